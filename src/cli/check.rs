@@ -1,0 +1,39 @@
+//! `holonic check`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::{note, print};
+use crate::error::Result;
+use crate::network::Network;
+use crate::text::{abridged, counted};
+
+/// Report every mistake in a network file, without solving it
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  holonic check five-holons.toml")]
+pub(super) struct Arguments {
+    /// The network file
+    network: PathBuf,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<ExitCode> {
+        let network = Network::load(&self.network)?;
+        let darkened = network.outages.iter().filter(|outage| network.dark_holons(outage).contains(&true));
+        let darkened: Vec<&str> = darkened.map(|outage| outage.id.as_str()).collect();
+        if !darkened.is_empty() {
+            note(format!(
+                "warning: a provisional holon cannot be coupled, and is dark, in outage {}",
+                abridged(darkened, 8)
+            ));
+        }
+        let sizes = [
+            (network.holons.len(), "holon"),
+            (network.ties.len(), "tie"),
+            (network.outages.len(), "outage"),
+            (network.periods(), "period"),
+        ];
+        let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(", ");
+        print(&format!("{} is valid: {sizes} of {} minutes.\n", network.name, network.horizon.step_minutes))
+    }
+}

@@ -1,0 +1,78 @@
+//! The command line: a file a subcommand. It is not part of the library's interface.
+
+mod check;
+mod example;
+mod optimize;
+mod progress;
+mod render;
+mod solve_flags;
+mod verify;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{Error, Result};
+
+/// Schedule microgrids to ride through outages, choose the tie-lines to close, and draw the result
+#[derive(Parser)]
+#[command(name = "holonic", version, max_term_width = 100, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "Example:
+  holonic example five-holons > five-holons.toml
+  holonic optimize five-holons.toml --out results
+
+Exit codes: 0 done, 1 a violation or failed I/O, 2 bad input, 3 infeasible, 4 stopped with no plan";
+
+#[derive(Subcommand)]
+enum Command {
+    Optimize(optimize::Arguments),
+    Verify(verify::Arguments),
+    Render(render::Arguments),
+    Check(check::Arguments),
+    Example(example::Arguments),
+}
+
+/// Runs the command that the process's arguments give.
+pub fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Optimize(arguments) => arguments.run(),
+        Command::Verify(arguments) => arguments.run(),
+        Command::Render(arguments) => arguments.run(),
+        Command::Check(arguments) => arguments.run(),
+        Command::Example(arguments) => arguments.run(),
+    };
+    result.unwrap_or_else(|error| {
+        match &error {
+            Error::Input(problems) => problems.iter().for_each(|problem| note(format!("error: {problem}"))),
+            error => note(format!("error: {error}")),
+        }
+        ExitCode::from(match error {
+            Error::Input(_) => 2,
+            Error::Infeasible(_) => 3,
+            Error::Stopped => 4,
+            _ => 1,
+        })
+    })
+}
+
+/// Writes to standard output. A reader that has left, as `head` does, is no error.
+fn print(text: &str) -> Result<ExitCode> {
+    let mut output = std::io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::io("write", "standard output".as_ref())(error))
+        }
+        _ => Ok(ExitCode::SUCCESS),
+    }
+}
+
+/// Writes a line to standard error, if that can be done at all.
+fn note(line: impl std::fmt::Display) {
+    let _ = writeln!(std::io::stderr(), "{line}");
+}

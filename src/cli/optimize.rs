@@ -1,0 +1,95 @@
+//! `holonic optimize`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use rayon::prelude::*;
+
+use super::progress::watched;
+use super::solve_flags::SolveFlags;
+use super::{note, print};
+use crate::error::{Error, Result};
+use crate::input::Source;
+use crate::network::Network;
+use crate::output::{OutputFolder, write_atomically};
+use crate::plan::{Method, Plan};
+use crate::render::{ImageFormat, Picture, distinct_topologies, draw, plan_tables, summary};
+use crate::solver::ModelFormat;
+use crate::text::counted;
+
+/// Past this many holons Graphviz takes longer than the solve, so `--out` writes only the DOT.
+const MOST_HOLONS_DRAWN: usize = 60;
+
+/// Schedule a network for every outage and choose each outage's ties
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  holonic optimize five-holons.toml --radial --out results")]
+pub(super) struct Arguments {
+    /// The network file, TOML or JSON
+    network: PathBuf,
+    /// Write plan.json, CSV tables and a diagram of each topology here
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Print the plan as JSON instead of the summary
+    #[arg(long)]
+    json: bool,
+    /// Save the method's stage-one model, as .lp or .mps
+    #[arg(long, value_name = "FILE")]
+    write_model: Option<PathBuf>,
+    #[command(flatten)]
+    flags: SolveFlags,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<ExitCode> {
+        let (network, options) = self.flags.load(&Source::open(&self.network)?)?;
+        let (studied, method) = (options.settings.apply(&network)?, options.settings.method);
+        let folder = self.out.as_deref().map(OutputFolder::new).transpose()?;
+        if let Some(path) = &self.write_model {
+            let unknown =
+                || Error::usage(format!("cannot tell the format of {}", path.display()), "end the name in .lp or .mps");
+            write_atomically(
+                path,
+                &crate::schedule::model_file(&studied, method, ModelFormat::of(path).ok_or_else(unknown)?)?,
+            )?;
+        }
+        let plan = watched(options, method == Method::Benders, |options| crate::optimize(&network, options))?;
+        // The files go first, but the result is printed even if they fail.
+        let written = folder.zip(self.out.as_deref()).map(|(mut folder, path)| {
+            add_plan_files(&mut folder, &studied, &plan);
+            folder.commit().map(|count| (count, path))
+        });
+        print(&if self.json { plan.to_json() } else { summary(&studied, &plan) })?;
+        written.transpose()?.inspect(|&(count, path)| announce(count, path));
+        Ok(ExitCode::SUCCESS)
+    }
+}
+
+pub(super) fn announce(files: usize, folder: &Path) {
+    note(format!("\nWrote {} to {}", counted(files, "file"), folder.display()));
+}
+
+pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan: &Plan) {
+    folder.add("plan.json", plan.to_json());
+    for (name, table) in plan_tables(network, plan) {
+        folder.add(format!("{name}.csv"), table.to_csv());
+    }
+    let mut diagrams = vec![("network".to_owned(), Picture::of_network(network, None).to_dot())];
+    for (number, outages) in distinct_topologies(network, plan).iter().enumerate() {
+        let mut picture = Picture::of_outage(network, plan, worst_outage(plan, outages.iter().copied()).unwrap_or(0));
+        if outages.len() > 1 {
+            picture.title += &format!(" (same ties in {} more)", outages.len() - 1);
+        }
+        diagrams.push((format!("topology-{}", number + 1), picture.to_dot()));
+    }
+    let drawn = if network.holons.len() <= MOST_HOLONS_DRAWN { diagrams.as_slice() } else { &[] };
+    match drawn.par_iter().map(|(name, dot)| Ok((name, draw(dot, ImageFormat::Svg)?))).collect::<Result<Vec<_>>>() {
+        Ok(images) => images.into_iter().for_each(|(name, svg)| folder.add(format!("{name}.svg"), svg)),
+        Err(error) => note(format!("warning: the diagrams are written as DOT only. {error}")),
+    }
+    diagrams.into_iter().for_each(|(name, dot)| folder.add(format!("{name}.dot"), dot));
+}
+
+/// The first of these outages with the greatest loss.
+pub(super) fn worst_outage(plan: &Plan, outages: impl Iterator<Item = usize>) -> Option<usize> {
+    outages.min_by(|&a, &b| plan.outages[b].loss.total_cmp(&plan.outages[a].loss))
+}

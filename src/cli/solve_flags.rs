@@ -1,0 +1,107 @@
+//! The flags of every subcommand that schedules a network.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::TypedValueParser;
+
+use crate::error::Result;
+use crate::input::{Reading, Source, read_topology};
+use crate::network::Network;
+use crate::options::Options;
+use crate::plan::{Method, Plan};
+
+/// What is studied.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Study")]
+pub(super) struct StudyFlags {
+    /// Start an outage of H hours in every period; 0 keeps only the listed outages
+    #[arg(long, value_name = "H")]
+    outage_hours: Option<f64>,
+    /// Let each outage be prepared for from the first period, as in the papers
+    #[arg(long, conflicts_with = "no_foresight")]
+    foresight: bool,
+    /// Follow the grid-connected dispatch until each outage starts
+    #[arg(long)]
+    no_foresight: bool,
+    /// Close no loop of ties
+    #[arg(long)]
+    radial: bool,
+    /// Remove the ties and the coupling rule
+    #[arg(long, conflicts_with = "topology")]
+    independent: bool,
+    /// Fix the closed ties: a JSON object from outage id to tie ids
+    #[arg(long, value_name = "FILE")]
+    topology: Option<PathBuf>,
+}
+
+/// How far the search goes.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+pub(super) struct LimitFlags {
+    /// Stop once the objective is proven within this fraction of the best
+    #[arg(long, default_value_t = 1e-4)]
+    gap: f64,
+    /// Keep the best result found within S seconds
+    #[arg(long, value_name = "S")]
+    time_limit: Option<f64>,
+    /// Use N threads [default: one a core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+#[derive(clap::Args)]
+pub(super) struct SolveFlags {
+    #[command(flatten)]
+    pub study: StudyFlags,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+    /// How the schedule is found; all reach the same optimum
+    #[arg(long, value_name = "M", default_value = "compact", ignore_case = true, value_parser = method_parser())]
+    method: Method,
+}
+
+fn method_parser() -> impl TypedValueParser<Value = Method> {
+    clap::builder::PossibleValuesParser::new(["compact", "benders", "integrated"]).map(|name| {
+        match name.to_lowercase().as_str() {
+            "benders" => Method::Benders,
+            "integrated" => Method::Integrated,
+            _ => Method::Compact,
+        }
+    })
+}
+
+impl LimitFlags {
+    pub fn options(&self) -> Options {
+        let mut options = Options::new().gap(self.gap).threads(self.threads.map_or(0, usize::from));
+        options.settings.time_limit = self.time_limit;
+        options
+    }
+}
+
+impl StudyFlags {
+    /// Reads the network, and adds these flags to `options`.
+    pub fn load(&self, source: &Source, mut options: Options) -> Result<(Network, Options)> {
+        let network = Network::read(source, &Reading { independent: self.independent })?;
+        let settings = &mut options.settings;
+        settings.outage_hours = self.outage_hours;
+        settings.foresight = (self.foresight || self.no_foresight).then_some(self.foresight);
+        settings.radial = self.radial.then_some(true);
+        settings.independent = self.independent;
+        if let Some(path) = &self.topology {
+            settings.topology = read_topology(&Source::open(path)?, &settings.apply(&network)?)?;
+        }
+        Ok((network, options))
+    }
+}
+
+impl SolveFlags {
+    pub fn load(&self, source: &Source) -> Result<(Network, Options)> {
+        self.study.load(source, self.limits.options().method(self.method))
+    }
+}
+
+/// A plan, and its network read under the plan's options.
+pub(super) fn load_planned(network: &Source, plan: &Path) -> Result<(Network, Plan)> {
+    let plan = Plan::load(plan)?;
+    Ok((Network::read(network, &Reading { independent: plan.options.independent })?, plan))
+}

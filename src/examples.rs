@@ -1,0 +1,32 @@
+//! The bundled networks, compiled in so that an installed binary is enough to start.
+
+pub(crate) struct Example {
+    pub name: &'static str,
+    pub about: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! examples {
+    ($($name:literal: $about:literal,)*) => {
+        &[$(Example { name: $name, about: $about, text: include_str!(concat!("../networks/", $name, ".toml")) }),*]
+    };
+}
+
+pub(crate) const EXAMPLES: &[Example] = examples! {
+    "five-holons": "two microgrids, three provisional ones and seven ties (Albaker 2018, chapter 6)",
+    "single-microgrid": "one microgrid with units, storage and flexible loads (Khodaei 2014)",
+    "coupled-pair": "a provisional microgrid coupled to a microgrid (Albaker 2018, chapters 2 and 4)",
+    "two-microgrids": "two microgrids that share capacity when islanded (Albaker 2018, chapter 5)",
+    "district-20": "a synthetic district of 20 holons; give it a --time-limit",
+    "district-100": "a synthetic district of 100 holons; give it a --time-limit",
+};
+
+pub(crate) fn find(name: &str) -> crate::Result<&'static Example> {
+    let unknown = || {
+        crate::Error::usage(
+            format!("there is no example {name:?}"),
+            crate::text::suggest(name, EXAMPLES.iter().map(|example| example.name)),
+        )
+    };
+    EXAMPLES.iter().find(|example| example.name == name.trim_end_matches(".toml")).ok_or_else(unknown)
+}

@@ -1,0 +1,156 @@
+//! The tables of a holon's devices.
+
+use std::ops::Range;
+
+use super::table::Domain::{Any, Efficiency, NonNegative, Positive};
+use super::table::{Ids, Table};
+use crate::network::{FlexibleLoad, Generator, Horizon, Storage};
+use crate::text::tidy;
+
+fn power_range(table: &Table) -> (f64, f64) {
+    let (max_mw, min_mw) = (table.number("max_mw", NonNegative), table.number_or("min_mw", NonNegative, 0.0));
+    if table.ordered(("min_mw", min_mw), ("max_mw", max_mw)) { (min_mw, max_mw) } else { (f64::NAN, f64::NAN) }
+}
+
+fn duration(table: &Table, key: &'static str, horizon: &Horizon) -> usize {
+    horizon.periods_in(table.number_or(key, NonNegative, 0.0))
+}
+
+/// The period that starts at `hour`, which may be the horizon's end.
+pub(super) fn boundary(table: &Table, key: &str, hour: f64, horizon: &Horizon) -> Option<usize> {
+    if hour.is_nan() || horizon.periods == 0 {
+        return None;
+    }
+    let end = horizon.hour(horizon.periods);
+    match horizon.boundary_at(hour) {
+        Some(period) if period <= horizon.periods => return Some(period),
+        _ if hour > end => table.report(
+            key,
+            format!("`{key}` has hour {hour}, and the horizon ends at hour {end}"),
+            "count hours from the horizon's start",
+        ),
+        _ => {
+            let fix = format!("give a multiple of the {}-minute step", horizon.step_minutes);
+            table.report(key, format!("`{key}` has hour {hour}, which falls inside a period"), fix);
+        }
+    }
+    None
+}
+
+pub(super) fn generator(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Generator {
+    let (id, (min_mw, max_mw)) = (table.id(ids), power_range(table));
+    Generator {
+        id,
+        min_mw,
+        max_mw,
+        cost_per_mwh: table.number("cost_per_mwh", Any),
+        min_up: duration(table, "min_up_hours", horizon),
+        min_down: duration(table, "min_down_hours", horizon),
+        ramp_mw_per_hour: table.optional("ramp_mw_per_hour", NonNegative),
+        sustained_ramp_mw_per_minute: table.optional("sustained_ramp_mw_per_minute", NonNegative),
+        startup_cost: table.number_or("startup_cost", NonNegative, 0.0),
+        shutdown_cost: table.number_or("shutdown_cost", NonNegative, 0.0),
+        no_load_cost_per_hour: table.number_or("no_load_cost_per_hour", NonNegative, 0.0),
+    }
+}
+
+pub(super) fn storage(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Storage {
+    let (id, (min_mw, max_mw)) = (table.id(ids), power_range(table));
+    let capacity_mwh = table.number("capacity_mwh", Positive);
+    let min_mwh = table.number_or("min_mwh", NonNegative, 0.0);
+    let initial_mwh = table.number_or("initial_mwh", NonNegative, capacity_mwh / 2.0);
+    let final_mwh = table.optional("final_mwh", NonNegative);
+    let capacity = ("capacity_mwh", capacity_mwh);
+    if table.ordered(("min_mwh", min_mwh), capacity) {
+        table.ordered(("initial_mwh", initial_mwh), capacity);
+        table.ordered(("min_mwh", min_mwh), ("initial_mwh", initial_mwh));
+        table.ordered(("final_mwh", final_mwh.unwrap_or(0.0)), capacity);
+    }
+    Storage {
+        id,
+        capacity_mwh,
+        min_mwh,
+        initial_mwh,
+        final_mwh: final_mwh.unwrap_or(initial_mwh),
+        min_mw,
+        max_mw,
+        min_run: duration(table, "min_run_hours", horizon),
+        charge_efficiency: table.number_or("charge_efficiency", Efficiency, 1.0),
+        discharge_efficiency: table.number_or("discharge_efficiency", Efficiency, 1.0),
+    }
+}
+
+pub(super) fn flexible_load(table: &Table, horizon: &Horizon, ids: &mut Ids) -> FlexibleLoad {
+    let (id, (min_mw, max_mw)) = (table.id(ids), power_range(table));
+    let energy_mwh = table.number("energy_mwh", NonNegative);
+    let window = read_window(table, horizon);
+    let min_up = duration(table, "min_up_hours", horizon);
+    let load = FlexibleLoad { id, min_mw, max_mw, energy_mwh, window: window.clone().unwrap_or_default(), min_up };
+    if window.is_some() && !(min_mw + energy_mwh).is_nan() {
+        check_fit(table, &load, horizon);
+    }
+    load
+}
+
+fn read_window(table: &Table, horizon: &Horizon) -> Option<Range<usize>> {
+    const KEY: &str = "window_hours";
+    const FORM: &str = "[from, to] in hours after the horizon's start";
+    table.require(KEY, FORM);
+    let node = table.get(KEY)?;
+    let super::document::Value::List(ends) = &node.value else {
+        table.report(KEY, format!("`{KEY}` is {}", node.describe()), format!("give {FORM}"));
+        return None;
+    };
+    let [from, to] = ends.as_slice() else {
+        table.report(KEY, format!("`{KEY}` has {} values", ends.len()), format!("give {FORM}"));
+        return None;
+    };
+    let [from, to] = [from, to].map(|end| boundary(table, KEY, table.number_in(KEY, end, NonNegative), horizon));
+    let (from, to, block) = (from?, to?, horizon.commitment_periods);
+    if from >= to {
+        table.report(
+            KEY,
+            "the window does not end after it starts",
+            format!("give {FORM}; past midnight, count on from 24"),
+        );
+    } else if from % block != 0 || to % block != 0 && to != horizon.periods {
+        table.report(
+            KEY,
+            "the window starts or ends between two commitments",
+            "give multiples of `commitment_minutes`",
+        );
+    } else {
+        return Some(from..to);
+    }
+    None
+}
+
+/// Some number of on periods must deliver the energy within the power range and minimum up time.
+fn check_fit(table: &Table, load: &FlexibleLoad, horizon: &Horizon) {
+    let (width, block, energy) = (load.window.len(), horizon.commitment_periods, load.energy_mwh);
+    let may_cut_short = load.window.end == horizon.periods;
+    let possible = |&on: &usize| {
+        (on % block == 0 || on % block == width % block) && (on == 0 || on >= load.min_up || may_cut_short)
+    };
+    let delivers =
+        |on: usize| load.min_mw * horizon.hour(on) <= energy + 1e-9 && energy <= load.max_mw * horizon.hour(on) + 1e-9;
+    if (0..=width).filter(possible).any(delivers) {
+        return;
+    }
+    let (hours, most) = (tidy(horizon.hour(width)), tidy(load.max_mw * horizon.hour(width)));
+    if energy > most {
+        let cause =
+            format!("{energy} MWh cannot fit its window: {} MW for {hours} h gives at most {most} MWh", load.max_mw);
+        table.report("window_hours", cause, "widen `window_hours`, raise `max_mw` or lower `energy_mwh`");
+    } else if load.min_up > width && !may_cut_short {
+        table.report(
+            "min_up_hours",
+            format!("the minimum up time cannot fit its window of {hours} h"),
+            "widen `window_hours` or lower `min_up_hours`",
+        );
+    } else {
+        let cause =
+            format!("no run that fits its window gives exactly {energy} MWh at {} to {} MW", load.min_mw, load.max_mw);
+        table.report("energy_mwh", cause, "lower `min_mw` or `min_up_hours`, or change `energy_mwh`");
+    }
+}

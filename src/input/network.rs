@@ -1,0 +1,180 @@
+//! The network file's top level, horizon and ties.
+
+use super::document::{Node, Value};
+use super::table::Domain::{Any, Count, NonNegative, Positive};
+use super::table::{Domain, Ids, Table};
+use super::{NETWORK_FORMAT, Reading, Source, holons, outages};
+use crate::error::Result;
+use crate::network::{Coupling, Horizon, Kind, Network, Tie};
+
+const MAX_PERIODS: usize = 1_000_000;
+const MAX_HOLONS: usize = 20_000;
+/// The most holons times periods.
+const MAX_CELLS: usize = 50_000_000;
+
+/// The top-level table, if the file's format is one that this release reads.
+pub(super) fn open<'a>(source: &'a Source, root: &'a Node) -> Result<Table<'a>> {
+    let top = Table::new(source, root, String::new()).ok_or_else(|| source.error())?;
+    let format = top.number_or("format", Count(1_000_000), 1.0);
+    if format > f64::from(NETWORK_FORMAT) {
+        let cause =
+            format!("the file has format {format}, and this release of holonic reads up to format {NETWORK_FORMAT}");
+        top.report("format", cause, "upgrade holonic");
+        top.abandon();
+        return Err(source.error());
+    }
+    Ok(top)
+}
+
+/// Whether a document describes one operating hour rather than a horizon.
+pub(crate) fn is_snapshot(root: &Node) -> bool {
+    let child = |node: &'_ Node, key: &str| matches!(&node.value, Value::Table(entries) if entries.iter().any(|entry| entry.key == key));
+    let Value::Table(entries) = &root.value else { return false };
+    let has_balance = |holon: &Node| child(holon, "reserve_mw") || child(holon, "deficit_mw");
+    let holons = entries.iter().find(|entry| entry.key == "holon").map(|entry| &entry.node.value);
+    !child(root, "horizon") && matches!(holons, Some(Value::List(holons)) if holons.iter().any(has_balance))
+}
+
+pub(super) fn read(source: &Source, root: &Node, reading: &Reading) -> Result<Network> {
+    if is_snapshot(root) {
+        let cause =
+            "this is a snapshot of one hour (reserves and deficits, no [horizon]), which has nothing to schedule";
+        return Err(source.fail(0, cause, "give it to `holonic compare`, or describe a network with a [horizon]"));
+    }
+    let network = read_top(&open(source, root)?, reading);
+    source.finish().map(|()| network)
+}
+
+fn read_top(top: &Table, reading: &Reading) -> Network {
+    let name = top.text("name").map_or_else(|| top.source.stem(), str::to_owned);
+    top.require("horizon", "a [horizon] table with the number of `periods`");
+    let mut horizon = top.table("horizon").map_or(UNKNOWN_HORIZON, |table| read_horizon(&table));
+    let tables = holon_tables(top);
+    if tables.len() * horizon.periods > MAX_CELLS {
+        let cause = format!(
+            "{} holons over {} periods exceed the limit of {MAX_CELLS} holon-periods",
+            tables.len(),
+            horizon.periods
+        );
+        top.report("horizon", cause, "shorten the horizon");
+        horizon = UNKNOWN_HORIZON;
+    }
+    let market = top.table("market").map(|market| {
+        market.require("price_per_mwh", "one price, or one a period");
+        series(&market, "price_per_mwh", Any, &horizon).unwrap_or_default()
+    });
+    let mut holon_ids = Ids::new();
+    let holons = tables.iter().map(|table| holons::read(table, &horizon, market.as_deref(), &mut holon_ids)).collect();
+    let (ties, tie_ids) = read_ties(top, &holon_ids);
+    let islanding = outages::read_islanding(top);
+    let mut network = Network { name, horizon, islanding, holons, ties, outages: Vec::new() };
+    network.outages = outages::read(top, &network, &holon_ids, &tie_ids);
+    if islanding.coupling == Coupling::Direct && !reading.independent {
+        check_direct_coupling(&network, &tables);
+    }
+    network
+}
+
+pub(super) fn holon_tables<'a>(top: &Table<'a>) -> Vec<Table<'a>> {
+    top.require("holon", "at least one [[holon]] table");
+    match top.get("holon").map(|node| &node.value) {
+        Some(Value::List(holons)) if holons.is_empty() => {
+            top.report("holon", "there are no holons", "add a [[holon]] table")
+        }
+        Some(Value::List(holons)) if holons.len() > MAX_HOLONS => {
+            top.report(
+                "holon",
+                format!("{} holons exceed the limit of {MAX_HOLONS}", holons.len()),
+                "split the network",
+            );
+            return Vec::new();
+        }
+        _ => {}
+    }
+    top.tables("holon")
+}
+
+/// Stands in for a horizon with a mistake, so that nothing is checked against it.
+const UNKNOWN_HORIZON: Horizon = Horizon { periods: 0, step_minutes: 60.0, commitment_periods: 1 };
+
+fn read_horizon(table: &Table) -> Horizon {
+    let periods = table.number("periods", Count(MAX_PERIODS));
+    let step_minutes = table.number_or("step_minutes", Positive, 60.0);
+    let block = table.number_or("commitment_minutes", Positive, step_minutes) / step_minutes;
+    if step_minutes < 1.0 || step_minutes > 1440.0 {
+        table.report(
+            "step_minutes",
+            format!("a step of {step_minutes} minutes is out of range"),
+            "give 1 to 1440 minutes",
+        );
+    } else if block < 0.5 || (block - block.round()).abs() > 1e-9 {
+        table.report(
+            "commitment_minutes",
+            "`commitment_minutes` is not a whole number of steps",
+            format!("give a multiple of {step_minutes}"),
+        );
+    } else if !(periods + block).is_nan() {
+        return Horizon {
+            periods: periods as usize,
+            step_minutes,
+            commitment_periods: block.round().min(periods) as usize,
+        };
+    }
+    UNKNOWN_HORIZON
+}
+
+/// One number a period, given as such or as one for all of them.
+pub(super) fn series(table: &Table, key: &'static str, domain: Domain, horizon: &Horizon) -> Option<Vec<f64>> {
+    let node = table.get(key)?;
+    let Value::List(items) = &node.value else {
+        return Some(vec![table.number_in(key, node, domain); horizon.periods]);
+    };
+    if horizon.periods > 0 && items.len() != horizon.periods {
+        let cause = format!("`{key}` has {} values for {} periods", items.len(), horizon.periods);
+        table.report(key, cause, format!("give {} values, or one number without brackets", horizon.periods));
+    }
+    Some(items.iter().map(|item| table.number_in(key, item, domain)).collect())
+}
+
+pub(super) fn read_ties(top: &Table, holon_ids: &Ids) -> (Vec<Tie>, Ids) {
+    let mut ids = Ids::new();
+    let read = |table: Table| {
+        let end = |key| {
+            table.require(key, "a holon's id");
+            table.reference_in(key, table.get(key)?, "holon", holon_ids)
+        };
+        let (from, to) = (end("from"), end("to"));
+        if from.is_some() && from == to {
+            table.report("to", "the tie joins a holon to itself", "name two different holons");
+        }
+        let implied = from.zip(to).map(|(from, to)| format!("{}-{}", holon_ids[from], holon_ids[to]));
+        Tie {
+            id: table.claim(table.text("id").or(implied.as_deref()), &mut ids),
+            from: from.unwrap_or(usize::MAX),
+            to: to.unwrap_or(usize::MAX),
+            limit_mw: table.number("limit_mw", NonNegative),
+            price_per_mwh: table.number_or("price_per_mwh", Any, 0.0),
+            switch_cost: table.number_or("switch_cost", NonNegative, 1.0),
+            normally_closed: table.flag("normally_closed"),
+        }
+    };
+    (top.tables("tie").into_iter().map(read).collect(), ids)
+}
+
+fn check_direct_coupling(network: &Network, tables: &[Table]) {
+    let mut coupled: Vec<bool> = network.holons.iter().map(|holon| holon.kind == Kind::Microgrid).collect();
+    for (holon, neighbour) in network.ties.iter().flat_map(|tie| [(tie.from, tie.to), (tie.to, tie.from)]) {
+        // An end that could not be read has been reported, and may well be a microgrid.
+        if let Some(coupled) = coupled.get_mut(holon) {
+            *coupled |= network.holons.get(neighbour).is_none_or(|neighbour| neighbour.kind == Kind::Microgrid);
+        }
+    }
+    for (table, _) in tables.iter().zip(coupled).filter(|(_, coupled)| !coupled) {
+        let fix = "add a [[tie]] to a microgrid, or set `coupling` in [islanding] to \"path\" or \"none\"";
+        table.report(
+            "kind",
+            "a provisional holon needs a tie to a microgrid under `direct` coupling, and this one has none",
+            fix,
+        );
+    }
+}

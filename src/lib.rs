@@ -1,0 +1,42 @@
+//! Schedules microgrids to ride through outages, chooses the tie-lines to close in each, and
+//! verifies and draws the result.
+//!
+//! ```
+//! use holonic::{Network, Options, Status};
+//!
+//! let network = Network::load("networks/coupled-pair.toml")?;
+//! let plan = holonic::optimize(&network, &Options::new())?;
+//! assert_eq!(plan.status, Status::Optimal);
+//! assert!(holonic::verify(&network, &plan)?.is_empty());
+//! for outage in &plan.outages {
+//!     println!("{}: close {:?}, shed {} MWh", outage.id, outage.closed_ties, outage.shed_mwh);
+//! }
+//! # Ok::<(), holonic::Error>(())
+//! ```
+
+#[doc(hidden)]
+pub mod cli;
+mod error;
+mod examples;
+mod input;
+mod model;
+mod network;
+mod optimize;
+mod options;
+mod output;
+pub mod plan;
+mod render;
+mod schedule;
+mod solver;
+mod text;
+mod topology;
+mod verify;
+
+pub use error::{Error, Problem, Result, Shortfall};
+pub use network::Network;
+pub use optimize::optimize;
+pub use options::{Options, Progress};
+#[doc(no_inline)]
+pub use plan::{Method, Plan, Status};
+pub use render::{network_dot, outage_dot};
+pub use verify::{Rule, Violation, verify};

@@ -1,0 +1,5 @@
+//! The `holonic` command.
+
+fn main() -> std::process::ExitCode {
+    holonic::cli::main()
+}

@@ -1,0 +1,124 @@
+//! Dispatchable units (eq. 6.6-6.10).
+
+use std::ops::Range;
+
+use super::dispatch::Span;
+use super::switching::{Rules, Switching};
+use super::{Model, Track};
+use crate::network::{Generator, Horizon};
+use crate::solver::{Expression, weighted};
+
+/// The most that a unit can give in the period after a start or before a stop.
+fn start_limit_mw(unit: &Generator, horizon: &Horizon) -> f64 {
+    unit.ramp_mw(horizon).max(unit.min_mw)
+}
+
+pub(super) fn commit(model: &mut Model, unit: &Generator, name: &str) -> Switching {
+    let horizon = model.network.horizon;
+    let needs_starts =
+        unit.startup_cost > 0.0 || unit.shutdown_cost > 0.0 || start_limit_mw(unit, &horizon) < unit.max_mw;
+    Switching::new(
+        model,
+        &Rules { allowed: horizon.all(), min_up: unit.min_up, min_down: unit.min_down, needs_starts },
+        name,
+    )
+}
+
+pub(super) fn commitment_cost(unit: &Generator, state: &Switching, horizon: &Horizon) -> Expression {
+    let mut cost = weighted(state.on.items().iter().map(|on| (unit.no_load_cost_per_hour * horizon.step_hours(), on)));
+    for t in 1..horizon.periods {
+        cost += weighted([(unit.startup_cost, &state.start[t]), (unit.shutdown_cost, &state.stop(t))]);
+    }
+    cost
+}
+
+/// How far below `max_mw` the ramp holds a unit 0, 1, 2, … periods from a start or a stop.
+fn ramp_shortfalls(unit: &Generator, horizon: &Horizon) -> impl Iterator<Item = f64> {
+    let (first, ramp) = (unit.max_mw - start_limit_mw(unit, horizon), unit.ramp_mw(horizon));
+    (0..horizon.periods).map(move |k| first - k as f64 * ramp).take_while(|&short| short > 1e-9)
+}
+
+fn shortest_run(unit: &Generator, horizon: &Horizon) -> usize {
+    unit.min_up.max(1).next_multiple_of(horizon.commitment_periods)
+}
+
+/// Limits on output above the minimum that follow from the starts and stops near `period`.
+///
+/// A start or stop within the minimum up time implies that the unit is on, so each can be
+/// subtracted from the capacity (Gentile, Morales-España and Ramos, 2017).
+fn ceilings(unit: &Generator, state: &Switching, period: usize, horizon: &Horizon) -> Vec<Expression> {
+    let run = shortest_run(unit, horizon);
+    let shortfalls: Vec<f64> = ramp_shortfalls(unit, horizon).take(run).collect();
+    let capacity = state.on[period].clone() * (unit.max_mw - unit.min_mw);
+    let near = |reach: usize| shortfalls.iter().copied().enumerate().take(reach);
+    let starts =
+        |reach| weighted(near(reach).filter(|&(k, _)| k < period).map(|(k, mw)| (mw, &state.start[period - k])));
+    let stops = |reach| -> Expression {
+        near(reach)
+            .filter(|&(k, _)| period + k + 1 < horizon.periods)
+            .map(|(k, mw)| state.stop(period + k + 1) * mw)
+            .sum()
+    };
+    // A start and a stop that lie closer than the shortest run cannot both happen.
+    let length = shortfalls.len();
+    if 2 * length <= run {
+        vec![capacity - starts(length) - stops(length)]
+    } else {
+        vec![capacity.clone() - starts(length) - stops(run - length), capacity - starts(run - length) - stops(length)]
+    }
+}
+
+/// The highest output that the ramps allow, for a unit whose [`ceilings`] do not already say it.
+pub(super) fn highest_output(model: &mut Model, unit: &Generator, state: &Switching, name: &str) -> Option<Track> {
+    let horizon = model.network.horizon;
+    let slow = ramp_shortfalls(unit, &horizon).count() > shortest_run(unit, &horizon);
+    let span = Span { periods: horizon.all(), stopped: 0..0, past: None, envelope: None };
+    slow.then(|| dispatch(model, unit, state, &span, name))
+}
+
+/// The unit's output in MW.
+pub(super) fn dispatch(
+    model: &mut Model,
+    unit: &Generator,
+    state: &Switching,
+    span: &Span<Track, Option<Track>>,
+    name: &str,
+) -> Track {
+    let (horizon, program) = (model.network.horizon, &mut model.program);
+    let (range, ramp) = (unit.max_mw - unit.min_mw, unit.ramp_mw(&horizon));
+    let start_room = start_limit_mw(unit, &horizon) - unit.min_mw;
+    // A trip and the restart after it break the ceilings' reasoning.
+    let use_ceilings = model.tight && span.stopped.is_empty();
+    let mut output = Track::starting_at(span.periods.start);
+    for t in span.periods.clone() {
+        let n = t + 1;
+        if span.stopped.contains(&t) {
+            output.push(0.0.into());
+            continue;
+        }
+        let minimum = state.on[t].clone() * unit.min_mw;
+        let mut limits =
+            if use_ceilings { ceilings(unit, state, t, &horizon) } else { vec![state.on[t].clone() * range] };
+        if let Some(Some(highest)) = span.envelope {
+            limits.push(highest[t].clone() - &minimum);
+        }
+        let restarts = follows(&span.stopped, t);
+        let above =
+            program.limited(if restarts { start_room } else { range }, &limits, format_args!("above_min({name},{n})"));
+        let ramp_can_bind = ramp < range || !use_ceilings && start_room < range;
+        if let Some(previous) = output.before(t, span.past).filter(|_| ramp_can_bind && !restarts) {
+            // Eq. 6.7-6.8 on output above the minimum, with the larger step of a start or stop.
+            let rise = above.clone() - previous + state.on[t - 1].clone() * unit.min_mw;
+            let up = weighted([(ramp, &state.on[t]), (start_room - ramp, &state.start[t])]);
+            let down = weighted([(ramp, &state.on[t - 1]), (start_room - ramp, &state.stop(t))]);
+            program.at_most(rise.clone(), up, format_args!("ramp_up({name},{n})"));
+            program.at_most(-rise, down, format_args!("ramp_down({name},{n})"));
+        }
+        output.push(minimum + above);
+    }
+    output
+}
+
+fn follows(stopped: &Range<usize>, period: usize) -> bool {
+    !stopped.is_empty() && stopped.end == period
+}

@@ -1,0 +1,80 @@
+//! The formulation, a file a component, shared by every method.
+//!
+//! Equation numbers refer to Albaker (2018), chapter 6, unless another source is named.
+
+mod commitment;
+mod dispatch;
+mod flexible_load;
+mod generator;
+mod reserve;
+mod scenario;
+mod storage;
+mod switching;
+mod ties;
+mod track;
+
+pub(crate) use commitment::Commitment;
+pub(crate) use dispatch::{Dispatch, Envelope};
+pub(crate) use scenario::{FirstStage, Scenario};
+pub(crate) use ties::TieStates;
+pub(crate) use track::Track;
+
+use crate::error::Shortfall;
+use crate::network::{HolonIndex, Network, Outage};
+use crate::solver::{Expression, Program};
+
+/// A program under construction for one network.
+pub(crate) struct Model<'a> {
+    pub program: Program,
+    pub network: &'a Network,
+    /// Whether to add valid inequalities that the published formulation lacks.
+    pub tight: bool,
+    /// When diagnosing infeasibility, the slack on each constraint that can fall short.
+    pub slacks: Option<Vec<(Expression, Shortfall)>>,
+    /// The first column of each run of columns, and the holon that owns the run.
+    owners: Vec<(usize, Option<HolonIndex>)>,
+}
+
+/// Where a constraint applies.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    holon: HolonIndex,
+    outage: Option<&'a Outage>,
+    period: usize,
+}
+
+impl<'a> Model<'a> {
+    pub fn new(network: &'a Network, program: Program) -> Self {
+        Self { program, network, tight: false, slacks: None, owners: Vec::new() }
+    }
+
+    /// Assigns the columns that are added from now on to a holon, or to none.
+    fn own(&mut self, holon: Option<HolonIndex>) {
+        self.owners.push((self.program.matrix.columns(), holon));
+    }
+
+    /// The holon that each column belongs to; ties' columns belong to none.
+    pub fn column_owners(&self) -> Vec<Option<HolonIndex>> {
+        let mut owners = Vec::with_capacity(self.program.matrix.columns());
+        let mut current = None;
+        for &(first, holon) in &self.owners {
+            owners.resize(first, current);
+            current = holon;
+        }
+        owners.resize(self.program.matrix.columns(), current);
+        owners
+    }
+
+    /// Zero, or when diagnosing infeasibility a variable that makes up what is missing.
+    fn slack(&mut self, place: Place, unit: &'static str, cause: impl FnOnce() -> String) -> Expression {
+        let Some(slacks) = &mut self.slacks else { return Expression::default() };
+        let slack = self.program.continuous(0.0, f64::INFINITY, format_args!("slack"));
+        let holon = self.network.holons[place.holon].id.clone();
+        let outage = place.outage.map(|outage| outage.id.clone());
+        slacks.push((
+            slack.clone(),
+            Shortfall { holon, outage, period: place.period + 1, amount: 0.0, unit, cause: cause() },
+        ));
+        slack
+    }
+}

@@ -1,0 +1,189 @@
+//! Holons joined by ties: the grid-connected scenario, and each outage's.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::dispatch::{Span, scenario_name};
+use super::ties::TieStates;
+use super::track::fixed;
+use super::{Commitment, Dispatch, Envelope, Model, Place, Track, reserve};
+use crate::network::{Area, HolonIndex, Network, Outage, TieIndex};
+use crate::solver::{Expression, weighted};
+
+/// The dispatch of an area's holons, and the flows on its ties from `from` to `to`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scenario {
+    pub holons: BTreeMap<HolonIndex, Dispatch>,
+    pub flows: BTreeMap<TieIndex, Track>,
+}
+
+/// What is decided before any outage. Once [`fixed`](Self::fixed), this is the schedule.
+#[derive(Clone, Debug)]
+pub(crate) struct FirstStage {
+    pub commitment: Vec<Commitment>,
+    pub grid_connected: Scenario,
+    pub reserve_mw: Vec<Track>,
+}
+
+impl FirstStage {
+    pub fn new(model: &mut Model) -> Self {
+        let (network, all) = (model.network, model.network.horizon.all());
+        let (mut commitment, mut reserve_mw, mut scenario) = (Vec::new(), Vec::new(), Scenario::default());
+        for (index, holon) in network.holons.iter().enumerate() {
+            model.own(Some(index));
+            let states = Commitment::new(model, holon);
+            let span = Span { periods: all.clone(), stopped: 0..0, past: None, envelope: None };
+            let dispatch = Dispatch::new(model, index, &states, None, &span);
+            for (store, storage) in holon.storage.iter().zip(&dispatch.storage) {
+                let place = Place { holon: index, outage: None, period: all.end - 1 };
+                let missing = model
+                    .slack(place, "MWh", || format!("is missing from storage {:?}; lower its final_mwh", store.id));
+                let level = storage.mwh[place.period].clone() + missing;
+                model.program.at_least(level, store.final_mwh, format_args!("final_level({},{})", holon.id, store.id));
+            }
+            reserve_mw.push(reserve::hold(model, index, &states, &dispatch));
+            commitment.push(states);
+            scenario.holons.insert(index, dispatch);
+        }
+        scenario.connect(model, &network.whole_area(), None);
+        Self { commitment, grid_connected: scenario, reserve_mw }
+    }
+
+    /// One holon's share of the grid-connected cost (eq. 6.1).
+    pub fn holon_cost(&self, network: &Network, index: HolonIndex) -> Expression {
+        let (holon, horizon) = (&network.holons[index], &network.horizon);
+        let reserve_price = holon.reserve.as_ref().map_or(0.0, |rule| rule.price_per_mw_hour * horizon.step_hours());
+        self.commitment[index].cost(network, holon)
+            + self.grid_connected.holons[&index].running_cost(holon, horizon)
+            + weighted(self.reserve_mw[index].items().iter().map(|mw| (reserve_price, mw)))
+    }
+
+    pub fn cost(&self, network: &Network) -> Expression {
+        (0..network.holons.len()).map(|holon| self.holon_cost(network, holon)).sum()
+    }
+
+    pub fn envelope(&self, model: &mut Model, holon: HolonIndex) -> Envelope {
+        Envelope::new(model, holon, &self.commitment[holon], &self.grid_connected.holons[&holon])
+    }
+
+    pub fn fixed(&self, values: &[f64]) -> Self {
+        Self {
+            commitment: self.commitment.iter().map(|states| states.fixed(values)).collect(),
+            grid_connected: self.grid_connected.fixed(values),
+            reserve_mw: fixed(&self.reserve_mw, values),
+        }
+    }
+
+    /// An outage's scenario over an area.
+    ///
+    /// A holon for which `envelope` gives one is modelled during the outage alone, and the others
+    /// to the horizon's end. Holons that a normally closed tie joins must be treated alike.
+    pub fn outage<'e>(
+        &self,
+        model: &mut Model,
+        outage: &Outage,
+        area: &Area,
+        ties: &TieStates,
+        envelope: impl Fn(HolonIndex) -> Option<&'e Envelope>,
+    ) -> Scenario {
+        let (network, mut scenario) = (model.network, Scenario::default());
+        for &holon in &area.holons {
+            let past = (!network.islanding.foresight).then(|| &self.grid_connected.holons[&holon]);
+            let envelope = envelope(holon);
+            let periods = match (envelope, past) {
+                (Some(_), _) => outage.periods.clone(),
+                (None, Some(_)) => outage.periods.start..network.horizon.periods,
+                (None, None) => network.horizon.all(),
+            };
+            let stopped = if ties.dark[holon] { outage.periods.clone() } else { 0..0 };
+            let span = Span { periods, stopped, past, envelope };
+            scenario.holons.insert(holon, Dispatch::new(model, holon, &self.commitment[holon], Some(outage), &span));
+        }
+        scenario.connect(model, area, Some((outage, ties)));
+        scenario
+    }
+}
+
+impl Scenario {
+    /// Adds the ties' flows (eq. 6.4-6.5) and then every holon's balance.
+    fn connect(&mut self, model: &mut Model, area: &Area, event: Option<(&Outage, &TieStates)>) {
+        model.own(None);
+        let outage = event.map(|(outage, _)| outage);
+        let during = outage.map_or(0..0, |outage| outage.periods.clone());
+        // A huge limit would let power leak through a tie that is open within the solver's tolerance.
+        let useful_mw: f64 = area.holons.iter().map(|&holon| model.network.holons[holon].most_exchange_mw()).sum();
+        let mut inflow: HashMap<(HolonIndex, usize), Expression> = HashMap::new();
+        for &index in &area.ties {
+            let tie = &model.network.ties[index];
+            let periods = if tie.normally_closed { self.holons[&tie.from].grid.periods() } else { during.clone() };
+            let flow = Track::over(periods, |t| {
+                let (limit, live) = match event {
+                    Some((_, ties)) if during.contains(&t) => (tie.limit_mw.min(useful_mw), ties.live(tie, index)),
+                    _ => (tie.limit_mw, 1.0.into()),
+                };
+                let flow = model.program.gated(
+                    limit,
+                    &live,
+                    format_args!("flow({},{},{})", scenario_name(outage), tie.id, t + 1),
+                );
+                *inflow.entry((tie.from, t)).or_default() -= &flow;
+                *inflow.entry((tie.to, t)).or_default() += &flow;
+                flow
+            });
+            self.flows.insert(index, flow);
+        }
+        for (&holon, dispatch) in &self.holons {
+            for period in dispatch.grid.periods() {
+                dispatch.balance(
+                    model,
+                    Place { holon, outage, period },
+                    inflow.remove(&(holon, period)).unwrap_or_default(),
+                );
+            }
+        }
+    }
+
+    fn total(&self, of: impl Fn(HolonIndex, &Dispatch) -> Expression) -> Expression {
+        self.holons.iter().map(|(&holon, dispatch)| of(holon, dispatch)).sum()
+    }
+
+    /// Energy shed and dumped, at each holon's value of lost load.
+    pub fn loss(&self, network: &Network) -> Expression {
+        self.total(|holon, dispatch| dispatch.mismatch_mwh(&network.horizon) * network.holons[holon].voll_per_mwh)
+    }
+
+    pub fn mismatch_mwh(&self, network: &Network) -> Expression {
+        self.total(|_, dispatch| dispatch.mismatch_mwh(&network.horizon))
+    }
+
+    pub fn running_cost(&self, network: &Network) -> Expression {
+        self.total(|holon, dispatch| dispatch.running_cost(&network.holons[holon], &network.horizon))
+    }
+
+    /// The energy that crosses ties during the outage, in either direction. Exact when minimised.
+    pub fn moved_mwh(&self, model: &mut Model, outage: &Outage, ties: &TieStates) -> Expression {
+        let mut moved = Expression::default();
+        for (&index, flow) in &self.flows {
+            let tie = &model.network.ties[index];
+            for t in outage.periods.clone() {
+                let limit = [ties.live(tie, index) * tie.limit_mw];
+                let size = model.program.limited(tie.limit_mw, &limit, format_args!("moved({},{})", tie.id, t + 1));
+                model.program.at_least(size.clone(), &flow[t], format_args!("moved_forward"));
+                model.program.at_least(size.clone(), -flow[t].clone(), format_args!("moved_back"));
+                moved.add_mul(model.network.horizon.step_hours(), size);
+            }
+        }
+        moved
+    }
+
+    pub fn fixed(&self, values: &[f64]) -> Self {
+        Self {
+            holons: self.holons.iter().map(|(&holon, dispatch)| (holon, dispatch.fixed(values))).collect(),
+            flows: self.flows.iter().map(|(&tie, flow)| (tie, flow.fixed(values))).collect(),
+        }
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.holons.extend(other.holons);
+        self.flows.extend(other.flows);
+    }
+}

@@ -1,0 +1,132 @@
+//! Energy storage (eq. 6.11-6.17).
+
+use super::dispatch::Span;
+use super::switching::{Rules, Switching};
+use super::{Model, Track};
+use crate::network::Storage;
+use crate::solver::{Expression, weighted};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Modes {
+    pub charge: Switching,
+    pub discharge: Switching,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct StorageDispatch {
+    /// Discharge is positive.
+    pub mw: Track,
+    /// At the period's end.
+    pub mwh: Track,
+}
+
+/// Bounds on the level at each period's end that every outage shares.
+pub(super) struct LevelEnvelope {
+    /// The most that the modes so far can store. Only foresight needs it.
+    fullest: Option<Track>,
+    /// The least that the later minimum discharges need.
+    needed: Track,
+}
+
+impl Modes {
+    pub(super) fn fixed(&self, values: &[f64]) -> Self {
+        Self { charge: self.charge.fixed(values), discharge: self.discharge.fixed(values) }
+    }
+}
+
+impl StorageDispatch {
+    pub(super) fn fixed(&self, values: &[f64]) -> Self {
+        Self { mw: self.mw.fixed(values), mwh: self.mwh.fixed(values) }
+    }
+}
+
+pub(super) fn commit(model: &mut Model, store: &Storage, name: &str) -> Modes {
+    let horizon = model.network.horizon;
+    let rules = Rules { allowed: horizon.all(), min_up: store.min_run, min_down: 0, needs_starts: false };
+    let charge = Switching::new(model, &rules, &format!("{name},charge"));
+    let discharge = Switching::new(model, &rules, &format!("{name},discharge"));
+    for t in horizon.all().step_by(horizon.commitment_periods) {
+        model.program.at_most(charge.on[t].clone() + &discharge.on[t], 1.0, format_args!("one_mode({name},{})", t + 1));
+    }
+    Modes { charge, discharge }
+}
+
+/// The level's change over one period (eq. 6.13).
+fn gain_mwh(store: &Storage, hours: f64, charge_mw: &Expression, discharge_mw: &Expression) -> Expression {
+    weighted([(store.charge_efficiency * hours, charge_mw), (-hours / store.discharge_efficiency, discharge_mw)])
+}
+
+pub(super) fn envelope(model: &mut Model, store: &Storage, modes: &Modes, name: &str) -> LevelEnvelope {
+    let (horizon, program) = (model.network.horizon, &mut model.program);
+    let best_gain = |t: usize| {
+        let (charge, discharge) =
+            (modes.charge.on[t].clone() * store.max_mw, modes.discharge.on[t].clone() * store.min_mw);
+        gain_mwh(store, horizon.step_hours(), &charge, &discharge)
+    };
+    let mut level = |kind: &str, t: usize, most: f64| {
+        program.continuous(store.min_mwh, most, format_args!("{kind}({name},{})", t + 1))
+    };
+    let last = horizon.periods - 1;
+    let needed = Track::over(horizon.all(), |t| {
+        level("needed", t, if t == last || store.min_mw == 0.0 { store.min_mwh } else { store.capacity_mwh })
+    });
+    let fullest =
+        model.network.islanding.foresight.then(|| Track::over(0..last, |t| level("fullest", t, store.capacity_mwh)));
+    for t in 0..last {
+        program.at_least(needed[t].clone() + best_gain(t + 1), &needed[t + 1], format_args!("needs({name},{})", t + 1));
+        if let Some(fullest) = &fullest {
+            let before = fullest.before(t, None).cloned().unwrap_or(store.initial_mwh.into());
+            program.at_most(fullest[t].clone(), before + best_gain(t), format_args!("fills({name},{})", t + 1));
+        }
+    }
+    LevelEnvelope { fullest, needed }
+}
+
+pub(super) fn dispatch(
+    model: &mut Model,
+    store: &Storage,
+    modes: &Modes,
+    span: &Span<StorageDispatch, LevelEnvelope>,
+    name: &str,
+) -> StorageDispatch {
+    let (hours, program) = (model.network.horizon.step_hours(), &mut model.program);
+    let first = span.periods.start;
+    let fullest = span.envelope.and_then(|envelope| envelope.fullest.as_ref());
+    let mut level: Expression = match (first.checked_sub(1), span.past, fullest) {
+        (Some(previous), Some(past), _) => past.mwh[previous].clone(),
+        (Some(previous), None, Some(fullest)) => {
+            let usable = [fullest[previous].clone() - store.min_mwh];
+            program.limited(store.capacity_mwh - store.min_mwh, &usable, format_args!("stored({name})")) + store.min_mwh
+        }
+        _ => store.initial_mwh.into(),
+    };
+    let mut dispatch = StorageDispatch { mw: Track::starting_at(first), mwh: Track::starting_at(first) };
+    for t in span.periods.clone() {
+        let n = t + 1;
+        if span.stopped.contains(&t) {
+            dispatch.mw.push(0.0.into());
+        } else {
+            let range = store.max_mw - store.min_mw;
+            let mut power = |mode: &Switching, kind: &str| {
+                let above =
+                    program.limited(range, &[mode.on[t].clone() * range], format_args!("{kind}_above_min({name},{n})"));
+                mode.on[t].clone() * store.min_mw + above
+            };
+            let (charge, discharge) = (power(&modes.charge, "charge"), power(&modes.discharge, "discharge"));
+            let next = program.continuous(store.min_mwh, store.capacity_mwh, format_args!("level({name},{n})"));
+            program.equal(
+                next.clone(),
+                level + gain_mwh(store, hours, &charge, &discharge),
+                format_args!("energy({name},{n})"),
+            );
+            dispatch.mw.push(discharge - charge);
+            level = next;
+        }
+        dispatch.mwh.push(level.clone());
+    }
+    // A storage that stops skips its minimum discharges, so only later ones count either way.
+    if let Some(envelope) = span.envelope {
+        program.at_least(level, &envelope.needed[span.periods.end - 1], format_args!("leaves({name})"));
+    }
+    dispatch
+}

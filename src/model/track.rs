@@ -1,0 +1,67 @@
+//! A quantity over a run of periods.
+
+use std::ops::{Index, Range};
+
+use crate::solver::{Expression, evaluate};
+
+/// Indexed by the horizon's periods, whichever of them it covers.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Track {
+    first: usize,
+    items: Vec<Expression>,
+}
+
+impl Track {
+    pub fn starting_at(first: usize) -> Self {
+        Self { first, items: Vec::new() }
+    }
+
+    pub fn over(periods: Range<usize>, item: impl FnMut(usize) -> Expression) -> Self {
+        Self { first: periods.start, items: periods.map(item).collect() }
+    }
+
+    pub fn push(&mut self, item: Expression) {
+        self.items.push(item);
+    }
+
+    pub fn periods(&self) -> Range<usize> {
+        self.first..self.first + self.items.len()
+    }
+
+    pub fn items(&self) -> &[Expression] {
+        &self.items
+    }
+
+    pub fn get(&self, period: usize) -> Option<&Expression> {
+        self.items.get(period.checked_sub(self.first)?)
+    }
+
+    /// The item of the period before `period`: this track's own, or else `past`'s.
+    pub fn before<'a>(&'a self, period: usize, past: Option<&'a Track>) -> Option<&'a Expression> {
+        let previous = period.checked_sub(1)?;
+        self.get(previous).or_else(|| past?.get(previous))
+    }
+
+    /// The same track as constants, at a solution's values.
+    pub fn fixed(&self, values: &[f64]) -> Self {
+        Self::over(self.periods(), |period| evaluate(&self[period], values).into())
+    }
+
+    /// A fixed track's value; zero outside its periods.
+    pub fn value(&self, period: usize) -> f64 {
+        self.get(period).map_or(0.0, good_lp::IntoAffineExpression::constant)
+    }
+}
+
+impl Index<usize> for Track {
+    type Output = Expression;
+
+    fn index(&self, period: usize) -> &Expression {
+        &self.items[period - self.first]
+    }
+}
+
+/// [`Track::fixed`] for each of several tracks.
+pub(super) fn fixed(tracks: &[Track], values: &[f64]) -> Vec<Track> {
+    tracks.iter().map(|track| track.fixed(values)).collect()
+}

@@ -1,0 +1,51 @@
+//! Hours and periods.
+
+use std::ops::Range;
+
+/// Times this close are the same, so that ten minutes can be typed as 0.167 hours.
+const TOLERANCE_HOURS: f64 = 1e-3;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Horizon {
+    pub periods: usize,
+    pub step_minutes: f64,
+    /// On/off states and storage modes change only every this many periods.
+    pub commitment_periods: usize,
+}
+
+impl Horizon {
+    pub fn all(&self) -> Range<usize> {
+        0..self.periods
+    }
+
+    pub fn step_hours(&self) -> f64 {
+        self.step_minutes / 60.0
+    }
+
+    /// The hours from the horizon's start to the start of `period`.
+    pub fn hour(&self, period: usize) -> f64 {
+        period as f64 * self.step_minutes / 60.0
+    }
+
+    /// A duration, rounded up to whole periods and capped at the horizon's length.
+    pub fn periods_in(&self, hours: f64) -> usize {
+        let rounded_up = ((hours - TOLERANCE_HOURS) / self.step_hours()).ceil() as usize;
+        rounded_up.max(usize::from(hours > 0.0)).min(self.periods)
+    }
+
+    /// The period that starts at `hour`, if one does.
+    pub fn boundary_at(&self, hour: f64) -> Option<usize> {
+        let period = (hour / self.step_hours()).round() as usize;
+        ((self.hour(period) - hour).abs() <= TOLERANCE_HOURS).then_some(period)
+    }
+
+    /// The start of `period` as `HH:MM` after the horizon's start.
+    pub fn clock(&self, period: usize) -> String {
+        let minutes = (period as f64 * self.step_minutes).round() as u64;
+        format!("{:02}:{:02}", minutes / 60, minutes % 60)
+    }
+
+    pub fn clock_span(&self, periods: &Range<usize>) -> String {
+        format!("{}-{}", self.clock(periods.start), self.clock(periods.end))
+    }
+}

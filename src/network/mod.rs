@@ -1,0 +1,142 @@
+//! The validated, immutable domain: holons, their devices, ties and outages.
+
+mod devices;
+mod graph;
+mod horizon;
+mod outage;
+
+pub(crate) use devices::{FlexibleLoad, Generator, Storage};
+pub(crate) use graph::{Area, components};
+pub(crate) use horizon::Horizon;
+pub(crate) use outage::{Coupling, Islanding, Outage};
+
+/// A holon's position in its network.
+pub(crate) type HolonIndex = usize;
+/// A tie's position in its network.
+pub(crate) type TieIndex = usize;
+
+/// Holons, the ties that may join them, and the outages that they must ride through.
+///
+/// A network is valid by construction: read one with [`Network::load`] or [`Network::parse`].
+#[derive(Clone, Debug)]
+pub struct Network {
+    pub(crate) name: String,
+    pub(crate) horizon: Horizon,
+    pub(crate) islanding: Islanding,
+    pub(crate) holons: Vec<Holon>,
+    pub(crate) ties: Vec<Tie>,
+    /// The T-τ outages, then the listed ones.
+    pub(crate) outages: Vec<Outage>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Microgrid,
+    Provisional,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Holon {
+    pub id: String,
+    pub kind: Kind,
+    pub grid_limit_mw: f64,
+    pub load_mw: Vec<f64>,
+    pub renewable_mw: Vec<f64>,
+    pub price_per_mwh: Vec<f64>,
+    pub voll_per_mwh: f64,
+    pub generators: Vec<Generator>,
+    pub storage: Vec<Storage>,
+    pub flexible_loads: Vec<FlexibleLoad>,
+    pub reserve: Option<ReserveRule>,
+}
+
+impl Holon {
+    /// More than the holon's own load and devices can ever take or give.
+    pub fn most_exchange_mw(&self) -> f64 {
+        let peak = |series: &[f64]| series.iter().copied().fold(0.0, f64::max);
+        let units = self.generators.iter().map(|unit| unit.max_mw);
+        let others =
+            self.storage.iter().map(|store| store.max_mw).chain(self.flexible_loads.iter().map(|load| load.max_mw));
+        peak(&self.load_mw) + peak(&self.renewable_mw) + units.chain(others).sum::<f64>()
+    }
+}
+
+/// The spinning reserve that a holon holds while grid-connected.
+#[derive(Clone, Debug)]
+pub(crate) struct ReserveRule {
+    pub fixed_mw: f64,
+    pub load_share: f64,
+    pub renewable_share: f64,
+    /// Whether the other devices must also be able to replace any one running unit.
+    pub largest_unit: bool,
+    pub price_per_mw_hour: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Tie {
+    pub id: String,
+    pub from: HolonIndex,
+    pub to: HolonIndex,
+    pub limit_mw: f64,
+    pub price_per_mwh: f64,
+    pub switch_cost: f64,
+    pub normally_closed: bool,
+}
+
+impl Tie {
+    pub fn ends(&self) -> (HolonIndex, HolonIndex) {
+        (self.from, self.to)
+    }
+
+    /// The holon at the other end, if the tie touches `holon`.
+    pub fn opposite(&self, holon: HolonIndex) -> Option<HolonIndex> {
+        match holon {
+            _ if holon == self.from => Some(self.to),
+            _ if holon == self.to => Some(self.from),
+            _ => None,
+        }
+    }
+}
+
+impl Network {
+    /// The `name` in the file, or the file's own name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The number of periods in the horizon.
+    pub fn periods(&self) -> usize {
+        self.horizon.periods
+    }
+
+    /// The holons' ids, in the file's order.
+    pub fn holon_ids(&self) -> impl Iterator<Item = &str> {
+        self.holons.iter().map(|holon| holon.id.as_str())
+    }
+
+    /// The ties' ids, in the file's order.
+    pub fn tie_ids(&self) -> impl Iterator<Item = &str> {
+        self.ties.iter().map(|tie| tie.id.as_str())
+    }
+
+    /// The outages' ids: `s1`, `s2`, … and then the listed ones.
+    pub fn outage_ids(&self) -> impl Iterator<Item = &str> {
+        self.outages.iter().map(|outage| outage.id.as_str())
+    }
+
+    /// Replaces the T-τ outages with those of another duration; listed outages stay.
+    pub(crate) fn set_outage_hours(&mut self, hours: f64) {
+        self.islanding.hours = hours;
+        self.outages.retain(|outage| outage.listed);
+        self.outages.splice(0..0, self.islanding.outages(&self.horizon));
+    }
+
+    /// Removes the ties and the coupling rule.
+    pub(crate) fn make_independent(&mut self) {
+        self.ties.clear();
+        self.islanding.coupling = Coupling::None;
+        for outage in &mut self.outages {
+            outage.failed_ties.clear();
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Turns fixed scenarios into a [`Plan`].
+
+use good_lp::IntoAffineExpression;
+use indexmap::IndexMap;
+
+use crate::model::{self, Commitment, FirstStage, Scenario, Track};
+use crate::network::{Holon, Network, Outage, components};
+use crate::plan::{
+    DevicePlan, Dispatch, HolonPlan, Mode, OutageDispatch, OutagePlan, PLAN_FORMAT, Plan, Settings, Status,
+    StoragePlan, relative_gap,
+};
+use crate::text::tidy;
+use crate::topology::Topology;
+
+fn values(track: &Track) -> Vec<f64> {
+    track.periods().map(|period| tidy(track.value(period))).collect()
+}
+
+/// A track over the whole horizon, following `past` until it begins.
+fn continued(track: &Track, past: &Track) -> Vec<f64> {
+    (0..track.periods().start).map(|period| tidy(past.value(period))).chain(values(track)).collect()
+}
+
+fn dispatch(holon: &Holon, own: &model::Dispatch, past: &model::Dispatch) -> Dispatch {
+    let device = |id: &String, own, past| (id.clone(), DevicePlan { on: Vec::new(), mw: continued(own, past) });
+    let storage = holon.storage.iter().zip(own.storage.iter().zip(&past.storage)).map(|(store, (own, past))| {
+        (
+            store.id.clone(),
+            StoragePlan { mode: Vec::new(), mw: continued(&own.mw, &past.mw), mwh: continued(&own.mwh, &past.mwh) },
+        )
+    });
+    let (units, loads) = (holon.generators.iter().enumerate(), holon.flexible_loads.iter().enumerate());
+    Dispatch {
+        grid_mw: continued(&own.grid, &past.grid),
+        spill_mw: continued(&own.spill, &past.spill),
+        generators: units.map(|(k, unit)| device(&unit.id, &own.generators[k], &past.generators[k])).collect(),
+        storage: storage.collect(),
+        flexible_loads: loads
+            .map(|(k, load)| device(&load.id, &own.flexible_loads[k], &past.flexible_loads[k]))
+            .collect(),
+    }
+}
+
+fn with_states(mut dispatch: Dispatch, commitment: &Commitment) -> Dispatch {
+    let periods = 0..dispatch.grid_mw.len();
+    let devices = dispatch.generators.values_mut().chain(dispatch.flexible_loads.values_mut());
+    for (device, state) in devices.zip(commitment.generators.iter().chain(&commitment.flexible_loads)) {
+        device.on = periods.clone().map(|t| state.is_on(t)).collect();
+    }
+    for (storage, modes) in dispatch.storage.values_mut().zip(&commitment.storage) {
+        let mode = |t| match (modes.charge.is_on(t), modes.discharge.is_on(t)) {
+            (true, _) => Mode::Charge,
+            (_, true) => Mode::Discharge,
+            _ => Mode::Idle,
+        };
+        storage.mode = periods.clone().map(mode).collect();
+    }
+    dispatch
+}
+
+/// The flows of the normally closed ties, which are the grid-connected scenario's only ones.
+fn normal_flows(network: &Network, scenario: &Scenario, past: &Scenario) -> IndexMap<String, Vec<f64>> {
+    let normally_closed = scenario.flows.iter().filter(|&(&tie, _)| network.ties[tie].normally_closed);
+    normally_closed.map(|(tie, flow)| (network.ties[*tie].id.clone(), continued(flow, &past.flows[tie]))).collect()
+}
+
+pub(super) fn outage(network: &Network, first: &FirstStage, outage: &Outage, topology: &Topology) -> OutagePlan {
+    let (scenario, past) = (&topology.scenario, &first.grid_connected);
+    let holon_id = |holon: usize| network.holons[holon].id.clone();
+    let holons: IndexMap<String, OutageDispatch> = scenario
+        .holons
+        .iter()
+        .map(|(&holon, own)| {
+            let dispatch = dispatch(&network.holons[holon], own, &past.holons[&holon]);
+            (holon_id(holon), OutageDispatch { shed_mw: values(&own.shed), dump_mw: values(&own.dump), dispatch })
+        })
+        .collect();
+    let groups = components(network.holons.len(), topology.closed.iter().map(|&tie| network.ties[tie].ends()));
+    let flow = |&tie: &usize| {
+        (network.ties[tie].id.clone(), outage.periods.clone().map(|t| tidy(scenario.flows[&tie].value(t))).collect())
+    };
+    let dark = network.dark_holons(outage);
+    OutagePlan {
+        id: outage.id.clone(),
+        start_hour: tidy(network.horizon.hour(outage.periods.start)),
+        hours: tidy(network.horizon.hour(outage.periods.len())),
+        loss: tidy(scenario.loss(network).constant()),
+        shed_mwh: tidy(holons.values().flat_map(|holon| &holon.shed_mw).sum::<f64>() * network.horizon.step_hours()),
+        closed_ties: topology.closed.iter().map(|&tie| network.ties[tie].id.clone()).collect(),
+        super_holons: groups.into_iter().map(|group| group.into_iter().map(holon_id).collect()).collect(),
+        dark_holons: (0..dark.len()).filter(|&holon| dark[holon]).map(holon_id).collect(),
+        topology_proven: topology.proven,
+        flow_mw: topology.closed.iter().map(flow).collect(),
+        horizon_flow_mw: normal_flows(network, scenario, past),
+        holons,
+    }
+}
+
+pub(super) fn plan(
+    network: &Network,
+    settings: &Settings,
+    first: &FirstStage,
+    outages: Vec<OutagePlan>,
+    bound: f64,
+) -> Plan {
+    let hours = network.horizon.step_hours();
+    let mut settlement = vec![0.0; network.holons.len()];
+    for (outage, planned) in network.outages.iter().zip(&outages) {
+        for tie in &network.ties {
+            let energy = planned.flow_mw.get(&tie.id).map_or(0.0, |flow| flow.iter().sum::<f64>() * hours);
+            settlement[tie.to] += outage.weight * tie.price_per_mwh * energy;
+            settlement[tie.from] -= outage.weight * tie.price_per_mwh * energy;
+        }
+    }
+    let holon_plan = |(index, holon): (usize, &Holon)| {
+        let own = &first.grid_connected.holons[&index];
+        let planned = HolonPlan {
+            cost: tidy(first.holon_cost(network, index).constant()),
+            settlement: tidy(settlement[index]),
+            shed_mwh: tidy(outages.iter().flat_map(|outage| &outage.holons[index].shed_mw).sum::<f64>() * hours),
+            reserve_mw: values(&first.reserve_mw[index]),
+            dispatch: with_states(dispatch(holon, own, own), &first.commitment[index]),
+        };
+        (holon.id.clone(), planned)
+    };
+    let holons: IndexMap<String, HolonPlan> = network.holons.iter().enumerate().map(holon_plan).collect();
+    let cost = tidy(holons.values().map(|holon| holon.cost).sum());
+    let objective = tidy(
+        cost + network.outages.iter().zip(&outages).map(|(outage, planned)| outage.weight * planned.loss).sum::<f64>(),
+    );
+    // Within the solver's tolerance a bound can pass the objective.
+    let bound = tidy(bound.min(objective));
+    let gap = tidy(relative_gap(objective, bound));
+    Plan {
+        format: PLAN_FORMAT,
+        network: network.name.clone(),
+        status: Status::of(gap, settings.gap),
+        objective,
+        bound,
+        gap,
+        cost,
+        shed_mwh: tidy(outages.iter().map(|outage| outage.shed_mwh).sum()),
+        options: settings.clone(),
+        iterations: Vec::new(),
+        holons,
+        flow_mw: normal_flows(network, &first.grid_connected, &first.grid_connected),
+        outages,
+    }
+}

@@ -1,0 +1,182 @@
+//! How to run an optimization.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Result};
+use crate::plan::{Iteration, Method, Settings};
+use crate::solver::Budget;
+
+type Listener = Arc<dyn Fn(&Progress) + Send + Sync>;
+
+/// Options for [`optimize`](crate::optimize). Whatever is not set comes from the network file.
+///
+/// ```
+/// let options = holonic::Options::new().radial(true).gap(1e-3);
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) settings: Settings,
+    threads: Option<usize>,
+    interrupt: Option<Arc<AtomicBool>>,
+    listener: Option<Listener>,
+}
+
+/// How a running optimization stands.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The time since it began.
+    pub elapsed: Duration,
+    /// What it is doing, in a few words.
+    pub activity: &'static str,
+    /// The best objective so far. It may rise once the outages are checked in full.
+    pub objective: Option<f64>,
+    /// The best bound so far.
+    pub bound: Option<f64>,
+    /// The iteration that has just ended, with its number from 1.
+    pub iteration: Option<(usize, Iteration)>,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the method.
+    pub fn method(mut self, method: Method) -> Self {
+        self.settings.method = method;
+        self
+    }
+
+    /// Sets the relative gap at which a plan counts as optimal (1e-4).
+    pub fn gap(mut self, gap: f64) -> Self {
+        self.settings.gap = gap;
+        self
+    }
+
+    /// Returns the best plan found within about this time.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.settings.time_limit = Some(limit.as_secs_f64());
+        self
+    }
+
+    /// Sets τ of the T-τ criterion; 0 leaves only the listed outages.
+    pub fn outage_hours(mut self, hours: f64) -> Self {
+        self.settings.outage_hours = Some(hours);
+        self
+    }
+
+    /// Sets whether each outage may be prepared for from the first period.
+    pub fn foresight(mut self, foresight: bool) -> Self {
+        self.settings.foresight = Some(foresight);
+        self
+    }
+
+    /// Sets whether closed ties may form no loop.
+    pub fn radial(mut self, radial: bool) -> Self {
+        self.settings.radial = Some(radial);
+        self
+    }
+
+    /// Sets whether the ties and the coupling rule are removed.
+    pub fn independent(mut self, independent: bool) -> Self {
+        self.settings.independent = independent;
+        self
+    }
+
+    /// Closes exactly these ties in one outage. Other outages' ties are still chosen.
+    pub fn closed_ties(mut self, outage: &str, ties: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.settings.topology.insert(outage.to_owned(), ties.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Sets the number of threads (one a core). It changes the time taken, not the result.
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// Stops the search, keeping the best plan, once `flag` is set.
+    pub fn interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.interrupt = Some(flag);
+        self
+    }
+
+    /// Calls `listener` as the search goes on, often and from any thread.
+    pub fn on_progress(mut self, listener: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        self.listener = Some(Arc::new(listener));
+        self
+    }
+
+    /// Starts the clock and runs `work` on threads of our own.
+    ///
+    /// HiGHS fixes an OS thread's settings at its first solve, so the caller's is left alone.
+    pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Run) -> Result<T> + Send) -> Result<T> {
+        let started = Instant::now();
+        let limit = self.settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        let budget = Budget::new(limit.and_then(|limit| started.checked_add(limit)), self.interrupt.clone());
+        let run = Run { budget, gap: self.settings.gap, started, listener: self.listener.clone() };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).stack_size(16 << 20).build();
+        pool.map_err(|error| Error::Solver(format!("cannot start threads: {error}")))?.install(|| work(&run))
+    }
+}
+
+impl std::fmt::Debug for Options {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.debug_struct("Options")
+            .field("settings", &self.settings)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}
+
+/// One optimization's limits, and the way to its listener.
+#[derive(Clone)]
+pub(crate) struct Run {
+    pub budget: Budget,
+    pub gap: f64,
+    started: Instant,
+    listener: Option<Listener>,
+}
+
+impl Run {
+    /// Values that are not finite mean that there are none yet.
+    pub fn report(&self, activity: &'static str, objective: f64, bound: f64) {
+        let known = |value: f64| value.is_finite().then_some(value);
+        self.tell(Progress {
+            elapsed: self.started.elapsed(),
+            activity,
+            objective: known(objective),
+            bound: known(bound),
+            iteration: None,
+        });
+    }
+
+    /// Reports the last of `iterations`.
+    pub fn report_iteration(&self, activity: &'static str, iterations: &[Iteration]) {
+        if let Some(last) = iterations.last() {
+            let iteration = Some((iterations.len(), last.clone()));
+            self.tell(Progress {
+                elapsed: self.started.elapsed(),
+                activity,
+                objective: last.objective,
+                bound: Some(last.bound),
+                iteration,
+            });
+        }
+    }
+
+    fn tell(&self, progress: Progress) {
+        if let Some(listener) = &self.listener {
+            listener(&progress);
+        }
+    }
+
+    pub fn within(&self, budget: Budget) -> Self {
+        Self { budget, ..self.clone() }
+    }
+}

@@ -1,0 +1,149 @@
+//! A plan at a glance, for the terminal.
+
+use super::picture::{VISIBLE_MW, amount};
+use super::{Cell, Table};
+use crate::network::Network;
+use crate::plan::{OutagePlan, Plan, Status};
+use crate::text::{abridged, counted, grouped};
+
+/// Longer tables are cut; the CSV files have every row.
+const MOST_ROWS: usize = 40;
+/// The tie-by-outage table is split to fit this many characters, into at most three blocks.
+const WIDTH: usize = 110;
+
+pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
+    let sections = [Some(headline(network, plan)), Some(holons(plan)), ties(network, plan), shedding(network, plan)];
+    sections.into_iter().flatten().collect::<Vec<_>>().join("\n")
+}
+
+pub(super) fn percent(gap: f64) -> String {
+    format!("{:.*}%", if gap < 1e-3 { 4 } else { 2 }, 100.0 * gap)
+}
+
+fn headline(network: &Network, plan: &Plan) -> String {
+    let sizes = [(network.holons.len(), "holon"), (network.ties.len(), "tie"), (plan.outages.len(), "outage")]
+        .map(|(count, noun)| counted(count, noun));
+    let unproven = if plan.status == Status::Optimal { "" } else { ", not proven optimal" };
+    let mut text = format!(
+        "{}: {}, gap {}{unproven}, verified ({})\n\n",
+        network.name,
+        plan.status,
+        percent(plan.gap),
+        sizes.join(", ")
+    );
+    let mut totals = Table::new(["objective", "bound", "cost", "weighted loss", "shed MWh"]);
+    totals.push(
+        [plan.objective, plan.bound, plan.cost, plan.objective - plan.cost]
+            .map(Cell::money)
+            .into_iter()
+            .chain([Cell::mw(plan.shed_mwh)]),
+    );
+    text += &totals.to_text();
+    text
+}
+
+/// The table as text, cut to its first rows.
+pub(crate) fn cut(mut table: Table, file: &str) -> String {
+    let hidden = table.rows.len().saturating_sub(MOST_ROWS);
+    table.rows.truncate(MOST_ROWS);
+    table.to_text()
+        + &if hidden > 0 { format!("  and {hidden} more; --out writes them all to {file}\n") } else { String::new() }
+}
+
+fn holons(plan: &Plan) -> String {
+    let mut table = Table::new(["holon", "cost", "settlement", "operation cost", "shed MWh"]);
+    for (id, holon) in &plan.holons {
+        let money = [holon.cost, holon.settlement, holon.cost + holon.settlement].map(Cell::money);
+        table.push(std::iter::once(id.into()).chain(money).chain([Cell::mw(holon.shed_mwh)]));
+    }
+    cut(table, "plan.json")
+}
+
+fn ties(network: &Network, plan: &Plan) -> Option<String> {
+    if network.ties.is_empty() || plan.outages.is_empty() {
+        return None;
+    }
+    // The T-τ outages go by their numbers, so that a day fits a line.
+    let heading = |index: usize| match &network.outages[index] {
+        outage if outage.listed => outage.id.clone(),
+        outage => format!("{:>2}", outage.periods.start + 1),
+    };
+    let room = WIDTH.saturating_sub(network.tie_ids().map(|id| id.chars().count()).max()?).max(40);
+    let widest = (0..plan.outages.len()).map(|index| heading(index).chars().count() + 1).max()?;
+    let all: Vec<usize> = (0..plan.outages.len()).collect();
+    let blocks = all.chunks((room / widest).max(1));
+    let unproven = plan.outages.iter().filter(|outage| !outage.topology_proven).count();
+    let caveat = if unproven > 0 {
+        format!("  In {}, fewer ties may do: the search for them was cut short.\n", counted(unproven, "outage"))
+    } else {
+        String::new()
+    };
+    if blocks.len() > 3 || network.ties.len() > MOST_ROWS {
+        let mut table = Table::new(["tie", "outages closed in"]);
+        for tie in &network.ties {
+            table.push([
+                (&tie.id).into(),
+                Cell::Count(plan.outages.iter().filter(|outage| outage.closed_ties.contains(&tie.id)).count()),
+            ]);
+        }
+        return Some(format!("Closed ties\n{}{caveat}", cut(table, "ties.csv")));
+    }
+    let block = |outages: &[usize]| {
+        let mut table =
+            Table::new(std::iter::once("outage".to_owned()).chain(outages.iter().map(|&index| heading(index))));
+        for (position, tie) in network.ties.iter().enumerate() {
+            let mark = |&index: &usize| match plan.outages[index].closed_ties.contains(&tie.id) {
+                _ if network.outages[index].failed_ties.contains(&position) => " x",
+                true => " #",
+                false => " .",
+            };
+            table.push(std::iter::once(tie.id.as_str()).chain(outages.iter().map(mark)).map(Cell::from));
+        }
+        table.spaced(1)
+    };
+    Some(format!(
+        "Ties by outage (# closed, . open, x failed)\n{}{caveat}",
+        blocks.map(block).collect::<Vec<_>>().join("\n")
+    ))
+}
+
+fn shedding(network: &Network, plan: &Plan) -> Option<String> {
+    let mut table = Table::new(["outage", "time", "shed MWh", "loss", "where"]);
+    for (outage, planned) in network.outages.iter().zip(&plan.outages) {
+        let places = places(planned, network.horizon.step_hours());
+        if !places.is_empty() {
+            let time = network.horizon.clock_span(&outage.periods);
+            table.push([
+                (&outage.id).into(),
+                time.into(),
+                Cell::mw(planned.shed_mwh),
+                Cell::money(planned.loss),
+                abridged(places, 4).into(),
+            ]);
+        }
+    }
+    match (plan.outages.len(), table.rows.len()) {
+        (0, _) => None,
+        (_, 0) => Some("No outage sheds load.\n".to_owned()),
+        (all, some) => Some(format!(
+            "Outages that shed ({} of {})\n{}",
+            grouped(some as f64, 0),
+            grouped(all as f64, 0),
+            cut(table, "shed.csv")
+        )),
+    }
+}
+
+/// Each holon that sheds or dumps, with its MWh.
+fn places(planned: &OutagePlan, hours: f64) -> Vec<String> {
+    let mut places = Vec::new();
+    for (id, own) in &planned.holons {
+        let dark = if planned.dark_holons.contains(id) { " (dark)" } else { "" };
+        for (note, mw) in [(dark, &own.shed_mw), (" dumped", &own.dump_mw)] {
+            if mw.iter().any(|&mw| mw >= VISIBLE_MW) {
+                places.push(format!("{id} {}{note}", amount(mw.iter().sum::<f64>() * hours)));
+            }
+        }
+    }
+    places
+}

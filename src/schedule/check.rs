@@ -1,0 +1,90 @@
+//! Solves every outage in full, in parallel, under a master's schedule.
+
+use rayon::prelude::*;
+
+use super::master::Master;
+use crate::error::Result;
+use crate::model::Model;
+use crate::network::Network;
+use crate::solver::{Block, Budget, Expression, Program, Solution, evaluate};
+
+/// Subproblems stay alive between iterations while they have at most this many columns in all.
+const KEPT_COLUMNS: usize = 1_500_000;
+
+struct Subproblem {
+    block: Block,
+    mismatch_mwh: Expression,
+}
+
+/// One outage under one schedule.
+pub(super) struct Verdict {
+    /// Infinite where the outage is infeasible.
+    pub loss: f64,
+    pub mismatch_mwh: f64,
+    /// Whether the master's loss is too low.
+    pub misjudged: bool,
+    /// The loss's slope in each of the master's shared columns, where it is misjudged.
+    pub gradient: Vec<(usize, f64)>,
+}
+
+pub(super) struct Checker<'a> {
+    network: &'a Network,
+    subproblems: Vec<Option<Subproblem>>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(network: &'a Network) -> Self {
+        Self { network, subproblems: network.outages.iter().map(|_| None).collect() }
+    }
+
+    pub fn check(&mut self, master: &Master, values: &[f64]) -> Result<Vec<Verdict>> {
+        let network = self.network;
+        let check = |(index, kept): (usize, &mut Option<Subproblem>)| {
+            let mut subproblem = kept.take().map_or_else(|| Subproblem::new(network, master, index), Ok)?;
+            let solution = subproblem.block.solve(&values[..master.shared], &Budget::unlimited())?.solution;
+            let verdict = match solution {
+                None => Verdict { loss: f64::INFINITY, mismatch_mwh: 0.0, misjudged: true, gradient: Vec::new() },
+                Some(Solution { objective: loss, values: own }) => {
+                    let excess = network.outages[index].weight * (loss - evaluate(&master.losses[index], values));
+                    let misjudged = excess > 1e-6 + 1e-9 * loss;
+                    let gradient = if misjudged { subproblem.block.gradient() } else { Vec::new() };
+                    Verdict { loss, mismatch_mwh: evaluate(&subproblem.mismatch_mwh, &own), misjudged, gradient }
+                }
+            };
+            *kept = (subproblem.block.columns * network.outages.len() <= KEPT_COLUMNS).then_some(subproblem);
+            Ok(verdict)
+        };
+        self.subproblems.par_iter_mut().enumerate().with_max_len(1).map(check).collect()
+    }
+
+    /// A solution's objective with the outages' true losses in place of the master's.
+    pub fn true_objective(&self, master: &Master, solution: &Solution, verdicts: &[Verdict]) -> f64 {
+        if verdicts.iter().any(|verdict| verdict.loss.is_infinite()) {
+            return f64::INFINITY;
+        }
+        let outages = self.network.outages.iter().zip(&master.losses).zip(verdicts);
+        solution.objective
+            + outages
+                .map(|((outage, loss), verdict)| outage.weight * (verdict.loss - evaluate(loss, &solution.values)))
+                .sum::<f64>()
+    }
+}
+
+impl Subproblem {
+    fn new(network: &Network, master: &Master, index: usize) -> Result<Self> {
+        let mut model = Model::new(network, Program::after(master.shared));
+        model.tight = true;
+        let scenario = master.first.outage(
+            &mut model,
+            &network.outages[index],
+            &network.whole_area(),
+            &master.ties[index],
+            |_| None,
+        );
+        model.program.minimise(1.0, &scenario.loss(network));
+        Ok(Self {
+            block: Block::new(&model.program.matrix, master.shared)?,
+            mismatch_mwh: scenario.mismatch_mwh(network),
+        })
+    }
+}

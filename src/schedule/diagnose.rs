@@ -1,0 +1,36 @@
+//! Says what an infeasible network lacks, by solving it again with slack.
+
+use super::master::Master;
+use crate::error::{Result, Shortfall};
+use crate::model::Model;
+use crate::network::Network;
+use crate::options::Run;
+use crate::solver::{Effort, Program, Solver, evaluate};
+use crate::text::tidy;
+
+pub(super) fn shortfalls(network: &Network, run: &Run) -> Result<Vec<Shortfall>> {
+    // What is missing while grid-connected is missing in every outage too, so that goes first.
+    let grid_connected = least_slack(&Network { outages: Vec::new(), ..network.clone() }, run)?;
+    if grid_connected.is_empty() { least_slack(network, run) } else { Ok(grid_connected) }
+}
+
+fn least_slack(network: &Network, run: &Run) -> Result<Vec<Shortfall>> {
+    let mut model = Model::new(network, Program::default());
+    model.slacks = Some(Vec::new());
+    let mut program = Master::integrated(&mut model).program;
+    let slacks = model.slacks.unwrap_or_default();
+    program.matrix.cost.fill(0.0);
+    program.matrix.offset = 0.0;
+    for (slack, shortfall) in &slacks {
+        // Energy and power are weighed alike, and a storage's final level gives way last.
+        program.minimise(if shortfall.unit == "MW" { network.horizon.step_hours() } else { 2.0 }, slack);
+    }
+    let effort = Effort { relative_gap: 1e-3, max_nodes: Some(1000), ..Effort::default() };
+    let Some(solution) = Solver::new(&program.matrix)?.solve_mip(effort, &run.budget)?.solution else {
+        return Ok(Vec::new());
+    };
+    let sized = slacks
+        .into_iter()
+        .map(|(slack, shortfall)| Shortfall { amount: tidy(evaluate(&slack, &solution.values)), ..shortfall });
+    Ok(sized.filter(|shortfall| shortfall.amount > 1e-6).collect())
+}

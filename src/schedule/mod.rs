@@ -1,0 +1,80 @@
+//! Stage one: the commitment and the grid-connected dispatch. A file a method.
+
+mod benders;
+mod check;
+mod compact;
+mod diagnose;
+mod integrated;
+mod master;
+mod search;
+
+pub(crate) use master::model_file;
+
+use crate::error::{Error, Result};
+use crate::model::FirstStage;
+use crate::network::{Network, TieIndex};
+use crate::options::Run;
+use crate::plan::{Iteration, Method};
+
+/// A first stage, fixed, under which every outage is feasible.
+#[derive(Clone)]
+pub(crate) struct Schedule {
+    pub first: FirstStage,
+    /// For each outage, closed ties that attain the loss in `objective`.
+    pub closed_ties: Vec<Vec<TieIndex>>,
+    pub objective: f64,
+}
+
+/// The best schedule so far, and what is proven about it.
+pub(crate) struct Record {
+    pub best: Option<Schedule>,
+    pub bound: f64,
+    pub iterations: Vec<Iteration>,
+}
+
+impl Record {
+    fn new() -> Self {
+        Self { best: None, bound: f64::NEG_INFINITY, iterations: Vec::new() }
+    }
+
+    fn objective(&self) -> f64 {
+        self.best.as_ref().map_or(f64::INFINITY, |best| best.objective)
+    }
+
+    fn offer(&mut self, objective: f64, schedule: impl FnOnce() -> Schedule) {
+        if objective < self.objective() {
+            self.best = Some(Schedule { objective, ..schedule() });
+        }
+    }
+
+    fn raise_bound(&mut self, bound: f64) {
+        self.bound = self.bound.max(bound);
+    }
+
+    fn is_proven(&self, gap: f64) -> bool {
+        self.best.is_some() && crate::plan::relative_gap(self.objective(), self.bound) <= gap + 1e-9
+    }
+
+    fn end_iteration(&mut self, mismatch_mwh: f64, activity: &'static str, run: &Run) {
+        use crate::text::tidy;
+        let objective = self.best.as_ref().map(|best| tidy(best.objective));
+        self.iterations.push(Iteration {
+            objective,
+            bound: tidy(self.bound.min(self.objective())),
+            mismatch_mwh: tidy(mismatch_mwh),
+        });
+        run.report_iteration(activity, &self.iterations);
+    }
+}
+
+pub(crate) fn solve(network: &Network, method: Method, run: &Run) -> Result<Record> {
+    let result = match method {
+        Method::Compact => compact::solve(network, run),
+        Method::Benders => benders::solve(network, run),
+        Method::Integrated => integrated::solve(network, run),
+    };
+    match result {
+        Err(Error::Infeasible(_)) => Err(Error::Infeasible(diagnose::shortfalls(network, run)?)),
+        result => result,
+    }
+}

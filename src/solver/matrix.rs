@@ -1,0 +1,103 @@
+//! A program as plain numbers, which threads can share and cut into smaller ones.
+
+/// A row without free columns holds if it is violated by no more than this.
+pub(super) const ROW_TOLERANCE: f64 = 1e-6;
+
+/// Minimise `offset + cost · x` within bounds on the columns and on the rows.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Matrix {
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub integer: Vec<bool>,
+    pub cost: Vec<f64>,
+    pub offset: f64,
+    pub(super) row_lower: Vec<f64>,
+    pub(super) row_upper: Vec<f64>,
+    pub(super) row_start: Vec<i32>,
+    pub(super) entry_column: Vec<i32>,
+    pub(super) entry_value: Vec<f64>,
+}
+
+impl Matrix {
+    pub fn columns(&self) -> usize {
+        self.lower.len()
+    }
+
+    pub fn rows(&self) -> usize {
+        self.row_lower.len()
+    }
+
+    pub fn push_column(&mut self, lower: f64, upper: f64, integer: bool, cost: f64) -> usize {
+        self.lower.push(lower);
+        self.upper.push(upper);
+        self.integer.push(integer);
+        self.cost.push(cost);
+        self.columns() - 1
+    }
+
+    pub fn push_row(&mut self, lower: f64, upper: f64, entries: impl IntoIterator<Item = (usize, f64)>) {
+        self.row_lower.push(lower);
+        self.row_upper.push(upper);
+        self.row_start.push(self.entry_column.len() as i32);
+        for (column, value) in entries {
+            self.entry_column.push(column as i32);
+            self.entry_value.push(value);
+        }
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let end = self.row_start.get(row + 1).map_or(self.entry_column.len(), |&start| start as usize);
+        (self.row_start[row] as usize..end).map(|entry| (self.entry_column[entry] as usize, self.entry_value[entry]))
+    }
+
+    pub fn row_bounds(&self, row: usize) -> (f64, f64) {
+        (self.row_lower[row], self.row_upper[row])
+    }
+
+    pub fn integer_columns(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.columns()).filter(|&column| self.integer[column])
+    }
+
+    pub fn objective(&self, values: &[f64]) -> f64 {
+        self.offset + self.cost.iter().zip(values).map(|(cost, value)| cost * value).sum::<f64>()
+    }
+
+    /// The objective with each column at its cheaper bound: a weak bound that needs no solve.
+    pub fn trivial_bound(&self) -> f64 {
+        let cheapest =
+            |(column, &cost): (usize, &f64)| cost * if cost > 0.0 { self.lower[column] } else { self.upper[column] };
+        self.offset + self.cost.iter().enumerate().filter(|(_, cost)| **cost != 0.0).map(cheapest).sum::<f64>()
+    }
+
+    pub fn fix(&mut self, column: usize, value: f64) {
+        self.lower[column] = value;
+        self.upper[column] = value;
+        self.integer[column] = false;
+    }
+
+    /// The program over the sorted columns `free`, with the others held at `values`.
+    ///
+    /// Its objective counts the free columns alone, and it keeps only the rows that hold one.
+    pub fn restricted(&self, free: &[usize], values: &[f64]) -> Matrix {
+        let mut part = Matrix::default();
+        let mut position = vec![None; self.columns()];
+        for &column in free {
+            let (lower, upper) = (self.lower[column], self.upper[column]);
+            position[column] = Some(part.push_column(lower, upper, self.integer[column], self.cost[column]) as u32);
+        }
+        let mut entries = Vec::new();
+        for row in 0..self.rows() {
+            let mut held = 0.0;
+            for (column, value) in self.row(row) {
+                match position[column] {
+                    Some(column) => entries.push((column as usize, value)),
+                    None => held += value * values[column],
+                }
+            }
+            if !entries.is_empty() {
+                part.push_row(self.row_lower[row] - held, self.row_upper[row] - held, entries.drain(..));
+            }
+        }
+        part
+    }
+}

@@ -1,0 +1,26 @@
+//! Linear and mixed-integer programs, and the only door to HiGHS.
+
+mod block;
+mod branch;
+mod budget;
+#[allow(unsafe_code)]
+mod highs;
+mod matrix;
+mod program;
+mod write;
+
+pub(crate) use block::Block;
+pub(crate) use branch::Lexicographic;
+pub(crate) use budget::Budget;
+pub(crate) use good_lp::Expression;
+pub(crate) use highs::{Effort, Outcome, Solution, Solver, Termination};
+pub(crate) use matrix::Matrix;
+pub(crate) use program::{Program, columns, constant, evaluate, terms, weighted};
+pub(crate) use write::ModelFormat;
+
+/// A value this close to a whole number is one.
+pub(crate) const INTEGER_TOLERANCE: f64 = 1e-6;
+
+pub(crate) fn is_fractional(value: f64) -> bool {
+    (value - value.round()).abs() > INTEGER_TOLERANCE
+}

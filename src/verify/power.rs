@@ -1,0 +1,190 @@
+//! One scenario's powers: devices, grid, ties and balance.
+
+use std::ops::Range;
+
+use super::{Findings, Rule};
+use crate::network::{Generator, Holon, Horizon, Network, Outage, Storage};
+use crate::plan::{Dispatch, Mode, OutagePlan, Plan, StoragePlan};
+
+#[derive(Clone, Copy)]
+pub(super) struct Event<'a> {
+    pub outage: &'a Outage,
+    pub planned: &'a OutagePlan,
+    pub dark: &'a [bool],
+}
+
+/// Checks an outage's scenario, or without an event the grid-connected one.
+pub(super) fn check(network: &Network, plan: &Plan, event: Option<Event>, findings: Findings) {
+    let horizon = &network.horizon;
+    let inflows = tie_inflows(network, plan, event, findings);
+    let during = event.map_or(0..0, |event| event.outage.periods.clone());
+    for (index, holon) in network.holons.iter().enumerate() {
+        let findings = findings.holon(&holon.id);
+        let schedule = &plan.holons[&holon.id].dispatch;
+        let own = event.map(|event| &event.planned.holons[&holon.id]);
+        let power = own.map_or(schedule, |own| &own.dispatch);
+        let when = |holds: bool| if holds { during.clone() } else { 0..0 };
+        let dark = when(event.is_some_and(|event| event.dark[index]));
+        let islanded =
+            when(event.is_some_and(|event| event.outage.islanded.as_ref().is_none_or(|lost| lost.contains(&index))));
+        for (position, unit) in holon.generators.iter().enumerate() {
+            let failed = event.is_some_and(|event| event.outage.failed_units.contains(&(index, position)));
+            let (on, mw) = (&schedule.generators[&unit.id].on, &power.generators[&unit.id].mw);
+            generator(unit, horizon, on, mw, &when(failed || !dark.is_empty()), findings.device(&unit.id));
+        }
+        for store in &holon.storage {
+            let (planned, findings) = (&power.storage[&store.id], findings.device(&store.id));
+            storage(store, horizon, &schedule.storage[&store.id].mode, planned, &dark, findings);
+            if event.is_none() {
+                let last = horizon.periods - 1;
+                findings.at(last).within(
+                    Rule::StorageLevel,
+                    "the final level (MWh)",
+                    planned.mwh[last],
+                    store.final_mwh,
+                    f64::INFINITY,
+                );
+            }
+        }
+        flexible_loads(holon, horizon, schedule, power, findings);
+        for t in horizon.all() {
+            let findings = findings.at(t);
+            let limit = if islanded.contains(&t) { 0.0 } else { holon.grid_limit_mw };
+            findings.within(Rule::GridLimit, "grid import (MW)", power.grid_mw[t], -limit, limit);
+            let renewable = holon.renewable_mw[t];
+            findings.within(
+                Rule::Spill,
+                "spill (MW)",
+                power.spill_mw[t],
+                if dark.contains(&t) { renewable } else { 0.0 },
+                renewable,
+            );
+            let load = load_mw(holon, power, t);
+            let (shed, dump) = own
+                .filter(|_| during.contains(&t))
+                .map_or((0.0, 0.0), |own| (own.shed_mw[t - during.start], own.dump_mw[t - during.start]));
+            findings.within(Rule::Shed, "shed (MW)", shed, 0.0, load);
+            findings.within(Rule::Shed, "dump (MW)", dump, 0.0, f64::INFINITY);
+            let devices: f64 = power
+                .generators
+                .values()
+                .map(|unit| unit.mw[t])
+                .chain(power.storage.values().map(|store| store.mw[t]))
+                .sum();
+            let supply = devices + renewable - power.spill_mw[t] + power.grid_mw[t] + inflows[index][t] + shed - dump;
+            findings.equal(Rule::Balance, "supply (MW)", supply, load);
+        }
+        if !network.islanding.foresight {
+            follows_schedule(schedule, power, during.start, findings);
+        }
+    }
+}
+
+pub(super) fn load_mw(holon: &Holon, power: &Dispatch, period: usize) -> f64 {
+    holon.load_mw[period] + power.flexible_loads.values().map(|load| load.mw[period]).sum::<f64>()
+}
+
+/// Checks each tie's flow, and sums the flows into each holon.
+fn tie_inflows(network: &Network, plan: &Plan, event: Option<Event>, findings: Findings) -> Vec<Vec<f64>> {
+    let mut inflows = vec![vec![0.0; network.horizon.periods]; network.holons.len()];
+    for tie in &network.ties {
+        let scheduled = plan.flow_mw.get(&tie.id);
+        let normal = event.map_or(scheduled, |event| event.planned.horizon_flow_mw.get(&tie.id));
+        for t in network.horizon.all() {
+            let findings = findings.device(&tie.id).at(t);
+            let (mut flow, mut live) = (normal.map_or(0.0, |flow| flow[t]), tie.normally_closed);
+            match event {
+                Some(Event { outage, planned, dark }) if outage.periods.contains(&t) => {
+                    let stated = planned.flow_mw.get(&tie.id).map_or(0.0, |flow| flow[t - outage.periods.start]);
+                    if tie.normally_closed {
+                        findings.equal(Rule::TieFlow, "horizon_flow_mw", flow, stated);
+                    }
+                    (flow, live) = (stated, planned.closed_ties.contains(&tie.id) && !dark[tie.from] && !dark[tie.to]);
+                }
+                Some(Event { outage, .. }) if t < outage.periods.start && !network.islanding.foresight => {
+                    findings.equal(
+                        Rule::Foresight,
+                        "the flow before the outage (MW)",
+                        flow,
+                        scheduled.map_or(0.0, |flow| flow[t]),
+                    );
+                }
+                _ => {}
+            }
+            let limit = if live { tie.limit_mw } else { 0.0 };
+            findings.within(Rule::TieFlow, "the flow (MW)", flow, -limit, limit);
+            inflows[tie.from][t] -= flow;
+            inflows[tie.to][t] += flow;
+        }
+    }
+    inflows
+}
+
+fn generator(unit: &Generator, horizon: &Horizon, on: &[bool], mw: &[f64], stopped: &Range<usize>, findings: Findings) {
+    let runs = |t: usize| on[t] && !stopped.contains(&t);
+    for t in horizon.all() {
+        let (least, most) = if runs(t) { (unit.min_mw, unit.max_mw) } else { (0.0, 0.0) };
+        findings.at(t).within(Rule::PowerRange, "output (MW)", mw[t], least, most);
+        // A trip takes no time.
+        if let Some(hourly) = unit.ramp_mw_per_hour.filter(|_| t > 0 && !stopped.contains(&t)) {
+            let ramp = hourly * horizon.step_minutes / 60.0;
+            let limit = if runs(t) == runs(t - 1) { ramp } else { ramp.max(unit.min_mw) };
+            findings.at(t).within(Rule::Ramp, "the change in output (MW)", mw[t] - mw[t - 1], -limit, limit);
+        }
+    }
+}
+
+fn storage(
+    store: &Storage,
+    horizon: &Horizon,
+    modes: &[Mode],
+    planned: &StoragePlan,
+    stopped: &Range<usize>,
+    findings: Findings,
+) {
+    let mut level = store.initial_mwh;
+    for t in horizon.all() {
+        let (findings, mw) = (findings.at(t), planned.mw[t]);
+        let (least, most) = match modes[t] {
+            Mode::Charge if !stopped.contains(&t) => (-store.max_mw, -store.min_mw),
+            Mode::Discharge if !stopped.contains(&t) => (store.min_mw, store.max_mw),
+            _ => (0.0, 0.0),
+        };
+        findings.within(Rule::PowerRange, "discharge (MW)", mw, least, most);
+        let drawn = if mw > 0.0 { mw / store.discharge_efficiency } else { mw * store.charge_efficiency };
+        findings.equal(Rule::StorageEnergy, "the level (MWh)", planned.mwh[t], level - drawn * horizon.step_hours());
+        level = planned.mwh[t];
+        findings.within(Rule::StorageLevel, "the level (MWh)", level, store.min_mwh, store.capacity_mwh);
+    }
+}
+
+fn flexible_loads(holon: &Holon, horizon: &Horizon, schedule: &Dispatch, power: &Dispatch, findings: Findings) {
+    for load in &holon.flexible_loads {
+        let (on, mw, findings) =
+            (&schedule.flexible_loads[&load.id].on, &power.flexible_loads[&load.id].mw, findings.device(&load.id));
+        for t in horizon.all() {
+            let (least, most) = if on[t] { (load.min_mw, load.max_mw) } else { (0.0, 0.0) };
+            findings.at(t).within(Rule::PowerRange, "the draw (MW)", mw[t], least, most);
+        }
+        findings.equal(
+            Rule::LoadEnergy,
+            "the energy drawn (MWh)",
+            mw.iter().sum::<f64>() * horizon.step_hours(),
+            load.energy_mwh,
+        );
+    }
+}
+
+fn follows_schedule(schedule: &Dispatch, power: &Dispatch, start: usize, findings: Findings) {
+    let same = |what: &str, own: &[f64], scheduled: &[f64], findings: Findings| {
+        (0..start).for_each(|t| findings.at(t).equal(Rule::Foresight, what, own[t], scheduled[t]));
+    };
+    same("grid import before the outage (MW)", &power.grid_mw, &schedule.grid_mw, findings);
+    same("spill before the outage (MW)", &power.spill_mw, &schedule.spill_mw, findings);
+    let units = power.generators.iter().map(|(id, unit)| (id, &unit.mw, &schedule.generators[id].mw));
+    let stores = power.storage.iter().map(|(id, store)| (id, &store.mw, &schedule.storage[id].mw));
+    let loads = power.flexible_loads.iter().map(|(id, load)| (id, &load.mw, &schedule.flexible_loads[id].mw));
+    for (id, own, scheduled) in units.chain(stores).chain(loads) {
+        same("power before the outage (MW)", own, scheduled, findings.device(id));
+    }
+}

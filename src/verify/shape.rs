@@ -1,0 +1,119 @@
+//! The plan has the network's ids and lengths, and finite numbers.
+
+use indexmap::IndexMap;
+
+use super::{Findings, Rule, Violation};
+use crate::network::{Holon, Network, Outage};
+use crate::plan::{DevicePlan, Dispatch, OutagePlan, Plan};
+
+pub(super) fn mismatches(network: &Network, plan: &Plan) -> Vec<Violation> {
+    let list = std::cell::RefCell::new(Vec::new());
+    let (findings, periods) = (Findings::new(&list), network.horizon.periods);
+    for (holon, planned) in paired(&network.holons, |holon| &holon.id, &plan.holons, "holon", findings) {
+        let findings = findings.holon(&holon.id);
+        dispatch(holon, &planned.dispatch, periods, periods, findings);
+        series("reserve_mw", &planned.reserve_mw, if holon.reserve.is_some() { periods } else { 0 }, findings);
+    }
+    normal_flows(network, &plan.flow_mw, findings);
+    if network.outage_ids().eq(plan.outages.iter().map(|outage| outage.id.as_str())) {
+        for (outage, planned) in network.outages.iter().zip(&plan.outages) {
+            outage_shape(network, outage, planned, findings.outage(&outage.id));
+        }
+    } else {
+        let (have, want) = (plan.outages.len(), network.outages.len());
+        findings.require(
+            Rule::Shape,
+            false,
+            &format!("the plan's {have} outages are not the network's {want}, in order"),
+        );
+    }
+    list.into_inner()
+}
+
+fn outage_shape(network: &Network, outage: &Outage, planned: &OutagePlan, findings: Findings) {
+    let horizon = &network.horizon;
+    findings.equal(Rule::Shape, "start_hour", planned.start_hour, horizon.hour(outage.periods.start));
+    findings.equal(Rule::Shape, "hours", planned.hours, horizon.hour(outage.periods.len()));
+    for (holon, own) in paired(&network.holons, |holon| &holon.id, &planned.holons, "holon", findings) {
+        let findings = findings.holon(&holon.id);
+        dispatch(holon, &own.dispatch, horizon.periods, 0, findings);
+        series("shed_mw", &own.shed_mw, outage.periods.len(), findings);
+        series("dump_mw", &own.dump_mw, outage.periods.len(), findings);
+    }
+    let ties: std::collections::HashSet<&str> = network.tie_ids().collect();
+    for id in planned.closed_ties.iter().chain(planned.flow_mw.keys()) {
+        findings.device(id).require(Rule::Shape, ties.contains(id.as_str()), "the network has no such tie");
+    }
+    for (id, flow) in &planned.flow_mw {
+        series("flow_mw", flow, outage.periods.len(), findings.device(id));
+    }
+    normal_flows(network, &planned.horizon_flow_mw, findings);
+}
+
+fn normal_flows(network: &Network, flows: &IndexMap<String, Vec<f64>>, findings: Findings) {
+    let ties: Vec<_> = network.ties.iter().filter(|tie| tie.normally_closed).collect();
+    for (tie, flow) in paired(&ties, |tie| &tie.id, flows, "normally closed tie", findings) {
+        series("the flow", flow, network.horizon.periods, findings.device(&tie.id));
+    }
+}
+
+/// `states` is the length of the on/off and mode arrays.
+fn dispatch(holon: &Holon, planned: &Dispatch, periods: usize, states: usize, findings: Findings) {
+    series("grid_mw", &planned.grid_mw, periods, findings);
+    series("spill_mw", &planned.spill_mw, periods, findings);
+    let device = |id: &str, planned: &DevicePlan| {
+        series("mw", &planned.mw, periods, findings.device(id));
+        length("on", planned.on.len(), states, findings.device(id));
+    };
+    for (unit, planned) in paired(&holon.generators, |unit| &unit.id, &planned.generators, "generator", findings) {
+        device(&unit.id, planned);
+    }
+    for (load, planned) in
+        paired(&holon.flexible_loads, |load| &load.id, &planned.flexible_loads, "flexible load", findings)
+    {
+        device(&load.id, planned);
+    }
+    for (store, planned) in paired(&holon.storage, |store| &store.id, &planned.storage, "storage", findings) {
+        let findings = findings.device(&store.id);
+        series("mw", &planned.mw, periods, findings);
+        series("mwh", &planned.mwh, periods, findings);
+        length("mode", planned.mode.len(), states, findings);
+    }
+}
+
+/// Each item with its entry in the plan, reporting what either side lacks.
+fn paired<'a, Item, Planned>(
+    items: &'a [Item],
+    id: impl Fn(&Item) -> &String,
+    planned: &'a IndexMap<String, Planned>,
+    kind: &str,
+    findings: Findings,
+) -> Vec<(&'a Item, &'a Planned)> {
+    let pairs: Vec<_> = items.iter().filter_map(|item| Some((item, planned.get(id(item))?))).collect();
+    if pairs.len() != items.len() || pairs.len() != planned.len() {
+        for missing in items.iter().map(&id).filter(|id| !planned.contains_key(*id)) {
+            findings.require(Rule::Shape, false, &format!("{kind} {missing:?} is missing from the plan"));
+        }
+        for extra in planned.keys().filter(|key| !items.iter().any(|item| id(item) == *key)) {
+            findings.require(Rule::Shape, false, &format!("the network has no {kind} {extra:?}"));
+        }
+    }
+    pairs
+}
+
+fn series(name: &str, values: &[f64], expected: usize, findings: Findings) {
+    length(name, values.len(), expected, findings);
+    if !values.iter().all(|value| value.is_finite()) {
+        findings.require(Rule::Shape, false, &format!("{name} has a number that is not finite"));
+    }
+}
+
+fn length(name: &str, found: usize, expected: usize, findings: Findings) {
+    if found != expected {
+        findings.add(
+            Rule::Shape,
+            found.abs_diff(expected) as f64,
+            format!("{name} has {found} values and should have {expected}"),
+        );
+    }
+}
