@@ -1,0 +1,11 @@
+//! The integration tests, as one program so that HiGHS is linked once.
+
+mod cli;
+mod common;
+mod figures;
+mod hand_worked;
+mod input;
+mod properties;
+mod random;
+mod stage_two;
+mod tampering;
