@@ -15,7 +15,7 @@ lint: setup ## Check formatting and lints
 	$(CARGO) clippy --release --locked --all-targets -- -D warnings
 
 bench: setup ## Measure the figures in docs/performance.md; ONLY=word picks cases
-	$(CARGO) bench --locked -- $(ONLY)
+	$(CARGO) bench --locked --bench targets -- $(ONLY)
 
 build: setup
 	$(CARGO) build --release --locked

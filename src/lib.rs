@@ -18,6 +18,7 @@
 pub mod cli;
 mod error;
 mod examples;
+mod generate;
 mod input;
 mod model;
 mod network;

@@ -2,6 +2,7 @@
 
 mod check;
 mod example;
+mod generate;
 mod optimize;
 mod progress;
 mod render;
@@ -34,6 +35,7 @@ enum Command {
     Optimize(optimize::Arguments),
     Verify(verify::Arguments),
     Render(render::Arguments),
+    Generate(generate::Arguments),
     Check(check::Arguments),
     Example(example::Arguments),
 }
@@ -44,6 +46,7 @@ pub fn main() -> ExitCode {
         Command::Optimize(arguments) => arguments.run(),
         Command::Verify(arguments) => arguments.run(),
         Command::Render(arguments) => arguments.run(),
+        Command::Generate(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::Example(arguments) => arguments.run(),
     };
@@ -70,6 +73,13 @@ fn print(text: &str) -> Result<ExitCode> {
         }
         _ => Ok(ExitCode::SUCCESS),
     }
+}
+
+fn print_or_write(path: Option<&std::path::Path>, text: &str) -> Result<ExitCode> {
+    path.map_or_else(
+        || print(text),
+        |path| crate::output::write_atomically(path, text.as_bytes()).map(|()| ExitCode::SUCCESS),
+    )
 }
 
 /// Writes a line to standard error, if that can be done at all.

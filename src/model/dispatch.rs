@@ -5,13 +5,15 @@ use std::ops::Range;
 use super::flexible_load::{self, LoadEnvelope};
 use super::storage::{self, LevelEnvelope, StorageDispatch};
 use super::track::fixed;
-use super::{Commitment, Model, Place, Track, generator};
+use super::{Commitment, Model, Owner, Place, Track, generator};
 use crate::network::{Holon, HolonIndex, Horizon, Outage};
 use crate::solver::{Expression, weighted};
 
 /// The periods in which something gets variables, and what stands in for the other periods.
 pub(super) struct Span<'a, Past, Bounds> {
     pub periods: Range<usize>,
+    /// Whether this is the grid-connected scenario.
+    pub is_schedule: bool,
     /// When it cannot run: a failed unit, or any device of a dark holon.
     pub stopped: Range<usize>,
     /// What it did before `periods`, where that is already decided.
@@ -27,7 +29,13 @@ impl<'a> Span<'a, Dispatch, Envelope> {
         envelope: impl Fn(&'a Envelope) -> &'a Bounds,
     ) -> Span<'a, Past, Bounds> {
         let (periods, stopped) = (self.periods.clone(), self.stopped.clone());
-        Span { periods, stopped, past: self.past.map(past), envelope: self.envelope.map(envelope) }
+        Span {
+            periods,
+            stopped,
+            is_schedule: self.is_schedule,
+            past: self.past.map(past),
+            envelope: self.envelope.map(envelope),
+        }
     }
 }
 
@@ -43,7 +51,7 @@ pub(crate) struct Envelope {
 
 impl Envelope {
     pub fn new(model: &mut Model, index: HolonIndex, commitment: &Commitment, grid_connected: &Dispatch) -> Self {
-        model.own(Some(index));
+        model.own(Owner::Holon(index));
         let holon = &model.network.holons[index];
         let name = |device: &str| format!("envelope,{},{device}", holon.id);
         let generators = holon.generators.iter().zip(&commitment.generators);
@@ -81,7 +89,7 @@ impl Dispatch {
         outage: Option<&Outage>,
         span: &Span<Dispatch, Envelope>,
     ) -> Self {
-        model.own(Some(index));
+        model.own(Owner::Holon(index));
         let (network, holon) = (model.network, &model.network.holons[index]);
         let at = format!("{},{}", scenario_name(outage), holon.id);
         let name = |device: &str| format!("{at},{device}");

@@ -3,7 +3,7 @@
 use super::dispatch::Span;
 use super::switching::{Rules, Switching};
 use super::{Model, Track};
-use crate::network::FlexibleLoad;
+use crate::network::{FlexibleLoad, Horizon};
 use crate::solver::{Expression, weighted};
 
 /// Sums over the first 0, 1, 2, … periods that every outage shares.
@@ -17,11 +17,22 @@ pub(super) fn commit(model: &mut Model, load: &FlexibleLoad, name: &str) -> Swit
     let horizon = model.network.horizon;
     // With no minimum draw, being on throughout the window costs nothing and forbids nothing.
     let run_fits = load.min_up <= load.window.len() || load.window.end == horizon.periods;
-    if model.tight && load.min_mw == 0.0 && run_fits {
+    let fewest = ((load.energy_mwh / horizon.step_hours() / load.max_mw) - 1e-9).ceil();
+    if model.tight && (load.min_mw == 0.0 && run_fits || fewest >= load.window.len() as f64) {
         return Switching::given(horizon.periods, |t| load.window.contains(&t));
     }
     let rules = Rules { allowed: load.window.clone(), min_up: load.min_up, min_down: 0, needs_starts: false };
-    Switching::new(model, &rules, name)
+    let state = Switching::new(model, &rules, name);
+    if model.tight && fewest > 0.0 {
+        let on_periods = weighted(state.on.items().iter().map(|on| (1.0, on)));
+        model.program.at_least(on_periods, fewest, format_args!("fewest_periods({name})"));
+    }
+    state
+}
+
+/// The least that the load draws while on, given what the rest of its window can take.
+pub(super) fn least_draw_mw(load: &FlexibleLoad, horizon: &Horizon) -> f64 {
+    load.min_mw.max(load.energy_mwh / horizon.step_hours() - (load.window.len() - 1) as f64 * load.max_mw)
 }
 
 pub(super) fn envelope(model: &mut Model, state: &Switching, grid_connected: &Track, name: &str) -> LoadEnvelope {

@@ -6,7 +6,7 @@ use super::dispatch::Span;
 use super::switching::{Rules, Switching};
 use super::{Model, Track};
 use crate::network::{Generator, Horizon};
-use crate::solver::{Expression, weighted};
+use crate::solver::{Choice, Expression, weighted};
 
 /// The most that a unit can give in the period after a start or before a stop.
 fn start_limit_mw(unit: &Generator, horizon: &Horizon) -> f64 {
@@ -68,11 +68,24 @@ fn ceilings(unit: &Generator, state: &Switching, period: usize, horizon: &Horizo
     }
 }
 
+/// The unit's highest output in `period`: less just after a start or before a stop.
+pub(super) fn capacity(unit: &Generator, state: &Switching, period: usize, horizon: &Horizon) -> Choice {
+    let limit = start_limit_mw(unit, horizon);
+    let mut held_back = Expression::default();
+    if limit < unit.max_mw && period > 0 {
+        held_back += &state.start[period];
+    }
+    if limit < unit.max_mw && period + 1 < horizon.periods && shortest_run(unit, horizon) > 1 {
+        held_back += state.stop(period + 1);
+    }
+    Choice::of([(unit.max_mw, state.on[period].clone() - &held_back), (limit, held_back)])
+}
+
 /// The highest output that the ramps allow, for a unit whose [`ceilings`] do not already say it.
 pub(super) fn highest_output(model: &mut Model, unit: &Generator, state: &Switching, name: &str) -> Option<Track> {
     let horizon = model.network.horizon;
     let slow = ramp_shortfalls(unit, &horizon).count() > shortest_run(unit, &horizon);
-    let span = Span { periods: horizon.all(), stopped: 0..0, past: None, envelope: None };
+    let span = Span { is_schedule: false, periods: horizon.all(), stopped: 0..0, past: None, envelope: None };
     slow.then(|| dispatch(model, unit, state, &span, name))
 }
 

@@ -2,6 +2,7 @@
 //!
 //! Equation numbers refer to Albaker (2018), chapter 6, unless another source is named.
 
+mod capacity;
 mod commitment;
 mod dispatch;
 mod flexible_load;
@@ -13,6 +14,7 @@ mod switching;
 mod ties;
 mod track;
 
+pub(crate) use capacity::{Capacity, TieCapacity};
 pub(crate) use commitment::Commitment;
 pub(crate) use dispatch::{Dispatch, Envelope};
 pub(crate) use scenario::{FirstStage, Scenario};
@@ -20,7 +22,7 @@ pub(crate) use ties::TieStates;
 pub(crate) use track::Track;
 
 use crate::error::Shortfall;
-use crate::network::{HolonIndex, Network, Outage};
+use crate::network::{HolonIndex, Network, Outage, TieIndex};
 use crate::solver::{Expression, Program};
 
 /// A program under construction for one network.
@@ -31,8 +33,15 @@ pub(crate) struct Model<'a> {
     pub tight: bool,
     /// When diagnosing infeasibility, the slack on each constraint that can fall short.
     pub slacks: Option<Vec<(Expression, Shortfall)>>,
-    /// The first column of each run of columns, and the holon that owns the run.
-    owners: Vec<(usize, Option<HolonIndex>)>,
+    /// The first column of each run of columns, and the run's owner.
+    owners: Vec<(usize, Owner)>,
+}
+
+/// The part of the network that a column belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Owner {
+    Holon(HolonIndex),
+    Tie(TieIndex),
 }
 
 /// Where a constraint applies.
@@ -48,21 +57,14 @@ impl<'a> Model<'a> {
         Self { program, network, tight: false, slacks: None, owners: Vec::new() }
     }
 
-    /// Assigns the columns that are added from now on to a holon, or to none.
-    fn own(&mut self, holon: Option<HolonIndex>) {
-        self.owners.push((self.program.matrix.columns(), holon));
+    /// Assigns the columns that are added from now on.
+    fn own(&mut self, owner: Owner) {
+        self.owners.push((self.program.matrix.columns(), owner));
     }
 
-    /// The holon that each column belongs to; ties' columns belong to none.
-    pub fn column_owners(&self) -> Vec<Option<HolonIndex>> {
-        let mut owners = Vec::with_capacity(self.program.matrix.columns());
-        let mut current = None;
-        for &(first, holon) in &self.owners {
-            owners.resize(first, current);
-            current = holon;
-        }
-        owners.resize(self.program.matrix.columns(), current);
-        owners
+    pub fn column_owners(&self) -> Vec<Owner> {
+        let ends = self.owners.iter().skip(1).map(|&(first, _)| first).chain([self.program.matrix.columns()]);
+        self.owners.iter().zip(ends).flat_map(|(&(first, owner), end)| (first..end).map(move |_| owner)).collect()
     }
 
     /// Zero, or when diagnosing infeasibility a variable that makes up what is missing.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::dispatch::{Span, scenario_name};
 use super::ties::TieStates;
 use super::track::fixed;
-use super::{Commitment, Dispatch, Envelope, Model, Place, Track, reserve};
+use super::{Commitment, Dispatch, Envelope, Model, Owner, Place, Track, reserve};
 use crate::network::{Area, HolonIndex, Network, Outage, TieIndex};
 use crate::solver::{Expression, weighted};
 
@@ -29,9 +29,9 @@ impl FirstStage {
         let (network, all) = (model.network, model.network.horizon.all());
         let (mut commitment, mut reserve_mw, mut scenario) = (Vec::new(), Vec::new(), Scenario::default());
         for (index, holon) in network.holons.iter().enumerate() {
-            model.own(Some(index));
+            model.own(Owner::Holon(index));
             let states = Commitment::new(model, holon);
-            let span = Span { periods: all.clone(), stopped: 0..0, past: None, envelope: None };
+            let span = Span { is_schedule: true, periods: all.clone(), stopped: 0..0, past: None, envelope: None };
             let dispatch = Dispatch::new(model, index, &states, None, &span);
             for (store, storage) in holon.storage.iter().zip(&dispatch.storage) {
                 let place = Place { holon: index, outage: None, period: all.end - 1 };
@@ -95,7 +95,7 @@ impl FirstStage {
                 (None, None) => network.horizon.all(),
             };
             let stopped = if ties.dark[holon] { outage.periods.clone() } else { 0..0 };
-            let span = Span { periods, stopped, past, envelope };
+            let span = Span { is_schedule: false, periods, stopped, past, envelope };
             scenario.holons.insert(holon, Dispatch::new(model, holon, &self.commitment[holon], Some(outage), &span));
         }
         scenario.connect(model, area, Some((outage, ties)));
@@ -106,13 +106,13 @@ impl FirstStage {
 impl Scenario {
     /// Adds the ties' flows (eq. 6.4-6.5) and then every holon's balance.
     fn connect(&mut self, model: &mut Model, area: &Area, event: Option<(&Outage, &TieStates)>) {
-        model.own(None);
         let outage = event.map(|(outage, _)| outage);
         let during = outage.map_or(0..0, |outage| outage.periods.clone());
         // A huge limit would let power leak through a tie that is open within the solver's tolerance.
         let useful_mw: f64 = area.holons.iter().map(|&holon| model.network.holons[holon].most_exchange_mw()).sum();
         let mut inflow: HashMap<(HolonIndex, usize), Expression> = HashMap::new();
         for &index in &area.ties {
+            model.own(Owner::Tie(index));
             let tie = &model.network.ties[index];
             let periods = if tie.normally_closed { self.holons[&tie.from].grid.periods() } else { during.clone() };
             let flow = Track::over(periods, |t| {

@@ -42,7 +42,7 @@ impl StorageDispatch {
 
 pub(super) fn commit(model: &mut Model, store: &Storage, name: &str) -> Modes {
     let horizon = model.network.horizon;
-    let rules = Rules { allowed: horizon.all(), min_up: store.min_run, min_down: 0, needs_starts: false };
+    let rules = Rules { allowed: horizon.all(), min_up: store.min_run, min_down: 0, needs_starts: model.tight };
     let charge = Switching::new(model, &rules, &format!("{name},charge"));
     let discharge = Switching::new(model, &rules, &format!("{name},discharge"));
     for t in horizon.all().step_by(horizon.commitment_periods) {
@@ -101,6 +101,7 @@ pub(super) fn dispatch(
         _ => store.initial_mwh.into(),
     };
     let mut dispatch = StorageDispatch { mw: Track::starting_at(first), mwh: Track::starting_at(first) };
+    let mut powers = Vec::new();
     for t in span.periods.clone() {
         let n = t + 1;
         if span.stopped.contains(&t) {
@@ -119,14 +120,59 @@ pub(super) fn dispatch(
                 level + gain_mwh(store, hours, &charge, &discharge),
                 format_args!("energy({name},{n})"),
             );
-            dispatch.mw.push(discharge - charge);
+            dispatch.mw.push(discharge.clone() - &charge);
+            powers.push((charge, discharge));
             level = next;
         }
         dispatch.mwh.push(level.clone());
     }
+    if span.is_schedule && model.tight {
+        account_by_mode(model, store, modes, &powers, &dispatch.mwh, name);
+    }
     // A storage that stops skips its minimum discharges, so only later ones count either way.
     if let Some(envelope) = span.envelope {
-        program.at_least(level, &envelope.needed[span.periods.end - 1], format_args!("leaves({name})"));
+        model.program.at_least(level, &envelope.needed[span.periods.end - 1], format_args!("leaves({name})"));
     }
     dispatch
+}
+
+/// Valid inequalities: energy passes from one mode to another only when the mode changes.
+///
+/// Without them the relaxation stays a little in one mode and mostly in the other, and feeds the
+/// second from the first. In a whole solution, `charging` and `discharging` are the usable
+/// energy at a period's end while in that mode, and zero otherwise.
+fn account_by_mode(
+    model: &mut Model,
+    store: &Storage,
+    modes: &Modes,
+    powers: &[(Expression, Expression)],
+    level: &Track,
+    name: &str,
+) {
+    let (hours, program) = (model.network.horizon.step_hours(), &mut model.program);
+    let (usable, initial, none) =
+        (store.capacity_mwh - store.min_mwh, store.initial_mwh - store.min_mwh, Expression::default());
+    let (mut charging, mut discharging) = (none.clone(), none.clone());
+    for (t, (charge, discharge)) in powers.iter().enumerate() {
+        let at = format!("{name},{}", t + 1);
+        let (in_charge, in_discharge) = (&modes.charge.on[t], &modes.discharge.on[t]);
+        let (gained, spent) = (gain_mwh(store, hours, charge, &none), -gain_mwh(store, hours, &none, discharge));
+        let most_so_far = usable.min(initial + t as f64 * hours * store.max_mw * store.charge_efficiency);
+        let leaves_charging = if t == 0 { in_charge.clone() * -initial } else { modes.charge.stop(t) * most_so_far };
+        let least = charging - leaves_charging + &gained;
+        let most = discharging + modes.discharge.start[t].clone() * most_so_far - &spent;
+        charging = program.auxiliary(usable, format_args!("charging({at})"));
+        discharging = program.auxiliary(usable, format_args!("discharging({at})"));
+        let idling = level[t].clone() - store.min_mwh - &charging - &discharging;
+        program.at_least(charging.clone(), least, format_args!("stays_charging({at})"));
+        program.at_most(discharging.clone(), most, format_args!("stays_discharging({at})"));
+        program.at_most(charging.clone(), in_charge.clone() * usable, format_args!("max_charging({at})"));
+        program.at_most(
+            discharging.clone() + spent,
+            in_discharge.clone() * usable,
+            format_args!("max_discharging({at})"),
+        );
+        program.at_least(idling.clone(), 0.0, format_args!("min_idling({at})"));
+        program.at_most(idling, (1.0 - in_charge.clone() - in_discharge) * usable, format_args!("max_idling({at})"));
+    }
 }

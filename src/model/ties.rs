@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use petgraph::algo::astar;
 use petgraph::graphmap::UnGraphMap;
 
-use super::Model;
+use super::{Model, Owner};
 use crate::network::{Area, Coupling, Kind, Network, Outage, Tie, TieIndex};
 use crate::solver::{Expression, evaluate, weighted};
 
@@ -38,7 +38,6 @@ impl TieStates {
     pub fn for_least_loss(model: &mut Model, outage: &Outage, area: &Area) -> Self {
         let mut states = Self::all_closed(model.network, outage, area);
         if model.network.islanding.radial && outage.fixed_ties.is_none() {
-            model.own(None);
             let on_loops: BTreeSet<TieIndex> =
                 shortest_loops(model.network, outage, &states).into_iter().flatten().collect();
             for tie in on_loops {
@@ -59,7 +58,6 @@ impl TieStates {
         let network = model.network;
         let mut states = Self::all_closed(network, outage, area);
         if outage.fixed_ties.is_none() {
-            model.own(None);
             for &tie in &area.ties {
                 // Between two dark holons a tie may stay in its normal state.
                 let (from, to) = network.ties[tie].ends();
@@ -141,11 +139,11 @@ impl TieStates {
     /// Each closed tie points from a parent to a child, and no node has two parents. That leaves
     /// loops without a root, which a flow of one token a node from the roots rules out.
     fn forbid_loops(&self, model: &mut Model, outage: &Outage) {
-        let (network, program) = (model.network, &mut model.program);
+        let network = model.network;
         let loops = shortest_loops(network, outage, self);
         for ties in &loops {
             let closed = weighted(ties.iter().map(|tie| (1.0, &self.closed[tie])));
-            program.at_most(
+            model.program.at_most(
                 closed,
                 (ties.len() - 1) as f64,
                 format_args!("no_loop({},{})", outage.id, network.ties[ties[0]].id),
@@ -161,8 +159,9 @@ impl TieStates {
         let tokens = nodes.len() as f64;
         for tie in on_loops.into_iter().filter(|&tie| ends(tie).0 != ends(tie).1) {
             let (closed, at) = (&self.closed[&tie], format!("{},{}", outage.id, network.ties[tie].id));
-            let forward = program.limited(1.0, std::slice::from_ref(closed), format_args!("forward({at})"));
-            let flow = program.gated(tokens, closed, format_args!("tokens({at})"));
+            model.own(Owner::Tie(tie));
+            let forward = model.program.limited(1.0, std::slice::from_ref(closed), format_args!("forward({at})"));
+            let flow = model.program.gated(tokens, closed, format_args!("tokens({at})"));
             for (node, parent, sign) in [(ends(tie).0, closed.clone() - &forward, -1.0), (ends(tie).1, forward, 1.0)] {
                 let (parents, received) = nodes.entry(node).or_default();
                 *parents += parent;
@@ -171,13 +170,14 @@ impl TieStates {
         }
         for (node, (parents, received)) in nodes {
             let at = format!("{},{}", outage.id, network.holons.get(node).map_or("grid", |holon| &holon.id));
-            program.at_most(parents.clone(), 1.0, format_args!("one_parent({at})"));
-            program.at_least(received + (1.0 - parents) * tokens, 1.0, format_args!("rooted({at})"));
+            model.program.at_most(parents.clone(), 1.0, format_args!("one_parent({at})"));
+            model.program.at_least(received + (1.0 - parents) * tokens, 1.0, format_args!("rooted({at})"));
         }
     }
 }
 
 fn connection(model: &mut Model, outage: &Outage, tie: TieIndex) -> Expression {
+    model.own(Owner::Tie(tie));
     model.program.binary(format_args!("closed({},{})", outage.id, model.network.ties[tie].id))
 }
 

@@ -28,7 +28,7 @@ pub(crate) struct Area {
 
 impl Network {
     /// Nodes and edges are numbered as the holons and ties are.
-    pub(crate) fn graph(&self) -> UnGraph<(), ()> {
+    fn graph(&self) -> UnGraph<(), ()> {
         let mut graph = UnGraph::with_capacity(self.holons.len(), self.ties.len());
         for _ in &self.holons {
             graph.add_node(());
@@ -37,6 +37,24 @@ impl Network {
             graph.add_edge(NodeIndex::new(tie.from), NodeIndex::new(tie.to), ());
         }
         graph
+    }
+
+    /// Partitions `seeds` into sorted, connected regions of at most `size`, grown from each in turn.
+    pub(crate) fn regions(&self, seeds: &[HolonIndex], size: usize) -> Vec<Vec<HolonIndex>> {
+        let (graph, mut free, mut regions) = (self.graph(), vec![false; self.holons.len()], Vec::new());
+        seeds.iter().for_each(|&seed| free[seed] = true);
+        for &seed in seeds {
+            let (mut region, mut frontier) = (Vec::new(), std::collections::VecDeque::from([seed]));
+            while let Some(holon) = frontier.pop_front().filter(|_| region.len() < size) {
+                if std::mem::take(&mut free[holon]) {
+                    region.push(holon);
+                    frontier.extend(graph.neighbors(NodeIndex::new(holon)).map(NodeIndex::index));
+                }
+            }
+            region.sort_unstable();
+            regions.extend((!region.is_empty()).then_some(region));
+        }
+        regions
     }
 
     pub(crate) fn whole_area(&self) -> Area {

@@ -87,15 +87,6 @@ impl Tie {
     pub fn ends(&self) -> (HolonIndex, HolonIndex) {
         (self.from, self.to)
     }
-
-    /// The holon at the other end, if the tie touches `holon`.
-    pub fn opposite(&self, holon: HolonIndex) -> Option<HolonIndex> {
-        match holon {
-            _ if holon == self.from => Some(self.to),
-            _ if holon == self.to => Some(self.from),
-            _ => None,
-        }
-    }
 }
 
 impl Network {

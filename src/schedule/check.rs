@@ -1,12 +1,14 @@
 //! Solves every outage in full, in parallel, under a master's schedule.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use super::master::Master;
 use crate::error::Result;
 use crate::model::Model;
-use crate::network::Network;
-use crate::solver::{Block, Budget, Expression, Program, Solution, evaluate};
+use crate::network::{HolonIndex, Network};
+use crate::solver::{Block, Budget, Expression, Program, Solution, evaluate, terms};
 
 /// Subproblems stay alive between iterations while they have at most this many columns in all.
 const KEPT_COLUMNS: usize = 1_500_000;
@@ -14,9 +16,12 @@ const KEPT_COLUMNS: usize = 1_500_000;
 struct Subproblem {
     block: Block,
     mismatch_mwh: Expression,
+    /// Each holon's grid exchange over the horizon, most of which the compact master leaves out.
+    exchanges: Vec<(HolonIndex, Expression)>,
 }
 
 /// One outage under one schedule.
+#[derive(Default)]
 pub(super) struct Verdict {
     /// Infinite where the outage is infeasible.
     pub loss: f64,
@@ -25,6 +30,8 @@ pub(super) struct Verdict {
     pub misjudged: bool,
     /// The loss's slope in each of the master's shared columns, where it is misjudged.
     pub gradient: Vec<(usize, f64)>,
+    /// The holons whose grid limit raises the loss, where it is misjudged.
+    pub constrained: BTreeSet<HolonIndex>,
 }
 
 pub(super) struct Checker<'a> {
@@ -43,12 +50,22 @@ impl<'a> Checker<'a> {
             let mut subproblem = kept.take().map_or_else(|| Subproblem::new(network, master, index), Ok)?;
             let solution = subproblem.block.solve(&values[..master.shared], &Budget::unlimited())?.solution;
             let verdict = match solution {
-                None => Verdict { loss: f64::INFINITY, mismatch_mwh: 0.0, misjudged: true, gradient: Vec::new() },
+                None => Verdict { loss: f64::INFINITY, misjudged: true, ..Verdict::default() },
                 Some(Solution { objective: loss, values: own }) => {
                     let excess = network.outages[index].weight * (loss - evaluate(&master.losses[index], values));
                     let misjudged = excess > 1e-6 + 1e-9 * loss;
-                    let gradient = if misjudged { subproblem.block.gradient() } else { Vec::new() };
-                    Verdict { loss, mismatch_mwh: evaluate(&subproblem.mismatch_mwh, &own), misjudged, gradient }
+                    let (gradient, constrained) = if misjudged {
+                        (subproblem.block.gradient(), subproblem.constrained())
+                    } else {
+                        Default::default()
+                    };
+                    Verdict {
+                        loss,
+                        mismatch_mwh: evaluate(&subproblem.mismatch_mwh, &own),
+                        misjudged,
+                        gradient,
+                        constrained,
+                    }
                 }
             };
             *kept = (subproblem.block.columns * network.outages.len() <= KEPT_COLUMNS).then_some(subproblem);
@@ -82,9 +99,18 @@ impl Subproblem {
             |_| None,
         );
         model.program.minimise(1.0, &scenario.loss(network));
+        let limited = scenario.holons.iter().filter(|&(&holon, _)| network.holons[holon].grid_limit_mw > 0.0);
+        let exchanges = limited.map(|(&holon, dispatch)| (holon, dispatch.grid.items().iter().sum())).collect();
         Ok(Self {
             block: Block::new(&model.program.matrix, master.shared)?,
             mismatch_mwh: scenario.mismatch_mwh(network),
+            exchanges,
         })
+    }
+
+    fn constrained(&mut self) -> BTreeSet<HolonIndex> {
+        let reduced = self.block.reduced_costs();
+        let binds = |exchange: &Expression| terms(exchange).iter().any(|&(column, _)| reduced[column].abs() > 1e-6);
+        self.exchanges.iter().filter(|(_, exchange)| binds(exchange)).map(|&(holon, _)| holon).collect()
     }
 }

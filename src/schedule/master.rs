@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::Schedule;
+use super::decisions::{self, Decision};
 use crate::error::{Error, Result};
-use crate::model::{Envelope, FirstStage, Model, TieStates};
+use crate::model::{Capacity, Envelope, FirstStage, Model, Owner, TieStates};
 use crate::network::{HolonIndex, Network};
 use crate::plan::Method;
 use crate::solver::{Budget, Expression, Matrix, ModelFormat, Outcome, Program, Solution, Solver, Termination};
@@ -21,15 +22,25 @@ pub(super) enum Detail {
     Whole,
 }
 
+impl Detail {
+    pub fn compact() -> Self {
+        Self::Compact { whole: BTreeSet::new() }
+    }
+}
+
 pub(super) struct Master {
     pub program: Program,
     pub first: FirstStage,
     /// For each outage.
     pub ties: Vec<TieStates>,
     pub losses: Vec<Expression>,
+    /// For each period of each outage that is modelled.
+    pub capacities: Vec<Capacity>,
     /// `first` and `ties` have the columns before this one, whatever the detail.
     pub shared: usize,
-    pub owners: Vec<Option<HolonIndex>>,
+    /// For each column.
+    pub owners: Vec<Owner>,
+    pub decisions: Vec<Decision>,
 }
 
 impl Master {
@@ -54,20 +65,24 @@ impl Master {
         let is_compact = details.iter().any(|detail| matches!(detail, Detail::Compact { .. }));
         let envelopes: Vec<Envelope> =
             area.holons.iter().filter(|_| is_compact).map(|&holon| first.envelope(model, holon)).collect();
-        let mut losses = Vec::new();
+        let (mut losses, mut capacities) = (Vec::new(), Vec::new());
         for ((outage, ties), detail) in network.outages.iter().zip(&ties).zip(details) {
-            let loss = match detail {
-                Detail::Estimate => model.program.continuous(0.0, f64::INFINITY, format_args!("loss({})", outage.id)),
-                Detail::Whole => first.outage(model, outage, &area, ties, |_| None).loss(network),
-                Detail::Compact { whole } => first
-                    .outage(model, outage, &area, ties, |holon| (!whole.contains(&holon)).then(|| &envelopes[holon]))
-                    .loss(network),
+            let loss = if let Detail::Estimate = detail {
+                model.program.continuous(0.0, f64::INFINITY, format_args!("loss({})", outage.id))
+            } else {
+                let is_compact = |holon| matches!(detail, Detail::Compact { whole } if !whole.contains(&holon));
+                let scenario =
+                    first.outage(model, outage, &area, ties, |holon| is_compact(holon).then(|| &envelopes[holon]));
+                let periods = outage.periods.clone().filter(|_| model.tight);
+                capacities.extend(periods.map(|t| Capacity::new(network, &first, outage, ties, &scenario, t)));
+                scenario.loss(network)
             };
             model.program.minimise(outage.weight, &loss);
             losses.push(loss);
         }
         let owners = model.column_owners();
-        Self { program: std::mem::take(&mut model.program), first, ties, losses, shared, owners }
+        let decisions = decisions::of(network, &first, &ties, owners.len());
+        Self { program: std::mem::take(&mut model.program), first, ties, losses, capacities, shared, owners, decisions }
     }
 
     pub fn matrix(&self) -> &Matrix {
@@ -83,9 +98,16 @@ impl Master {
     ///
     /// A MILP's solution is only nearly whole, and stage two needs one that is exactly so.
     pub fn complete(&self, values: &[f64]) -> Result<Option<Solution>> {
-        let mut fixed = self.matrix().clone();
-        self.matrix().integer_columns().for_each(|column| fixed.fix(column, values[column].round()));
-        Ok(Solver::new(&fixed)?.solve_lp(&Budget::unlimited())?.solution)
+        let (matrix, mut values) = (self.matrix(), values.to_vec());
+        matrix.integer_columns().for_each(|column| values[column] = values[column].round());
+        let free: Vec<usize> =
+            (0..matrix.columns()).filter(|&column| !matrix.integer[column] && !matrix.auxiliary[column]).collect();
+        let Some(solution) = Solver::new(&matrix.restricted(&free, &values))?.solve_lp(&Budget::unlimited())?.solution
+        else {
+            return Ok(None);
+        };
+        free.into_iter().zip(solution.values).for_each(|(column, value)| values[column] = value);
+        Ok(Some(Solution { objective: matrix.objective(&values), values }))
     }
 }
 
@@ -99,7 +121,7 @@ pub(crate) fn model_file(network: &Network, method: Method, format: ModelFormat)
     let mut model = Model::new(network, Program::named());
     model.tight = method != Method::Integrated;
     let detail = match method {
-        Method::Compact => Detail::Compact { whole: BTreeSet::new() },
+        Method::Compact => Detail::compact(),
         Method::Benders => Detail::Estimate,
         Method::Integrated => Detail::Whole,
     };

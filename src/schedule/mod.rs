@@ -3,9 +3,14 @@
 mod benders;
 mod check;
 mod compact;
+mod cuts;
+mod decisions;
 mod diagnose;
+mod dive;
 mod integrated;
 mod master;
+mod neighbourhood;
+mod piece;
 mod search;
 
 pub(crate) use master::model_file;

@@ -13,6 +13,7 @@ pub(crate) struct Block {
     link_rows: Vec<Option<usize>>,
     /// The objective's terms in the shared columns.
     shared_cost: Vec<(usize, f64)>,
+    shared: usize,
     pub columns: usize,
 }
 
@@ -37,7 +38,7 @@ impl Block {
             }
         }
         let shared_cost = matrix.cost[..shared].iter().copied().enumerate().filter(|&(_, cost)| cost != 0.0).collect();
-        Ok(Self { solver: Solver::new(&own)?, links, link_rows, shared_cost, columns: own.columns() })
+        Ok(Self { solver: Solver::new(&own)?, links, link_rows, shared_cost, shared, columns: own.columns() })
     }
 
     /// Solves for these values of the shared columns. The solution's values begin with them.
@@ -60,6 +61,11 @@ impl Block {
             outcome.bound = solution.objective;
         }
         Ok(outcome)
+    }
+
+    /// After an optimal solve, one a column; zero for the shared ones.
+    pub fn reduced_costs(&mut self) -> Vec<f64> {
+        [vec![0.0; self.shared], self.solver.reduced_costs()].concat()
     }
 
     /// A subgradient of the last optimum in the shared columns, from the rows' duals.

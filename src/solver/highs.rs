@@ -152,6 +152,10 @@ impl Solver {
         solver.set("mip_allow_restart", false)?;
         solver.set("mip_detect_symmetry", false)?;
         solver.set("mip_pscost_minreliable", 0)?;
+        solver.set("mip_allow_cut_separation_at_nodes", false)?;
+        // Scaling and steepest-edge weights are redone at each re-solve, and cost more than they save.
+        solver.set("simplex_scale_strategy", 0)?;
+        solver.set("simplex_dual_edge_weight_strategy", 1)?;
         Ok(solver)
     }
 
@@ -207,11 +211,20 @@ impl Solver {
     pub fn solve_lp(&mut self, budget: &Budget) -> Result<Outcome> {
         let watch = Watch { budget, observer: None };
         self.run(&watch, false).or_else(|_| {
-            // A warm start can end in numerical trouble that a cold one avoids.
+            // A warm start can end in numerical trouble that a cold, scaled one avoids.
             // SAFETY: takes only the instance.
             unsafe { sys::Highs_clearSolver(self.pointer()) };
+            self.set("simplex_scale_strategy", 2)?;
             self.run(&watch, false)
         })
+    }
+
+    /// Solves the relaxation with these binaries fixed, and frees them again.
+    pub fn solve_with(&mut self, binaries: &[(usize, f64)], budget: &Budget) -> Result<Option<Solution>> {
+        binaries.iter().try_for_each(|&(column, value)| self.set_bounds(column, value, value))?;
+        let solution = self.solve_lp(budget)?.solution;
+        binaries.iter().try_for_each(|&(column, _)| self.set_bounds(column, 0.0, 1.0))?;
+        Ok(solution)
     }
 
     pub fn solve_mip(&mut self, effort: Effort, budget: &Budget) -> Result<Outcome> {
@@ -315,6 +328,14 @@ impl Solver {
         // SAFETY: `duals` has one entry a row, and HiGHS skips null outputs.
         unsafe { sys::Highs_getSolution(self.pointer(), null_mut(), null_mut(), null_mut(), duals.as_mut_ptr()) };
         duals
+    }
+
+    /// The objective's rate of change with each column, after an optimal [`Self::solve_lp`].
+    pub fn reduced_costs(&mut self) -> Vec<f64> {
+        let mut costs = vec![0.0; self.model.num_cols()];
+        // SAFETY: `costs` has one entry a column, and HiGHS skips null outputs.
+        unsafe { sys::Highs_getSolution(self.pointer(), null_mut(), costs.as_mut_ptr(), null_mut(), null_mut()) };
+        costs
     }
 
     fn int_info(&mut self, name: &CStr) -> c_int {

@@ -9,6 +9,8 @@ pub(crate) struct Matrix {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,
     pub integer: Vec<bool>,
+    /// Columns whose rows are valid inequalities and nothing more.
+    pub auxiliary: Vec<bool>,
     pub cost: Vec<f64>,
     pub offset: f64,
     pub(super) row_lower: Vec<f64>,
@@ -31,6 +33,7 @@ impl Matrix {
         self.lower.push(lower);
         self.upper.push(upper);
         self.integer.push(integer);
+        self.auxiliary.push(false);
         self.cost.push(cost);
         self.columns() - 1
     }
@@ -69,15 +72,10 @@ impl Matrix {
         self.offset + self.cost.iter().enumerate().filter(|(_, cost)| **cost != 0.0).map(cheapest).sum::<f64>()
     }
 
-    pub fn fix(&mut self, column: usize, value: f64) {
-        self.lower[column] = value;
-        self.upper[column] = value;
-        self.integer[column] = false;
-    }
-
     /// The program over the sorted columns `free`, with the others held at `values`.
     ///
     /// Its objective counts the free columns alone, and it keeps only the rows that hold one.
+    /// An auxiliary column that is not free takes its rows away with it.
     pub fn restricted(&self, free: &[usize], values: &[f64]) -> Matrix {
         let mut part = Matrix::default();
         let mut position = vec![None; self.columns()];
@@ -87,16 +85,18 @@ impl Matrix {
         }
         let mut entries = Vec::new();
         for row in 0..self.rows() {
-            let mut held = 0.0;
+            let (mut held, mut wanted) = (0.0, true);
             for (column, value) in self.row(row) {
                 match position[column] {
                     Some(column) => entries.push((column as usize, value)),
+                    None if self.auxiliary[column] => wanted = false,
                     None => held += value * values[column],
                 }
             }
-            if !entries.is_empty() {
-                part.push_row(self.row_lower[row] - held, self.row_upper[row] - held, entries.drain(..));
+            if wanted && !entries.is_empty() {
+                part.push_row(self.row_lower[row] - held, self.row_upper[row] - held, entries.iter().copied());
             }
+            entries.clear();
         }
         part
     }

@@ -1,21 +1,25 @@
 //! Linear and mixed-integer programs, and the only door to HiGHS.
 
 mod block;
-mod branch;
 mod budget;
 #[allow(unsafe_code)]
 mod highs;
+mod lexicographic;
 mod matrix;
 mod program;
+mod rounding;
+mod tree;
 mod write;
 
 pub(crate) use block::Block;
-pub(crate) use branch::Lexicographic;
 pub(crate) use budget::Budget;
 pub(crate) use good_lp::Expression;
 pub(crate) use highs::{Effort, Outcome, Solution, Solver, Termination};
+pub(crate) use lexicographic::Lexicographic;
 pub(crate) use matrix::Matrix;
-pub(crate) use program::{Program, columns, constant, evaluate, terms, weighted};
+pub(crate) use program::{Program, constant, evaluate, terms, weighted};
+pub(crate) use rounding::{Choice, Knapsack};
+pub(crate) use tree::Tree;
 pub(crate) use write::ModelFormat;
 
 /// A value this close to a whole number is one.

@@ -55,6 +55,13 @@ impl Program {
         if lower >= upper { lower.into() } else { self.add(lower, upper, false, name) }
     }
 
+    /// A variable from zero to `most` whose rows only tighten the relaxation, and may be left out.
+    pub fn auxiliary(&mut self, most: f64, name: Arguments) -> Expression {
+        let variable = self.add(0.0, most, false, name);
+        *self.matrix.auxiliary.last_mut().expect("a column was just added") = true;
+        variable
+    }
+
     /// A variable from zero to `most` that is also at most each of `limits`.
     pub fn limited(&mut self, most: f64, limits: &[Expression], name: Arguments) -> Expression {
         let upper = limits.iter().filter_map(constant).fold(most, f64::min);
@@ -165,14 +172,6 @@ pub(crate) fn terms(expression: &Expression) -> Vec<(usize, f64)> {
         .collect();
     terms.sort_unstable_by_key(|&(column, _)| column);
     terms
-}
-
-/// The columns in any of the expressions, sorted.
-pub(crate) fn columns<'a>(expressions: impl IntoIterator<Item = &'a Expression>) -> Vec<usize> {
-    let mut columns: Vec<usize> = expressions.into_iter().flat_map(terms).map(|(column, _)| column).collect();
-    columns.sort_unstable();
-    columns.dedup();
-    columns
 }
 
 /// The expression's value, if it depends on no variable.

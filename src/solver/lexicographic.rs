@@ -1,16 +1,16 @@
 //! Minimises several objectives in order of priority.
 //!
-//! With few binaries, a depth-first search on the warm LP ends long before HiGHS's
+//! With few binaries, a search on the warm LP ends long before HiGHS's
 //! mixed-integer solver has presolved, so that is tried first.
 
 use good_lp::{Expression, IntoAffineExpression};
 
-use super::{Budget, Effort, INTEGER_TOLERANCE, Matrix, Solution, Solver, Termination, evaluate, is_fractional, terms};
+use super::{Budget, Effort, INTEGER_TOLERANCE, Matrix, Solution, Solver, Termination, Tree, evaluate, terms};
 use crate::error::Result;
 
-/// The most binaries, and nodes, for which the depth-first search is tried.
+/// The most binaries, and LPs, for which the search on the warm LP is tried.
 const FEW_BINARIES: usize = 16;
-const SEARCH_NODES: usize = 400;
+const SEARCH_SOLVES: usize = 400;
 /// Objectives this close are equal.
 const EQUAL: f64 = 1e-7;
 
@@ -48,19 +48,15 @@ impl Lexicographic {
         // Whole coefficients on binaries alone let a fractional bound round up.
         let whole =
             entries.iter().all(|&(column, value)| value.fract() == 0.0 && self.binaries.binary_search(&column).is_ok());
-        let improvement = if whole {
-            1.0 - 1e-4
-        } else if self.binaries.is_empty() {
-            f64::NEG_INFINITY
-        } else {
-            EQUAL
-        };
-        let mut nodes = if self.binaries.len() <= FEW_BINARIES { SEARCH_NODES } else { 1 };
-        if !self.search(&mut best, improvement, &mut nodes)? {
+        let margin = if whole { 1.0 - 1e-4 } else { EQUAL };
+        let solves = if self.binaries.len() <= FEW_BINARIES { SEARCH_SOLVES } else { 1 };
+        let searched =
+            Tree::new(&mut self.solver, &self.binaries, best).search(|_| margin, solves, &Budget::unlimited())?;
+        best = searched.solution;
+        if searched.termination == Termination::Stopped {
             self.round_up(&mut best)?;
             let start = best.as_ref().map(|best| best.values.as_slice());
-            let effort =
-                Effort { absolute_gap: improvement.max(EQUAL), max_nodes: self.max_nodes, start, ..Effort::default() };
+            let effort = Effort { absolute_gap: margin, max_nodes: self.max_nodes, start, ..Effort::default() };
             let outcome = self.solver.solve_mip(effort, budget)?;
             self.proven &= outcome.termination != Termination::Stopped;
             best = Solution::better(best, outcome.solution);
@@ -80,49 +76,18 @@ impl Lexicographic {
     /// Starts from these values of binaries, with the rest chosen to minimise `objective`.
     pub fn seed(&mut self, objective: &Expression, binaries: &[(usize, f64)]) -> Result<()> {
         self.solver.set_objective(objective.constant(), &terms(objective))?;
-        self.values = self.solve_with(binaries)?.map(|solution| solution.values);
+        self.values = self.solver.solve_with(binaries, &Budget::unlimited())?.map(|solution| solution.values);
         Ok(())
-    }
-
-    fn solve_with(&mut self, binaries: &[(usize, f64)]) -> Result<Option<Solution>> {
-        binaries.iter().try_for_each(|&(column, value)| self.solver.set_bounds(column, value, value))?;
-        let solution = self.solver.solve_lp(&Budget::unlimited())?.solution;
-        binaries.iter().try_for_each(|&(column, _)| self.solver.set_bounds(column, 0.0, 1.0))?;
-        Ok(solution)
     }
 
     /// Tries the relaxation with its fractions rounded up, which is often feasible and fairly good.
     fn round_up(&mut self, best: &mut Option<Solution>) -> Result<()> {
-        let Some(relaxed) = self.solve_with(&[])? else { return Ok(()) };
+        let Some(relaxed) = self.solver.solve_with(&[], &Budget::unlimited())? else { return Ok(()) };
         let rounded = |&column: &usize| (column, f64::from(relaxed.values[column] > INTEGER_TOLERANCE));
-        let rounded = self.solve_with(&self.binaries.iter().map(rounded).collect::<Vec<_>>())?;
+        let rounded =
+            self.solver.solve_with(&self.binaries.iter().map(rounded).collect::<Vec<_>>(), &Budget::unlimited())?;
         *best = Solution::better(best.take(), rounded);
         Ok(())
-    }
-
-    /// Searches below the current bounds for solutions better by `improvement`; true if it finished.
-    fn search(&mut self, best: &mut Option<Solution>, improvement: f64, nodes: &mut usize) -> Result<bool> {
-        if *nodes == 0 {
-            return Ok(false);
-        }
-        *nodes -= 1;
-        let outcome = self.solver.solve_lp(&Budget::unlimited())?;
-        let Some(relaxed) = outcome.solution else { return Ok(outcome.termination == Termination::Infeasible) };
-        if best.as_ref().is_some_and(|best| relaxed.objective > best.objective - improvement) {
-            return Ok(true);
-        }
-        let fractional = self.binaries.iter().copied().filter(|&column| is_fractional(relaxed.values[column]));
-        let Some(column) = fractional.max_by(|&a, &b| relaxed.values[a].total_cmp(&relaxed.values[b])) else {
-            *best = Some(relaxed);
-            return Ok(true);
-        };
-        let mut finished = true;
-        for value in [1.0, 0.0] {
-            self.solver.set_bounds(column, value, value)?;
-            finished = finished && self.search(best, improvement, nodes)?;
-        }
-        self.solver.set_bounds(column, 0.0, 1.0)?;
-        Ok(finished)
     }
 
     /// Fixes the binaries at the best values and forgets the objectives, leaving a linear program.

@@ -1,0 +1,30 @@
+//! Measures the figures in docs/performance.md, as whole-process time and peak memory.
+//!
+//! `cargo bench` runs every group; `cargo bench -- WORD` those whose name has the word.
+
+mod harness;
+mod scheduling;
+
+use harness::Bench;
+
+type Group = fn(&Bench);
+
+const GROUPS: &[(&str, Group)] = &[
+    ("papers", scheduling::papers),
+    ("variants", scheduling::variants),
+    ("benders", scheduling::benders),
+    ("growth", scheduling::growth),
+    ("districts", scheduling::districts),
+    ("five-hundred", scheduling::five_hundred),
+];
+
+fn main() {
+    let words: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let bench = Bench::new();
+    println!("| Case | Measured | Target | Met |\n|---|---|---|---|");
+    for (name, group) in GROUPS {
+        if words.is_empty() || words.iter().any(|word| name.contains(word.as_str())) {
+            group(&bench);
+        }
+    }
+}

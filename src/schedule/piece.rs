@@ -1,0 +1,136 @@
+//! The master over some of the holons, with everything else held where it is.
+
+use good_lp::IntoAffineExpression;
+
+use super::cuts;
+use super::master::Master;
+use crate::error::Result;
+use crate::model::Owner;
+use crate::network::{HolonIndex, Network};
+use crate::solver::{Budget, Effort, Matrix, Outcome, Solution, Solver, Termination, Tree, terms};
+
+const CUT_ROUNDS: usize = 8;
+
+pub(super) struct Piece<'a> {
+    pub master: &'a Master,
+    /// Sorted.
+    holons: Vec<HolonIndex>,
+    /// The master's column for each of the piece's.
+    pub columns: Vec<usize>,
+    pub matrix: Matrix,
+    pub binaries: Vec<usize>,
+    pub lp: Solver,
+    /// Values for all of the master's columns.
+    held: Vec<f64>,
+}
+
+impl<'a> Piece<'a> {
+    /// Frees the columns of the sorted `holons`, and of the ties among them, that `frees` accepts.
+    pub fn new(
+        network: &Network,
+        master: &'a Master,
+        holons: &[HolonIndex],
+        held: &[f64],
+        frees: impl Fn(usize) -> bool,
+    ) -> Result<Self> {
+        let mut inside = vec![false; network.holons.len()];
+        holons.iter().for_each(|&holon| inside[holon] = true);
+        let owned = |&column: &usize| match master.owners[column] {
+            Owner::Holon(holon) => inside[holon],
+            Owner::Tie(tie) => inside[network.ties[tie].from] && inside[network.ties[tie].to],
+        };
+        let columns: Vec<usize> = (0..held.len()).filter(owned).filter(|&column| frees(column)).collect();
+        let matrix = master.matrix().restricted(&columns, held);
+        let lp = Solver::lean(&matrix)?;
+        Ok(Self {
+            master,
+            holons: holons.to_vec(),
+            binaries: matrix.integer_columns().collect(),
+            columns,
+            matrix,
+            lp,
+            held: held.to_vec(),
+        })
+    }
+
+    /// The piece's share of a solution of the master.
+    pub fn gather(&self, values: &[f64]) -> Solution {
+        let values: Vec<f64> = self.columns.iter().map(|&column| values[column]).collect();
+        Solution { objective: self.matrix.objective(&values), values }
+    }
+
+    /// The master's columns with the piece's values for them.
+    pub fn scatter(&self, solution: &Solution) -> Vec<(usize, f64)> {
+        self.columns.iter().copied().zip(solution.values.iter().copied()).collect()
+    }
+
+    /// Solves the relaxation, adding capacity cuts while they raise it.
+    pub fn relax(&mut self, budget: &Budget) -> Result<Outcome> {
+        let mut outcome = self.lp.solve_lp(budget)?;
+        for _ in 0..CUT_ROUNDS {
+            let Some(relaxed) = &outcome.solution else { break };
+            if self.add_cuts(relaxed)? == 0 {
+                break;
+            }
+            let next = self.lp.solve_lp(budget)?;
+            if next.termination == Termination::Stopped {
+                break;
+            }
+            let stalled = next.bound < outcome.bound + 1e-5 * outcome.bound.abs();
+            outcome = next;
+            if stalled {
+                break;
+            }
+        }
+        Ok(outcome)
+    }
+
+    fn add_cuts(&mut self, relaxed: &Solution) -> Result<usize> {
+        self.columns.iter().zip(&relaxed.values).for_each(|(&column, &value)| self.held[column] = value);
+        let found: Vec<_> = self
+            .master
+            .capacities
+            .iter()
+            .flat_map(|capacity| cuts::violated(capacity, &self.holons, &self.held))
+            .collect();
+        for cut in &found {
+            let (mut entries, mut least) = (Vec::new(), -cut.constant());
+            for (column, value) in terms(cut) {
+                match self.columns.binary_search(&column) {
+                    Ok(own) => entries.push((own, value)),
+                    Err(_) => least -= value * self.held[column],
+                }
+            }
+            self.lp.add_row(least, f64::INFINITY, &entries)?;
+        }
+        Ok(found.len())
+    }
+
+    /// Fixes some of the master's columns for the rest of the piece's life.
+    pub fn hold(&mut self, columns: &[(usize, f64)]) -> Result<()> {
+        let own =
+            columns.iter().filter_map(|&(column, value)| Some((self.columns.binary_search(&column).ok()?, value)));
+        own.collect::<Vec<_>>().into_iter().try_for_each(|(column, value)| self.lp.set_bounds(column, value, value))
+    }
+
+    /// Branch and bound on the warm LP, for solutions that beat `best` by its `margin`.
+    pub fn branch(
+        &mut self,
+        best: Option<Solution>,
+        margin: impl Fn(f64) -> f64,
+        solves: usize,
+        budget: &Budget,
+    ) -> Result<Outcome> {
+        Tree::new(&mut self.lp, &self.binaries, best).search(margin, solves, budget)
+    }
+
+    /// HiGHS's own search, with the cuts so far, from `start` if that is given.
+    pub fn solve_exactly(&mut self, start: Option<&Solution>, effort: Effort, budget: &Budget) -> Result<Outcome> {
+        // A start must also have values for the auxiliary columns.
+        let binaries = start.map(|start| {
+            self.binaries.iter().map(|&column| (column, start.values[column].round())).collect::<Vec<_>>()
+        });
+        let start = binaries.map(|binaries| self.lp.solve_with(&binaries, budget)).transpose()?.flatten();
+        self.lp.solve_mip(Effort { start: start.as_ref().map(|start| start.values.as_slice()), ..effort }, budget)
+    }
+}
