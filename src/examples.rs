@@ -17,6 +17,7 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     "single-microgrid": "one microgrid with units, storage and flexible loads (Khodaei 2014)",
     "coupled-pair": "a provisional microgrid coupled to a microgrid (Albaker 2018, chapters 2 and 4)",
     "two-microgrids": "two microgrids that share capacity when islanded (Albaker 2018, chapter 5)",
+    "reserve-five": "a snapshot of reserves and deficits, for `compare` (Albaker 2018, section 6.3)",
     "district-20": "a synthetic district of 20 holons; give it a --time-limit",
     "district-100": "a synthetic district of 100 holons; give it a --time-limit",
 };

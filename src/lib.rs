@@ -27,6 +27,7 @@ mod options;
 mod output;
 pub mod plan;
 mod render;
+pub mod reserve;
 mod schedule;
 mod solver;
 mod text;

@@ -112,6 +112,16 @@ impl Options {
         self
     }
 
+    /// These options for the next of `left` jobs that share a time limit which began at `started`.
+    pub(crate) fn sharing_time(&self, started: Instant, left: usize) -> Self {
+        let mut options = self.clone();
+        let share = |seconds: f64| {
+            if seconds < 0.0 { seconds } else { (seconds - started.elapsed().as_secs_f64()).max(0.0) / left as f64 }
+        };
+        options.settings.time_limit = self.settings.time_limit.map(share);
+        options
+    }
+
     /// Starts the clock and runs `work` on threads of our own.
     ///
     /// HiGHS fixes an OS thread's settings at its first solve, so the caller's is left alone.

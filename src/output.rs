@@ -55,6 +55,14 @@ impl OutputFolder {
         self.files.push((name.into(), contents.into()));
     }
 
+    pub fn add_tables(&mut self, tables: impl IntoIterator<Item = (&'static str, crate::render::Table)>) {
+        tables.into_iter().for_each(|(name, table)| self.add(format!("{name}.csv"), table.to_csv()));
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Returns the number of files written.
     pub fn commit(mut self) -> Result<usize> {
         let written = self.files.len();

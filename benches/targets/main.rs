@@ -3,6 +3,7 @@
 //! `cargo bench` runs every group; `cargo bench -- WORD` those whose name has the word.
 
 mod harness;
+mod reserve;
 mod scheduling;
 
 use harness::Bench;
@@ -14,6 +15,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("variants", scheduling::variants),
     ("benders", scheduling::benders),
     ("growth", scheduling::growth),
+    ("compare", reserve::matching),
     ("districts", scheduling::districts),
     ("five-hundred", scheduling::five_hundred),
 ];

@@ -5,10 +5,11 @@ use std::process::ExitCode;
 
 use super::{note, print};
 use crate::error::Result;
-use crate::network::Network;
+use crate::input::{Reading, Source, is_snapshot};
+use crate::network::{Network, Snapshot};
 use crate::text::{abridged, counted};
 
-/// Report every mistake in a network file, without solving it
+/// Report every mistake in a network or snapshot file, without solving it
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  holonic check five-holons.toml")]
 pub(super) struct Arguments {
@@ -18,7 +19,16 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
-        let network = Network::load(&self.network)?;
+        let source = Source::open(&self.network)?;
+        if is_snapshot(&source.parse()?) {
+            let Snapshot { name, holons, ties, .. } = Snapshot::read(&source)?;
+            return print(&format!(
+                "{name} is a valid snapshot: {}, {}.\n",
+                counted(holons.len(), "holon"),
+                counted(ties.len(), "tie")
+            ));
+        }
+        let network = Network::read(&source, &Reading::default())?;
         let darkened = network.outages.iter().filter(|outage| network.dark_holons(outage).contains(&true));
         let darkened: Vec<&str> = darkened.map(|outage| outage.id.as_str()).collect();
         if !darkened.is_empty() {

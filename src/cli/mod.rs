@@ -1,6 +1,8 @@
 //! The command line: a file a subcommand. It is not part of the library's interface.
 
+mod capacity;
 mod check;
+mod compare;
 mod example;
 mod generate;
 mod optimize;
@@ -15,6 +17,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::error::{Error, Result};
+use crate::output::OutputFolder;
 
 /// Schedule microgrids to ride through outages, choose the tie-lines to close, and draw the result
 #[derive(Parser)]
@@ -36,6 +39,8 @@ enum Command {
     Verify(verify::Arguments),
     Render(render::Arguments),
     Generate(generate::Arguments),
+    Compare(compare::Arguments),
+    Capacity(capacity::Arguments),
     Check(check::Arguments),
     Example(example::Arguments),
 }
@@ -47,6 +52,8 @@ pub fn main() -> ExitCode {
         Command::Verify(arguments) => arguments.run(),
         Command::Render(arguments) => arguments.run(),
         Command::Generate(arguments) => arguments.run(),
+        Command::Compare(arguments) => arguments.run(),
+        Command::Capacity(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::Example(arguments) => arguments.run(),
     };
@@ -73,6 +80,20 @@ fn print(text: &str) -> Result<ExitCode> {
         }
         _ => Ok(ExitCode::SUCCESS),
     }
+}
+
+fn open_folder(path: Option<&std::path::Path>) -> Result<Option<OutputFolder>> {
+    path.map(OutputFolder::new).transpose()
+}
+
+/// Writes the folder, if there is one, and prints the result even if that fails.
+fn deliver(folder: Option<OutputFolder>, result: &str) -> Result<ExitCode> {
+    let written = folder.map(|folder| (folder.path().display().to_string(), folder.commit()));
+    print(result)?;
+    if let Some((path, files)) = written {
+        note(format!("\nWrote {} to {path}", crate::text::counted(files?, "file")));
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
 fn print_or_write(path: Option<&std::path::Path>, text: &str) -> Result<ExitCode> {

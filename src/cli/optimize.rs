@@ -1,13 +1,13 @@
 //! `holonic optimize`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use rayon::prelude::*;
 
 use super::progress::watched;
 use super::solve_flags::SolveFlags;
-use super::{note, print};
+use super::{deliver, note, open_folder};
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::network::Network;
@@ -15,7 +15,6 @@ use crate::output::{OutputFolder, write_atomically};
 use crate::plan::{Method, Plan};
 use crate::render::{ImageFormat, Picture, distinct_topologies, draw, plan_tables, summary};
 use crate::solver::ModelFormat;
-use crate::text::counted;
 
 /// Past this many holons Graphviz takes longer than the solve, so `--out` writes only the DOT.
 const MOST_HOLONS_DRAWN: usize = 60;
@@ -43,7 +42,7 @@ impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
         let (network, options) = self.flags.load(&Source::open(&self.network)?)?;
         let (studied, method) = (options.settings.apply(&network)?, options.settings.method);
-        let folder = self.out.as_deref().map(OutputFolder::new).transpose()?;
+        let mut folder = open_folder(self.out.as_deref())?;
         if let Some(path) = &self.write_model {
             let unknown =
                 || Error::usage(format!("cannot tell the format of {}", path.display()), "end the name in .lp or .mps");
@@ -53,26 +52,16 @@ impl Arguments {
             )?;
         }
         let plan = watched(options, method == Method::Benders, |options| crate::optimize(&network, options))?;
-        // The files go first, but the result is printed even if they fail.
-        let written = folder.zip(self.out.as_deref()).map(|(mut folder, path)| {
-            add_plan_files(&mut folder, &studied, &plan);
-            folder.commit().map(|count| (count, path))
-        });
-        print(&if self.json { plan.to_json() } else { summary(&studied, &plan) })?;
-        written.transpose()?.inspect(|&(count, path)| announce(count, path));
-        Ok(ExitCode::SUCCESS)
+        if let Some(folder) = &mut folder {
+            add_plan_files(folder, &studied, &plan);
+        }
+        deliver(folder, &if self.json { plan.to_json() } else { summary(&studied, &plan) })
     }
-}
-
-pub(super) fn announce(files: usize, folder: &Path) {
-    note(format!("\nWrote {} to {}", counted(files, "file"), folder.display()));
 }
 
 pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan: &Plan) {
     folder.add("plan.json", plan.to_json());
-    for (name, table) in plan_tables(network, plan) {
-        folder.add(format!("{name}.csv"), table.to_csv());
-    }
+    folder.add_tables(plan_tables(network, plan));
     let mut diagrams = vec![("network".to_owned(), Picture::of_network(network, None).to_dot())];
     for (number, outages) in distinct_topologies(network, plan).iter().enumerate() {
         let mut picture = Picture::of_outage(network, plan, worst_outage(plan, outages.iter().copied()).unwrap_or(0));

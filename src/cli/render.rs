@@ -10,7 +10,8 @@ use crate::error::{Error, Result};
 use crate::input::{Reading, Source};
 use crate::network::Network;
 use crate::output::write_atomically;
-use crate::render::{ImageFormat, Picture, draw, outage_index, planned_network};
+use crate::render::{ImageFormat, Picture, draw};
+use crate::verify::planned_network;
 
 /// Draw a network, or one outage of a plan
 #[derive(clap::Args)]
@@ -40,7 +41,7 @@ impl Arguments {
 
     fn picture(&self) -> Result<Picture> {
         let source = Source::open(&self.network)?;
-        let chosen = |network: &Network| self.outage.as_deref().map(|id| outage_index(network, id)).transpose();
+        let chosen = |network: &Network| self.outage.as_deref().map(|id| network.outage_index(id)).transpose();
         let Some(path) = &self.plan else {
             // A holon that lacks its tie is just what a picture helps to see.
             let network = Network::read(&source, &Reading { independent: true })?;

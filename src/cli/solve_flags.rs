@@ -11,7 +11,7 @@ use crate::options::Options;
 use crate::plan::{Method, Plan};
 
 /// What is studied.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Study")]
 pub(super) struct StudyFlags {
     /// Start an outage of H hours in every period; 0 keeps only the listed outages
@@ -97,6 +97,34 @@ impl StudyFlags {
 impl SolveFlags {
     pub fn load(&self, source: &Source) -> Result<(Network, Options)> {
         self.study.load(source, self.limits.options().method(self.method))
+    }
+}
+
+/// Where a study of a plan gets that plan.
+#[derive(clap::Args)]
+pub(super) struct PlanFlags {
+    /// Use this plan instead of optimizing the network
+    #[arg(long, conflicts_with_all = ["StudyFlags", "method"])]
+    plan: Option<PathBuf>,
+    #[command(flatten)]
+    pub solve: SolveFlags,
+}
+
+impl PlanFlags {
+    /// Whether any flag was given that only a network can honour.
+    pub fn shapes_a_plan(&self) -> bool {
+        self.plan.is_some() || self.solve.study != StudyFlags::default()
+    }
+
+    /// Reads the plan, or finds one within this share of the time limit.
+    pub fn plan(&self, source: &Source, time_share: f64) -> Result<(Network, Plan)> {
+        if let Some(path) = &self.plan {
+            return load_planned(source, path);
+        }
+        let (network, mut options) = self.solve.load(source)?;
+        options.settings.time_limit = options.settings.time_limit.map(|seconds| seconds * time_share);
+        let plan = super::progress::watched(options, false, |options| crate::optimize(&network, options))?;
+        Ok((network, plan))
     }
 }
 

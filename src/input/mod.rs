@@ -6,12 +6,14 @@ mod holons;
 mod network;
 mod outages;
 mod plan;
+mod snapshot;
 mod source;
 mod table;
 mod topology;
 
 use std::path::Path;
 
+pub(crate) use network::is_snapshot;
 pub(crate) use source::Source;
 pub(crate) use topology::read_topology;
 

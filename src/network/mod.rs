@@ -4,11 +4,14 @@ mod devices;
 mod graph;
 mod horizon;
 mod outage;
+mod snapshot;
 
 pub(crate) use devices::{FlexibleLoad, Generator, Storage};
 pub(crate) use graph::{Area, components};
 pub(crate) use horizon::Horizon;
 pub(crate) use outage::{Coupling, Islanding, Outage};
+pub use snapshot::Snapshot;
+pub(crate) use snapshot::{Balance, Partition};
 
 /// A holon's position in its network.
 pub(crate) type HolonIndex = usize;
@@ -113,6 +116,12 @@ impl Network {
     /// The outages' ids: `s1`, `s2`, … and then the listed ones.
     pub fn outage_ids(&self) -> impl Iterator<Item = &str> {
         self.outages.iter().map(|outage| outage.id.as_str())
+    }
+
+    pub(crate) fn outage_index(&self, id: &str) -> crate::Result<usize> {
+        let unknown =
+            || crate::Error::usage(format!("there is no outage {id:?}"), crate::text::suggest(id, self.outage_ids()));
+        self.outage_ids().position(|outage| outage == id).ok_or_else(unknown)
     }
 
     /// Replaces the T-τ outages with those of another duration; listed outages stay.

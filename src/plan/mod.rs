@@ -4,6 +4,7 @@
 
 mod dispatch;
 mod json;
+pub(crate) mod reserve;
 mod settings;
 
 use indexmap::IndexMap;

@@ -112,7 +112,7 @@ impl Settings {
         if problems.is_empty() { Ok(network) } else { Err(Error::Input(problems)) }
     }
 
-    fn problems(&self) -> Vec<Problem> {
+    pub(crate) fn problems(&self) -> Vec<Problem> {
         let checks = [
             ("the gap", Some(self.gap), 0.0..1.0, "give a fraction from 0 to below 1, such as 0.01 for 1%"),
             ("the time limit", self.time_limit, 0.0..1e9, "give a number of seconds"),

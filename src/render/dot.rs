@@ -3,12 +3,10 @@
 use dot_writer::{Attributes, DotWriter, Scope};
 
 use super::palette::{ALERT, ALERT_FILL, DARK_FILL, FAINT, FLOW, GROUP_FILLS, INK, MUTED};
-use super::picture::{Edge, EdgeState, NodeState, Picture};
+use super::picture::{Edge, EdgeState, LEGEND, NodeState, Picture};
 use crate::network::Kind;
 
 const FONT: &str = "Helvetica";
-const LEGEND: &str =
-    "box: microgrid    ellipse: provisional    solid: closed    dashed: open    dotted with bars: failed";
 
 /// dot-writer escapes nothing, and Graphviz reads both backslashes and entities in a label.
 fn escape(text: &str) -> String {

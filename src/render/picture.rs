@@ -7,6 +7,9 @@ use crate::text::{counted, grouped};
 /// Powers below this, in MW, are not drawn.
 pub(super) const VISIBLE_MW: f64 = 5e-4;
 
+pub(super) const LEGEND: &str =
+    "box: microgrid  ·  ellipse: provisional  ·  solid: closed  ·  dashed: open  ·  dotted: failed";
+
 pub(crate) struct Picture {
     pub title: String,
     pub nodes: Vec<Node>,
@@ -162,7 +165,7 @@ impl Picture {
         edges: Vec<Edge>,
         label: impl Fn(usize, &[usize]) -> String,
     ) -> Self {
-        let closed = edges.iter().filter(|edge| !matches!(edge.state, EdgeState::Open | EdgeState::Failed));
+        let closed = edges.iter().filter(|edge| edge.is_closed());
         let joined =
             components(nodes.len(), closed.map(|edge| edge.ends)).into_iter().filter(|members| members.len() > 1);
         let groups =
@@ -172,6 +175,15 @@ impl Picture {
 }
 
 impl Edge {
+    pub fn is_closed(&self) -> bool {
+        !matches!(self.state, EdgeState::Open | EdgeState::Failed)
+    }
+
+    /// Its ends, whichever way the power flows.
+    pub fn pair(&self) -> (usize, usize) {
+        (self.ends.0.min(self.ends.1), self.ends.0.max(self.ends.1))
+    }
+
     /// A tie that points the way its largest flow goes.
     pub fn new(tie: &crate::network::Tie, closed: bool, flow_mw: &[f64]) -> Self {
         let (forward, back) =

@@ -27,7 +27,7 @@ pub(crate) fn plan_tables(network: &Network, plan: &Plan) -> Vec<(&'static str, 
     tables.into_iter().map(|(name, table)| (name, table(network, plan))).collect()
 }
 
-fn when(network: &Network, period: usize) -> [Cell; 2] {
+pub(super) fn when(network: &Network, period: usize) -> [Cell; 2] {
     [Cell::Count(period + 1), Cell::Number(network.horizon.hour(period), 2)]
 }
 

@@ -87,7 +87,7 @@ impl Benders<'_> {
             let margin = |objective: f64| self.run.gap * (objective + matrix.offset).abs().max(1.0);
             let outcome = feasible(if exact {
                 let effort = Effort { absolute_gap: margin(self.record.bound - matrix.offset), ..Effort::default() };
-                root.solve_exactly(start.as_ref(), effort, &budget)?
+                root.lp.solve_mip(start.clone(), effort, &budget)?
             } else {
                 let relaxed = root.lp.solve_lp(&budget)?.solution;
                 let rounded = relaxed.map(|relaxed| root.dive(relaxed, &budget)).transpose()?.flatten();
@@ -126,7 +126,7 @@ impl Benders<'_> {
         self.reserve.check = self.reserve.check.max(3 * started.elapsed());
         let objective = self.checker.true_objective(master, &solution, &verdicts);
         if objective < self.record.objective() {
-            *best = Some(solution.clone());
+            *best = Some(Solution { objective: objective - master.matrix().offset, values: solution.values.clone() });
         }
         self.record.offer(objective, || master.schedule(&solution));
         self.cut(root, master, &solution, &verdicts)

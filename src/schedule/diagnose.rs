@@ -26,7 +26,7 @@ fn least_slack(network: &Network, run: &Run) -> Result<Vec<Shortfall>> {
         program.minimise(if shortfall.unit == "MW" { network.horizon.step_hours() } else { 2.0 }, slack);
     }
     let effort = Effort { relative_gap: 1e-3, max_nodes: Some(1000), ..Effort::default() };
-    let Some(solution) = Solver::new(&program.matrix)?.solve_mip(effort, &run.budget)?.solution else {
+    let Some(solution) = Solver::new(&program.matrix)?.solve_mip(None, effort, &run.budget)?.solution else {
         return Ok(Vec::new());
     };
     let sized = slacks

@@ -16,7 +16,7 @@ pub(super) fn solve(network: &Network, run: &Run) -> Result<Record> {
     };
     let effort =
         Effort { relative_gap: run.gap, absolute_gap: run.gap, observer: Some(&observer), ..Effort::default() };
-    let outcome = feasible(Solver::new(master.matrix())?.solve_mip(effort, &run.budget.share(0.9))?)?;
+    let outcome = feasible(Solver::new(master.matrix())?.solve_mip(None, effort, &run.budget.share(0.9))?)?;
     let mut record = Record::new();
     record.raise_bound(outcome.bound.max(master.matrix().trivial_bound()));
     if let Some(solution) = outcome.solution {

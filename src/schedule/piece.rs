@@ -7,7 +7,7 @@ use super::master::Master;
 use crate::error::Result;
 use crate::model::Owner;
 use crate::network::{HolonIndex, Network};
-use crate::solver::{Budget, Effort, Matrix, Outcome, Solution, Solver, Termination, Tree, terms};
+use crate::solver::{Budget, Matrix, Outcome, Solution, Solver, Termination, Tree, terms};
 
 const CUT_ROUNDS: usize = 8;
 
@@ -122,15 +122,5 @@ impl<'a> Piece<'a> {
         budget: &Budget,
     ) -> Result<Outcome> {
         Tree::new(&mut self.lp, &self.binaries, best).search(margin, solves, budget)
-    }
-
-    /// HiGHS's own search, with the cuts so far, from `start` if that is given.
-    pub fn solve_exactly(&mut self, start: Option<&Solution>, effort: Effort, budget: &Budget) -> Result<Outcome> {
-        // A start must also have values for the auxiliary columns.
-        let binaries = start.map(|start| {
-            self.binaries.iter().map(|&column| (column, start.values[column].round())).collect::<Vec<_>>()
-        });
-        let start = binaries.map(|binaries| self.lp.solve_with(&binaries, budget)).transpose()?.flatten();
-        self.lp.solve_mip(Effort { start: start.as_ref().map(|start| start.values.as_slice()), ..effort }, budget)
     }
 }

@@ -173,17 +173,17 @@ impl<'a> Search<'a> {
                 return Ok((part, Some(Vec::new())));
             }
             let observer = |objective: f64, bound: f64| {
-                let (objective, bound) = (objective + offset, bound.max(part.bound) + offset);
+                let (objective, bound) = ((objective + offset).min(self.objective()), bound.max(part.bound) + offset);
                 if count == 1 {
-                    run.report("proving the bound", objective.min(self.objective()), bound);
+                    run.report("proving the bound", objective, bound);
                 }
                 count == 1 && objective.is_finite() && crate::plan::relative_gap(objective, bound) <= run.gap
             };
             feasible(root.relax(&run.budget)?)?;
             let effort = Effort { absolute_gap: margin, observer: Some(&observer), ..Effort::default() };
-            let outcome = feasible(root.solve_exactly(start.as_ref(), effort, &run.budget)?)?;
+            let outcome = feasible(root.lp.solve_mip(start, effort, &run.budget)?)?;
             part.bound = part.bound.max(outcome.bound);
-            Ok((part, Solution::better(start, outcome.solution).map(|best| root.scatter(&best))))
+            Ok((part, outcome.solution.map(|best| root.scatter(&best))))
         };
         let (parts, found): (Vec<Part>, Vec<_>) =
             parts.into_par_iter().with_max_len(1).map(prove).collect::<Result<Vec<_>>>()?.into_iter().unzip();

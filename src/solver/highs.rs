@@ -4,7 +4,7 @@
 //! counts passed beside them or the model's own dimensions.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
-use std::ptr::{null, null_mut};
+use std::ptr::null_mut;
 
 use highs::{HighsOptionValue, Model, RowProblem};
 use highs_sys as sys;
@@ -50,7 +50,6 @@ pub(crate) struct Effort<'a> {
     pub absolute_gap: f64,
     /// Unlike a time limit, a node limit gives the same result on every machine.
     pub max_nodes: Option<i32>,
-    pub start: Option<&'a [f64]>,
     /// Hears the incumbent's objective and the bound, and returns whether they are good enough.
     pub observer: Option<&'a (dyn Fn(f64, f64) -> bool + Sync)>,
 }
@@ -227,26 +226,36 @@ impl Solver {
         Ok(solution)
     }
 
-    pub fn solve_mip(&mut self, effort: Effort, budget: &Budget) -> Result<Outcome> {
+    /// The outcome's solution is the better of `known` and what the search finds.
+    pub fn solve_mip(&mut self, known: Option<Solution>, effort: Effort, budget: &Budget) -> Result<Outcome> {
         if self.integer.is_empty() {
-            return self.solve_lp(budget);
+            let outcome = self.solve_lp(budget)?;
+            return Ok(Outcome { solution: Solution::better(outcome.solution, known), ..outcome });
         }
+        // HiGHS 1.16 drops presolve's constant from a start's objective and then rejects better
+        // solutions, so a known solution serves only as a cutoff.
+        let cutoff = known.as_ref().map_or(f64::INFINITY, |known| known.objective - effort.absolute_gap);
+        self.set("objective_bound", cutoff)?;
         self.set("mip_rel_gap", effort.relative_gap)?;
         self.set("mip_abs_gap", effort.absolute_gap)?;
         self.set("mip_max_nodes", effort.max_nodes.unwrap_or(i32::MAX))?;
         self.set_integrality(true)?;
         // SAFETY: takes only the instance. A relaxation's solution would be taken for a start.
         unsafe { sys::Highs_clearSolver(self.pointer()) };
-        if let Some(start) = effort.start.filter(|start| start.len() == self.model.num_cols()) {
-            // SAFETY: `start` has one entry a column.
-            checked(
-                unsafe { sys::Highs_setSolution(self.pointer(), start.as_ptr(), null(), null(), null()) },
-                "take a start",
-            )?;
-        }
-        let outcome = self.run(&Watch { budget, observer: effort.observer }, true);
+        let found = self.run(&Watch { budget, observer: effort.observer }, true);
         self.set_integrality(false)?;
-        outcome
+        self.set("objective_bound", f64::INFINITY)?;
+        let found = found?;
+        Ok(match found.termination {
+            Termination::Infeasible if known.is_some() => {
+                Outcome { termination: Termination::Optimal, solution: known, bound: cutoff }
+            }
+            termination => Outcome {
+                termination,
+                solution: Solution::better(known, found.solution),
+                bound: found.bound.min(cutoff),
+            },
+        })
     }
 
     fn set_integrality(&mut self, integer: bool) -> Result<()> {

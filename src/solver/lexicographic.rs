@@ -25,13 +25,23 @@ pub(crate) struct Lexicographic {
     pub values: Option<Vec<f64>>,
     /// Whether every objective so far was minimised with proof.
     pub proven: bool,
+    /// A lower bound on the last objective.
+    pub bound: f64,
 }
 
 impl Lexicographic {
     /// Every integer column of `matrix` must be binary.
     pub fn new(matrix: &Matrix, max_nodes: Option<i32>) -> Result<Self> {
         let binaries = matrix.integer_columns().collect();
-        Ok(Self { solver: Solver::lean(matrix)?, binaries, held: Vec::new(), max_nodes, values: None, proven: true })
+        Ok(Self {
+            solver: Solver::lean(matrix)?,
+            binaries,
+            held: Vec::new(),
+            max_nodes,
+            values: None,
+            proven: true,
+            bound: f64::NEG_INFINITY,
+        })
     }
 
     /// Minimises `objective`, and keeps it within `slack` of its minimum from now on.
@@ -41,7 +51,8 @@ impl Lexicographic {
     pub fn minimise(&mut self, objective: &Expression, slack: f64, budget: &Budget) -> Result<Option<f64>> {
         let entries = terms(objective);
         if entries.is_empty() && self.values.is_some() {
-            return Ok(Some(objective.constant()));
+            self.bound = objective.constant();
+            return Ok(Some(self.bound));
         }
         self.solver.set_objective(objective.constant(), &entries)?;
         let mut best = self.values.take().map(|values| Solution { objective: evaluate(objective, &values), values });
@@ -52,14 +63,14 @@ impl Lexicographic {
         let solves = if self.binaries.len() <= FEW_BINARIES { SEARCH_SOLVES } else { 1 };
         let searched =
             Tree::new(&mut self.solver, &self.binaries, best).search(|_| margin, solves, &Budget::unlimited())?;
-        best = searched.solution;
+        (best, self.bound) = (searched.solution, searched.bound);
         if searched.termination == Termination::Stopped {
             self.round_up(&mut best)?;
-            let start = best.as_ref().map(|best| best.values.as_slice());
-            let effort = Effort { absolute_gap: margin, max_nodes: self.max_nodes, start, ..Effort::default() };
-            let outcome = self.solver.solve_mip(effort, budget)?;
+
+            let effort = Effort { absolute_gap: margin, max_nodes: self.max_nodes, ..Effort::default() };
+            let outcome = self.solver.solve_mip(best, effort, budget)?;
             self.proven &= outcome.termination != Termination::Stopped;
-            best = Solution::better(best, outcome.solution);
+            (best, self.bound) = (outcome.solution, self.bound.max(outcome.bound));
         }
         let Some(best) = best else { return Ok(None) };
         if !entries.is_empty() {
@@ -90,11 +101,16 @@ impl Lexicographic {
         Ok(())
     }
 
+    pub fn fix(&mut self, binary: usize, value: f64) -> Result<()> {
+        self.binaries.retain(|&column| column != binary);
+        self.solver.set_bounds(binary, value, value)
+    }
+
     /// Fixes the binaries at the best values and forgets the objectives, leaving a linear program.
     pub fn fix_binaries(&mut self) -> Result<()> {
         if let Some(values) = self.values.take() {
             for column in std::mem::take(&mut self.binaries) {
-                self.solver.set_bounds(column, values[column].round(), values[column].round())?;
+                self.fix(column, values[column].round())?;
             }
         }
         for row in std::mem::take(&mut self.held) {

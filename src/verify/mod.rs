@@ -38,10 +38,11 @@ pub(crate) fn violations(network: &Network, plan: &Plan) -> Vec<Violation> {
     found
 }
 
-/// Fails, as bad input, unless the plan has the network's ids and lengths.
-pub(crate) fn require_same_shape(network: &Network, plan: &Plan) -> Result<()> {
-    match shape::mismatches(network, plan).first() {
-        None => Ok(()),
+/// The network as a plan saw it. It is bad input unless the plan has its ids and lengths.
+pub(crate) fn planned_network(network: &Network, plan: &Plan) -> Result<Network> {
+    let network = plan.options.apply(network)?;
+    match shape::mismatches(&network, plan).first() {
+        None => Ok(network),
         Some(first) => Err(crate::Error::usage(
             format!("the plan is not for this network: {first}"),
             "give the network that was optimized",

@@ -59,7 +59,7 @@ pub(super) fn check(network: &Network, plan: &Plan, event: Option<Event>, findin
                 if dark.contains(&t) { renewable } else { 0.0 },
                 renewable,
             );
-            let load = load_mw(holon, power, t);
+            let load = power.load_mw(holon, t);
             let (shed, dump) = own
                 .filter(|_| during.contains(&t))
                 .map_or((0.0, 0.0), |own| (own.shed_mw[t - during.start], own.dump_mw[t - during.start]));
@@ -78,10 +78,6 @@ pub(super) fn check(network: &Network, plan: &Plan, event: Option<Event>, findin
             follows_schedule(schedule, power, during.start, findings);
         }
     }
-}
-
-pub(super) fn load_mw(holon: &Holon, power: &Dispatch, period: usize) -> f64 {
-    holon.load_mw[period] + power.flexible_loads.values().map(|load| load.mw[period]).sum::<f64>()
 }
 
 /// Checks each tie's flow, and sums the flows into each holon.

@@ -1,8 +1,7 @@
 //! The spinning reserve requirement.
 
-use super::power::load_mw;
 use super::{Findings, Rule};
-use crate::network::{Holon, Horizon};
+use crate::network::{Generator, Holon, Horizon};
 use crate::plan::HolonPlan;
 
 pub(super) fn check(holon: &Holon, horizon: &Horizon, planned: &HolonPlan, findings: Findings) {
@@ -10,18 +9,11 @@ pub(super) fn check(holon: &Holon, horizon: &Horizon, planned: &HolonPlan, findi
     let power = &planned.dispatch;
     for t in horizon.all() {
         let (findings, held) = (findings.at(t), planned.reserve_mw[t]);
-        let unit_room = |unit: &crate::network::Generator| {
-            let planned = &power.generators[&unit.id];
-            if planned.on[t] { (unit.max_mw - planned.mw[t]).min(unit.ten_minute_ramp_mw()) } else { 0.0 }
-        };
-        let storage_room = holon.storage.iter().map(|store| {
-            let planned = &power.storage[&store.id];
-            let stored = if t == 0 { store.initial_mwh } else { planned.mwh[t - 1] } - store.min_mwh;
-            store.max_mw.min(stored * store.discharge_efficiency / horizon.step_hours()) - planned.mw[t]
-        });
+        let unit_room = |unit: &Generator| power.generators[&unit.id].reserve_mw(unit, t);
+        let storage_room = holon.storage.iter().map(|store| power.storage[&store.id].reserve_mw(store, horizon, t));
         let room: f64 = holon.generators.iter().map(unit_room).chain(storage_room).sum();
         let renewable = holon.renewable_mw[t] - power.spill_mw[t];
-        let required = rule.fixed_mw + rule.load_share * load_mw(holon, power, t) + rule.renewable_share * renewable;
+        let required = rule.fixed_mw + rule.load_share * power.load_mw(holon, t) + rule.renewable_share * renewable;
         findings.within(Rule::Reserve, "the reserve held (MW)", held, required, f64::INFINITY);
         findings.within(Rule::Reserve, "the devices' room for the reserve (MW)", room, held, f64::INFINITY);
         for unit in holon.generators.iter().filter(|_| rule.largest_unit) {

@@ -7,5 +7,6 @@ mod hand_worked;
 mod input;
 mod properties;
 mod random;
+mod reserve;
 mod stage_two;
 mod tampering;
