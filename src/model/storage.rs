@@ -4,7 +4,7 @@ use super::dispatch::Span;
 use super::switching::{Rules, Switching};
 use super::{Model, Track};
 use crate::network::Storage;
-use crate::solver::{Expression, weighted};
+use crate::solver::{Expression, Program, constant, weighted};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Modes {
@@ -63,23 +63,34 @@ pub(super) fn envelope(model: &mut Model, store: &Storage, modes: &Modes, name: 
             (modes.charge.on[t].clone() * store.max_mw, modes.discharge.on[t].clone() * store.min_mw);
         gain_mwh(store, horizon.step_hours(), &charge, &discharge)
     };
-    let mut level = |kind: &str, t: usize, most: f64| {
-        program.continuous(store.min_mwh, most, format_args!("{kind}({name},{})", t + 1))
-    };
+    // Once the modes are fixed, both recursions are plain arithmetic.
     let last = horizon.periods - 1;
-    let needed = Track::over(horizon.all(), |t| {
-        level("needed", t, if t == last || store.min_mw == 0.0 { store.min_mwh } else { store.capacity_mwh })
-    });
-    let fullest =
-        model.network.islanding.foresight.then(|| Track::over(0..last, |t| level("fullest", t, store.capacity_mwh)));
-    for t in 0..last {
-        program.at_least(needed[t].clone() + best_gain(t + 1), &needed[t + 1], format_args!("needs({name},{})", t + 1));
-        if let Some(fullest) = &fullest {
-            let before = fullest.before(t, None).cloned().unwrap_or(store.initial_mwh.into());
-            program.at_most(fullest[t].clone(), before + best_gain(t), format_args!("fills({name},{})", t + 1));
-        }
+    let mut needed = vec![Expression::from(store.min_mwh); horizon.periods];
+    for t in (0..last).rev().filter(|_| store.min_mw > 0.0) {
+        let least = needed[t + 1].clone() - best_gain(t + 1);
+        needed[t] = constant(&least).map_or_else(
+            || {
+                let level =
+                    program.continuous(store.min_mwh, store.capacity_mwh, format_args!("needed({name},{})", t + 1));
+                program.at_least(level.clone(), &least, format_args!("needs({name},{})", t + 1));
+                level
+            },
+            |least| least.max(store.min_mwh).into(),
+        );
     }
-    LevelEnvelope { fullest, needed }
+    let fullest = model.network.islanding.foresight.then(|| {
+        let (mut usable, capacity) =
+            (Expression::from(store.initial_mwh - store.min_mwh), store.capacity_mwh - store.min_mwh);
+        Track::over(0..last, |t| {
+            let most = usable.clone() + best_gain(t);
+            let variable = |program: &mut Program| {
+                program.limited(capacity, std::slice::from_ref(&most), format_args!("fullest({name},{})", t + 1))
+            };
+            usable = constant(&most).map_or_else(|| variable(program), |most| most.clamp(0.0, capacity).into());
+            usable.clone() + store.min_mwh
+        })
+    });
+    LevelEnvelope { fullest, needed: Track::over(horizon.all(), |t| std::mem::take(&mut needed[t])) }
 }
 
 pub(super) fn dispatch(

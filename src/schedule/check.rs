@@ -68,7 +68,7 @@ impl<'a> Checker<'a> {
                     }
                 }
             };
-            *kept = (subproblem.block.columns * network.outages.len() <= KEPT_COLUMNS).then_some(subproblem);
+            *kept = (subproblem.block.columns() * network.outages.len() <= KEPT_COLUMNS).then_some(subproblem);
             Ok(verdict)
         };
         self.subproblems.par_iter_mut().enumerate().with_max_len(1).map(check).collect()

@@ -25,9 +25,13 @@ pub(super) fn solve(network: &Network, run: &Run) -> Result<Record> {
         if !previous.is_empty() {
             search.adopt(previous.drain(..).enumerate().collect())?;
         }
-        // The first solution is checked at once, so that no time goes into polishing a wrong master.
+        // A large network's first solution is checked at once, so that no time goes into
+        // polishing the solution of a wrong master.
         let mut checked = f64::INFINITY;
-        for is_last in [false, true] {
+        for is_last in [false, true].into_iter().skip(usize::from(search.is_small())) {
+            if is_last {
+                search.finish(&reserve.before(run))?;
+            }
             record.raise_bound(search.bound());
             if let Some(solution) = search.best.as_ref().filter(|best| best.objective < checked) {
                 run.report("checking the outages", solution.objective, record.bound);
@@ -49,7 +53,6 @@ pub(super) fn solve(network: &Network, run: &Run) -> Result<Record> {
             if is_last || record.is_proven(run.gap) || record.best.is_some() && reserve.before(run).budget.is_spent() {
                 return Ok(record);
             }
-            search.finish(&reserve.before(run))?;
         }
         if reserve.before(run).budget.is_spent() && (record.best.is_some() || run.budget.is_spent()) {
             return Ok(record);

@@ -8,7 +8,7 @@ use super::master::Master;
 use super::piece::Piece;
 use crate::error::Result;
 use crate::network::{Coupling, Kind, Network, TieIndex};
-use crate::solver::{Budget, Solution, is_fractional, terms};
+use crate::solver::{Budget, Solution, evaluate, is_fractional, terms};
 
 /// A round takes only fractions at least this share of the largest.
 const SHARE_OF_LARGEST: f64 = 0.5;
@@ -56,13 +56,15 @@ impl Piece<'_> {
 }
 
 /// Whole values for the master's tie columns: in each outage, a forest that meets the coupling
-/// rule and prefers the ties that `values` close the most.
+/// rule and prefers the ties that carry the most at `values`.
 pub(super) fn forests(network: &Network, master: &Master, values: &[f64]) -> Vec<(usize, f64)> {
     let mut chosen = Vec::new();
-    for (outage, states) in network.outages.iter().zip(&master.ties) {
+    for ((outage, states), periods) in network.outages.iter().zip(&master.ties).zip(&master.capacities) {
         let mut free: Vec<(TieIndex, usize)> =
             states.closed.iter().filter_map(|(&tie, closed)| Some((tie, terms(closed).pop()?.0))).collect();
-        free.sort_by(|a, b| values[b.1].total_cmp(&values[a.1]));
+        let carried =
+            |tie: TieIndex| periods.iter().map(|period| evaluate(&period.ties[tie].flow, values).abs()).sum::<f64>();
+        free.sort_by(|a, b| carried(b.0).total_cmp(&carried(a.0)));
         if network.islanding.coupling == Coupling::Direct {
             // Each provisional holon's best tie to a microgrid goes first; as leaves they make no loop.
             let mut coupled = HashSet::new();

@@ -34,8 +34,8 @@ pub(super) struct Master {
     /// For each outage.
     pub ties: Vec<TieStates>,
     pub losses: Vec<Expression>,
-    /// For each period of each outage that is modelled.
-    pub capacities: Vec<Capacity>,
+    /// For each outage that is modelled, and each of its periods.
+    pub capacities: Vec<Vec<Capacity>>,
     /// `first` and `ties` have the columns before this one, whatever the detail.
     pub shared: usize,
     /// For each column.
@@ -74,7 +74,7 @@ impl Master {
                 let scenario =
                     first.outage(model, outage, &area, ties, |holon| is_compact(holon).then(|| &envelopes[holon]));
                 let periods = outage.periods.clone().filter(|_| model.tight);
-                capacities.extend(periods.map(|t| Capacity::new(network, &first, outage, ties, &scenario, t)));
+                capacities.push(periods.map(|t| Capacity::new(network, &first, outage, ties, &scenario, t)).collect());
                 scenario.loss(network)
             };
             model.program.minimise(outage.weight, &loss);

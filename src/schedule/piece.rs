@@ -91,6 +91,7 @@ impl<'a> Piece<'a> {
             .master
             .capacities
             .iter()
+            .flatten()
             .flat_map(|capacity| cuts::violated(capacity, &self.holons, &self.held))
             .collect();
         for cut in &found {

@@ -20,6 +20,8 @@ const SMALL: usize = 8;
 const REGION: usize = 25;
 /// The LPs that a small part's own search may solve before HiGHS's takes over.
 const SOLVES: usize = 250;
+/// Past this many columns each LP is slow enough that HiGHS takes over sooner.
+const LEAN_COLUMNS: f64 = 3000.0;
 /// Neighbourhood search ends when two cycles close less than this share of the gap.
 const STALLED: f64 = 0.02;
 
@@ -58,6 +60,11 @@ impl<'a> Search<'a> {
             search.adopt(found.concat())?;
         }
         Ok(search)
+    }
+
+    /// Whether going on to a proof is likely to be quick.
+    pub fn is_small(&self) -> bool {
+        self.parts.iter().all(|part| part.holons.len() <= SMALL)
     }
 
     pub fn bound(&self) -> f64 {
@@ -105,8 +112,9 @@ impl<'a> Search<'a> {
         if part.holons.len() <= SMALL && ties.is_empty() {
             // The constant is shared out by holons, so that the parts' margins add up to the whole one.
             let offset = matrix.offset * part.holons.len() as f64 / self.network.holons.len() as f64;
+            let solves = (SOLVES as f64 * (LEAN_COLUMNS / root.columns.len() as f64).min(1.0).powi(2)) as usize;
             let searched =
-                feasible(root.branch(best, |objective| run.gap * (objective + offset).abs(), SOLVES, &run.budget)?)?;
+                feasible(root.branch(best, |objective| run.gap * (objective + offset).abs(), solves, &run.budget)?)?;
             (part.bound, best) = (part.bound.max(searched.bound), searched.solution);
         }
         let found = match best {

@@ -73,15 +73,18 @@ impl Lexicographic {
             (best, self.bound) = (outcome.solution, self.bound.max(outcome.bound));
         }
         let Some(best) = best else { return Ok(None) };
-        if !entries.is_empty() {
-            self.held.push(self.solver.add_row(
-                f64::NEG_INFINITY,
-                best.objective - objective.constant() + slack,
-                &entries,
-            )?);
-        }
+        self.hold(objective, best.objective + slack)?;
         self.values = Some(best.values);
         Ok(Some(best.objective))
+    }
+
+    /// Keeps `objective` at or below `most` from now on.
+    pub fn hold(&mut self, objective: &Expression, most: f64) -> Result<()> {
+        let entries = terms(objective);
+        if !entries.is_empty() {
+            self.held.push(self.solver.add_row(f64::NEG_INFINITY, most - objective.constant(), &entries)?);
+        }
+        Ok(())
     }
 
     /// Starts from these values of binaries, with the rest chosen to minimise `objective`.

@@ -1,5 +1,9 @@
 //! One outage in one connected part of the network: loss, then switching, then energy moved,
 //! then running cost.
+//!
+//! The first three criteria concern the outage's own periods, so they are minimised on the
+//! compact model. That is a relaxation: if the whole model can meet its optima, they are exact,
+//! and one solve for running cost is all that the whole model needs.
 
 use good_lp::IntoAffineExpression;
 
@@ -13,7 +17,7 @@ use crate::solver::{Budget, Expression, Lexicographic, Program, evaluate, terms}
 const EQUAL_LOSS_MWH: f64 = 1e-5;
 /// The other criteria's values are equal within this.
 const EQUAL: f64 = 1e-6;
-/// With more ties than this, they are chosen on the outage's own periods and then confirmed.
+/// With more ties than this, running cost chooses the dispatch but no longer the ties.
 const FEW_TIES: usize = 16;
 /// The search over many ties ends after this many nodes a criterion.
 const MAX_NODES: i32 = 300;
@@ -27,105 +31,138 @@ pub(super) struct Problem<'a> {
     pub budget: Budget,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    Compact,
+    Whole,
+}
+
 /// An outage's model of an area, ready to be minimised.
 struct Criteria {
     search: Lexicographic,
     ties: TieStates,
     scenario: Scenario,
-    /// In MWh at the lowest value of lost load, to keep its row well scaled.
-    loss: Expression,
-    switching: Expression,
-    moved_mwh: Expression,
+    /// Loss, in MWh at the lowest value of lost load to keep its row well scaled; switching
+    /// cost; and energy moved.
+    objectives: [Expression; 3],
 }
 
-/// What a topology achieves on the criteria that its dispatch decides.
-#[derive(Clone, Copy, Default)]
-struct Score {
-    loss: f64,
-    moved_mwh: f64,
+type Scores = [f64; 3];
+
+impl Criteria {
+    fn scores(&self) -> Option<Scores> {
+        self.search
+            .values
+            .as_ref()
+            .map(|values| self.objectives.each_ref().map(|objective| evaluate(objective, values)))
+    }
+
+    /// Minimises the first three criteria exactly, with the ties as they now are.
+    ///
+    /// The tolerances serve to choose ties; the dispatch must not trade on them.
+    fn settle(&mut self) -> Result<Option<Scores>> {
+        self.search.fix_binaries()?;
+        let [loss, _, moved] = &self.objectives;
+        [loss, moved]
+            .into_iter()
+            .try_for_each(|objective| self.search.minimise(objective, 0.0, &Budget::unlimited()).map(drop))?;
+        Ok(self.scores())
+    }
 }
 
 impl Problem<'_> {
     pub fn solve(&self, area: &Area) -> Result<Topology> {
         let found = if self.outage.fixed_ties.is_some() || area.ties.is_empty() {
             self.dispatch(area, self.known_ties)?.map(|(topology, _)| topology)
-        } else if area.ties.len() <= FEW_TIES {
-            self.choose_and_dispatch(area)?
         } else {
-            self.choose_then_confirm(area)?
+            self.through_compact(area)?.map_or_else(|| self.on_whole(area), |topology| Ok(Some(topology)))?
         };
         found.ok_or_else(|| {
             Error::Solver(format!("outage {:?} has no dispatch under the schedule that was found", self.outage.id))
         })
     }
 
-    /// All four criteria on the whole horizon at once.
-    fn choose_and_dispatch(&self, area: &Area) -> Result<Option<Topology>> {
-        let mut criteria = self.criteria(area, None, false)?;
-        let cost = criteria.scenario.running_cost(self.network);
-        if self.choose(&mut criteria)?.is_none() {
-            return Ok(None);
-        }
-        let proven = criteria.search.proven;
+    fn through_compact(&self, area: &Area) -> Result<Option<Topology>> {
+        let mut compact = self.criteria(area, None, Extent::Compact)?;
+        self.choose(&mut compact)?;
+        let (proven, Some(promised)) = (compact.search.proven, compact.settle()?) else { return Ok(None) };
         if area.ties.len() <= FEW_TIES {
-            criteria.search.minimise(&cost, 0.0, &self.budget)?;
+            return Ok(self
+                .cheapest(self.criteria(area, None, Extent::Whole)?, Some(promised))?
+                .map(|topology| Topology { proven, ..topology }));
         }
-        // The tolerances serve to choose ties; the dispatch must not trade on them.
-        criteria.search.fix_binaries()?;
-        Ok(self.settle(criteria)?.map(|(topology, _)| Topology { proven, ..topology }))
+        let closed = compact.search.values.map(|values| compact.ties.closed_at(&values)).unwrap_or_default();
+        let confirmed = self.dispatch(area, &closed)?.filter(|(_, [loss, ..])| *loss <= promised[0] + EQUAL_LOSS_MWH);
+        Ok(confirmed.map(|(topology, [.., moved])| Topology {
+            proven: proven && moved <= promised[2] + EQUAL_LOSS_MWH,
+            ..topology
+        }))
     }
 
-    /// Chooses ties on the compact model, a relaxation, and keeps them if the whole model agrees.
-    fn choose_then_confirm(&self, area: &Area) -> Result<Option<Topology>> {
-        let mut criteria = self.criteria(area, None, true)?;
-        if let (Some(promised), Some(values)) = (self.choose(&mut criteria)?, &criteria.search.values)
-            && let Some((topology, score)) = self.dispatch(area, &criteria.ties.closed_at(values))?
-            && score.loss <= promised.loss + 2.0 * EQUAL_LOSS_MWH
-        {
-            let proven = criteria.search.proven && score.moved_mwh <= promised.moved_mwh + 10.0 * EQUAL_LOSS_MWH;
-            return Ok(Some(Topology { proven, ..topology }));
+    /// Every criterion on the whole model, for when the compact one promised too much.
+    fn on_whole(&self, area: &Area) -> Result<Option<Topology>> {
+        let mut whole = self.criteria(area, None, Extent::Whole)?;
+        self.choose(&mut whole)?;
+        let proven = whole.search.proven;
+        if area.ties.len() <= FEW_TIES {
+            whole.search.minimise(&whole.scenario.running_cost(self.network), 0.0, &self.budget)?;
         }
-        self.choose_and_dispatch(area)
+        whole.settle()?;
+        Ok(self.cheapest(whole, None)?.map(|topology| Topology { proven, ..topology }))
     }
 
     /// The first three criteria, over the ties.
-    fn choose(&self, criteria: &mut Criteria) -> Result<Option<Score>> {
-        let Criteria { search, ties, loss, switching, moved_mwh, .. } = criteria;
+    fn choose(&self, Criteria { search, ties, objectives, .. }: &mut Criteria) -> Result<()> {
         let known = ties.closed.iter().flat_map(|(tie, closed)| {
             terms(closed).pop().map(|(column, _)| (column, f64::from(self.known_ties.contains(tie))))
         });
-        search.seed(loss, &known.collect::<Vec<_>>())?;
-        let Some(loss) = search.minimise(loss, EQUAL_LOSS_MWH, &self.budget.share(0.3))? else { return Ok(None) };
-        search.minimise(switching, EQUAL, &self.budget.share(0.7))?;
-        Ok(search.minimise(moved_mwh, EQUAL, &self.budget)?.map(|moved_mwh| Score { loss, moved_mwh }))
+        search.seed(&objectives[0], &known.collect::<Vec<_>>())?;
+        for (objective, (slack, share)) in objectives.iter().zip([(EQUAL_LOSS_MWH, 0.3), (EQUAL, 0.7), (EQUAL, 1.0)]) {
+            if search.minimise(objective, slack, &self.budget.share(share))?.is_none() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// The dispatch for given ties, each super-holon on its own.
-    fn dispatch(&self, area: &Area, closed: &[TieIndex]) -> Result<Option<(Topology, Score)>> {
-        let (mut parts, mut total) = (Vec::new(), Score::default());
+    fn dispatch(&self, area: &Area, closed: &[TieIndex]) -> Result<Option<(Topology, Scores)>> {
+        let (mut parts, mut total) = (Vec::new(), Scores::default());
         for part in self.network.split(area, |tie| closed.contains(&tie) || self.network.ties[tie].normally_closed) {
-            let Some((topology, score)) = self.settle(self.criteria(&part, Some(closed), false)?)? else {
-                return Ok(None);
-            };
-            total = Score { loss: total.loss + score.loss, moved_mwh: total.moved_mwh + score.moved_mwh };
+            let model = |extent| self.criteria(&part, Some(closed), extent);
+            let Some(mut scores) = model(Extent::Compact)?.settle()? else { return Ok(None) };
+            let mut topology = self.cheapest(model(Extent::Whole)?, Some(scores))?;
+            if topology.is_none() {
+                let mut whole = model(Extent::Whole)?;
+                scores = whole.settle()?.unwrap_or(scores);
+                topology = self.cheapest(whole, None)?;
+            }
+            let Some(topology) = topology else { return Ok(None) };
+            total.iter_mut().zip(scores).for_each(|(total, score)| *total += score);
             parts.push(topology);
         }
         Ok(Some((Topology::join(parts), total)))
     }
 
-    /// Minimises the criteria in turn, exactly, once the ties are fixed.
-    fn settle(&self, criteria: Criteria) -> Result<Option<(Topology, Score)>> {
-        let Criteria { mut search, ties, scenario, loss, moved_mwh, .. } = criteria;
-        for objective in [&loss, &moved_mwh, &scenario.running_cost(self.network)] {
-            search.minimise(objective, 0.0, &Budget::unlimited())?;
-        }
-        Ok(search.values.map(|values| {
-            let score = Score { loss: evaluate(&loss, &values), moved_mwh: evaluate(&moved_mwh, &values) };
-            (Topology { closed: ties.closed_at(&values), scenario: scenario.fixed(&values), proven: true }, score)
+    /// The least running cost on the whole model, within `caps` on the other criteria if given.
+    fn cheapest(
+        &self,
+        Criteria { mut search, ties, scenario, objectives }: Criteria,
+        caps: Option<Scores>,
+    ) -> Result<Option<Topology>> {
+        objectives
+            .iter()
+            .zip(caps.into_iter().flatten())
+            .try_for_each(|(objective, cap)| search.hold(objective, cap))?;
+        search.minimise(&scenario.running_cost(self.network), 0.0, &Budget::unlimited())?;
+        Ok(search.values.map(|values| Topology {
+            closed: ties.closed_at(&values),
+            scenario: scenario.fixed(&values),
+            proven: true,
         }))
     }
 
-    fn criteria(&self, area: &Area, closed: Option<&[TieIndex]>, compact: bool) -> Result<Criteria> {
+    fn criteria(&self, area: &Area, closed: Option<&[TieIndex]>, extent: Extent) -> Result<Criteria> {
         let (network, outage) = (self.network, self.outage);
         let mut model = Model::new(network, Program::default());
         model.tight = true;
@@ -133,21 +170,23 @@ impl Problem<'_> {
             Some(closed) => TieStates::given(network, outage, area, |tie| closed.contains(&tie)),
             None => TieStates::free(&mut model, outage, area),
         };
-        let envelopes: Vec<Envelope> =
-            area.holons.iter().filter(|_| compact).map(|&holon| self.first.envelope(&mut model, holon)).collect();
+        let envelopes: Vec<Envelope> = area
+            .holons
+            .iter()
+            .filter(|_| extent == Extent::Compact)
+            .map(|&holon| self.first.envelope(&mut model, holon))
+            .collect();
         let scenario = self
             .first
             .outage(&mut model, outage, area, &ties, |holon| envelopes.get(area.holons.binary_search(&holon).ok()?));
         let lowest_voll = network.holons.iter().map(|holon| holon.voll_per_mwh).fold(f64::INFINITY, f64::min);
-        let moved_mwh = scenario.moved_mwh(&mut model, outage, &ties);
         let switching = ties.switch_cost(network, outage);
-        Ok(Criteria {
-            search: Lexicographic::new(&model.program.matrix, (area.ties.len() > FEW_TIES).then_some(MAX_NODES))?,
-            loss: scenario.loss(network) / lowest_voll,
-            switching: switching.clone() - switching.constant(),
-            moved_mwh,
-            ties,
-            scenario,
-        })
+        let objectives = [
+            scenario.loss(network) / lowest_voll,
+            switching.clone() - switching.constant(),
+            scenario.moved_mwh(&mut model, outage, &ties),
+        ];
+        let search = Lexicographic::new(&model.program.matrix, (area.ties.len() > FEW_TIES).then_some(MAX_NODES))?;
+        Ok(Criteria { search, ties, scenario, objectives })
     }
 }
