@@ -28,10 +28,12 @@ mod output;
 pub mod plan;
 mod render;
 pub mod reserve;
+mod sampling;
 mod schedule;
 mod solver;
 mod text;
 mod topology;
+mod uncertainty;
 mod verify;
 
 pub use error::{Error, Problem, Result, Shortfall};

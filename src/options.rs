@@ -186,6 +186,10 @@ impl Run {
         }
     }
 
+    pub fn with_gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
+    }
+
     pub fn within(&self, budget: Budget) -> Self {
         Self { budget, ..self.clone() }
     }

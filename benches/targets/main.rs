@@ -5,6 +5,7 @@
 mod harness;
 mod reserve;
 mod scheduling;
+mod studies;
 
 use harness::Bench;
 
@@ -16,6 +17,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("benders", scheduling::benders),
     ("growth", scheduling::growth),
     ("compare", reserve::matching),
+    ("uncertainty", studies::uncertainty),
     ("districts", scheduling::districts),
     ("five-hundred", scheduling::five_hundred),
 ];

@@ -52,6 +52,7 @@ impl Arguments {
             )?;
         }
         let plan = watched(options, method == Method::Benders, |options| crate::optimize(&network, options))?;
+        let studied = plan.shown_network(&studied);
         if let Some(folder) = &mut folder {
             add_plan_files(folder, &studied, &plan);
         }

@@ -39,11 +39,17 @@ pub(super) fn boundary(table: &Table, key: &str, hour: f64, horizon: &Horizon) -
 
 pub(super) fn generator(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Generator {
     let (id, (min_mw, max_mw)) = (table.id(ids), power_range(table));
+    let cost_per_mwh = table.number("cost_per_mwh", Any);
     Generator {
         id,
         min_mw,
         max_mw,
-        cost_per_mwh: table.number("cost_per_mwh", Any),
+        cost_per_mwh,
+        cost_steps: cost_steps(table, cost_per_mwh, max_mw),
+        most_mwh: [("fuel_per_mwh", "fuel_limit"), ("emissions_t_per_mwh", "emissions_limit_t")]
+            .into_iter()
+            .filter_map(|keys| energy_cap(table, keys))
+            .reduce(f64::min),
         min_up: duration(table, "min_up_hours", horizon),
         min_down: duration(table, "min_down_hours", horizon),
         ramp_mw_per_hour: table.optional("ramp_mw_per_hour", NonNegative),
@@ -52,6 +58,38 @@ pub(super) fn generator(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Gene
         shutdown_cost: table.number_or("shutdown_cost", NonNegative, 0.0),
         no_load_cost_per_hour: table.number_or("no_load_cost_per_hour", NonNegative, 0.0),
     }
+}
+
+fn cost_steps(table: &Table, first_price: f64, max_mw: f64) -> Vec<(f64, f64)> {
+    let mut below = (0.0, first_price);
+    let read = |step: Table| {
+        let own = (step.number("above_mw", Positive), step.number("cost_per_mwh", Any));
+        if own.0 <= below.0 || own.0 >= max_mw {
+            step.report(
+                "above_mw",
+                format!("`above_mw` ({}) is out of order", own.0),
+                format!("give an output between {} and `max_mw`", below.0),
+            );
+        }
+        if own.1 <= below.1 {
+            step.report(
+                "cost_per_mwh",
+                "the cost is not convex: this step is no dearer than the one below",
+                format!("give more than {}", below.1),
+            );
+        }
+        below = own;
+        own
+    };
+    table.tables("cost_steps").into_iter().map(read).collect()
+}
+
+/// The energy that a limit allows at its rate.
+fn energy_cap(table: &Table, (rate_key, limit_key): (&'static str, &'static str)) -> Option<f64> {
+    let rate = table.optional(rate_key, Positive);
+    let limit = table.optional(limit_key, NonNegative)?;
+    table.require(rate_key, &format!("how much of `{limit_key}` each MWh uses"));
+    Some(limit / rate?)
 }
 
 pub(super) fn storage(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Storage {
@@ -83,39 +121,53 @@ pub(super) fn storage(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Storag
 pub(super) fn flexible_load(table: &Table, horizon: &Horizon, ids: &mut Ids) -> FlexibleLoad {
     let (id, (min_mw, max_mw)) = (table.id(ids), power_range(table));
     let energy_mwh = table.number("energy_mwh", NonNegative);
-    let window = read_window(table, horizon);
-    let min_up = duration(table, "min_up_hours", horizon);
-    let load = FlexibleLoad { id, min_mw, max_mw, energy_mwh, window: window.clone().unwrap_or_default(), min_up };
-    if window.is_some() && !(min_mw + energy_mwh).is_nan() {
+    table.require("window_hours", WINDOW_FORM);
+    let window = read_window(table, "window_hours", horizon);
+    let (price, limit) =
+        (table.optional("inconvenience_per_mwh", NonNegative), read_window(table, "widest_hours", horizon));
+    if table.has("widest_hours") {
+        table.require("inconvenience_per_mwh", "the price of energy drawn outside `window_hours`");
+    }
+    if limit
+        .as_ref()
+        .zip(window.as_ref())
+        .is_some_and(|(limit, window)| limit.start > window.start || limit.end < window.end)
+    {
+        table.report("widest_hours", "`widest_hours` does not contain `window_hours`", "widen it");
+    }
+    let (is_known, window) = (window.is_some(), window.unwrap_or_default());
+    let widest = if price.is_some() { limit.unwrap_or(horizon.all()) } else { window.clone() };
+    let (min_up, inconvenience_per_mwh) = (duration(table, "min_up_hours", horizon), price.unwrap_or(0.0));
+    let load = FlexibleLoad { id, min_mw, max_mw, energy_mwh, window, widest, inconvenience_per_mwh, min_up };
+    if is_known && !(min_mw + energy_mwh).is_nan() {
         check_fit(table, &load, horizon);
     }
     load
 }
 
-fn read_window(table: &Table, horizon: &Horizon) -> Option<Range<usize>> {
-    const KEY: &str = "window_hours";
-    const FORM: &str = "[from, to] in hours after the horizon's start";
-    table.require(KEY, FORM);
-    let node = table.get(KEY)?;
+const WINDOW_FORM: &str = "[from, to] in hours after the horizon's start";
+
+fn read_window(table: &Table, key: &'static str, horizon: &Horizon) -> Option<Range<usize>> {
+    let node = table.get(key)?;
     let super::document::Value::List(ends) = &node.value else {
-        table.report(KEY, format!("`{KEY}` is {}", node.describe()), format!("give {FORM}"));
+        table.report(key, format!("`{key}` is {}", node.describe()), format!("give {WINDOW_FORM}"));
         return None;
     };
     let [from, to] = ends.as_slice() else {
-        table.report(KEY, format!("`{KEY}` has {} values", ends.len()), format!("give {FORM}"));
+        table.report(key, format!("`{key}` has {} values", ends.len()), format!("give {WINDOW_FORM}"));
         return None;
     };
-    let [from, to] = [from, to].map(|end| boundary(table, KEY, table.number_in(KEY, end, NonNegative), horizon));
+    let [from, to] = [from, to].map(|end| boundary(table, key, table.number_in(key, end, NonNegative), horizon));
     let (from, to, block) = (from?, to?, horizon.commitment_periods);
     if from >= to {
         table.report(
-            KEY,
+            key,
             "the window does not end after it starts",
-            format!("give {FORM}; past midnight, count on from 24"),
+            format!("give {WINDOW_FORM}; past midnight, count on from 24"),
         );
     } else if from % block != 0 || to % block != 0 && to != horizon.periods {
         table.report(
-            KEY,
+            key,
             "the window starts or ends between two commitments",
             "give multiples of `commitment_minutes`",
         );
@@ -127,8 +179,8 @@ fn read_window(table: &Table, horizon: &Horizon) -> Option<Range<usize>> {
 
 /// Some number of on periods must deliver the energy within the power range and minimum up time.
 fn check_fit(table: &Table, load: &FlexibleLoad, horizon: &Horizon) {
-    let (width, block, energy) = (load.window.len(), horizon.commitment_periods, load.energy_mwh);
-    let may_cut_short = load.window.end == horizon.periods;
+    let (width, block, energy) = (load.widest.len(), horizon.commitment_periods, load.energy_mwh);
+    let may_cut_short = load.widest.end == horizon.periods;
     let possible = |&on: &usize| {
         (on % block == 0 || on % block == width % block) && (on == 0 || on >= load.min_up || may_cut_short)
     };

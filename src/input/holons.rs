@@ -1,29 +1,53 @@
 //! A `[[holon]]` table.
 
 use super::devices;
-use super::network::series;
+use super::network::{Context, series};
 use super::table::Domain::{Any, NonNegative, Positive, Share};
-use super::table::{Ids, Table};
-use crate::network::{Holon, Horizon, Kind, ReserveRule};
+use super::table::{Domain, Ids, Table};
+use crate::network::{DemandResponse, Holon, Kind, ReserveRule};
 
-pub(super) fn read(table: &Table, horizon: &Horizon, market: Option<&[f64]>, ids: &mut Ids) -> Holon {
-    let (id, kind) = (table.id(ids), read_kind(table));
-    let grid_limit_mw = table.number("grid_limit_mw", NonNegative);
+pub(super) fn read(table: &Table, context: &Context, market: Option<&[f64]>, isolated: bool, ids: &mut Ids) -> Holon {
+    let (id, kind, horizon) = (table.id(ids), read_kind(table), &context.horizon);
+    let grid_limit_mw = if isolated {
+        0.0 * table.number_or("grid_limit_mw", NonNegative, 0.0)
+    } else {
+        table.number("grid_limit_mw", NonNegative)
+    };
     let zeros = || vec![0.0; horizon.periods];
-    let price_per_mwh = series(table, "price_per_mwh", Any, horizon).or(market.map(<[f64]>::to_vec));
+    let price_per_mwh = series(table, "price_per_mwh", Any, context).or(market.map(<[f64]>::to_vec));
     if price_per_mwh.is_none() && grid_limit_mw > 0.0 {
         table.require("price_per_mwh", "the grid's price, here or for all holons in a [market] table");
     }
+    let [neighbour_mw, neighbour_price_per_mwh] = table.table("neighbour").map_or_else(Default::default, |offer| {
+        [("capacity_mw", NonNegative), ("price_per_mwh", Any)]
+            .map(|(key, domain)| required_series(&offer, key, domain, context))
+    });
     // Each kind of device has ids of its own.
-    let mut device_ids: [Ids; 3] = Default::default();
-    Holon {
+    let mut device_ids: [Ids; 4] = Default::default();
+    let step = |table: Table| DemandResponse {
+        id: table.id(&mut device_ids[3]),
+        max_mw: required_series(&table, "max_mw", NonNegative, context),
+        price_per_mwh: table.number("price_per_mwh", NonNegative),
+    };
+    let (demand_response, voll_per_mwh) =
+        (table.tables("demand_response").into_iter().map(step).collect(), read_voll(table));
+    let mut holon = Holon {
         id,
         kind,
         grid_limit_mw,
-        load_mw: series(table, "load_mw", NonNegative, horizon).unwrap_or_else(zeros),
-        renewable_mw: series(table, "renewable_mw", NonNegative, horizon).unwrap_or_else(zeros),
+        load_mw: series(table, "load_mw", NonNegative, context).unwrap_or_else(zeros),
+        renewable_mw: zeros(),
+        wind_mw: Vec::new(),
+        solar_mw: Vec::new(),
+        curtailment_per_mwh: table.number_or(
+            "curtailment_per_mwh",
+            NonNegative,
+            if isolated { voll_per_mwh } else { 0.0 },
+        ),
         price_per_mwh: price_per_mwh.unwrap_or_else(zeros),
-        voll_per_mwh: read_voll(table),
+        neighbour_mw,
+        neighbour_price_per_mwh,
+        voll_per_mwh,
         generators: table
             .tables("generator")
             .iter()
@@ -39,8 +63,28 @@ pub(super) fn read(table: &Table, horizon: &Horizon, market: Option<&[f64]>, ids
             .iter()
             .map(|load| devices::flexible_load(load, horizon, &mut device_ids[2]))
             .collect(),
+        demand_response,
         reserve: table.table("reserve").map(|reserve| read_reserve(&reserve)),
+    };
+    read_renewables(table, context, &mut holon);
+    holon
+}
+
+fn required_series(table: &Table, key: &'static str, domain: Domain, context: &Context) -> Vec<f64> {
+    table.require(key, "one number, or one a period");
+    series(table, key, domain, context).unwrap_or_default()
+}
+
+/// Replaces those of the holon's wind, solar and other renewable output that the table gives.
+pub(super) fn read_renewables(table: &Table, context: &Context, holon: &mut Holon) {
+    let named = |holon: &Holon, t: usize| holon.wind_mw.get(t).unwrap_or(&0.0) + holon.solar_mw.get(t).unwrap_or(&0.0);
+    let unnamed =
+        || holon.renewable_mw.iter().enumerate().map(|(t, total)| (total - named(holon, t)).max(0.0)).collect();
+    let other: Vec<f64> = series(table, "renewable_mw", NonNegative, context).unwrap_or_else(unnamed);
+    for (key, part) in [("wind_mw", &mut holon.wind_mw), ("solar_mw", &mut holon.solar_mw)] {
+        series(table, key, NonNegative, context).into_iter().for_each(|values| *part = values);
     }
+    holon.renewable_mw = other.iter().enumerate().map(|(t, other)| other + named(holon, t)).collect();
 }
 
 pub(super) fn read_kind(table: &Table) -> Kind {
@@ -57,7 +101,12 @@ pub(super) fn read_voll(table: &Table) -> f64 {
 fn read_reserve(table: &Table) -> ReserveRule {
     ReserveRule {
         fixed_mw: table.number_or("fixed_mw", NonNegative, 0.0),
-        load_share: table.number_or("load_share", Share, 0.0),
+        // Zein Alabedin, eq. 17.
+        load_share: table.number_or("load_share", Share, 0.0) * table.number_or("critical_share", Share, 1.0)
+            + table.number_or("load_error_share", Share, 0.0),
+        wind_share: table.number_or("wind_error_share", Share, 0.0),
+        solar_share: table.number_or("solar_error_share", Share, 0.0),
+        counts_grid: table.flag("counts_grid"),
         renewable_share: table.number_or("renewable_share", Share, 0.0),
         largest_unit: table.flag("largest_unit"),
         price_per_mw_hour: table.number_or("price_per_mw_hour", NonNegative, 0.0),

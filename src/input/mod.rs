@@ -6,6 +6,8 @@ mod holons;
 mod network;
 mod outages;
 mod plan;
+mod robust;
+mod scenarios;
 mod snapshot;
 mod source;
 mod table;

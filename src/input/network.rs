@@ -3,9 +3,9 @@
 use super::document::{Node, Value};
 use super::table::Domain::{Any, Count, NonNegative, Positive};
 use super::table::{Domain, Ids, Table};
-use super::{NETWORK_FORMAT, Reading, Source, holons, outages};
+use super::{NETWORK_FORMAT, Reading, Source, holons, outages, robust, scenarios};
 use crate::error::Result;
-use crate::network::{Coupling, Horizon, Kind, Network, Tie};
+use crate::network::{Coupling, Horizon, Network, Outage, RampLimit, Tie};
 
 const MAX_PERIODS: usize = 1_000_000;
 const MAX_HOLONS: usize = 20_000;
@@ -59,16 +59,39 @@ fn read_top(top: &Table, reading: &Reading) -> Network {
         top.report("horizon", cause, "shorten the horizon");
         horizon = UNKNOWN_HORIZON;
     }
-    let market = top.table("market").map(|market| {
-        market.require("price_per_mwh", "one price, or one a period");
-        series(&market, "price_per_mwh", Any, &horizon).unwrap_or_default()
-    });
-    let mut holon_ids = Ids::new();
-    let holons = tables.iter().map(|table| holons::read(table, &horizon, market.as_deref(), &mut holon_ids)).collect();
-    let (ties, tie_ids) = read_ties(top, &holon_ids);
+    let context = Context { horizon };
     let islanding = outages::read_islanding(top);
-    let mut network = Network { name, horizon, islanding, holons, ties, outages: Vec::new() };
+    let market = top.table("market");
+    let day_ahead = market.as_ref().is_some_and(|market| market.flag("day_ahead"));
+    let prices = market.and_then(|market| series(&market, "price_per_mwh", Any, &context));
+    let mut holon_ids = Ids::new();
+    let holons = tables
+        .iter()
+        .map(|table| holons::read(table, &context, prices.as_deref(), islanding.isolated, &mut holon_ids))
+        .collect();
+    let (ties, tie_ids) = read_ties(top, &holon_ids);
+    let ramp_limits = read_ramp_limits(top, &context, &holon_ids);
+    let (outages, forecasts) = Default::default();
+    let mut network = Network {
+        name,
+        horizon,
+        islanding,
+        holons,
+        ties,
+        outages,
+        ramp_limits,
+        day_ahead,
+        forecasts,
+        risk: None,
+        robust: None,
+    };
     network.outages = outages::read(top, &network, &holon_ids, &tie_ids);
+    let (forecasts, risk) = scenarios::read(top, &network, &context, &holon_ids);
+    (network.forecasts, network.risk) = (forecasts.into(), risk);
+    network.robust = robust::read(top, &network);
+    if islanding.isolated && !top.source.has_problems() {
+        check_isolated_coupling(&network, &tables);
+    }
     if islanding.coupling == Coupling::Direct && !reading.independent {
         check_direct_coupling(&network, &tables);
     }
@@ -123,8 +146,14 @@ fn read_horizon(table: &Table) -> Horizon {
     UNKNOWN_HORIZON
 }
 
+/// What a series is read against.
+pub(super) struct Context {
+    pub horizon: Horizon,
+}
+
 /// One number a period, given as such or as one for all of them.
-pub(super) fn series(table: &Table, key: &'static str, domain: Domain, horizon: &Horizon) -> Option<Vec<f64>> {
+pub(super) fn series(table: &Table, key: &'static str, domain: Domain, context: &Context) -> Option<Vec<f64>> {
+    let horizon = &context.horizon;
     let node = table.get(key)?;
     let Value::List(items) = &node.value else {
         return Some(vec![table.number_in(key, node, domain); horizon.periods]);
@@ -162,11 +191,11 @@ pub(super) fn read_ties(top: &Table, holon_ids: &Ids) -> (Vec<Tie>, Ids) {
 }
 
 fn check_direct_coupling(network: &Network, tables: &[Table]) {
-    let mut coupled: Vec<bool> = network.holons.iter().map(|holon| holon.kind == Kind::Microgrid).collect();
+    let mut coupled: Vec<bool> = network.holons.iter().map(|holon| holon.forms_grid()).collect();
     for (holon, neighbour) in network.ties.iter().flat_map(|tie| [(tie.from, tie.to), (tie.to, tie.from)]) {
         // An end that could not be read has been reported, and may well be a microgrid.
         if let Some(coupled) = coupled.get_mut(holon) {
-            *coupled |= network.holons.get(neighbour).is_none_or(|neighbour| neighbour.kind == Kind::Microgrid);
+            *coupled |= network.holons.get(neighbour).is_none_or(|neighbour| neighbour.forms_grid());
         }
     }
     for (table, _) in tables.iter().zip(coupled).filter(|(_, coupled)| !coupled) {
@@ -177,4 +206,36 @@ fn check_direct_coupling(network: &Network, tables: &[Table]) {
             fix,
         );
     }
+}
+
+/// Without any grid, a provisional holon must be coupled by ties in their normal state.
+fn check_isolated_coupling(network: &Network, tables: &[Table]) {
+    let closed = (0..network.ties.len()).filter(|&tie| network.ties[tie].normally_closed).collect();
+    let all_day = Outage { fixed_ties: Some(closed), ..Outage::new(String::new(), network.horizon.all()) };
+    for (table, _) in tables.iter().zip(network.dark_holons(&all_day)).filter(|&(_, dark)| dark) {
+        table.report(
+            "kind",
+            "when isolated, no normally closed tie couples this provisional holon",
+            "set `normally_closed = true` on its tie to a microgrid",
+        );
+    }
+}
+
+fn read_ramp_limits(top: &Table, context: &Context, holon_ids: &Ids) -> Vec<RampLimit> {
+    let mut ids = Ids::new();
+    let read = |table: Table| {
+        let holons = table.references("holons", "holon", holon_ids).unwrap_or_else(|| (0..holon_ids.len()).collect());
+        if table.list("holons").is_some_and(<[_]>::is_empty) {
+            table.report("holons", "`holons` is empty", "name the holons on the feeder, or leave it out for all");
+        }
+        let prosumers_mw =
+            series(&table, "prosumers_mw", Any, context).unwrap_or_else(|| vec![0.0; context.horizon.periods]);
+        RampLimit {
+            id: table.id(&mut ids),
+            holons,
+            mw_per_hour: table.number("mw_per_hour", NonNegative),
+            prosumers_mw,
+        }
+    };
+    top.tables("ramp_limit").into_iter().map(read).collect()
 }

@@ -6,17 +6,21 @@ use super::table::{Ids, Table};
 use crate::network::{Coupling, Islanding, Network, Outage};
 
 pub(super) fn read_islanding(top: &Table) -> Islanding {
+    let (table, is_robust) = (top.table("islanding"), top.has("robust"));
+    let isolated = table.as_ref().is_some_and(|table| table.flag("isolated"));
     let lists_outages = top.list("outage").is_some_and(|outages| !outages.is_empty());
-    let hours = if lists_outages { 0.0 } else { 1.0 };
-    let defaults = Islanding { hours, weight: 1.0, foresight: false, radial: false, coupling: Coupling::Direct };
-    let Some(table) = top.table("islanding") else { return defaults };
+    let hours = if lists_outages || isolated || is_robust { 0.0 } else { 1.0 };
+    let defaults =
+        Islanding { hours, weight: 1.0, foresight: is_robust, radial: false, coupling: Coupling::Direct, isolated };
+    let Some(table) = table else { return defaults };
     let rules = [("direct", Coupling::Direct), ("path", Coupling::Path), ("none", Coupling::None)];
     // A rule that cannot be read must not bring the default's complaints with it.
     let fallback = if table.has("coupling") { Coupling::None } else { defaults.coupling };
     Islanding {
         hours: table.number_or("hours", NonNegative, hours),
         weight: table.number_or("weight", NonNegative, defaults.weight),
-        foresight: table.flag("foresight"),
+        foresight: table.flag("foresight") || is_robust && !table.has("foresight"),
+        isolated,
         radial: table.flag("radial"),
         coupling: table.choice("coupling", &rules).unwrap_or(fallback),
     }
@@ -57,14 +61,11 @@ pub(super) fn read(top: &Table, network: &Network, holon_ids: &Ids, tie_ids: &Id
             );
         }
         outages.push(Outage {
-            id,
-            periods: start..horizon.periods.min(start + length),
             islanded: table.references("holons", "holon", holon_ids),
             failed_ties: table.references("failed_ties", "tie", tie_ids).unwrap_or_default(),
             failed_units: failed_units.into_iter().map(|unit| units[unit]).collect(),
             weight: table.number_or("weight", NonNegative, 1.0),
-            listed: true,
-            fixed_ties: None,
+            ..Outage::new(id, start..horizon.periods.min(start + length))
         });
     }
     outages

@@ -69,9 +69,13 @@ impl Source {
         self.error()
     }
 
+    pub(super) fn has_problems(&self) -> bool {
+        !self.problems.borrow().is_empty()
+    }
+
     /// Fails if anything has been reported.
     pub(super) fn finish(&self) -> Result<()> {
-        if self.problems.borrow().is_empty() { Ok(()) } else { Err(self.error()) }
+        if self.has_problems() { Err(self.error()) } else { Ok(()) }
     }
 
     pub(super) fn error(&self) -> Error {

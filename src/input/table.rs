@@ -23,6 +23,8 @@ pub(super) enum Domain {
     Efficiency,
     /// From 0 to 1.
     Share,
+    /// A whole number from 0.
+    Whole,
     /// A whole number from 1 to this.
     Count(usize),
 }
@@ -36,6 +38,7 @@ impl Domain {
                 Self::Positive => number > 0.0,
                 Self::Efficiency => number > 0.0 && number <= 1.0,
                 Self::Share => (0.0..=1.0).contains(&number),
+                Self::Whole => number >= 0.0 && number.fract() == 0.0,
                 Self::Count(most) => number.fract() == 0.0 && (1.0..=most as f64).contains(&number),
             }
     }
@@ -47,6 +50,7 @@ impl Domain {
             Self::Positive => "a number above 0, up to 1e9".into(),
             Self::Efficiency => "a fraction above 0, up to 1 (0.9 for 90%)".into(),
             Self::Share => "a fraction from 0 to 1 (0.1 for 10%)".into(),
+            Self::Whole => "a whole number from 0 to 1e9".into(),
             Self::Count(most) => format!("a whole number from 1 to {most}"),
         }
     }
@@ -185,6 +189,11 @@ impl<'a> Table<'a> {
 
     pub fn list(&self, key: &'static str) -> Option<&'a [Node]> {
         self.get(key).map(|node| self.list_in(key, node))
+    }
+
+    /// A list of numbers; empty if it is absent.
+    pub fn numbers(&self, key: &'static str, domain: Domain) -> Vec<f64> {
+        self.list(key).unwrap_or_default().iter().map(|node| self.number_in(key, node, domain)).collect()
     }
 
     /// The position among `ids` of the one that a node names.

@@ -8,7 +8,7 @@ use crate::solver::{Choice, Expression};
 
 pub(crate) struct HolonCapacity {
     pub devices: Vec<Choice>,
-    /// Renewables and grid less the fixed load.
+    /// Renewables, grid and neighbour less the fixed load.
     pub fixed_mw: f64,
     pub shed: Expression,
 }
@@ -41,10 +41,10 @@ impl Capacity {
             let loads = holon.flexible_loads.iter().zip(&commitment.flexible_loads);
             let mut devices: Vec<Choice> = loads
                 .map(|(load, state)| {
-                    Choice::of([(-flexible_load::least_draw_mw(load, &network.horizon), state.on[t].clone())])
+                    Choice::of([(-flexible_load::least_draw_mw(load, &network.horizon), state.state.on[t].clone())])
                 })
                 .collect();
-            let mut fixed_mw = -holon.load_mw[t];
+            let mut fixed_mw = holon.neighbour_mw.get(t).unwrap_or(&0.0) - holon.load_mw[t];
             if !ties.dark[index] {
                 let working = (0..holon.generators.len()).filter(|&k| !outage.failed_units.contains(&(index, k)));
                 devices.extend(working.map(|k| {
@@ -59,7 +59,7 @@ impl Capacity {
                 fixed_mw +=
                     holon.renewable_mw[t] + if network.keeps_grid(outage, index) { holon.grid_limit_mw } else { 0.0 };
             }
-            HolonCapacity { devices, fixed_mw, shed: scenario.holons[&index].shed[t].clone() }
+            HolonCapacity { devices, fixed_mw, shed: scenario.holons[&index].relief.unsupplied_mw(t) }
         };
         let tie_capacity = |(&index, flow): (&usize, &super::Track)| {
             let tie = &network.ties[index];

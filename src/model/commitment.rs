@@ -1,8 +1,9 @@
-//! The on/off decisions that hold in every scenario.
+//! The decisions that hold in every scenario.
 
+use super::flexible_load::{self, LoadStates};
 use super::switching::Switching;
-use super::{Model, flexible_load, generator, storage};
-use crate::network::{Holon, Network};
+use super::{Model, Owner, Track, generator, storage};
+use crate::network::{Holon, Horizon};
 use crate::solver::Expression;
 
 /// One holon's commitment, in the order of its devices.
@@ -10,35 +11,66 @@ use crate::solver::Expression;
 pub(crate) struct Commitment {
     pub generators: Vec<Switching>,
     pub storage: Vec<storage::Modes>,
-    pub flexible_loads: Vec<Switching>,
+    pub flexible_loads: Vec<LoadStates>,
+    /// The grid exchange, where it is bought a day ahead (MansourLakouraj, eq. 5-7).
+    pub day_ahead_mw: Option<Track>,
 }
 
 impl Commitment {
-    pub(super) fn new(model: &mut Model, holon: &Holon) -> Self {
-        let name = |device: &str| format!("{},{device}", holon.id);
-        Self {
-            generators: holon.generators.iter().map(|unit| generator::commit(model, unit, &name(&unit.id))).collect(),
-            storage: holon.storage.iter().map(|store| storage::commit(model, store, &name(&store.id))).collect(),
-            flexible_loads: holon
-                .flexible_loads
-                .iter()
-                .map(|load| flexible_load::commit(model, load, &name(&load.id)))
-                .collect(),
-        }
+    /// One for each holon.
+    pub fn all(model: &mut Model) -> Vec<Self> {
+        let network = model.network;
+        let each = network.holons.iter().enumerate().map(|(index, holon)| {
+            model.own(Owner::Holon(index));
+            let (name, limit) = (|device: &str| format!("{},{device}", holon.id), holon.grid_limit_mw);
+            Self {
+                generators: holon
+                    .generators
+                    .iter()
+                    .map(|unit| generator::commit(model, unit, &name(&unit.id)))
+                    .collect(),
+                storage: holon.storage.iter().map(|store| storage::commit(model, store, &name(&store.id))).collect(),
+                flexible_loads: holon
+                    .flexible_loads
+                    .iter()
+                    .map(|load| flexible_load::commit(model, load, &name(&load.id)))
+                    .collect(),
+                day_ahead_mw: network.day_ahead.then(|| {
+                    Track::over(network.horizon.all(), |t| {
+                        model.program.continuous(-limit, limit, format_args!("day_ahead({},{})", holon.id, t + 1))
+                    })
+                }),
+            }
+        });
+        each.collect()
     }
 
     pub fn fixed(&self, values: &[f64]) -> Self {
-        let fixed = |states: &[Switching]| states.iter().map(|state| state.fixed(values)).collect();
         Self {
-            generators: fixed(&self.generators),
+            generators: self.generators.iter().map(|state| state.fixed(values)).collect(),
             storage: self.storage.iter().map(|modes| modes.fixed(values)).collect(),
-            flexible_loads: fixed(&self.flexible_loads),
+            flexible_loads: self.flexible_loads.iter().map(|states| states.fixed(values)).collect(),
+            day_ahead_mw: self.day_ahead_mw.as_ref().map(|track| track.fixed(values)),
         }
     }
 
     /// No-load, start and stop costs.
-    pub fn cost(&self, network: &Network, holon: &Holon) -> Expression {
-        let costs = holon.generators.iter().zip(&self.generators);
-        costs.map(|(unit, state)| generator::commitment_cost(unit, state, &network.horizon)).sum()
+    pub fn cost(&self, holon: &Holon, horizon: &Horizon) -> Expression {
+        holon
+            .generators
+            .iter()
+            .zip(&self.generators)
+            .map(|(unit, state)| generator::commitment_cost(unit, state, horizon))
+            .sum()
+    }
+
+    /// The price of the energy that its loads draw outside their windows.
+    pub fn inconvenience(&self, holon: &Holon, horizon: &Horizon) -> Expression {
+        holon
+            .flexible_loads
+            .iter()
+            .zip(&self.flexible_loads)
+            .map(|(load, states)| states.inconvenience(load, horizon))
+            .sum()
     }
 }

@@ -1,149 +1,90 @@
 //! One holon's power in one scenario: its devices, its grid connection and its balance.
 
-use std::ops::Range;
-
-use super::flexible_load::{self, LoadEnvelope};
-use super::storage::{self, LevelEnvelope, StorageDispatch};
+use super::span::{Envelope, Span};
+use super::storage::{self, StorageDispatch};
 use super::track::fixed;
-use super::{Commitment, Model, Owner, Place, Track, generator};
+use super::{Commitment, Model, Owner, Place, Track, flexible_load, generator, relief::Relief};
 use crate::network::{Holon, HolonIndex, Horizon, Outage};
 use crate::solver::{Expression, weighted};
 
-/// The periods in which something gets variables, and what stands in for the other periods.
-pub(super) struct Span<'a, Past, Bounds> {
-    pub periods: Range<usize>,
-    /// Whether this is the grid-connected scenario.
-    pub is_schedule: bool,
-    /// When it cannot run: a failed unit, or any device of a dark holon.
-    pub stopped: Range<usize>,
-    /// What it did before `periods`, where that is already decided.
-    pub past: Option<&'a Past>,
-    /// What it could do outside `periods`, where those are not modelled.
-    pub envelope: Option<&'a Bounds>,
-}
-
-impl<'a> Span<'a, Dispatch, Envelope> {
-    fn device<Past, Bounds>(
-        &self,
-        past: impl Fn(&'a Dispatch) -> &'a Past,
-        envelope: impl Fn(&'a Envelope) -> &'a Bounds,
-    ) -> Span<'a, Past, Bounds> {
-        let (periods, stopped) = (self.periods.clone(), self.stopped.clone());
-        Span {
-            periods,
-            stopped,
-            is_schedule: self.is_schedule,
-            past: self.past.map(past),
-            envelope: self.envelope.map(envelope),
-        }
-    }
-}
-
-/// Bounds on what a holon's devices can do under their commitment, shared by all outages.
-///
-/// With it, an outage needs variables for its own periods alone. It ignores the balance in the
-/// other periods, so it is a relaxation.
-pub(crate) struct Envelope {
-    generators: Vec<Option<Track>>,
-    storage: Vec<LevelEnvelope>,
-    flexible_loads: Vec<LoadEnvelope>,
-}
-
-impl Envelope {
-    pub fn new(model: &mut Model, index: HolonIndex, commitment: &Commitment, grid_connected: &Dispatch) -> Self {
-        model.own(Owner::Holon(index));
-        let holon = &model.network.holons[index];
-        let name = |device: &str| format!("envelope,{},{device}", holon.id);
-        let generators = holon.generators.iter().zip(&commitment.generators);
-        let stores = holon.storage.iter().zip(&commitment.storage);
-        let loads = holon.flexible_loads.iter().zip(&commitment.flexible_loads).zip(&grid_connected.flexible_loads);
-        Self {
-            generators: generators
-                .map(|(unit, state)| generator::highest_output(model, unit, state, &name(&unit.id)))
-                .collect(),
-            storage: stores.map(|(store, modes)| storage::envelope(model, store, modes, &name(&store.id))).collect(),
-            flexible_loads: loads
-                .map(|((load, state), draw)| flexible_load::envelope(model, state, draw, &name(&load.id)))
-                .collect(),
-        }
-    }
-}
-
-/// Powers in MW. Shed and dump cover the outage's periods alone.
+/// Powers in MW.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Dispatch {
     pub generators: Vec<Track>,
     pub storage: Vec<StorageDispatch>,
     pub flexible_loads: Vec<Track>,
     pub grid: Track,
+    pub neighbour: Track,
     pub spill: Track,
-    pub shed: Track,
-    pub dump: Track,
+    pub relief: Relief,
+    /// What fuel costs an hour beyond each unit's first price, summed over its periods.
+    dearer_fuel: Expression,
 }
 
 impl Dispatch {
+    /// An outage comes with the holon's grid-connected dispatch.
     pub(super) fn new(
         model: &mut Model,
         index: HolonIndex,
         commitment: &Commitment,
-        outage: Option<&Outage>,
+        event: Option<(&Outage, &Dispatch)>,
         span: &Span<Dispatch, Envelope>,
     ) -> Self {
         model.own(Owner::Holon(index));
-        let (network, holon) = (model.network, &model.network.holons[index]);
+        let (network, holon, outage) = (model.network, &model.network.holons[index], event.map(|(outage, _)| outage));
         let at = format!("{},{}", scenario_name(outage), holon.id);
-        let name = |device: &str| format!("{at},{device}");
-        let during = outage.map_or(0..0, |outage| outage.periods.clone());
         let mut dispatch = Self::default();
-        for (k, unit) in holon.generators.iter().enumerate() {
-            let mut span = span.device(|past| &past.generators[k], |envelope| &envelope.generators[k]);
-            if outage.is_some_and(|outage| outage.failed_units.contains(&(index, k))) {
-                span.stopped = during.clone();
+        for (k, (unit, state)) in holon.generators.iter().zip(&commitment.generators).enumerate() {
+            let (mut span, name) = (
+                span.device(|past| &past.generators[k], |envelope| &envelope.generators[k]),
+                format!("{at},{}", unit.id),
+            );
+            if let Some(outage) = outage.filter(|outage| outage.failed_units.contains(&(index, k))) {
+                span.stopped = outage.periods.clone();
             }
-            dispatch.generators.push(generator::dispatch(
-                model,
-                unit,
-                &commitment.generators[k],
-                &span,
-                &name(&unit.id),
-            ));
+            let output = generator::dispatch(model, unit, state, &span, &name);
+            generator::cap_energy(model, unit, &output, span.past, &name);
+            dispatch.dearer_fuel += generator::dearer_fuel(model, unit, state, &output, &name);
+            dispatch.generators.push(output);
         }
-        for (k, store) in holon.storage.iter().enumerate() {
+        for (k, (store, modes)) in holon.storage.iter().zip(&commitment.storage).enumerate() {
             let span = span.device(|past| &past.storage[k], |envelope| &envelope.storage[k]);
-            dispatch.storage.push(storage::dispatch(model, store, &commitment.storage[k], &span, &name(&store.id)));
+            dispatch.storage.push(storage::dispatch(model, store, modes, &span, &format!("{at},{}", store.id)));
         }
-        for (k, load) in holon.flexible_loads.iter().enumerate() {
+        for (k, (load, states)) in holon.flexible_loads.iter().zip(&commitment.flexible_loads).enumerate() {
             let span = span.device(|past| &past.flexible_loads[k], |envelope| &envelope.flexible_loads[k]);
             dispatch.flexible_loads.push(flexible_load::dispatch(
                 model,
                 load,
-                &commitment.flexible_loads[k],
+                states,
                 &span,
-                &name(&load.id),
+                &format!("{at},{}", load.id),
             ));
         }
         let program = &mut model.program;
-        let islanded = outage.is_some_and(|outage| !network.keeps_grid(outage, index));
-        dispatch.grid = Track::over(span.periods.clone(), |t| {
-            // Eq. 6.3.
-            let limit = if islanded && during.contains(&t) { 0.0 } else { holon.grid_limit_mw };
-            program.continuous(-limit, limit, format_args!("grid({at},{})", t + 1))
+        let islanded = outage.filter(|outage| !network.keeps_grid(outage, index));
+        dispatch.grid = commitment.day_ahead_mw.clone().filter(|_| outage.is_none()).unwrap_or_else(|| {
+            Track::over(span.periods.clone(), |t| {
+                // Eq. 6.3.
+                let limit = if islanded.is_some_and(|outage| outage.strikes(t)) { 0.0 } else { holon.grid_limit_mw };
+                program.continuous(-limit, limit, format_args!("grid({at},{})", t + 1))
+            })
         });
+        if !holon.neighbour_mw.is_empty() {
+            dispatch.neighbour = Track::over(span.periods.clone(), |t| {
+                program.continuous(0.0, holon.neighbour_mw[t], format_args!("neighbour({at},{})", t + 1))
+            });
+        }
         dispatch.spill = Track::over(span.periods.clone(), |t| {
             let least = if span.stopped.contains(&t) { holon.renewable_mw[t] } else { 0.0 };
             program.continuous(least, holon.renewable_mw[t], format_args!("spill({at},{})", t + 1))
         });
-        let most_flexible: f64 = holon.flexible_loads.iter().map(|load| load.max_mw).sum();
-        dispatch.shed = Track::over(during.clone(), |t| {
-            program.limited(
-                holon.load_mw[t] + most_flexible,
-                &[dispatch.load_mw(holon, t)],
-                format_args!("shed({at},{})", t + 1),
-            )
-        });
-        dispatch.dump =
-            Track::over(during, |t| program.continuous(0.0, f64::INFINITY, format_args!("dump({at},{})", t + 1)));
+        dispatch.relief = Relief::new(model, holon, &dispatch, event, &span.stopped, &at);
         dispatch
+    }
+
+    pub fn periods(&self) -> std::ops::Range<usize> {
+        self.spill.periods()
     }
 
     /// Fixed and flexible load.
@@ -158,33 +99,32 @@ impl Dispatch {
             .generators
             .iter()
             .chain(self.storage.iter().map(|storage| &storage.mw))
-            .chain([&self.grid, &self.shed]);
-        let mut supply = tie_inflow + holon.renewable_mw[t];
+            .chain([&self.grid, &self.neighbour]);
+        let mut supply = tie_inflow + holon.renewable_mw[t] - &self.spill[t] + self.relief.net_mw(t);
         supply += weighted(sources.filter_map(|track| Some((1.0, track.get(t)?))));
-        supply -= weighted([&self.spill, &self.dump].into_iter().filter_map(|track| Some((1.0, track.get(t)?))));
         supply += model.slack(place, "MW", || {
             "of load cannot be supplied; raise grid_limit_mw, add supply or lower the load".into()
         });
         supply -=
             model.slack(place, "MW", || "of surplus has nowhere to go; raise grid_limit_mw or lower a min_mw".into());
+        model.balance_rows.iter_mut().for_each(|rows| rows.push(model.program.matrix.rows()));
         let scenario = scenario_name(place.outage);
         model.program.equal(supply, self.load_mw(holon, t), format_args!("balance({scenario},{},{})", holon.id, t + 1));
     }
 
-    /// Fuel and grid cost.
+    /// What its fuel, purchases, curtailment and relief outside an outage cost.
     pub fn running_cost(&self, holon: &Holon, horizon: &Horizon) -> Expression {
         let fuel = holon
             .generators
             .iter()
             .zip(&self.generators)
             .flat_map(|(unit, output)| output.items().iter().map(|mw| (unit.cost_per_mwh, mw)));
-        let purchases = self.grid.periods().map(|t| (holon.price_per_mwh[t], &self.grid[t]));
-        weighted(fuel.chain(purchases)) * horizon.step_hours()
-    }
-
-    /// Energy shed and dumped.
-    pub fn mismatch_mwh(&self, horizon: &Horizon) -> Expression {
-        weighted(self.shed.items().iter().chain(self.dump.items()).map(|mw| (horizon.step_hours(), mw)))
+        let purchases = [(&self.grid, &holon.price_per_mwh), (&self.neighbour, &holon.neighbour_price_per_mwh)];
+        let purchases =
+            purchases.into_iter().flat_map(|(track, prices)| track.periods().map(move |t| (prices[t], &track[t])));
+        let curtailment = self.spill.items().iter().map(|mw| (holon.curtailment_per_mwh, mw));
+        (weighted(fuel.chain(purchases).chain(curtailment)) + &self.dearer_fuel + self.relief.hourly_cost(holon))
+            * horizon.step_hours()
     }
 
     pub fn fixed(&self, values: &[f64]) -> Self {
@@ -193,9 +133,10 @@ impl Dispatch {
             storage: self.storage.iter().map(|storage| storage.fixed(values)).collect(),
             flexible_loads: fixed(&self.flexible_loads, values),
             grid: self.grid.fixed(values),
+            neighbour: self.neighbour.fixed(values),
             spill: self.spill.fixed(values),
-            shed: self.shed.fixed(values),
-            dump: self.dump.fixed(values),
+            relief: self.relief.fixed(values),
+            dearer_fuel: crate::solver::evaluate(&self.dearer_fuel, values).into(),
         }
     }
 }

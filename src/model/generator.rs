@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::dispatch::Span;
+use super::span::Span;
 use super::switching::{Rules, Switching};
 use super::{Model, Track};
 use crate::network::{Generator, Horizon};
@@ -130,6 +130,40 @@ pub(super) fn dispatch(
         output.push(minimum + above);
     }
     output
+}
+
+/// Fuel and emission caps, as a limit on the energy of `output` and of what came before it.
+pub(super) fn cap_energy(model: &mut Model, unit: &Generator, output: &Track, past: Option<&Track>, name: &str) {
+    if let Some(most_mwh) = unit.most_mwh {
+        let total =
+            output.sum(output.periods()) + past.map(|past| past.sum(0..output.periods().start)).unwrap_or_default();
+        model.program.at_most(total * model.network.horizon.step_hours(), most_mwh, format_args!("fuel_cap({name})"));
+    }
+}
+
+/// What the cost steps add an hour to the first price, summed over periods. Exact when minimised.
+pub(super) fn dearer_fuel(
+    model: &mut Model,
+    unit: &Generator,
+    state: &Switching,
+    output: &Track,
+    name: &str,
+) -> Expression {
+    let (mut cost, mut price_below) = (Expression::default(), unit.cost_per_mwh);
+    for (step, &(above_mw, price)) in unit.cost_steps.iter().enumerate() {
+        for t in output.periods() {
+            let excess = model.program.continuous(
+                0.0,
+                unit.max_mw - above_mw,
+                format_args!("step{}({name},{})", step + 1, t + 1),
+            );
+            let least = output[t].clone() - state.on[t].clone() * above_mw;
+            model.program.at_least(excess.clone(), least, format_args!("fills_step{}({name},{})", step + 1, t + 1));
+            cost.add_mul(price - price_below, excess);
+        }
+        price_below = price;
+    }
+    cost
 }
 
 fn follows(stopped: &Range<usize>, period: usize) -> bool {

@@ -7,8 +7,11 @@ mod commitment;
 mod dispatch;
 mod flexible_load;
 mod generator;
+mod limits;
+mod relief;
 mod reserve;
 mod scenario;
+mod span;
 mod storage;
 mod switching;
 mod ties;
@@ -16,8 +19,10 @@ mod track;
 
 pub(crate) use capacity::{Capacity, TieCapacity};
 pub(crate) use commitment::Commitment;
-pub(crate) use dispatch::{Dispatch, Envelope};
+pub(crate) use dispatch::Dispatch;
+pub(crate) use limits::limit_risk;
 pub(crate) use scenario::{FirstStage, Scenario};
+pub(crate) use span::Envelope;
 pub(crate) use ties::TieStates;
 pub(crate) use track::Track;
 
@@ -33,6 +38,8 @@ pub(crate) struct Model<'a> {
     pub tight: bool,
     /// When diagnosing infeasibility, the slack on each constraint that can fall short.
     pub slacks: Option<Vec<(Expression, Shortfall)>>,
+    /// When asked for, the row of each balance, by holon and then period.
+    pub balance_rows: Option<Vec<usize>>,
     /// The first column of each run of columns, and the run's owner.
     owners: Vec<(usize, Owner)>,
 }
@@ -42,6 +49,7 @@ pub(crate) struct Model<'a> {
 pub(crate) enum Owner {
     Holon(HolonIndex),
     Tie(TieIndex),
+    Network,
 }
 
 /// Where a constraint applies.
@@ -54,7 +62,27 @@ struct Place<'a> {
 
 impl<'a> Model<'a> {
     pub fn new(network: &'a Network, program: Program) -> Self {
-        Self { program, network, tight: false, slacks: None, owners: Vec::new() }
+        Self { program, network, tight: false, slacks: None, balance_rows: None, owners: Vec::new() }
+    }
+
+    pub fn tight(network: &'a Network, program: Program) -> Self {
+        Self { tight: true, ..Self::new(network, program) }
+    }
+
+    /// Goes on with another network's series.
+    pub fn of(&mut self, network: &'a Network) -> &mut Self {
+        self.network = network;
+        self
+    }
+
+    /// Adds the greatest of `least` and the expressions to the objective.
+    pub fn minimise_greatest<'e>(&mut self, least: f64, expressions: impl IntoIterator<Item = &'e Expression>) {
+        self.own(Owner::Network);
+        let greatest = self.program.continuous(least, f64::INFINITY, format_args!("greatest"));
+        expressions
+            .into_iter()
+            .for_each(|each| self.program.at_least(greatest.clone(), each, format_args!("greatest")));
+        self.program.minimise(1.0, &greatest);
     }
 
     /// Assigns the columns that are added from now on.

@@ -23,12 +23,19 @@ pub(super) fn hold(model: &mut Model, index: HolonIndex, commitment: &Commitment
             let limits = [store.max_mw - storage.mw[t].clone(), sustainable - &storage.mw[t]];
             offers.push(model.program.limited(2.0 * store.max_mw, &limits, format_args!("reserve({},{at})", store.id)));
         }
+        if rule.counts_grid {
+            // Zein Alabedin, eq. 15.
+            let room = [holon.grid_limit_mw - dispatch.grid[t].clone()];
+            offers.push(model.program.limited(2.0 * holon.grid_limit_mw, &room, format_args!("reserve(grid,{at})")));
+        }
         let place = Place { holon: index, outage: None, period: t };
         let missing =
             model.slack(place, "MW", || "of spinning reserve is missing; add capacity or lower the requirement".into());
         let held = weighted(offers.iter().map(|offer| (1.0, offer))) + missing;
         let renewable: Expression = holon.renewable_mw[t] - dispatch.spill[t].clone();
-        let required = dispatch.load_mw(holon, t) * rule.load_share + renewable * rule.renewable_share + rule.fixed_mw;
+        let required = dispatch.load_mw(holon, t) * rule.load_share
+            + renewable * rule.renewable_share
+            + rule.fixed_part_mw(holon, t);
         model.program.at_least(held.clone(), required, format_args!("reserve_rule({at})"));
         for ((unit, output), own) in
             holon.generators.iter().zip(&dispatch.generators).zip(&offers).filter(|_| rule.largest_unit)

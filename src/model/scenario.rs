@@ -1,13 +1,15 @@
 //! Holons joined by ties: the grid-connected scenario, and each outage's.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
-use super::dispatch::{Span, scenario_name};
+use super::dispatch::scenario_name;
+use super::span::Span;
 use super::ties::TieStates;
 use super::track::fixed;
-use super::{Commitment, Dispatch, Envelope, Model, Owner, Place, Track, reserve};
+use super::{Commitment, Dispatch, Envelope, Model, Owner, Place, Track, limits, reserve};
 use crate::network::{Area, HolonIndex, Network, Outage, TieIndex};
-use crate::solver::{Expression, weighted};
+use crate::solver::Expression;
 
 /// The dispatch of an area's holons, and the flows on its ties from `from` to `to`.
 #[derive(Clone, Debug, Default)]
@@ -19,20 +21,18 @@ pub(crate) struct Scenario {
 /// What is decided before any outage. Once [`fixed`](Self::fixed), this is the schedule.
 #[derive(Clone, Debug)]
 pub(crate) struct FirstStage {
-    pub commitment: Vec<Commitment>,
+    pub commitment: Arc<Vec<Commitment>>,
     pub grid_connected: Scenario,
     pub reserve_mw: Vec<Track>,
 }
 
 impl FirstStage {
-    pub fn new(model: &mut Model) -> Self {
+    pub fn new(model: &mut Model, commitment: &Arc<Vec<Commitment>>) -> Self {
         let (network, all) = (model.network, model.network.horizon.all());
-        let (mut commitment, mut reserve_mw, mut scenario) = (Vec::new(), Vec::new(), Scenario::default());
-        for (index, holon) in network.holons.iter().enumerate() {
-            model.own(Owner::Holon(index));
-            let states = Commitment::new(model, holon);
+        let (mut reserve_mw, mut scenario) = (Vec::new(), Scenario::default());
+        for (index, (holon, states)) in network.holons.iter().zip(commitment.iter()).enumerate() {
             let span = Span { is_schedule: true, periods: all.clone(), stopped: 0..0, past: None, envelope: None };
-            let dispatch = Dispatch::new(model, index, &states, None, &span);
+            let dispatch = Dispatch::new(model, index, states, None, &span);
             for (store, storage) in holon.storage.iter().zip(&dispatch.storage) {
                 let place = Place { holon: index, outage: None, period: all.end - 1 };
                 let missing = model
@@ -40,21 +40,29 @@ impl FirstStage {
                 let level = storage.mwh[place.period].clone() + missing;
                 model.program.at_least(level, store.final_mwh, format_args!("final_level({},{})", holon.id, store.id));
             }
-            reserve_mw.push(reserve::hold(model, index, &states, &dispatch));
-            commitment.push(states);
+            reserve_mw.push(reserve::hold(model, index, states, &dispatch));
             scenario.holons.insert(index, dispatch);
         }
         scenario.connect(model, &network.whole_area(), None);
-        Self { commitment, grid_connected: scenario, reserve_mw }
+        limits::limit_ramps(model, &scenario);
+        Self { commitment: Arc::clone(commitment), grid_connected: scenario, reserve_mw }
     }
 
     /// One holon's share of the grid-connected cost (eq. 6.1).
     pub fn holon_cost(&self, network: &Network, index: HolonIndex) -> Expression {
         let (holon, horizon) = (&network.holons[index], &network.horizon);
         let reserve_price = holon.reserve.as_ref().map_or(0.0, |rule| rule.price_per_mw_hour * horizon.step_hours());
-        self.commitment[index].cost(network, holon)
+        self.commitment[index].cost(holon, horizon)
             + self.grid_connected.holons[&index].running_cost(holon, horizon)
-            + weighted(self.reserve_mw[index].items().iter().map(|mw| (reserve_price, mw)))
+            + self.reserve_mw[index].sum(horizon.all()) * reserve_price
+    }
+
+    pub fn inconvenience(&self, network: &Network) -> Expression {
+        self.commitment
+            .iter()
+            .zip(&network.holons)
+            .map(|(states, holon)| states.inconvenience(holon, &network.horizon))
+            .sum()
     }
 
     pub fn cost(&self, network: &Network) -> Expression {
@@ -65,9 +73,10 @@ impl FirstStage {
         Envelope::new(model, holon, &self.commitment[holon], &self.grid_connected.holons[&holon])
     }
 
-    pub fn fixed(&self, values: &[f64]) -> Self {
+    /// `commitment` is its own, fixed at the same values.
+    pub fn fixed(&self, commitment: &Arc<Vec<Commitment>>, values: &[f64]) -> Self {
         Self {
-            commitment: self.commitment.iter().map(|states| states.fixed(values)).collect(),
+            commitment: Arc::clone(commitment),
             grid_connected: self.grid_connected.fixed(values),
             reserve_mw: fixed(&self.reserve_mw, values),
         }
@@ -87,7 +96,8 @@ impl FirstStage {
     ) -> Scenario {
         let (network, mut scenario) = (model.network, Scenario::default());
         for &holon in &area.holons {
-            let past = (!network.islanding.foresight).then(|| &self.grid_connected.holons[&holon]);
+            let schedule = &self.grid_connected.holons[&holon];
+            let past = (!network.islanding.foresight).then_some(schedule);
             let envelope = envelope(holon);
             let periods = match (envelope, past) {
                 (Some(_), _) => outage.periods.clone(),
@@ -96,7 +106,9 @@ impl FirstStage {
             };
             let stopped = if ties.dark[holon] { outage.periods.clone() } else { 0..0 };
             let span = Span { is_schedule: false, periods, stopped, past, envelope };
-            scenario.holons.insert(holon, Dispatch::new(model, holon, &self.commitment[holon], Some(outage), &span));
+            scenario
+                .holons
+                .insert(holon, Dispatch::new(model, holon, &self.commitment[holon], Some((outage, schedule)), &span));
         }
         scenario.connect(model, area, Some((outage, ties)));
         scenario
@@ -114,11 +126,11 @@ impl Scenario {
         for &index in &area.ties {
             model.own(Owner::Tie(index));
             let tie = &model.network.ties[index];
-            let periods = if tie.normally_closed { self.holons[&tie.from].grid.periods() } else { during.clone() };
+            let periods = if tie.normally_closed { self.holons[&tie.from].periods() } else { during.clone() };
             let flow = Track::over(periods, |t| {
                 let (limit, live) = match event {
-                    Some((_, ties)) if during.contains(&t) => (tie.limit_mw.min(useful_mw), ties.live(tie, index)),
-                    _ => (tie.limit_mw, 1.0.into()),
+                    Some((outage, ties)) if outage.strikes(t) => (tie.limit_mw.min(useful_mw), ties.live(tie, index)),
+                    _ => (tie.limit_mw, f64::from(tie.normally_closed).into()),
                 };
                 let flow = model.program.gated(
                     limit,
@@ -132,7 +144,7 @@ impl Scenario {
             self.flows.insert(index, flow);
         }
         for (&holon, dispatch) in &self.holons {
-            for period in dispatch.grid.periods() {
+            for period in dispatch.periods() {
                 dispatch.balance(
                     model,
                     Place { holon, outage, period },
@@ -146,13 +158,13 @@ impl Scenario {
         self.holons.iter().map(|(&holon, dispatch)| of(holon, dispatch)).sum()
     }
 
-    /// Energy shed and dumped, at each holon's value of lost load.
+    /// Energy shed and dumped, at each holon's value of lost load, and demand response at its price.
     pub fn loss(&self, network: &Network) -> Expression {
-        self.total(|holon, dispatch| dispatch.mismatch_mwh(&network.horizon) * network.holons[holon].voll_per_mwh)
+        self.total(|holon, dispatch| dispatch.relief.hourly_loss(&network.holons[holon]) * network.horizon.step_hours())
     }
 
     pub fn mismatch_mwh(&self, network: &Network) -> Expression {
-        self.total(|_, dispatch| dispatch.mismatch_mwh(&network.horizon))
+        self.total(|_, dispatch| dispatch.relief.mismatch_mw() * network.horizon.step_hours())
     }
 
     pub fn running_cost(&self, network: &Network) -> Expression {
@@ -164,7 +176,7 @@ impl Scenario {
         let mut moved = Expression::default();
         for (&index, flow) in &self.flows {
             let tie = &model.network.ties[index];
-            for t in outage.periods.clone() {
+            for t in outage.periods.clone().filter(|&t| outage.strikes(t)) {
                 let limit = [ties.live(tie, index) * tie.limit_mw];
                 let size = model.program.limited(tie.limit_mw, &limit, format_args!("moved({},{})", tie.id, t + 1));
                 model.program.at_least(size.clone(), &flow[t], format_args!("moved_forward"));

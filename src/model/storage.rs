@@ -1,6 +1,6 @@
 //! Energy storage (eq. 6.11-6.17).
 
-use super::dispatch::Span;
+use super::span::Span;
 use super::switching::{Rules, Switching};
 use super::{Model, Track};
 use crate::network::Storage;

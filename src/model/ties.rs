@@ -6,7 +6,7 @@ use petgraph::algo::astar;
 use petgraph::graphmap::UnGraphMap;
 
 use super::{Model, Owner};
-use crate::network::{Area, Coupling, Kind, Network, Outage, Tie, TieIndex};
+use crate::network::{Area, Coupling, Network, Outage, Tie, TieIndex};
 use crate::solver::{Expression, evaluate, weighted};
 
 /// One outage's connection variables, or their values.
@@ -119,7 +119,7 @@ impl TieStates {
             );
             for (holon, neighbour, sign) in [(tie.from, tie.to, -1.0), (tie.to, tie.from, 1.0)] {
                 if let Some((ties, received)) =
-                    links.get_mut(&holon).filter(|_| !direct || network.holons[neighbour].kind == Kind::Microgrid)
+                    links.get_mut(&holon).filter(|_| !direct || network.holons[neighbour].forms_grid())
                 {
                     *ties += closed;
                     received.add_mul(sign, &flow);

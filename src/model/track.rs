@@ -36,6 +36,11 @@ impl Track {
         self.items.get(period.checked_sub(self.first)?)
     }
 
+    /// The sum over those of `periods` that it covers.
+    pub fn sum(&self, periods: Range<usize>) -> Expression {
+        (periods.start.max(self.first)..periods.end.min(self.periods().end)).map(|period| &self[period]).sum()
+    }
+
     /// The item of the period before `period`: this track's own, or else `past`'s.
     pub fn before<'a>(&'a self, period: usize, past: Option<&'a Track>) -> Option<&'a Expression> {
         let previous = period.checked_sub(1)?;

@@ -10,6 +10,10 @@ pub(crate) struct Generator {
     pub min_mw: f64,
     pub max_mw: f64,
     pub cost_per_mwh: f64,
+    /// Each an output, and the higher price of what lies above it.
+    pub cost_steps: Vec<(f64, f64)>,
+    /// The most that its fuel and emission caps let it produce over the horizon.
+    pub most_mwh: Option<f64>,
     pub min_up: usize,
     pub min_down: usize,
     pub ramp_mw_per_hour: Option<f64>,
@@ -53,5 +57,16 @@ pub(crate) struct FlexibleLoad {
     pub max_mw: f64,
     pub energy_mwh: f64,
     pub window: Range<usize>,
+    /// The window and the periods around it that the load may use at a price.
+    pub widest: Range<usize>,
+    pub inconvenience_per_mwh: f64,
     pub min_up: usize,
+}
+
+/// One priced step by which consumers lower the fixed load.
+#[derive(Clone, Debug)]
+pub(crate) struct DemandResponse {
+    pub id: String,
+    pub max_mw: Vec<f64>,
+    pub price_per_mwh: f64,
 }

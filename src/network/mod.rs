@@ -5,13 +5,17 @@ mod graph;
 mod horizon;
 mod outage;
 mod snapshot;
+mod study;
+mod uncertainty;
 
-pub(crate) use devices::{FlexibleLoad, Generator, Storage};
+pub(crate) use devices::{DemandResponse, FlexibleLoad, Generator, Storage};
 pub(crate) use graph::{Area, components};
 pub(crate) use horizon::Horizon;
 pub(crate) use outage::{Coupling, Islanding, Outage};
 pub use snapshot::Snapshot;
 pub(crate) use snapshot::{Balance, Partition};
+pub(crate) use study::{Case, Goal, Study, World};
+pub(crate) use uncertainty::{Forecast, Interval, Quantity, RampLimit, Risk, Robust};
 
 /// A holon's position in its network.
 pub(crate) type HolonIndex = usize;
@@ -30,6 +34,13 @@ pub struct Network {
     pub(crate) ties: Vec<Tie>,
     /// The T-τ outages, then the listed ones.
     pub(crate) outages: Vec<Outage>,
+    pub(crate) ramp_limits: Vec<RampLimit>,
+    /// Whether the grid exchange is fixed before the scenario is known.
+    pub(crate) day_ahead: bool,
+    /// Empty unless the study is stochastic; then `risk` is given too.
+    pub(crate) forecasts: std::sync::Arc<[Forecast]>,
+    pub(crate) risk: Option<Risk>,
+    pub(crate) robust: Option<Robust>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,22 +56,35 @@ pub(crate) struct Holon {
     pub grid_limit_mw: f64,
     pub load_mw: Vec<f64>,
     pub renewable_mw: Vec<f64>,
+    /// The parts of `renewable_mw` that the file names; empty where it does not.
+    pub wind_mw: Vec<f64>,
+    pub solar_mw: Vec<f64>,
+    pub curtailment_per_mwh: f64,
     pub price_per_mwh: Vec<f64>,
+    /// A neighbouring microgrid's offer; both are empty without one.
+    pub neighbour_mw: Vec<f64>,
+    pub neighbour_price_per_mwh: Vec<f64>,
     pub voll_per_mwh: f64,
     pub generators: Vec<Generator>,
     pub storage: Vec<Storage>,
     pub flexible_loads: Vec<FlexibleLoad>,
+    pub demand_response: Vec<DemandResponse>,
     pub reserve: Option<ReserveRule>,
 }
 
 impl Holon {
+    /// Whether it can run without the grid and without a closed tie.
+    pub fn forms_grid(&self) -> bool {
+        self.kind == Kind::Microgrid || !self.neighbour_mw.is_empty()
+    }
+
     /// More than the holon's own load and devices can ever take or give.
     pub fn most_exchange_mw(&self) -> f64 {
         let peak = |series: &[f64]| series.iter().copied().fold(0.0, f64::max);
         let units = self.generators.iter().map(|unit| unit.max_mw);
         let others =
             self.storage.iter().map(|store| store.max_mw).chain(self.flexible_loads.iter().map(|load| load.max_mw));
-        peak(&self.load_mw) + peak(&self.renewable_mw) + units.chain(others).sum::<f64>()
+        peak(&self.load_mw) + peak(&self.renewable_mw) + peak(&self.neighbour_mw) + units.chain(others).sum::<f64>()
     }
 }
 
@@ -70,9 +94,21 @@ pub(crate) struct ReserveRule {
     pub fixed_mw: f64,
     pub load_share: f64,
     pub renewable_share: f64,
+    pub wind_share: f64,
+    pub solar_share: f64,
+    /// Whether the unused part of the grid connection counts.
+    pub counts_grid: bool,
     /// Whether the other devices must also be able to replace any one running unit.
     pub largest_unit: bool,
     pub price_per_mw_hour: f64,
+}
+
+impl ReserveRule {
+    /// The part of the requirement that no decision changes.
+    pub fn fixed_part_mw(&self, holon: &Holon, period: usize) -> f64 {
+        let shares = [(self.wind_share, &holon.wind_mw), (self.solar_share, &holon.solar_mw)];
+        self.fixed_mw + shares.iter().filter_map(|(share, forecast)| Some(share * forecast.get(period)?)).sum::<f64>()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -116,6 +152,10 @@ impl Network {
     /// The outages' ids: `s1`, `s2`, … and then the listed ones.
     pub fn outage_ids(&self) -> impl Iterator<Item = &str> {
         self.outages.iter().map(|outage| outage.id.as_str())
+    }
+
+    pub(crate) fn lowest_voll(&self) -> f64 {
+        self.holons.iter().map(|holon| holon.voll_per_mwh).fold(f64::INFINITY, f64::min)
     }
 
     pub(crate) fn outage_index(&self, id: &str) -> crate::Result<usize> {

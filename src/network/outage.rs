@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{HolonIndex, Horizon, Kind, Network, TieIndex, components};
+use super::{HolonIndex, Horizon, Network, TieIndex, components};
 use crate::error::Problem;
 
 /// What a provisional holon needs in order to run without the grid.
@@ -23,6 +23,8 @@ pub(crate) struct Islanding {
     pub foresight: bool,
     pub radial: bool,
     pub coupling: Coupling,
+    /// There is no grid at any time.
+    pub isolated: bool,
 }
 
 impl Islanding {
@@ -32,14 +34,9 @@ impl Islanding {
         let starts = if length == 0 { 0..0 } else { horizon.all() };
         starts
             .map(|start| Outage {
-                id: format!("s{}", start + 1),
-                periods: start..horizon.periods.min(start + length),
-                islanded: None,
-                failed_ties: Vec::new(),
-                failed_units: Vec::new(),
                 weight: self.weight,
                 listed: false,
-                fixed_ties: None,
+                ..Outage::new(format!("s{}", start + 1), start..horizon.periods.min(start + length))
             })
             .collect()
     }
@@ -49,6 +46,8 @@ impl Islanding {
 pub(crate) struct Outage {
     pub id: String,
     pub periods: Range<usize>,
+    /// Those of `periods` in which the grid and the ties are as normal.
+    pub gaps: Vec<usize>,
     /// The holons that lose the grid; `None` for all of them.
     pub islanded: Option<Vec<HolonIndex>>,
     pub failed_ties: Vec<TieIndex>,
@@ -62,6 +61,33 @@ pub(crate) struct Outage {
 }
 
 impl Outage {
+    /// Every holon loses the grid, and nothing else fails.
+    pub fn new(id: String, periods: Range<usize>) -> Self {
+        Self {
+            id,
+            periods,
+            gaps: Vec::new(),
+            islanded: None,
+            failed_ties: Vec::new(),
+            failed_units: Vec::new(),
+            weight: 1.0,
+            listed: true,
+            fixed_ties: None,
+        }
+    }
+
+    /// A robust study's outage: it spans the horizon, and strikes in the `islanded` periods.
+    pub fn worst_case(horizon: &Horizon, islanded: &[usize]) -> Self {
+        Self {
+            gaps: horizon.all().filter(|t| !islanded.contains(t)).collect(),
+            ..Self::new("worst-case".into(), horizon.all())
+        }
+    }
+
+    pub fn strikes(&self, period: usize) -> bool {
+        self.periods.contains(&period) && self.gaps.binary_search(&period).is_err()
+    }
+
     /// Whether the tie can be closed, leaving dark holons aside.
     pub fn allows(&self, tie: TieIndex) -> bool {
         !self.failed_ties.contains(&tie) && self.fixed_ties.as_ref().is_none_or(|fixed| fixed.contains(&tie))
@@ -76,9 +102,7 @@ impl Network {
 
     /// Whether the holon depends on another to form a grid during the outage.
     pub(crate) fn needs_coupling(&self, outage: &Outage, holon: HolonIndex) -> bool {
-        self.islanding.coupling != Coupling::None
-            && self.holons[holon].kind == Kind::Provisional
-            && !self.keeps_grid(outage, holon)
+        self.islanding.coupling != Coupling::None && !self.holons[holon].forms_grid() && !self.keeps_grid(outage, holon)
     }
 
     /// For each holon, whether no choice of ties can couple it during the outage.
@@ -87,7 +111,7 @@ impl Network {
         let usable = (0..self.ties.len()).filter(|&tie| outage.allows(tie)).map(|tie| self.ties[tie].ends());
         if self.islanding.coupling == Coupling::Direct {
             for (holon, neighbour) in usable.flat_map(|(from, to)| [(from, to), (to, from)]) {
-                dark[holon] &= self.holons[neighbour].kind != Kind::Microgrid;
+                dark[holon] &= !self.holons[neighbour].forms_grid();
             }
         } else {
             for group in components(self.holons.len(), usable) {

@@ -6,8 +6,8 @@ use indexmap::IndexMap;
 use crate::model::{self, Commitment, FirstStage, Scenario, Track};
 use crate::network::{Holon, Network, Outage, components};
 use crate::plan::{
-    DevicePlan, Dispatch, HolonPlan, Mode, OutageDispatch, OutagePlan, PLAN_FORMAT, Plan, Settings, Status,
-    StoragePlan, relative_gap,
+    DevicePlan, Dispatch, HolonPlan, Mode, OutageDispatch, OutagePlan, PLAN_FORMAT, Plan, Risk, ScenarioPlan, Settings,
+    Status, StoragePlan, likeliest, relative_gap,
 };
 use crate::text::tidy;
 use crate::topology::Topology;
@@ -30,9 +30,14 @@ fn dispatch(holon: &Holon, own: &model::Dispatch, past: &model::Dispatch) -> Dis
         )
     });
     let (units, loads) = (holon.generators.iter().enumerate(), holon.flexible_loads.iter().enumerate());
+    let steps = holon.demand_response.iter().zip(own.relief.demand_response.iter().zip(&past.relief.demand_response));
     Dispatch {
         grid_mw: continued(&own.grid, &past.grid),
         spill_mw: continued(&own.spill, &past.spill),
+        neighbour_mw: continued(&own.neighbour, &past.neighbour),
+        demand_response_mw: steps.map(|(step, (own, past))| (step.id.clone(), continued(own, past))).collect(),
+        unserved_mw: Vec::new(),
+        surplus_mw: Vec::new(),
         generators: units.map(|(k, unit)| device(&unit.id, &own.generators[k], &past.generators[k])).collect(),
         storage: storage.collect(),
         flexible_loads: loads
@@ -44,7 +49,9 @@ fn dispatch(holon: &Holon, own: &model::Dispatch, past: &model::Dispatch) -> Dis
 fn with_states(mut dispatch: Dispatch, commitment: &Commitment) -> Dispatch {
     let periods = 0..dispatch.grid_mw.len();
     let devices = dispatch.generators.values_mut().chain(dispatch.flexible_loads.values_mut());
-    for (device, state) in devices.zip(commitment.generators.iter().chain(&commitment.flexible_loads)) {
+    for (device, state) in
+        devices.zip(commitment.generators.iter().chain(commitment.flexible_loads.iter().map(|load| &load.state)))
+    {
         device.on = periods.clone().map(|t| state.is_on(t)).collect();
     }
     for (storage, modes) in dispatch.storage.values_mut().zip(&commitment.storage) {
@@ -66,19 +73,21 @@ fn normal_flows(network: &Network, scenario: &Scenario, past: &Scenario) -> Inde
 
 pub(super) fn outage(network: &Network, first: &FirstStage, outage: &Outage, topology: &Topology) -> OutagePlan {
     let (scenario, past) = (&topology.scenario, &first.grid_connected);
+    let during = |track: &Track| outage.periods.clone().map(|t| tidy(track.value(t))).collect();
     let holon_id = |holon: usize| network.holons[holon].id.clone();
     let holons: IndexMap<String, OutageDispatch> = scenario
         .holons
         .iter()
         .map(|(&holon, own)| {
             let dispatch = dispatch(&network.holons[holon], own, &past.holons[&holon]);
-            (holon_id(holon), OutageDispatch { shed_mw: values(&own.shed), dump_mw: values(&own.dump), dispatch })
+            (
+                holon_id(holon),
+                OutageDispatch { shed_mw: during(&own.relief.shed), dump_mw: during(&own.relief.dump), dispatch },
+            )
         })
         .collect();
     let groups = components(network.holons.len(), topology.closed.iter().map(|&tie| network.ties[tie].ends()));
-    let flow = |&tie: &usize| {
-        (network.ties[tie].id.clone(), outage.periods.clone().map(|t| tidy(scenario.flows[&tie].value(t))).collect())
-    };
+    let flow = |&tie: &usize| (network.ties[tie].id.clone(), during(&scenario.flows[&tie]));
     let dark = network.dark_holons(outage);
     OutagePlan {
         id: outage.id.clone(),
@@ -96,13 +105,8 @@ pub(super) fn outage(network: &Network, first: &FirstStage, outage: &Outage, top
     }
 }
 
-pub(super) fn plan(
-    network: &Network,
-    settings: &Settings,
-    first: &FirstStage,
-    outages: Vec<OutagePlan>,
-    bound: f64,
-) -> Plan {
+/// One world's operation, as a scenario that is certain and has no id.
+pub(super) fn operation(network: &Network, first: &FirstStage, outages: Vec<OutagePlan>) -> ScenarioPlan {
     let hours = network.horizon.step_hours();
     let mut settlement = vec![0.0; network.holons.len()];
     for (outage, planned) in network.outages.iter().zip(&outages) {
@@ -119,15 +123,43 @@ pub(super) fn plan(
             settlement: tidy(settlement[index]),
             shed_mwh: tidy(outages.iter().flat_map(|outage| &outage.holons[index].shed_mw).sum::<f64>() * hours),
             reserve_mw: values(&first.reserve_mw[index]),
-            dispatch: with_states(dispatch(holon, own, own), &first.commitment[index]),
+            inconvenience: tidy(first.commitment[index].inconvenience(holon, &network.horizon).constant()),
+            dispatch: Dispatch {
+                unserved_mw: values(&own.relief.shed),
+                surplus_mw: values(&own.relief.dump),
+                ..with_states(dispatch(holon, own, own), &first.commitment[index])
+            },
         };
         (holon.id.clone(), planned)
     };
     let holons: IndexMap<String, HolonPlan> = network.holons.iter().enumerate().map(holon_plan).collect();
     let cost = tidy(holons.values().map(|holon| holon.cost).sum());
-    let objective = tidy(
-        cost + network.outages.iter().zip(&outages).map(|(outage, planned)| outage.weight * planned.loss).sum::<f64>(),
-    );
+    let loss: f64 = network.outages.iter().zip(&outages).map(|(outage, planned)| outage.weight * planned.loss).sum();
+    ScenarioPlan {
+        id: String::new(),
+        probability: 1.0,
+        objective: tidy(cost + first.inconvenience(network).constant() + loss),
+        cost,
+        shed_mwh: tidy(outages.iter().map(|outage| outage.shed_mwh).sum()),
+        holons,
+        flow_mw: normal_flows(network, &first.grid_connected, &first.grid_connected),
+        outages,
+    }
+}
+
+/// The plan of one operation for each of the network's forecasts, or of the only one.
+pub(super) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<ScenarioPlan>, bound: f64) -> Plan {
+    for (scenario, forecast) in scenarios.iter_mut().zip(network.forecasts.iter()) {
+        (scenario.id, scenario.probability) = (forecast.id.clone(), forecast.probability);
+    }
+    let expected =
+        |of: fn(&ScenarioPlan) -> f64| tidy(scenarios.iter().map(|scenario| scenario.probability * of(scenario)).sum());
+    let (objective, cost, shed_mwh) =
+        (expected(|own| own.objective), expected(|own| own.cost), expected(|own| own.shed_mwh));
+    let risk = network.risk.map(|risk| tail(&scenarios, risk.alpha, cost));
+    let shown = likeliest(scenarios.iter().map(|scenario| scenario.probability));
+    let ScenarioPlan { holons, flow_mw, outages, .. } =
+        if risk.is_some() { scenarios[shown].clone() } else { scenarios.remove(0) };
     // Within the solver's tolerance a bound can pass the objective.
     let bound = tidy(bound.min(objective));
     let gap = tidy(relative_gap(objective, bound));
@@ -139,11 +171,31 @@ pub(super) fn plan(
         bound,
         gap,
         cost,
-        shed_mwh: tidy(outages.iter().map(|outage| outage.shed_mwh).sum()),
+        inconvenience: tidy(holons.values().map(|holon| holon.inconvenience).sum()),
+        shed_mwh,
+        risk,
+        flexibility_cost: None,
         options: settings.clone(),
         iterations: Vec::new(),
+        worst_case: None,
         holons,
-        flow_mw: normal_flows(network, &first.grid_connected, &first.grid_connected),
+        flow_mw,
         outages,
+        scenarios,
     }
+}
+
+/// VaR and CVaR, from the costs in order.
+fn tail(scenarios: &[ScenarioPlan], alpha: f64, expected_cost: f64) -> Risk {
+    let mut sorted: Vec<&ScenarioPlan> = scenarios.iter().collect();
+    sorted.sort_by(|a, b| b.cost.total_cmp(&a.cost));
+    let (mut above, mut var, mut total) = (0.0, 0.0, 0.0);
+    for scenario in sorted {
+        if above <= 1.0 - alpha + 1e-9 {
+            var = scenario.cost;
+        }
+        total += scenario.cost * scenario.probability.min(1.0 - alpha - above).max(0.0);
+        above += scenario.probability;
+    }
+    Risk { alpha, expected_cost, var, cvar: tidy(total / (1.0 - alpha)) }
 }

@@ -1,11 +1,12 @@
 //! The main job: schedule, choose ties, write the plan and verify it.
 
 mod assemble;
+mod robust;
 
 use crate::error::{Error, Result, joined};
-use crate::network::Network;
+use crate::network::{Network, Study};
 use crate::options::{Options, Run};
-use crate::plan::{Plan, Settings};
+use crate::plan::{OutagePlan, Plan, Settings};
 use crate::{schedule, topology, verify};
 
 /// Schedules a network for all of its outages and chooses each outage's ties.
@@ -22,16 +23,47 @@ pub fn optimize(network: &Network, options: &Options) -> Result<Plan> {
 
 /// Optimizes a network to which `settings` are already applied.
 pub(crate) fn solve(network: &Network, settings: &Settings, run: &Run) -> Result<Plan> {
-    let record = schedule::solve(network, settings.method, run)?;
+    if let Some(uncertainty) = &network.robust {
+        return verified(network, robust::solve(network, uncertainty, settings, run)?);
+    }
+    if network.ramp_limits.is_empty() {
+        return verified(network, expected(network, settings, run)?);
+    }
+    let plan = expected(network, settings, &run.within(run.budget.share(0.65)))?;
+    // Flexibility costs what the objective would fall by without the ramp limits.
+    let mut study = Study::of(network);
+    for world in &mut study.worlds {
+        std::sync::Arc::make_mut(&mut world.network)
+            .ramp_limits
+            .iter_mut()
+            .for_each(|limit| limit.mw_per_hour = f64::INFINITY);
+    }
+    let free = match schedule::solve(&study, settings.method, run) {
+        Err(Error::Stopped) => None,
+        record => record?.best,
+    };
+    let flexibility_cost = free.map(|free| crate::text::tidy((plan.objective - free.objective).max(0.0)));
+    verified(network, Plan { flexibility_cost, ..plan })
+}
+
+/// The plan of least expected objective; for a deterministic network, of least objective.
+fn expected(network: &Network, settings: &Settings, run: &Run) -> Result<Plan> {
+    let study = Study::of(network);
+    let record = schedule::solve(&study, settings.method, run)?;
     let schedule = record.best.ok_or(Error::Stopped)?;
     run.report("choosing ties", schedule.objective, record.bound);
-    let keep = |index, topology| assemble::outage(network, &schedule.first, &network.outages[index], &topology);
-    let outages = topology::choose(network, &schedule, run, keep)?;
-    let plan = Plan {
-        iterations: record.iterations,
-        ..assemble::plan(network, settings, &schedule.first, outages, record.bound)
-    };
-    verified(network, plan)
+    let mut outages = outage_plans(&study, &schedule, run)?.into_iter();
+    let operations = study.worlds.iter().zip(&schedule.firsts).map(|(world, first)| {
+        assemble::operation(&world.network, first, outages.by_ref().take(network.outages.len()).collect())
+    });
+    Ok(Plan { iterations: record.iterations, ..assemble::plan(network, settings, operations.collect(), record.bound) })
+}
+
+fn outage_plans(study: &Study, schedule: &schedule::Schedule, run: &Run) -> Result<Vec<OutagePlan>> {
+    topology::choose(study, schedule, run, |index, topology| {
+        let case = &study.cases[index];
+        assemble::outage(&case.network, &schedule.firsts[case.world], case.outage(), &topology)
+    })
 }
 
 pub(crate) fn verified(network: &Network, plan: Plan) -> Result<Plan> {

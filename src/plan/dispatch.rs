@@ -13,6 +13,18 @@ pub struct Dispatch {
     pub grid_mw: Vec<f64>,
     /// Renewable output that is not used.
     pub spill_mw: Vec<f64>,
+    /// What it buys from its neighbour; empty without one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub neighbour_mw: Vec<f64>,
+    /// The load that each step of demand response takes off, by id.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub demand_response_mw: IndexMap<String, Vec<f64>>,
+    /// Load shed outside outages, in the studies that allow it. Outages' scenarios keep the schedule's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unserved_mw: Vec<f64>,
+    /// Likewise, surplus that is dumped.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub surplus_mw: Vec<f64>,
     /// By id.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub generators: IndexMap<String, DevicePlan>,

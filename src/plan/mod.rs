@@ -6,6 +6,7 @@ mod dispatch;
 mod json;
 pub(crate) mod reserve;
 mod settings;
+mod uncertainty;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
@@ -13,6 +14,8 @@ use serde::{Deserialize, Serialize};
 pub use dispatch::{DevicePlan, Dispatch, Mode, StoragePlan};
 pub(crate) use json::to_json;
 pub use settings::{Method, Settings};
+pub(crate) use uncertainty::likeliest;
+pub use uncertainty::{Risk, ScenarioPlan, Series, WorstCase};
 
 /// The version of the plan file that this release writes.
 pub(crate) const PLAN_FORMAT: u32 = 1;
@@ -27,21 +30,33 @@ pub struct Plan {
     pub network: String,
     /// Whether the gap target was proven.
     pub status: Status,
-    /// `cost` plus each outage's weight times its loss.
+    /// `cost`, `inconvenience`, and each outage's weight times its loss; over scenarios, its mean.
     pub objective: f64,
     /// No plan has a lower objective than this.
     pub bound: f64,
     /// `(objective − bound) / max(|objective|, 1)`.
     pub gap: f64,
-    /// The grid-connected cost.
+    /// The grid-connected cost; over scenarios, its mean.
     pub cost: f64,
-    /// The plain sum over outages.
+    /// The price of the energy that loads draw outside their windows.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub inconvenience: f64,
+    /// The plain sum over outages; over scenarios, its mean.
     pub shed_mwh: f64,
+    /// With scenarios, the spread of their costs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub risk: Option<Risk>,
+    /// With ramp limits, what they add to the objective, unless time ran out first.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub flexibility_cost: Option<f64>,
     /// The options that made the plan.
     pub options: Settings,
     /// The steps of an iterative method.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub iterations: Vec<Iteration>,
+    /// In a robust study, the realisations that do the most harm.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub worst_case: Option<WorstCase>,
     /// The grid-connected schedule, by holon id.
     pub holons: IndexMap<String, HolonPlan>,
     /// The grid-connected flow on each normally closed tie, from `from` to `to`.
@@ -49,6 +64,13 @@ pub struct Plan {
     pub flow_mw: IndexMap<String, Vec<f64>>,
     /// In the network's order.
     pub outages: Vec<OutagePlan>,
+    /// Each scenario of a stochastic study. `holons`, `flow_mw` and `outages` repeat the most probable.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub scenarios: Vec<ScenarioPlan>,
+}
+
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
 }
 
 /// How far the search got.
@@ -80,6 +102,9 @@ pub struct Iteration {
 pub struct HolonPlan {
     /// Its share of the plan's cost.
     pub cost: f64,
+    /// Its share of the plan's inconvenience.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub inconvenience: f64,
     /// What it pays for energy over ties in outages, weighted; negative if it is paid.
     pub settlement: f64,
     /// The plain sum over outages.
@@ -164,5 +189,5 @@ impl std::fmt::Display for Status {
 }
 
 pub(crate) fn relative_gap(objective: f64, bound: f64) -> f64 {
-    ((objective - bound) / objective.abs().max(1.0)).max(0.0)
+    if objective.is_finite() { ((objective - bound) / objective.abs().max(1.0)).max(0.0) } else { f64::INFINITY }
 }

@@ -87,6 +87,14 @@ impl Settings {
                 ));
             }
         }
+        let overrides = self.outage_hours.is_some()
+            || self.radial == Some(true)
+            || self.foresight == Some(false)
+            || !self.topology.is_empty();
+        if network.robust.is_some() && (overrides || self.method != Method::Compact) {
+            let cause = "[robust] cannot be combined with --outage-hours, --radial, --no-foresight, --topology or another --method";
+            return Err(Error::usage(cause, "drop the option; `islanded_hours` in [robust] sets the outages"));
+        }
         if self.independent {
             network.make_independent();
         }

@@ -1,6 +1,7 @@
 //! A plan at a glance, for the terminal.
 
 use super::picture::{VISIBLE_MW, amount};
+use super::tidy::{scenario_table, unserved_mwh};
 use super::{Cell, Table};
 use crate::network::Network;
 use crate::plan::{OutagePlan, Plan, Status};
@@ -12,7 +13,16 @@ const MOST_ROWS: usize = 40;
 const WIDTH: usize = 110;
 
 pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
-    let sections = [Some(headline(network, plan)), Some(holons(plan)), ties(network, plan), shedding(network, plan)];
+    let unserved = Some(unserved_mwh(network, &plan.holons)).filter(|&mwh| mwh >= VISIBLE_MW);
+    let unserved = unserved.map(|mwh| format!("Outside outages, {} MWh of load is not served.\n", grouped(mwh, 3)));
+    let sections = [
+        Some(headline(network, plan)),
+        uncertainty(network, plan),
+        Some(holons(plan)),
+        unserved,
+        ties(network, plan),
+        shedding(network, plan),
+    ];
     sections.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }
 
@@ -31,15 +41,50 @@ fn headline(network: &Network, plan: &Plan) -> String {
         percent(plan.gap),
         sizes.join(", ")
     );
-    let mut totals = Table::new(["objective", "bound", "cost", "weighted loss", "shed MWh"]);
-    totals.push(
-        [plan.objective, plan.bound, plan.cost, plan.objective - plan.cost]
-            .map(Cell::money)
-            .into_iter()
-            .chain([Cell::mw(plan.shed_mwh)]),
+    let mean = if plan.scenarios.is_empty() { "" } else { "expected " };
+    let mut totals = vec![
+        ("objective".to_owned(), plan.objective),
+        ("bound".into(), plan.bound),
+        (format!("{mean}cost"), plan.cost),
+    ];
+    totals.extend((plan.inconvenience != 0.0).then(|| ("inconvenience".into(), plan.inconvenience)));
+    totals.push(("weighted loss".into(), plan.objective - plan.cost - plan.inconvenience));
+    totals.extend(
+        plan.risk
+            .iter()
+            .flat_map(|risk| [(format!("VaR {}", risk.alpha), risk.var), (format!("CVaR {}", risk.alpha), risk.cvar)]),
     );
+    totals.extend(plan.flexibility_cost.map(|cost| ("cost of flexibility".into(), cost)));
+    let (mut header, values): (Vec<String>, Vec<f64>) = totals.into_iter().unzip();
+    header.push("shed MWh".into());
+    let mut totals = Table::new(header);
+    totals.push(values.into_iter().map(Cell::money).chain([Cell::mw(plan.shed_mwh)]));
     text += &totals.to_text();
     text
+}
+
+/// What the tables that follow are about, in a study that has more than one operation.
+fn uncertainty(network: &Network, plan: &Plan) -> Option<String> {
+    if let Some(worst) = &plan.worst_case {
+        let periods = abridged(&worst.islanded_periods, 12);
+        let when =
+            if periods.is_empty() { "grid-connected".to_owned() } else { format!("islanded in period {periods}") };
+        return Some(format!(
+            "Worst case: {} MWh shed, {when}. Costs are those of the costliest case.\n",
+            grouped(worst.shed_mwh, 3)
+        ));
+    }
+    let shown =
+        plan.scenarios.get(crate::plan::likeliest(plan.scenarios.iter().map(|scenario| scenario.probability)))?;
+    let mut table =
+        scenario_table(network, plan, ["scenario", "probability", "cost", "objective", "shed MWh", "unserved MWh"]);
+    let rest = if table.rows.len() > 12 {
+        format!("  and {} more; --out writes them all to scenarios.csv\n", table.rows.len() - 12)
+    } else {
+        String::new()
+    };
+    table.rows.truncate(12);
+    Some(format!("{}{rest}\nIn the most probable scenario, {}:\n", table.to_text(), shown.id))
 }
 
 /// The table as text, cut to its first rows.

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::{Cell, Table};
 use crate::network::{Holon, Network};
-use crate::plan::{DevicePlan, Dispatch, Plan};
+use crate::plan::{DevicePlan, Dispatch, HolonPlan, Plan};
 
 /// The outages, by position, that share each set of closed and failed ties.
 pub(crate) fn distinct_topologies(network: &Network, plan: &Plan) -> Vec<Vec<usize>> {
@@ -24,7 +24,29 @@ pub(crate) fn plan_tables(network: &Network, plan: &Plan) -> Vec<(&'static str, 
         ("flows", flows),
         ("shed", shed),
     ];
-    tables.into_iter().map(|(name, table)| (name, table(network, plan))).collect()
+    let header = ["scenario", "probability", "cost", "objective", "shed_mwh", "unserved_mwh"];
+    let scenarios = (!plan.scenarios.is_empty()).then(|| ("scenarios", scenario_table(network, plan, header)));
+    tables.into_iter().map(|(name, table)| (name, table(network, plan))).chain(scenarios).collect()
+}
+
+/// The load that is shed outside outages.
+pub(super) fn unserved_mwh(network: &Network, holons: &IndexMap<String, HolonPlan>) -> f64 {
+    holons.values().flat_map(|holon| &holon.dispatch.unserved_mw).sum::<f64>() * network.horizon.step_hours()
+}
+
+/// The scenarios, the most probable first.
+pub(super) fn scenario_table(network: &Network, plan: &Plan, header: [&str; 6]) -> Table {
+    let (mut table, mut scenarios) = (Table::new(header), plan.scenarios.iter().collect::<Vec<_>>());
+    scenarios.sort_by(|a, b| b.probability.total_cmp(&a.probability));
+    for own in scenarios {
+        let energies = [own.shed_mwh, unserved_mwh(network, &own.holons)].map(Cell::mw);
+        table.push(
+            [(&own.id).into(), Cell::Number(own.probability, 4), Cell::money(own.cost), Cell::money(own.objective)]
+                .into_iter()
+                .chain(energies),
+        );
+    }
+    table
 }
 
 pub(super) fn when(network: &Network, period: usize) -> [Cell; 2] {
@@ -61,6 +83,8 @@ fn schedule_rows<'a>(holon: &Holon, dispatch: &'a Dispatch, t: usize) -> impl It
             ]
         }
     };
+    let optional =
+        [("neighbour", &dispatch.neighbour_mw), ("unserved", &dispatch.unserved_mw), ("surplus", &dispatch.surplus_mw)];
     let storage = dispatch.storage.iter().map(move |(id, store)| {
         ["storage".into(), id.into(), store.mode[t].to_string().into(), Cell::mw(store.mw[t]), Cell::mw(store.mwh[t])]
     });
@@ -74,6 +98,13 @@ fn schedule_rows<'a>(holon: &Holon, dispatch: &'a Dispatch, t: usize) -> impl It
     .map(|(kind, mw)| plain(kind, mw))
     .chain(dispatch.generators.iter().map(switched("generator")))
     .chain(storage)
+    .chain(optional.into_iter().filter_map(move |(kind, mw)| Some(plain(kind, *mw.get(t)?))))
+    .chain(
+        dispatch
+            .demand_response_mw
+            .iter()
+            .map(move |(id, mw)| ["demand_response".into(), id.into(), Cell::Empty, Cell::mw(mw[t]), Cell::Empty]),
+    )
     .chain(dispatch.flexible_loads.iter().map(switched("flexible_load")))
 }
 

@@ -42,6 +42,7 @@ fn net_reserve_mw(network: &Network, plan: &Plan, outage: &Outage, index: HolonI
     let schedule = &plan.holons[&holon.id].dispatch;
     // An export that ends frees the output behind it.
     let mut net = if network.keeps_grid(outage, index) { holon.grid_limit_mw } else { 0.0 } - schedule.grid_mw[t];
+    net += holon.neighbour_mw.get(t).map_or(0.0, |offer| offer - schedule.neighbour_mw[t]);
     for (position, unit) in holon.generators.iter().enumerate() {
         let planned = &schedule.generators[&unit.id];
         net +=

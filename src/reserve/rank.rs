@@ -13,7 +13,7 @@ use crate::text::tidy;
 
 /// The nodes that one criterion's search may take, so that it ends the same on every machine.
 pub(super) fn node_limit(ties: usize) -> i32 {
-    if ties <= 60 { 20_000 } else { (20_000 / ties).max(1) as i32 }
+    if ties <= 60 { 20_000 } else { (120_000 / ties).max(1) as i32 }
 }
 
 pub(super) fn best(snapshot: &Snapshot, count: usize, run: &Run) -> Result<Vec<Configuration>> {

@@ -1,4 +1,4 @@
-//! Benders decomposition with the islanding cuts of Khodaei (2014), eq. 28.
+//! Benders decomposition with the islanding cuts of Khodaei (2014), eq. 35.
 //!
 //! The master holds the schedule and one variable for each outage's loss. Each outage is an LP
 //! whose duals give a cut under that variable. The paper's cuts force the mismatch to zero;
@@ -12,7 +12,7 @@ use super::compact::Reserve;
 use super::master::{Detail, Master, feasible};
 use super::piece::Piece;
 use crate::error::Result;
-use crate::network::Network;
+use crate::network::Study;
 use crate::options::Run;
 use crate::solver::{Effort, Solution, terms};
 
@@ -28,7 +28,6 @@ struct Cut {
 }
 
 struct Benders<'a> {
-    network: &'a Network,
     run: &'a Run,
     details: Vec<Detail>,
     cuts: Vec<Cut>,
@@ -46,25 +45,24 @@ enum Step {
     Rebuild,
 }
 
-pub(super) fn solve(network: &Network, run: &Run) -> Result<Record> {
-    let details = vec![Detail::Estimate; network.outages.len()];
+pub(super) fn solve(study: &Study, run: &Run) -> Result<Record> {
+    let details = vec![Detail::Estimate; study.cases.len()];
     let mut benders = Benders {
-        network,
         run,
         details,
         cuts: Vec::new(),
-        checker: Checker::new(network),
+        checker: Checker::new(study),
         record: Record::new(),
         reserve: Reserve::new(run),
     };
-    while benders.iterate(&Master::new(network, &benders.details))? == Step::Rebuild {}
+    while benders.iterate(&Master::new(study, &benders.details))? == Step::Rebuild {}
     Ok(benders.record)
 }
 
 impl Benders<'_> {
     fn iterate(&mut self, master: &Master) -> Result<Step> {
-        let (matrix, holons) = (master.matrix(), self.network.whole_area().holons);
-        let mut root = Piece::new(self.network, master, &holons, &vec![0.0; matrix.columns()], |_| true)?;
+        let (matrix, holons) = (master.matrix(), master.network().whole_area().holons);
+        let mut root = Piece::new(master, &holons, &vec![0.0; matrix.columns()], |_| true)?;
         self.cuts.iter().try_for_each(|cut| cut.add_to(&mut root, master))?;
         self.record.raise_bound(matrix.trivial_bound());
         for _ in 0..RELAXED_ROUNDS {

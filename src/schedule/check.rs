@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::master::Master;
 use crate::error::Result;
 use crate::model::Model;
-use crate::network::{HolonIndex, Network};
+use crate::network::{HolonIndex, Study};
 use crate::solver::{Block, Budget, Expression, Program, Solution, evaluate, terms};
 
 /// Subproblems stay alive between iterations while they have at most this many columns in all.
@@ -35,24 +35,24 @@ pub(super) struct Verdict {
 }
 
 pub(super) struct Checker<'a> {
-    network: &'a Network,
+    study: &'a Study,
     subproblems: Vec<Option<Subproblem>>,
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(network: &'a Network) -> Self {
-        Self { network, subproblems: network.outages.iter().map(|_| None).collect() }
+    pub fn new(study: &'a Study) -> Self {
+        Self { study, subproblems: study.cases.iter().map(|_| None).collect() }
     }
 
     pub fn check(&mut self, master: &Master, values: &[f64]) -> Result<Vec<Verdict>> {
-        let network = self.network;
+        let study = self.study;
         let check = |(index, kept): (usize, &mut Option<Subproblem>)| {
-            let mut subproblem = kept.take().map_or_else(|| Subproblem::new(network, master, index), Ok)?;
+            let mut subproblem = kept.take().map_or_else(|| Subproblem::new(master, index), Ok)?;
             let solution = subproblem.block.solve(&values[..master.shared], &Budget::unlimited())?.solution;
             let verdict = match solution {
                 None => Verdict { loss: f64::INFINITY, misjudged: true, ..Verdict::default() },
                 Some(Solution { objective: loss, values: own }) => {
-                    let excess = network.outages[index].weight * (loss - evaluate(&master.losses[index], values));
+                    let excess = study.cases[index].weight * (loss - evaluate(&master.losses[index], values));
                     let misjudged = excess > 1e-6 + 1e-9 * loss;
                     let (gradient, constrained) = if misjudged {
                         (subproblem.block.gradient(), subproblem.constrained())
@@ -68,7 +68,7 @@ impl<'a> Checker<'a> {
                     }
                 }
             };
-            *kept = (subproblem.block.columns() * network.outages.len() <= KEPT_COLUMNS).then_some(subproblem);
+            *kept = (subproblem.block.columns() * study.cases.len() <= KEPT_COLUMNS).then_some(subproblem);
             Ok(verdict)
         };
         self.subproblems.par_iter_mut().enumerate().with_max_len(1).map(check).collect()
@@ -79,7 +79,7 @@ impl<'a> Checker<'a> {
         if verdicts.iter().any(|verdict| verdict.loss.is_infinite()) {
             return f64::INFINITY;
         }
-        let outages = self.network.outages.iter().zip(&master.losses).zip(verdicts);
+        let outages = self.study.cases.iter().zip(&master.losses).zip(verdicts);
         solution.objective
             + outages
                 .map(|((outage, loss), verdict)| outage.weight * (verdict.loss - evaluate(loss, &solution.values)))
@@ -88,16 +88,11 @@ impl<'a> Checker<'a> {
 }
 
 impl Subproblem {
-    fn new(network: &Network, master: &Master, index: usize) -> Result<Self> {
-        let mut model = Model::new(network, Program::after(master.shared));
-        model.tight = true;
-        let scenario = master.first.outage(
-            &mut model,
-            &network.outages[index],
-            &network.whole_area(),
-            &master.ties[index],
-            |_| None,
-        );
+    fn new(master: &Master, index: usize) -> Result<Self> {
+        let case = &master.study.cases[index];
+        let (network, first) = (&*case.network, &master.firsts[case.world]);
+        let mut model = Model::tight(network, Program::after(master.shared));
+        let scenario = first.outage(&mut model, case.outage(), &network.whole_area(), &master.ties[index], |_| None);
         model.program.minimise(1.0, &scenario.loss(network));
         let limited = scenario.holons.iter().filter(|&(&holon, _)| network.holons[holon].grid_limit_mw > 0.0);
         let exchanges = limited.map(|(&holon, dispatch)| (holon, dispatch.grid.items().iter().sum())).collect();

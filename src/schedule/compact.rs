@@ -7,12 +7,12 @@ use super::check::{Checker, Verdict};
 use super::master::{Detail, Master};
 use super::search::Search;
 use crate::error::{Error, Result};
-use crate::network::Network;
+use crate::network::{Network, Study};
 use crate::options::Run;
 
-pub(super) fn solve(network: &Network, run: &Run) -> Result<Record> {
-    let mut details = vec![Detail::compact(); network.outages.len()];
-    let (mut record, mut checker) = (Record::new(), Checker::new(network));
+pub(super) fn solve(study: &Study, run: &Run) -> Result<Record> {
+    let mut details = vec![Detail::compact(); study.cases.len()];
+    let (mut record, mut checker) = (Record::new(), Checker::new(study));
     let mut reserve = Reserve::new(run);
     let mut previous: Vec<f64> = Vec::new();
     if run.budget.is_spent() {
@@ -20,8 +20,8 @@ pub(super) fn solve(network: &Network, run: &Run) -> Result<Record> {
     }
     loop {
         run.report("solving the relaxation", record.objective(), record.bound);
-        let master = Master::new(network, &details);
-        let mut search = Search::open(network, &master, &run.within(reserve.before(run).budget.share(0.6)))?;
+        let master = Master::new(study, &details);
+        let mut search = Search::open(&master, &run.within(reserve.before(run).budget.share(0.6)))?;
         if !previous.is_empty() {
             search.adopt(previous.drain(..).enumerate().collect())?;
         }
@@ -45,7 +45,7 @@ pub(super) fn solve(network: &Network, run: &Run) -> Result<Record> {
                     "checking the outages",
                     run,
                 );
-                if !record.is_proven(run.gap) && refine(network, &mut details, &verdicts) {
+                if !record.is_proven(run.gap) && refine(study.network(), &mut details, &verdicts) {
                     previous = solution.values[..master.shared].to_vec();
                     break;
                 }

@@ -1,7 +1,7 @@
 //! What each binary column of the master decides.
 
-use crate::model::{FirstStage, TieStates};
-use crate::network::Network;
+use crate::model::{Commitment, TieStates};
+use crate::network::Study;
 use crate::solver::{Expression, terms};
 
 /// In the order of rounding: units can make up for storage modes, and not the other way around.
@@ -23,18 +23,19 @@ pub(super) struct Decision {
 }
 
 /// One entry a column; those of continuous columns mean nothing.
-pub(super) fn of(network: &Network, first: &FirstStage, ties: &[TieStates], columns: usize) -> Vec<Decision> {
+pub(super) fn of(study: &Study, commitment: &[Commitment], ties: &[TieStates], columns: usize) -> Vec<Decision> {
     let mut decisions = vec![Decision::default(); columns];
     let mut mark =
         |state: &Expression, decision| terms(state).into_iter().for_each(|(column, _)| decisions[column] = decision);
-    for (holon, commitment) in first.commitment.iter().enumerate() {
+    for (holon, commitment) in commitment.iter().enumerate() {
         let modes = commitment
             .storage
             .iter()
             .flat_map(|modes| [&modes.charge, &modes.discharge])
             .map(|state| (Subject::Storage, 0, state));
         let units = commitment.generators.iter().map(|state| (Subject::Unit, 0, state));
-        let loads = commitment.flexible_loads.iter().enumerate().map(|(load, state)| (Subject::Load, load, state));
+        let loads =
+            commitment.flexible_loads.iter().enumerate().map(|(load, state)| (Subject::Load, load, &state.state));
         for (subject, device, state) in modes.chain(units).chain(loads) {
             state
                 .on
@@ -42,7 +43,7 @@ pub(super) fn of(network: &Network, first: &FirstStage, ties: &[TieStates], colu
                 .for_each(|period| mark(&state.on[period], Decision { subject, period, key: (holon, device) }));
         }
     }
-    for (index, (outage, ties)) in network.outages.iter().zip(ties).enumerate() {
+    for (index, (outage, ties)) in study.cases.iter().map(|case| case.outage()).zip(ties).enumerate() {
         ties.closed.values().for_each(|closed| {
             mark(closed, Decision { subject: Subject::Tie, period: outage.periods.start, key: (index, 0) })
         });

@@ -3,21 +3,22 @@
 use super::master::Master;
 use crate::error::{Result, Shortfall};
 use crate::model::Model;
-use crate::network::Network;
+use crate::network::Study;
 use crate::options::Run;
 use crate::solver::{Effort, Program, Solver, evaluate};
 use crate::text::tidy;
 
-pub(super) fn shortfalls(network: &Network, run: &Run) -> Result<Vec<Shortfall>> {
+pub(super) fn shortfalls(study: &Study, run: &Run) -> Result<Vec<Shortfall>> {
     // What is missing while grid-connected is missing in every outage too, so that goes first.
-    let grid_connected = least_slack(&Network { outages: Vec::new(), ..network.clone() }, run)?;
-    if grid_connected.is_empty() { least_slack(network, run) } else { Ok(grid_connected) }
+    let grid_connected = least_slack(&Study { cases: Vec::new(), ..study.clone() }, run)?;
+    if grid_connected.is_empty() { least_slack(study, run) } else { Ok(grid_connected) }
 }
 
-fn least_slack(network: &Network, run: &Run) -> Result<Vec<Shortfall>> {
+fn least_slack(study: &Study, run: &Run) -> Result<Vec<Shortfall>> {
+    let network = study.network();
     let mut model = Model::new(network, Program::default());
     model.slacks = Some(Vec::new());
-    let mut program = Master::integrated(&mut model).program;
+    let mut program = Master::integrated(&mut model, study).program;
     let slacks = model.slacks.unwrap_or_default();
     program.matrix.cost.fill(0.0);
     program.matrix.offset = 0.0;

@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 use super::master::Master;
 use super::piece::Piece;
 use crate::error::Result;
-use crate::network::{Coupling, Kind, Network, TieIndex};
+use crate::network::{Coupling, TieIndex};
 use crate::solver::{Budget, Solution, evaluate, is_fractional, terms};
 
 /// A round takes only fractions at least this share of the largest.
@@ -57,9 +57,11 @@ impl Piece<'_> {
 
 /// Whole values for the master's tie columns: in each outage, a forest that meets the coupling
 /// rule and prefers the ties that carry the most at `values`.
-pub(super) fn forests(network: &Network, master: &Master, values: &[f64]) -> Vec<(usize, f64)> {
-    let mut chosen = Vec::new();
-    for ((outage, states), periods) in network.outages.iter().zip(&master.ties).zip(&master.capacities) {
+pub(super) fn forests(master: &Master, values: &[f64]) -> Vec<(usize, f64)> {
+    let (network, mut chosen) = (master.network(), Vec::new());
+    for ((outage, states), periods) in
+        master.study.cases.iter().map(|case| case.outage()).zip(&master.ties).zip(&master.capacities)
+    {
         let mut free: Vec<(TieIndex, usize)> =
             states.closed.iter().filter_map(|(&tie, closed)| Some((tie, terms(closed).pop()?.0))).collect();
         let carried =
@@ -71,7 +73,7 @@ pub(super) fn forests(network: &Network, master: &Master, values: &[f64]) -> Vec
             let mut couples = |tie: TieIndex| {
                 let (from, to) = network.ties[tie].ends();
                 let needs = |&(holon, other): &(usize, usize)| {
-                    network.needs_coupling(outage, holon) && network.holons[other].kind == Kind::Microgrid
+                    network.needs_coupling(outage, holon) && network.holons[other].forms_grid()
                 };
                 [(from, to), (to, from)].into_iter().find(needs).is_some_and(|(holon, _)| coupled.insert(holon))
             };

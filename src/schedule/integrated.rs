@@ -4,12 +4,12 @@ use super::Record;
 use super::master::{Master, feasible};
 use crate::error::Result;
 use crate::model::Model;
-use crate::network::Network;
+use crate::network::Study;
 use crate::options::Run;
 use crate::solver::{Effort, Program, Solver};
 
-pub(super) fn solve(network: &Network, run: &Run) -> Result<Record> {
-    let master = Master::integrated(&mut Model::new(network, Program::default()));
+pub(super) fn solve(study: &Study, run: &Run) -> Result<Record> {
+    let master = Master::integrated(&mut Model::new(study.network(), Program::default()), study);
     let observer = |objective, bound| {
         run.report("scheduling", objective, bound);
         false

@@ -1,18 +1,19 @@
-//! The stage-one program, with each outage in as much detail as a method asks for.
+//! The stage-one program, with each case in as much detail as a method asks for.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::Schedule;
 use super::decisions::{self, Decision};
 use crate::error::{Error, Result};
-use crate::model::{Capacity, Envelope, FirstStage, Model, Owner, TieStates};
-use crate::network::{HolonIndex, Network};
+use crate::model::{Capacity, Commitment, Envelope, FirstStage, Model, Owner, TieStates, limit_risk};
+use crate::network::{Goal, HolonIndex, Network, Study};
 use crate::plan::Method;
 use crate::solver::{Budget, Expression, Matrix, ModelFormat, Outcome, Program, Solution, Solver, Termination};
 
 /// How much of an outage the master holds.
 #[derive(Clone, Debug)]
-pub(super) enum Detail {
+pub(crate) enum Detail {
     /// Only a variable for its loss, which cuts hold up.
     Estimate,
     /// These holons to the horizon's end, and the others during the outage alone.
@@ -28,61 +29,87 @@ impl Detail {
     }
 }
 
-pub(super) struct Master {
+pub(super) struct Master<'a> {
+    pub study: &'a Study,
     pub program: Program,
-    pub first: FirstStage,
-    /// For each outage.
+    /// For each world.
+    pub firsts: Vec<FirstStage>,
+    /// For each case.
     pub ties: Vec<TieStates>,
     pub losses: Vec<Expression>,
-    /// For each outage that is modelled, and each of its periods.
+    /// For each case that is modelled, and each of its periods.
     pub capacities: Vec<Vec<Capacity>>,
-    /// `first` and `ties` have the columns before this one, whatever the detail.
+    /// `firsts` and `ties` have the columns before this one, whatever the detail.
     pub shared: usize,
     /// For each column.
     pub owners: Vec<Owner>,
     pub decisions: Vec<Decision>,
 }
 
-impl Master {
-    pub fn new(network: &Network, details: &[Detail]) -> Self {
-        let mut model = Model::new(network, Program::default());
-        model.tight = true;
-        Self::build(&mut model, details)
+impl<'a> Master<'a> {
+    pub fn new(study: &'a Study, details: &[Detail]) -> Self {
+        Self::build(&mut Model::tight(study.network(), Program::default()), study, details)
     }
 
     /// The published formulation: every outage whole, a binary for every tie, no tightening.
-    pub fn integrated(model: &mut Model) -> Self {
-        Self::build(model, &vec![Detail::Whole; model.network.outages.len()])
+    pub fn integrated(model: &mut Model<'a>, study: &'a Study) -> Self {
+        Self::build(model, study, &vec![Detail::Whole; study.cases.len()])
     }
 
-    fn build(model: &mut Model, details: &[Detail]) -> Self {
-        let (network, area) = (model.network, model.network.whole_area());
-        let first = FirstStage::new(model);
-        model.program.minimise(1.0, &first.cost(network));
+    fn build(model: &mut Model<'a>, study: &'a Study, details: &[Detail]) -> Self {
+        let (network, area) = (study.network(), study.network().whole_area());
+        let commitment = Arc::new(Commitment::all(model));
+        let firsts: Vec<FirstStage> =
+            study.worlds.iter().map(|world| FirstStage::new(model.of(&world.network), &commitment)).collect();
         let connect = if model.tight { TieStates::for_least_loss } else { TieStates::free };
-        let ties: Vec<TieStates> = network.outages.iter().map(|outage| connect(model, outage, &area)).collect();
+        let ties: Vec<TieStates> =
+            study.cases.iter().map(|case| connect(model.of(&case.network), case.outage(), &area)).collect();
         let shared = model.program.matrix.columns();
+
+        // With foresight an envelope depends on the commitment alone, so one serves all worlds.
         let is_compact = details.iter().any(|detail| matches!(detail, Detail::Compact { .. }));
-        let envelopes: Vec<Envelope> =
-            area.holons.iter().filter(|_| is_compact).map(|&holon| first.envelope(model, holon)).collect();
+        let enveloped = firsts.iter().take(if !is_compact {
+            0
+        } else if network.islanding.foresight {
+            1
+        } else {
+            usize::MAX
+        });
+        let envelopes: Vec<Vec<Envelope>> =
+            enveloped.map(|first| area.holons.iter().map(|&holon| first.envelope(model, holon)).collect()).collect();
         let (mut losses, mut capacities) = (Vec::new(), Vec::new());
-        for ((outage, ties), detail) in network.outages.iter().zip(&ties).zip(details) {
-            let loss = if let Detail::Estimate = detail {
-                model.program.continuous(0.0, f64::INFINITY, format_args!("loss({})", outage.id))
-            } else {
-                let is_compact = |holon| matches!(detail, Detail::Compact { whole } if !whole.contains(&holon));
-                let scenario =
-                    first.outage(model, outage, &area, ties, |holon| is_compact(holon).then(|| &envelopes[holon]));
-                let periods = outage.periods.clone().filter(|_| model.tight);
-                capacities.push(periods.map(|t| Capacity::new(network, &first, outage, ties, &scenario, t)).collect());
-                scenario.loss(network)
-            };
-            model.program.minimise(outage.weight, &loss);
-            losses.push(loss);
+        for ((case, ties), detail) in study.cases.iter().zip(&ties).zip(details) {
+            let (outage, first, model) = (case.outage(), &firsts[case.world], model.of(&case.network));
+            if let Detail::Estimate = detail {
+                losses.push(model.program.continuous(0.0, f64::INFINITY, format_args!("loss({})", outage.id)));
+                continue;
+            }
+            let is_compact = |holon| matches!(detail, Detail::Compact { whole } if !whole.contains(&holon));
+            let scenario = first.outage(model, outage, &area, ties, |holon| {
+                is_compact(holon).then(|| &envelopes[case.world % envelopes.len()][holon])
+            });
+            let periods = outage.periods.clone().filter(|&t| model.tight && outage.strikes(t));
+            capacities.push(periods.map(|t| Capacity::new(&case.network, first, outage, ties, &scenario, t)).collect());
+            losses.push(scenario.loss(&case.network));
         }
+        set_goal(model, study, &firsts, &losses);
         let owners = model.column_owners();
-        let decisions = decisions::of(network, &first, &ties, owners.len());
-        Self { program: std::mem::take(&mut model.program), first, ties, losses, capacities, shared, owners, decisions }
+        let decisions = decisions::of(study, &commitment, &ties, owners.len());
+        Self {
+            study,
+            program: std::mem::take(&mut model.program),
+            firsts,
+            ties,
+            losses,
+            capacities,
+            shared,
+            owners,
+            decisions,
+        }
+    }
+
+    pub fn network(&self) -> &'a Network {
+        self.study.network()
     }
 
     pub fn matrix(&self) -> &Matrix {
@@ -90,8 +117,14 @@ impl Master {
     }
 
     pub fn schedule(&self, solution: &Solution) -> Schedule {
-        let closed_ties = self.ties.iter().map(|ties| ties.closed_at(&solution.values)).collect();
-        Schedule { first: self.first.fixed(&solution.values), closed_ties, objective: solution.objective }
+        let values = &solution.values;
+        let commitment = Arc::new(self.firsts[0].commitment.iter().map(|states| states.fixed(values)).collect());
+        let firsts = self.firsts.iter().map(|first| first.fixed(&commitment, values)).collect();
+        Schedule {
+            firsts,
+            closed_ties: self.ties.iter().map(|ties| ties.closed_at(values)).collect(),
+            objective: solution.objective,
+        }
     }
 
     /// The best solution whose binaries are those of `values`, rounded.
@@ -109,6 +142,36 @@ impl Master {
         free.into_iter().zip(solution.values).for_each(|(column, value)| values[column] = value);
         Ok(Some(Solution { objective: matrix.objective(&values), values }))
     }
+
+    /// The groups of holons whose columns share no row.
+    pub fn parts(&self) -> Vec<Vec<HolonIndex>> {
+        let network = self.network();
+        if self.owners.contains(&Owner::Network) {
+            return vec![network.whole_area().holons];
+        }
+        let on_feeders =
+            network.ramp_limits.iter().flat_map(|limit| limit.holons.windows(2).map(|pair| (pair[0], pair[1])));
+        crate::network::components(network.holons.len(), network.ties.iter().map(|tie| tie.ends()).chain(on_feeders))
+    }
+}
+
+fn set_goal(model: &mut Model, study: &Study, firsts: &[FirstStage], losses: &[Expression]) {
+    let network = study.network();
+    let costs: Vec<(f64, Expression)> =
+        study.worlds.iter().zip(firsts).map(|(world, first)| (world.probability, first.cost(&world.network))).collect();
+    match study.goal {
+        Goal::Expected => {
+            costs.iter().for_each(|(probability, cost)| model.program.minimise(*probability, cost));
+            study.cases.iter().zip(losses).for_each(|(case, loss)| model.program.minimise(case.weight, loss));
+            network.risk.into_iter().for_each(|risk| limit_risk(model, risk, &costs));
+        }
+        Goal::WorstLoss => return model.minimise_greatest(0.0, losses),
+        Goal::WorstCost { most_loss } => {
+            losses.iter().for_each(|loss| model.program.at_most(loss.clone(), most_loss, format_args!("most_loss")));
+            model.minimise_greatest(f64::NEG_INFINITY, costs.iter().map(|(_, cost)| cost));
+        }
+    }
+    model.program.minimise(1.0, &firsts[0].inconvenience(network));
 }
 
 /// Turns a proof of infeasibility into the error that asks for a diagnosis.
@@ -118,12 +181,16 @@ pub(super) fn feasible(outcome: Outcome) -> Result<Outcome> {
 
 /// A file of the stage-one program that the method starts from.
 pub(crate) fn model_file(network: &Network, method: Method, format: ModelFormat) -> Result<Vec<u8>> {
-    let mut model = Model::new(network, Program::named());
+    if network.robust.is_some() {
+        return Err(Error::usage("a robust study has no single model to write", "drop --write-model"));
+    }
+    let study = Study::of(network);
+    let mut model = Model::new(study.network(), Program::named());
     model.tight = method != Method::Integrated;
     let detail = match method {
         Method::Compact => Detail::compact(),
         Method::Benders => Detail::Estimate,
         Method::Integrated => Detail::Whole,
     };
-    Master::build(&mut model, &vec![detail; network.outages.len()]).program.to_file_contents(format)
+    Master::build(&mut model, &study, &vec![detail; study.cases.len()]).program.to_file_contents(format)
 }

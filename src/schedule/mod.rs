@@ -13,19 +13,20 @@ mod neighbourhood;
 mod piece;
 mod search;
 
-pub(crate) use master::model_file;
+pub(crate) use master::{Detail, model_file};
 
 use crate::error::{Error, Result};
 use crate::model::FirstStage;
-use crate::network::{Network, TieIndex};
+use crate::network::{Study, TieIndex};
 use crate::options::Run;
 use crate::plan::{Iteration, Method};
 
 /// A first stage, fixed, under which every outage is feasible.
 #[derive(Clone)]
 pub(crate) struct Schedule {
-    pub first: FirstStage,
-    /// For each outage, closed ties that attain the loss in `objective`.
+    /// For each world.
+    pub firsts: Vec<FirstStage>,
+    /// For each case, closed ties that attain the loss in `objective`.
     pub closed_ties: Vec<Vec<TieIndex>>,
     pub objective: f64,
 }
@@ -72,14 +73,24 @@ impl Record {
     }
 }
 
-pub(crate) fn solve(network: &Network, method: Method, run: &Run) -> Result<Record> {
+pub(crate) fn solve(study: &Study, method: Method, run: &Run) -> Result<Record> {
     let result = match method {
-        Method::Compact => compact::solve(network, run),
-        Method::Benders => benders::solve(network, run),
-        Method::Integrated => integrated::solve(network, run),
+        Method::Compact => compact::solve(study, run),
+        Method::Benders => benders::solve(study, run),
+        Method::Integrated => integrated::solve(study, run),
     };
     match result {
-        Err(Error::Infeasible(_)) => Err(Error::Infeasible(diagnose::shortfalls(network, run)?)),
+        Err(Error::Infeasible(_)) => Err(Error::Infeasible(diagnose::shortfalls(study, run)?)),
         result => result,
+    }
+}
+
+/// Solves one master as it stands, without checking its outages: its schedule and its bound.
+pub(crate) fn solve_master(study: &Study, details: &[Detail], run: &Run) -> Result<Option<(Schedule, f64)>> {
+    let master = master::Master::new(study, details);
+    let searched = search::Search::open(&master, run).and_then(|mut search| search.finish(run).map(|()| search));
+    match searched {
+        Err(Error::Infeasible(_)) => Err(Error::Infeasible(diagnose::shortfalls(study, run)?)),
+        searched => searched.map(|search| search.best.as_ref().map(|best| (master.schedule(best), search.bound()))),
     }
 }

@@ -44,7 +44,7 @@ const CYCLE: [Neighbourhood; 5] = [
 
 pub(super) struct Improver<'a> {
     pub network: &'a Network,
-    pub master: &'a Master,
+    pub master: &'a Master<'a>,
     pub holons: &'a [HolonIndex],
     /// The master's relaxation.
     pub relaxed: &'a [f64],
@@ -70,6 +70,7 @@ impl Improver<'_> {
             let core = self.network.regions(&centre, CORE).swap_remove(0);
             let in_core = |column: usize| match self.master.owners[column] {
                 Owner::Holon(holon) => core.contains(&holon),
+                Owner::Network => false,
                 Owner::Tie(tie) => {
                     core.contains(&self.network.ties[tie].from) || core.contains(&self.network.ties[tie].to)
                 }
@@ -87,7 +88,7 @@ impl Improver<'_> {
                     Neighbourhood::Everything => auxiliary || decision.subject != Subject::Tie,
                 }
             };
-            let mut piece = Piece::new(self.network, self.master, region, values, frees)?;
+            let mut piece = Piece::new(self.master, region, values, frees)?;
             let current = piece.gather(values);
             let Some(relaxed) = piece.relax(budget)?.solution else { return Ok(Vec::new()) };
             let start = Solution::better(Some(current), piece.dive(relaxed, budget)?);

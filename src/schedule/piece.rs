@@ -6,13 +6,13 @@ use super::cuts;
 use super::master::Master;
 use crate::error::Result;
 use crate::model::Owner;
-use crate::network::{HolonIndex, Network};
+use crate::network::HolonIndex;
 use crate::solver::{Budget, Matrix, Outcome, Solution, Solver, Termination, Tree, terms};
 
 const CUT_ROUNDS: usize = 8;
 
 pub(super) struct Piece<'a> {
-    pub master: &'a Master,
+    pub master: &'a Master<'a>,
     /// Sorted.
     holons: Vec<HolonIndex>,
     /// The master's column for each of the piece's.
@@ -27,16 +27,17 @@ pub(super) struct Piece<'a> {
 impl<'a> Piece<'a> {
     /// Frees the columns of the sorted `holons`, and of the ties among them, that `frees` accepts.
     pub fn new(
-        network: &Network,
-        master: &'a Master,
+        master: &'a Master<'a>,
         holons: &[HolonIndex],
         held: &[f64],
         frees: impl Fn(usize) -> bool,
     ) -> Result<Self> {
+        let network = master.network();
         let mut inside = vec![false; network.holons.len()];
         holons.iter().for_each(|&holon| inside[holon] = true);
         let owned = |&column: &usize| match master.owners[column] {
             Owner::Holon(holon) => inside[holon],
+            Owner::Network => holons.len() == inside.len(),
             Owner::Tie(tie) => inside[network.ties[tie].from] && inside[network.ties[tie].to],
         };
         let columns: Vec<usize> = (0..held.len()).filter(owned).filter(|&column| frees(column)).collect();

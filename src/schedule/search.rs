@@ -1,6 +1,6 @@
 //! Solves one master: a good solution early, then a better one, then proof.
 //!
-//! Parts of the network that no tie joins are solved apart, and their bounds add up.
+//! Parts of the network that nothing joins are solved apart, and their bounds add up.
 
 use rayon::prelude::*;
 
@@ -35,7 +35,7 @@ struct Part {
 
 pub(super) struct Search<'a> {
     network: &'a Network,
-    master: &'a Master,
+    master: &'a Master<'a>,
     parts: Vec<Part>,
     pub best: Option<Solution>,
 }
@@ -46,13 +46,14 @@ fn assign(values: &mut [f64], changes: impl IntoIterator<Item = (usize, f64)>) {
 
 impl<'a> Search<'a> {
     /// Solves the relaxation and rounds it. Small parts are usually proven here too.
-    pub fn open(network: &'a Network, master: &'a Master, run: &Run) -> Result<Self> {
-        let mut search = Self { network, master, parts: Vec::new(), best: None };
-        let areas = network.split(&network.whole_area(), |_| true);
-        let opened = areas
+    pub fn open(master: &'a Master<'a>, run: &Run) -> Result<Self> {
+        let mut search = Self { network: master.network(), master, parts: Vec::new(), best: None };
+
+        let opened = master
+            .parts()
             .into_par_iter()
             .with_max_len(1)
-            .map(|area| search.open_part(area.holons, run))
+            .map(|holons| search.open_part(holons, run))
             .collect::<Result<Vec<_>>>()?;
         let (parts, found): (Vec<Part>, Vec<_>) = opened.into_iter().unzip();
         search.parts = parts;
@@ -91,16 +92,14 @@ impl<'a> Search<'a> {
         let (matrix, mut values) = (self.master.matrix(), self.values());
         // On many holons the storage inequalities triple the time and barely move the bound.
         let in_one_piece = holons.len() <= REGION;
-        let mut root = Piece::new(self.network, self.master, &holons, &values, |column| {
-            in_one_piece || !matrix.auxiliary[column]
-        })?;
+        let mut root = Piece::new(self.master, &holons, &values, |column| in_one_piece || !matrix.auxiliary[column])?;
         let outcome = feasible(root.relax(&run.budget.share(0.6))?)?;
         let relaxed = outcome.solution.as_ref().map(|relaxed| root.scatter(relaxed)).unwrap_or_default();
         let mut part = Part { holons, relaxed, bound: outcome.bound.max(root.matrix.trivial_bound()) };
         run.report("rounding the relaxation", f64::INFINITY, f64::NEG_INFINITY);
 
         assign(&mut values, part.relaxed.iter().copied());
-        let mut ties = forests(self.network, self.master, &values);
+        let mut ties = forests(self.master, &values);
         ties.retain(|(column, _)| root.columns.binary_search(column).is_ok());
         let mut start = outcome.solution;
         if !ties.is_empty() {
@@ -143,8 +142,7 @@ impl<'a> Search<'a> {
         let round = |region: &Vec<HolonIndex>| {
             if !budget.is_spent() {
                 let tight = |column: usize| size > 1 || !self.master.matrix().auxiliary[column];
-                let mut piece =
-                    Piece::new(self.network, self.master, region, values, |column| !is_tie(column) && tight(column))?;
+                let mut piece = Piece::new(self.master, region, values, |column| !is_tie(column) && tight(column))?;
                 if let Some(relaxed) = piece.relax(budget)?.solution
                     && let Some(rounded) = piece.dive(relaxed, budget)?
                 {
@@ -175,7 +173,7 @@ impl<'a> Search<'a> {
         });
         let (count, margin) = (parts.len(), run.gap * scale.max(1.0) / parts.len() as f64);
         let prove = |mut part: Part| {
-            let mut root = Piece::new(self.network, self.master, &part.holons, &values, |_| true)?;
+            let mut root = Piece::new(self.master, &part.holons, &values, |_| true)?;
             let start = self.best.as_ref().map(|best| root.gather(&best.values));
             if start.as_ref().is_some_and(|start| start.objective - part.bound <= margin) {
                 return Ok((part, Some(Vec::new())));

@@ -2,6 +2,7 @@
 
 mod block;
 mod budget;
+mod dual;
 #[allow(unsafe_code)]
 mod highs;
 mod lexicographic;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::error::Result;
 use crate::model::Scenario;
-use crate::network::{Network, TieIndex};
+use crate::network::{Study, TieIndex};
 use crate::options::Run;
 use crate::schedule::Schedule;
 use part::Problem;
@@ -34,24 +34,30 @@ impl Topology {
     }
 }
 
-/// Solves every outage, in parallel, and hands each result to `keep`.
+/// Solves every case, in parallel, and hands each result to `keep`.
 pub(crate) fn choose<T: Send>(
-    network: &Network,
+    study: &Study,
     schedule: &Schedule,
     run: &Run,
     keep: impl Fn(usize, Topology) -> T + Sync,
 ) -> Result<Vec<T>> {
-    let waiting = AtomicUsize::new(network.outages.len());
+    let waiting = AtomicUsize::new(study.cases.len());
     let solve = |index: usize| {
         // Each outage gets an even share of the time left, half of it for the search over ties.
         let rounds_left = waiting.fetch_sub(1, Ordering::Relaxed).div_ceil(rayon::current_num_threads());
         let budget = run.budget.share(0.5 / rounds_left as f64);
-        let outage = &network.outages[index];
-        let problem =
-            Problem { network, first: &schedule.first, outage, known_ties: &schedule.closed_ties[index], budget };
+        let case = &study.cases[index];
+        let (network, outage) = (&*case.network, case.outage());
+        let problem = Problem {
+            network,
+            first: &schedule.firsts[case.world],
+            outage,
+            known_ties: &schedule.closed_ties[index],
+            budget,
+        };
         let parts = network.split(&network.whole_area(), |tie| outage.allows(tie) || network.ties[tie].normally_closed);
         let parts: Vec<Topology> = parts.iter().map(|part| problem.solve(part)).collect::<Result<_>>()?;
         Ok(keep(index, Topology::join(parts)))
     };
-    (0..network.outages.len()).into_par_iter().with_max_len(1).map(solve).collect()
+    (0..study.cases.len()).into_par_iter().with_max_len(1).map(solve).collect()
 }

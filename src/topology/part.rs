@@ -164,8 +164,7 @@ impl Problem<'_> {
 
     fn criteria(&self, area: &Area, closed: Option<&[TieIndex]>, extent: Extent) -> Result<Criteria> {
         let (network, outage) = (self.network, self.outage);
-        let mut model = Model::new(network, Program::default());
-        model.tight = true;
+        let mut model = Model::tight(network, Program::default());
         let ties = match closed {
             Some(closed) => TieStates::given(network, outage, area, |tie| closed.contains(&tie)),
             None => TieStates::free(&mut model, outage, area),
@@ -179,10 +178,10 @@ impl Problem<'_> {
         let scenario = self
             .first
             .outage(&mut model, outage, area, &ties, |holon| envelopes.get(area.holons.binary_search(&holon).ok()?));
-        let lowest_voll = network.holons.iter().map(|holon| holon.voll_per_mwh).fold(f64::INFINITY, f64::min);
+
         let switching = ties.switch_cost(network, outage);
         let objectives = [
-            scenario.loss(network) / lowest_voll,
+            scenario.loss(network) / network.lowest_voll(),
             switching.clone() - switching.constant(),
             scenario.moved_mwh(&mut model, outage, &ties),
         ];

@@ -52,6 +52,20 @@ pub enum Rule {
     SuperHolons,
     /// The spinning reserve is held.
     Reserve,
+    /// A unit stays within its fuel and emission caps.
+    FuelCap,
+    /// Purchases from a neighbour are within its offer.
+    Neighbour,
+    /// Demand response is within its steps and the load.
+    DemandResponse,
+    /// A feeder's net load changes within its limit.
+    RampLimit,
+    /// Scenarios have their probabilities, and share the first stage.
+    Scenarios,
+    /// VaR and CVaR follow from the scenarios' costs, and meet the limit.
+    Risk,
+    /// A worst case lies within the intervals and their budgets.
+    UncertaintySet,
     /// Costs, losses, shed and settlements add up.
     Accounts,
     /// The gap and the status follow from the objective and the bound.
@@ -64,6 +78,8 @@ pub enum Rule {
 pub struct Violation {
     /// The kind of rule.
     pub rule: Rule,
+    /// The scenario of a stochastic study, where there is one.
+    pub scenario: Option<String>,
     /// The outage, unless it lies in the grid-connected scenario or the totals.
     pub outage: Option<String>,
     /// The holon, where there is one.
@@ -80,7 +96,8 @@ pub struct Violation {
 
 impl fmt::Display for Violation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let named = [("outage ", &self.outage), ("holon ", &self.holon), ("", &self.device)];
+        let named =
+            [("scenario ", &self.scenario), ("outage ", &self.outage), ("holon ", &self.holon), ("", &self.device)];
         let mut place: Vec<String> =
             named.iter().filter_map(|(kind, id)| Some(format!("{kind}{:?}", id.as_ref()?))).collect();
         place.extend(self.period.map(|period| format!("period {period}")));
@@ -92,6 +109,7 @@ impl fmt::Display for Violation {
 #[derive(Clone, Copy)]
 pub(super) struct Findings<'a> {
     list: &'a RefCell<Vec<Violation>>,
+    scenario: Option<&'a str>,
     outage: Option<&'a str>,
     holon: Option<&'a str>,
     device: Option<&'a str>,
@@ -99,8 +117,20 @@ pub(super) struct Findings<'a> {
 }
 
 impl<'a> Findings<'a> {
-    pub fn new(list: &'a RefCell<Vec<Violation>>) -> Self {
-        Self { list, outage: None, holon: None, device: None, period: None }
+    /// What `check` finds.
+    pub fn collect(check: impl FnOnce(Findings)) -> Vec<Violation> {
+        let list = RefCell::new(Vec::new());
+        check(Findings { list: &list, scenario: None, outage: None, holon: None, device: None, period: None });
+        list.into_inner()
+    }
+
+    /// Whether anything has been found so far, anywhere.
+    pub fn any(self) -> bool {
+        !self.list.borrow().is_empty()
+    }
+
+    pub fn scenario(self, id: &'a str) -> Self {
+        Self { scenario: Some(id), ..self }
     }
 
     pub fn outage(self, id: &'a str) -> Self {
@@ -120,8 +150,18 @@ impl<'a> Findings<'a> {
     }
 
     pub fn add(self, rule: Rule, size: f64, message: String) {
-        let [outage, holon, device] = [self.outage, self.holon, self.device].map(|id| id.map(str::to_owned));
-        self.list.borrow_mut().push(Violation { rule, outage, holon, device, period: self.period, size, message });
+        let [scenario, outage, holon, device] =
+            [self.scenario, self.outage, self.holon, self.device].map(|id| id.map(str::to_owned));
+        self.list.borrow_mut().push(Violation {
+            rule,
+            scenario,
+            outage,
+            holon,
+            device,
+            period: self.period,
+            size,
+            message,
+        });
     }
 
     pub fn require(self, rule: Rule, holds: bool, message: &str) {

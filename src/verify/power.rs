@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Findings, Rule};
+use super::{Findings, Operation, Rule, relief};
 use crate::network::{Generator, Holon, Horizon, Network, Outage, Storage};
-use crate::plan::{Dispatch, Mode, OutagePlan, Plan, StoragePlan};
+use crate::plan::{Dispatch, Mode, OutagePlan, StoragePlan};
 
 #[derive(Clone, Copy)]
 pub(super) struct Event<'a> {
@@ -14,7 +14,7 @@ pub(super) struct Event<'a> {
 }
 
 /// Checks an outage's scenario, or without an event the grid-connected one.
-pub(super) fn check(network: &Network, plan: &Plan, event: Option<Event>, findings: Findings) {
+pub(super) fn check(network: &Network, plan: &Operation, event: Option<Event>, findings: Findings) {
     let horizon = &network.horizon;
     let inflows = tie_inflows(network, plan, event, findings);
     let during = event.map_or(0..0, |event| event.outage.periods.clone());
@@ -25,8 +25,7 @@ pub(super) fn check(network: &Network, plan: &Plan, event: Option<Event>, findin
         let power = own.map_or(schedule, |own| &own.dispatch);
         let when = |holds: bool| if holds { during.clone() } else { 0..0 };
         let dark = when(event.is_some_and(|event| event.dark[index]));
-        let islanded =
-            when(event.is_some_and(|event| event.outage.islanded.as_ref().is_none_or(|lost| lost.contains(&index))));
+        let cut_off = event.filter(|event| event.outage.islanded.as_ref().is_none_or(|lost| lost.contains(&index)));
         for (position, unit) in holon.generators.iter().enumerate() {
             let failed = event.is_some_and(|event| event.outage.failed_units.contains(&(index, position)));
             let (on, mw) = (&schedule.generators[&unit.id].on, &power.generators[&unit.id].mw);
@@ -49,7 +48,7 @@ pub(super) fn check(network: &Network, plan: &Plan, event: Option<Event>, findin
         flexible_loads(holon, horizon, schedule, power, findings);
         for t in horizon.all() {
             let findings = findings.at(t);
-            let limit = if islanded.contains(&t) { 0.0 } else { holon.grid_limit_mw };
+            let limit = if cut_off.is_some_and(|event| event.outage.strikes(t)) { 0.0 } else { holon.grid_limit_mw };
             findings.within(Rule::GridLimit, "grid import (MW)", power.grid_mw[t], -limit, limit);
             let renewable = holon.renewable_mw[t];
             findings.within(
@@ -59,20 +58,26 @@ pub(super) fn check(network: &Network, plan: &Plan, event: Option<Event>, findin
                 if dark.contains(&t) { renewable } else { 0.0 },
                 renewable,
             );
-            let load = power.load_mw(holon, t);
-            let (shed, dump) = own
+            let in_outage = own
                 .filter(|_| during.contains(&t))
-                .map_or((0.0, 0.0), |own| (own.shed_mw[t - during.start], own.dump_mw[t - during.start]));
-            findings.within(Rule::Shed, "shed (MW)", shed, 0.0, load);
-            findings.within(Rule::Shed, "dump (MW)", dump, 0.0, f64::INFINITY);
+                .map(|own| (own.shed_mw[t - during.start], own.dump_mw[t - during.start]));
+            let relief = relief::check(
+                network,
+                holon,
+                relief::Period { t, power, schedule, in_outage, dark: dark.contains(&t) },
+                findings,
+            );
+            let bought = relief::at(&power.neighbour_mw, t);
+            findings.within(Rule::Neighbour, "the purchase (MW)", bought, 0.0, relief::at(&holon.neighbour_mw, t));
             let devices: f64 = power
                 .generators
                 .values()
                 .map(|unit| unit.mw[t])
                 .chain(power.storage.values().map(|store| store.mw[t]))
                 .sum();
-            let supply = devices + renewable - power.spill_mw[t] + power.grid_mw[t] + inflows[index][t] + shed - dump;
-            findings.equal(Rule::Balance, "supply (MW)", supply, load);
+            let supply =
+                devices + renewable - power.spill_mw[t] + power.grid_mw[t] + bought + inflows[index][t] + relief;
+            findings.equal(Rule::Balance, "supply (MW)", supply, power.load_mw(holon, t));
         }
         if !network.islanding.foresight {
             follows_schedule(schedule, power, during.start, findings);
@@ -80,8 +85,27 @@ pub(super) fn check(network: &Network, plan: &Plan, event: Option<Event>, findin
     }
 }
 
+pub(super) fn check_ramp_limits(network: &Network, plan: &Operation, findings: Findings) {
+    for limit in &network.ramp_limits {
+        let imports = |t: usize| {
+            limit.holons.iter().map(|&holon| plan.holons[&network.holons[holon].id].dispatch.grid_mw[t]).sum::<f64>()
+        };
+        let most = limit.mw_per_hour * network.horizon.step_hours();
+        for t in 1..network.horizon.periods {
+            let change = imports(t) + limit.prosumers_mw[t] - imports(t - 1) - limit.prosumers_mw[t - 1];
+            findings.device(&limit.id).at(t).within(
+                Rule::RampLimit,
+                "the change in net load (MW)",
+                change,
+                -most,
+                most,
+            );
+        }
+    }
+}
+
 /// Checks each tie's flow, and sums the flows into each holon.
-fn tie_inflows(network: &Network, plan: &Plan, event: Option<Event>, findings: Findings) -> Vec<Vec<f64>> {
+fn tie_inflows(network: &Network, plan: &Operation, event: Option<Event>, findings: Findings) -> Vec<Vec<f64>> {
     let mut inflows = vec![vec![0.0; network.horizon.periods]; network.holons.len()];
     for tie in &network.ties {
         let scheduled = plan.flow_mw.get(&tie.id);
@@ -95,7 +119,14 @@ fn tie_inflows(network: &Network, plan: &Plan, event: Option<Event>, findings: F
                     if tie.normally_closed {
                         findings.equal(Rule::TieFlow, "horizon_flow_mw", flow, stated);
                     }
-                    (flow, live) = (stated, planned.closed_ties.contains(&tie.id) && !dark[tie.from] && !dark[tie.to]);
+                    (flow, live) = (
+                        stated,
+                        if outage.strikes(t) {
+                            planned.closed_ties.contains(&tie.id) && !dark[tie.from] && !dark[tie.to]
+                        } else {
+                            live
+                        },
+                    );
                 }
                 Some(Event { outage, .. }) if t < outage.periods.start && !network.islanding.foresight => {
                     findings.equal(
@@ -117,6 +148,14 @@ fn tie_inflows(network: &Network, plan: &Plan, event: Option<Event>, findings: F
 }
 
 fn generator(unit: &Generator, horizon: &Horizon, on: &[bool], mw: &[f64], stopped: &Range<usize>, findings: Findings) {
+    let energy = mw.iter().sum::<f64>() * horizon.step_hours();
+    findings.within(
+        Rule::FuelCap,
+        "the energy produced (MWh)",
+        energy,
+        f64::NEG_INFINITY,
+        unit.most_mwh.unwrap_or(f64::INFINITY),
+    );
     let runs = |t: usize| on[t] && !stopped.contains(&t);
     for t in horizon.all() {
         let (least, most) = if runs(t) { (unit.min_mw, unit.max_mw) } else { (0.0, 0.0) };
@@ -161,6 +200,14 @@ fn flexible_loads(holon: &Holon, horizon: &Horizon, schedule: &Dispatch, power: 
         for t in horizon.all() {
             let (least, most) = if on[t] { (load.min_mw, load.max_mw) } else { (0.0, 0.0) };
             findings.at(t).within(Rule::PowerRange, "the draw (MW)", mw[t], least, most);
+            if !load.window.contains(&t) {
+                findings.at(t).equal(
+                    Rule::Window,
+                    "the draw outside the window (MW)",
+                    mw[t],
+                    schedule.flexible_loads[&load.id].mw[t],
+                );
+            }
         }
         findings.equal(
             Rule::LoadEnergy,
@@ -176,6 +223,9 @@ fn follows_schedule(schedule: &Dispatch, power: &Dispatch, start: usize, finding
         (0..start).for_each(|t| findings.at(t).equal(Rule::Foresight, what, own[t], scheduled[t]));
     };
     same("grid import before the outage (MW)", &power.grid_mw, &schedule.grid_mw, findings);
+    if !power.neighbour_mw.is_empty() {
+        same("the purchase before the outage (MW)", &power.neighbour_mw, &schedule.neighbour_mw, findings);
+    }
     same("spill before the outage (MW)", &power.spill_mw, &schedule.spill_mw, findings);
     let units = power.generators.iter().map(|(id, unit)| (id, &unit.mw, &schedule.generators[id].mw));
     let stores = power.storage.iter().map(|(id, store)| (id, &store.mw, &schedule.storage[id].mw));

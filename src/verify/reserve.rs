@@ -11,9 +11,11 @@ pub(super) fn check(holon: &Holon, horizon: &Horizon, planned: &HolonPlan, findi
         let (findings, held) = (findings.at(t), planned.reserve_mw[t]);
         let unit_room = |unit: &Generator| power.generators[&unit.id].reserve_mw(unit, t);
         let storage_room = holon.storage.iter().map(|store| power.storage[&store.id].reserve_mw(store, horizon, t));
-        let room: f64 = holon.generators.iter().map(unit_room).chain(storage_room).sum();
+        let grid_room = rule.counts_grid.then(|| holon.grid_limit_mw - power.grid_mw[t]);
+        let room: f64 = holon.generators.iter().map(unit_room).chain(storage_room).chain(grid_room).sum();
         let renewable = holon.renewable_mw[t] - power.spill_mw[t];
-        let required = rule.fixed_mw + rule.load_share * power.load_mw(holon, t) + rule.renewable_share * renewable;
+        let required =
+            rule.fixed_part_mw(holon, t) + rule.load_share * power.load_mw(holon, t) + rule.renewable_share * renewable;
         findings.within(Rule::Reserve, "the reserve held (MW)", held, required, f64::INFINITY);
         findings.within(Rule::Reserve, "the devices' room for the reserve (MW)", room, held, f64::INFINITY);
         for unit in holon.generators.iter().filter(|_| rule.largest_unit) {

@@ -2,21 +2,23 @@
 
 use indexmap::IndexMap;
 
-use super::{Findings, Rule, Violation};
+use super::{Findings, Operation, Rule};
 use crate::network::{Holon, Network, Outage};
-use crate::plan::{DevicePlan, Dispatch, OutagePlan, Plan};
+use crate::plan::{DevicePlan, Dispatch, OutagePlan};
 
-pub(super) fn mismatches(network: &Network, plan: &Plan) -> Vec<Violation> {
-    let list = std::cell::RefCell::new(Vec::new());
-    let (findings, periods) = (Findings::new(&list), network.horizon.periods);
-    for (holon, planned) in paired(&network.holons, |holon| &holon.id, &plan.holons, "holon", findings) {
+pub(super) fn check(network: &Network, plan: &Operation, findings: Findings) {
+    let periods = network.horizon.periods;
+    for (holon, planned) in paired(&network.holons, |holon| &holon.id, plan.holons, "holon", findings) {
         let findings = findings.holon(&holon.id);
         dispatch(holon, &planned.dispatch, periods, periods, findings);
+        let unserved = if network.sheds_normally() { periods } else { 0 };
+        series("unserved_mw", &planned.dispatch.unserved_mw, unserved, findings);
+        series("surplus_mw", &planned.dispatch.surplus_mw, unserved, findings);
         series("reserve_mw", &planned.reserve_mw, if holon.reserve.is_some() { periods } else { 0 }, findings);
     }
-    normal_flows(network, &plan.flow_mw, findings);
+    normal_flows(network, plan.flow_mw, findings);
     if network.outage_ids().eq(plan.outages.iter().map(|outage| outage.id.as_str())) {
-        for (outage, planned) in network.outages.iter().zip(&plan.outages) {
+        for (outage, planned) in network.outages.iter().zip(plan.outages) {
             outage_shape(network, outage, planned, findings.outage(&outage.id));
         }
     } else {
@@ -27,7 +29,6 @@ pub(super) fn mismatches(network: &Network, plan: &Plan) -> Vec<Violation> {
             &format!("the plan's {have} outages are not the network's {want}, in order"),
         );
     }
-    list.into_inner()
 }
 
 fn outage_shape(network: &Network, outage: &Outage, planned: &OutagePlan, findings: Findings) {
@@ -61,6 +62,12 @@ fn normal_flows(network: &Network, flows: &IndexMap<String, Vec<f64>>, findings:
 fn dispatch(holon: &Holon, planned: &Dispatch, periods: usize, states: usize, findings: Findings) {
     series("grid_mw", &planned.grid_mw, periods, findings);
     series("spill_mw", &planned.spill_mw, periods, findings);
+    series("neighbour_mw", &planned.neighbour_mw, holon.neighbour_mw.len(), findings);
+    for (step, mw) in
+        paired(&holon.demand_response, |step| &step.id, &planned.demand_response_mw, "demand response", findings)
+    {
+        series("the response", mw, periods, findings.device(&step.id));
+    }
     let device = |id: &str, planned: &DevicePlan| {
         series("mw", &planned.mw, periods, findings.device(id));
         length("on", planned.on.len(), states, findings.device(id));

@@ -28,7 +28,7 @@ pub(super) fn check(holon: &Holon, horizon: &Horizon, schedule: &Dispatch, findi
         for period in horizon.all().filter(|&period| on[period]) {
             findings.at(period).require(
                 Rule::Window,
-                load.window.contains(&period),
+                load.widest.contains(&period),
                 "the load is on outside its window",
             );
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Findings, Rule};
-use crate::network::{Coupling, Kind, Network, Outage, Tie, components};
+use crate::network::{Coupling, Network, Outage, Tie, components};
 use crate::plan::OutagePlan;
 
 /// Returns, for each holon, whether it must be dark.
@@ -84,8 +84,7 @@ pub(super) fn check(network: &Network, outage: &Outage, planned: &OutagePlan, fi
 
 /// For each holon, whether it meets the coupling rule with these ties closed.
 fn energised(network: &Network, on_grid: &[bool], ties: &[&Tie]) -> Vec<bool> {
-    let (rule, is_microgrid) =
-        (network.islanding.coupling, |holon: usize| network.holons[holon].kind == Kind::Microgrid);
+    let (rule, is_microgrid) = (network.islanding.coupling, |holon: usize| network.holons[holon].forms_grid());
     let mut live: Vec<bool> =
         (0..on_grid.len()).map(|holon| rule == Coupling::None || on_grid[holon] || is_microgrid(holon)).collect();
     loop {

@@ -2,11 +2,14 @@
 
 mod cli;
 mod common;
+mod equipment;
 mod figures;
 mod hand_worked;
 mod input;
 mod properties;
 mod random;
 mod reserve;
+mod robust;
 mod stage_two;
 mod tampering;
+mod uncertainty;

@@ -71,7 +71,7 @@ fn the_order_of_holons_and_ties_changes_no_objective() {
 fn the_three_methods_agree_even_where_the_compact_master_alone_is_wrong() {
     let mut corrected = 0;
     for seed in 100..160 {
-        let file = random::network(seed);
+        let file = if seed % 2 == 0 { random::network(seed) } else { random::congested(seed) };
         let [compact, benders, integrated] = METHODS.map(|method| optimum(&file, exact().method(method)));
         if integrated.is_infinite() {
             assert_eq!([compact, benders], [integrated; 2], "seed {seed}");

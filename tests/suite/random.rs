@@ -97,3 +97,14 @@ pub fn network(seed: u64) -> Value {
         "islanding": { "hours": dice.roll(1, 2), "weight": dice.pick(&[1.0, 0.1]), "foresight": dice.chance(0.5), "radial": dice.chance(0.4),
                        "coupling": dice.pick(&["direct", "path", "none"]) } })
 }
+
+/// A network whose grid limits leave little room to fill a battery ahead of an outage.
+pub fn congested(seed: u64) -> Value {
+    let mut file = network(seed);
+    file["islanding"]["foresight"] = true.into();
+    for holon in each_mut(&mut file, "holon") {
+        (holon["grid_limit_mw"], holon["load_mw"], holon["flexible_load"]) = (json!(2.5), json!(2.5), json!([]));
+        holon["storage"] = json!([{ "id": "S", "capacity_mwh": 4, "initial_mwh": 0, "max_mw": 2 }]);
+    }
+    file
+}

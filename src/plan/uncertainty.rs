@@ -1,0 +1,126 @@
+//! The parts of a plan that studies under uncertainty add.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::{HolonPlan, OutagePlan, Plan};
+use crate::network::{Holon, Network, Outage, Quantity};
+
+/// The operation under one forecast. The commitment is the same under all.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ScenarioPlan {
+    /// The scenario's id.
+    pub id: String,
+    /// Its probability.
+    pub probability: f64,
+    /// Its cost, inconvenience and weighted loss.
+    pub objective: f64,
+    /// Its grid-connected cost.
+    pub cost: f64,
+    /// The plain sum over its outages.
+    pub shed_mwh: f64,
+    /// As in [`Plan::holons`].
+    pub holons: IndexMap<String, HolonPlan>,
+    /// As in [`Plan::flow_mw`].
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub flow_mw: IndexMap<String, Vec<f64>>,
+    /// As in [`Plan::outages`].
+    pub outages: Vec<OutagePlan>,
+}
+
+/// The distribution of the scenarios' costs.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Risk {
+    /// The confidence level.
+    pub alpha: f64,
+    /// The mean.
+    pub expected_cost: f64,
+    /// The value at risk: the least cost that is not exceeded with probability `alpha`.
+    pub var: f64,
+    /// The mean of the costliest `1 − alpha` of the probability.
+    pub cvar: f64,
+}
+
+/// The realisations that do a robust plan the most harm.
+///
+/// [`Plan::outages`] holds the one with the most loss, and [`Plan::holons`] the one with the most cost.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WorstCase {
+    /// The energy shed in the realisation with the most loss.
+    pub shed_mwh: f64,
+    /// Its loss.
+    pub loss: f64,
+    /// Its periods without the grid, counted from 1.
+    pub islanded_periods: Vec<usize>,
+    /// Its series, by holon id.
+    pub most_loss: IndexMap<String, Series>,
+    /// The series of the grid-connected realisation with the most cost.
+    pub most_cost: IndexMap<String, Series>,
+}
+
+/// One holon's series as they turn out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Series {
+    /// Its fixed load.
+    pub load_mw: Vec<f64>,
+    /// Its renewable output.
+    pub renewable_mw: Vec<f64>,
+    /// The grid's price.
+    pub price_per_mwh: Vec<f64>,
+    /// Its neighbour's spare capacity; empty without a neighbour.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub neighbour_mw: Vec<f64>,
+    /// Its neighbour's price; empty without a neighbour.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub neighbour_price_per_mwh: Vec<f64>,
+}
+
+impl Series {
+    /// In the order of [`Quantity::ALL`].
+    pub(crate) fn each(&self) -> [&Vec<f64>; 5] {
+        [&self.load_mw, &self.renewable_mw, &self.price_per_mwh, &self.neighbour_mw, &self.neighbour_price_per_mwh]
+    }
+}
+
+impl WorstCase {
+    /// The network with one realisation's series and the worst outage, if the series fit it.
+    pub(crate) fn network(&self, network: &Network, series: &IndexMap<String, Series>) -> Option<Network> {
+        let realised = |holon: &Holon| {
+            let mut holon = holon.clone();
+            for (quantity, values) in Quantity::ALL.into_iter().zip(series.get(&holon.id)?.each()) {
+                let fits = values.len() == quantity.of(&holon).len() && values.iter().all(|value| value.is_finite());
+                *quantity.of_mut(&mut holon) = fits.then(|| values.clone())?;
+            }
+            Some(holon)
+        };
+        let islanded: Vec<usize> = self.islanded_periods.iter().map(|period| period.wrapping_sub(1)).collect();
+        let outages = vec![Outage::worst_case(&network.horizon, &islanded)];
+        Some(Network {
+            holons: network.holons.iter().map(realised).collect::<Option<_>>()?,
+            outages,
+            ..network.clone()
+        })
+    }
+}
+
+/// The position of the first of the most probable.
+pub(crate) fn likeliest(probabilities: impl Iterator<Item = f64>) -> usize {
+    probabilities.enumerate().min_by(|a, b| b.1.total_cmp(&a.1)).map_or(0, |(position, _)| position)
+}
+
+impl Plan {
+    /// The deterministic network that `holons` and `outages` are about.
+    pub(crate) fn shown_network(&self, network: &Network) -> Network {
+        let forecast = network.forecasts.get(likeliest(network.forecasts.iter().map(|forecast| forecast.probability)));
+        let worst = self
+            .worst_case
+            .as_ref()
+            .filter(|_| network.robust.is_some())
+            .and_then(|worst| worst.network(network, &worst.most_cost));
+        worst.or(forecast.map(|forecast| network.under(forecast))).unwrap_or_else(|| network.clone())
+    }
+}
