@@ -33,6 +33,15 @@ pub enum Error {
     /// The solver failed, or its result did not pass the verifier.
     #[error("{0}")]
     Solver(String),
+    /// A holon's agent died, hung or answered nonsense.
+    #[error("the agent of holon {holon:?} {cause}")]
+    #[non_exhaustive]
+    Agent {
+        /// The holon's id.
+        holon: String,
+        /// What it did.
+        cause: String,
+    },
     /// Graphviz is missing or failed.
     #[error("{0}")]
     Graphviz(String),

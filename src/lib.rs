@@ -16,6 +16,7 @@
 
 #[doc(hidden)]
 pub mod cli;
+mod coordination;
 mod error;
 mod examples;
 mod generate;
@@ -36,6 +37,7 @@ mod topology;
 mod uncertainty;
 mod verify;
 
+pub use coordination::{Coordination, coordinate};
 pub use error::{Error, Problem, Result, Shortfall};
 pub use network::Network;
 pub use optimize::optimize;

@@ -174,7 +174,7 @@ impl Run {
                 elapsed: self.started.elapsed(),
                 activity,
                 objective: last.objective,
-                bound: Some(last.bound),
+                bound: last.bound,
                 iteration,
             });
         }
@@ -188,6 +188,10 @@ impl Run {
 
     pub fn with_gap(self, gap: f64) -> Self {
         Self { gap, ..self }
+    }
+
+    pub fn silent(&self) -> Self {
+        Self { listener: None, ..self.clone() }
     }
 
     pub fn within(&self, budget: Budget) -> Self {

@@ -18,6 +18,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("growth", scheduling::growth),
     ("compare", reserve::matching),
     ("uncertainty", studies::uncertainty),
+    ("coordination", studies::coordination),
     ("districts", scheduling::districts),
     ("five-hundred", scheduling::five_hundred),
 ];

@@ -28,7 +28,7 @@ impl Arguments {
                 counted(ties.len(), "tie")
             ));
         }
-        let network = Network::read(&source, &Reading::default())?;
+        let network = Network::read(&source, &Reading { split: true, ..Reading::default() })?;
         let darkened = network.outages.iter().filter(|outage| network.dark_holons(outage).contains(&true));
         let darkened: Vec<&str> = darkened.map(|outage| outage.id.as_str()).collect();
         if !darkened.is_empty() {

@@ -1,14 +1,18 @@
 //! The command line: a file a subcommand. It is not part of the library's interface.
 
+mod agent;
 mod capacity;
 mod check;
 mod compare;
+mod coordinate;
 mod example;
 mod generate;
+mod merge;
 mod optimize;
 mod progress;
 mod render;
 mod solve_flags;
+mod split;
 mod verify;
 
 use std::io::Write;
@@ -41,6 +45,10 @@ enum Command {
     Generate(generate::Arguments),
     Compare(compare::Arguments),
     Capacity(capacity::Arguments),
+    Coordinate(coordinate::Arguments),
+    Split(split::Arguments),
+    Agent(agent::Arguments),
+    Merge(merge::Arguments),
     Check(check::Arguments),
     Example(example::Arguments),
 }
@@ -54,6 +62,10 @@ pub fn main() -> ExitCode {
         Command::Generate(arguments) => arguments.run(),
         Command::Compare(arguments) => arguments.run(),
         Command::Capacity(arguments) => arguments.run(),
+        Command::Coordinate(arguments) => arguments.run(),
+        Command::Split(arguments) => arguments.run(),
+        Command::Agent(arguments) => arguments.run(),
+        Command::Merge(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::Example(arguments) => arguments.run(),
     };

@@ -80,8 +80,8 @@ impl LimitFlags {
 
 impl StudyFlags {
     /// Reads the network, and adds these flags to `options`.
-    pub fn load(&self, source: &Source, mut options: Options) -> Result<(Network, Options)> {
-        let network = Network::read(source, &Reading { independent: self.independent })?;
+    pub fn load(&self, source: &Source, reading: Reading, mut options: Options) -> Result<(Network, Options)> {
+        let network = Network::read(source, &Reading { independent: self.independent, ..reading })?;
         let settings = &mut options.settings;
         settings.outage_hours = self.outage_hours;
         settings.foresight = (self.foresight || self.no_foresight).then_some(self.foresight);
@@ -96,7 +96,7 @@ impl StudyFlags {
 
 impl SolveFlags {
     pub fn load(&self, source: &Source) -> Result<(Network, Options)> {
-        self.study.load(source, self.limits.options().method(self.method))
+        self.study.load(source, Reading::default(), self.limits.options().method(self.method))
     }
 }
 
@@ -131,5 +131,5 @@ impl PlanFlags {
 /// A plan, and its network read under the plan's options.
 pub(super) fn load_planned(network: &Source, plan: &Path) -> Result<(Network, Plan)> {
     let plan = Plan::load(plan)?;
-    Ok((Network::read(network, &Reading { independent: plan.options.independent })?, plan))
+    Ok((Network::read(network, &Reading { independent: plan.options.independent, ..Reading::default() })?, plan))
 }

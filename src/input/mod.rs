@@ -10,13 +10,16 @@ mod robust;
 mod scenarios;
 mod snapshot;
 mod source;
+mod split;
 mod table;
 mod topology;
 
 use std::path::Path;
 
 pub(crate) use network::is_snapshot;
+pub(crate) use plan::load_result;
 pub(crate) use source::Source;
+pub(crate) use split::part;
 pub(crate) use topology::read_topology;
 
 use crate::error::Result;
@@ -30,6 +33,8 @@ pub(crate) const NETWORK_FORMAT: u32 = 1;
 pub(crate) struct Reading {
     /// The coupling rule will be removed, so the network need not be able to meet it.
     pub independent: bool,
+    /// It may be a file that `split` wrote.
+    pub split: bool,
 }
 
 impl Network {
@@ -50,6 +55,11 @@ impl Network {
     }
 
     pub(crate) fn read(source: &Source, reading: &Reading) -> Result<Self> {
-        network::read(source, &source.parse()?, reading)
+        Self::read_with_document(source, reading).map(|(network, _)| network)
+    }
+
+    pub(crate) fn read_with_document(source: &Source, reading: &Reading) -> Result<(Self, document::Node)> {
+        let root = source.parse()?;
+        Ok((network::read(source, &root, reading)?, root))
     }
 }

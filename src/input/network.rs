@@ -5,7 +5,7 @@ use super::table::Domain::{Any, Count, NonNegative, Positive};
 use super::table::{Domain, Ids, Table};
 use super::{NETWORK_FORMAT, Reading, Source, holons, outages, robust, scenarios};
 use crate::error::Result;
-use crate::network::{Coupling, Horizon, Network, Outage, RampLimit, Tie};
+use crate::network::{Audience, Coupling, Horizon, Network, Outage, RampLimit, Tie};
 
 const MAX_PERIODS: usize = 1_000_000;
 const MAX_HOLONS: usize = 20_000;
@@ -70,6 +70,16 @@ fn read_top(top: &Table, reading: &Reading) -> Network {
         .map(|table| holons::read(table, &context, prices.as_deref(), islanding.isolated, &mut holon_ids))
         .collect();
     let (ties, tie_ids) = read_ties(top, &holon_ids);
+    let owner = top.get("private_to").and_then(|id| top.reference_in("private_to", id, "holon", &holon_ids));
+    let audience =
+        if top.flag("public") { Audience::Coordinator } else { owner.map_or(Audience::Everyone, Audience::Owner) };
+    if audience != Audience::Everyone && !reading.split {
+        top.report(
+            "",
+            "this is one part of a split network, and lacks the other holons' data",
+            "give the whole network, or use `holonic coordinate` with agents",
+        );
+    }
     let ramp_limits = read_ramp_limits(top, &context, &holon_ids);
     let (outages, forecasts) = Default::default();
     let mut network = Network {
@@ -84,6 +94,7 @@ fn read_top(top: &Table, reading: &Reading) -> Network {
         forecasts,
         risk: None,
         robust: None,
+        audience,
     };
     network.outages = outages::read(top, &network, &holon_ids, &tie_ids);
     let (forecasts, risk) = scenarios::read(top, &network, &context, &holon_ids);

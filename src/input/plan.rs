@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 
 use super::Source;
 use super::source::MAX_PLAN_BYTES;
@@ -15,7 +16,7 @@ impl Plan {
     /// # Errors
     /// [`Error::Input`](crate::Error::Input) if it is not a plan, or comes from a newer release.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(&Source::open_within(path.as_ref(), MAX_PLAN_BYTES)?)
+        load_result(path.as_ref(), PLAN)
     }
 
     /// Reads a plan from the text that [`Plan::to_json`] gives.
@@ -23,21 +24,28 @@ impl Plan {
     /// # Errors
     /// As [`Plan::load`].
     pub fn parse(text: &str) -> Result<Self> {
-        Self::read(&Source::new("plan", text))
+        read(&Source::new("plan", text), PLAN)
     }
+}
 
-    fn read(source: &Source) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Header {
-            format: u32,
-        }
-        let not_a_plan = |error| source.json_error(&error, "give the plan.json that `holonic optimize` wrote");
-        let Header { format } = serde_json::from_str(&source.text).map_err(not_a_plan)?;
-        if !(1..=PLAN_FORMAT).contains(&format) {
-            let cause =
-                format!("the plan has format {format}, and this release of holonic reads up to format {PLAN_FORMAT}");
-            return Err(source.fail(source.text.find("\"format\"").unwrap_or(0), cause, "upgrade holonic"));
-        }
-        serde_json::from_str(&source.text).map_err(not_a_plan)
+const PLAN: &str = "the plan.json that `holonic optimize` wrote";
+
+/// Reads a result file of this or an earlier release; `what` names the file that was wanted.
+pub(crate) fn load_result<T: DeserializeOwned>(path: &Path, what: &str) -> Result<T> {
+    read(&Source::open_within(path, MAX_PLAN_BYTES)?, what)
+}
+
+fn read<T: DeserializeOwned>(source: &Source, what: &str) -> Result<T> {
+    #[derive(Deserialize)]
+    struct Header {
+        format: u32,
     }
+    let mistaken = |error| source.json_error(&error, &format!("give {what}"));
+    let Header { format } = serde_json::from_str(&source.text).map_err(mistaken)?;
+    if !(1..=PLAN_FORMAT).contains(&format) {
+        let cause =
+            format!("the file has format {format}, and this release of holonic reads up to format {PLAN_FORMAT}");
+        return Err(source.fail(source.text.find("\"format\"").unwrap_or(0), cause, "upgrade holonic"));
+    }
+    serde_json::from_str(&source.text).map_err(mistaken)
 }

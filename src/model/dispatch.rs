@@ -15,6 +15,8 @@ pub(crate) struct Dispatch {
     pub flexible_loads: Vec<Track>,
     pub grid: Track,
     pub neighbour: Track,
+    /// Net import from holons that are not modelled, during an outage.
+    pub exchange: Track,
     pub spill: Track,
     pub relief: Relief,
     /// What fuel costs an hour beyond each unit's first price, summed over its periods.
@@ -75,6 +77,11 @@ impl Dispatch {
                 program.continuous(0.0, holon.neighbour_mw[t], format_args!("neighbour({at},{})", t + 1))
             });
         }
+        if let Some((outage, most)) = outage.and_then(|outage| Some((outage, outage.exchange_mw?))) {
+            dispatch.exchange = Track::over(outage.periods.clone(), |t| {
+                program.continuous(-most, most, format_args!("exchange({at},{})", t + 1))
+            });
+        }
         dispatch.spill = Track::over(span.periods.clone(), |t| {
             let least = if span.stopped.contains(&t) { holon.renewable_mw[t] } else { 0.0 };
             program.continuous(least, holon.renewable_mw[t], format_args!("spill({at},{})", t + 1))
@@ -95,11 +102,11 @@ impl Dispatch {
     /// The power balance of one period (eq. 6.2).
     pub(super) fn balance(&self, model: &mut Model, place: Place, tie_inflow: Expression) {
         let (holon, t) = (&model.network.holons[place.holon], place.period);
-        let sources = self
-            .generators
-            .iter()
-            .chain(self.storage.iter().map(|storage| &storage.mw))
-            .chain([&self.grid, &self.neighbour]);
+        let sources = self.generators.iter().chain(self.storage.iter().map(|storage| &storage.mw)).chain([
+            &self.grid,
+            &self.neighbour,
+            &self.exchange,
+        ]);
         let mut supply = tie_inflow + holon.renewable_mw[t] - &self.spill[t] + self.relief.net_mw(t);
         supply += weighted(sources.filter_map(|track| Some((1.0, track.get(t)?))));
         supply += model.slack(place, "MW", || {
@@ -134,6 +141,7 @@ impl Dispatch {
             flexible_loads: fixed(&self.flexible_loads, values),
             grid: self.grid.fixed(values),
             neighbour: self.neighbour.fixed(values),
+            exchange: self.exchange.fixed(values),
             spill: self.spill.fixed(values),
             relief: self.relief.fixed(values),
             dearer_fuel: crate::solver::evaluate(&self.dearer_fuel, values).into(),

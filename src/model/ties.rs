@@ -74,7 +74,7 @@ impl TieStates {
     }
 
     /// One where the tie can carry power.
-    pub(super) fn live(&self, tie: &Tie, index: TieIndex) -> Expression {
+    pub fn live(&self, tie: &Tie, index: TieIndex) -> Expression {
         if self.dark[tie.from] || self.dark[tie.to] { 0.0.into() } else { self.closed[&index].clone() }
     }
 

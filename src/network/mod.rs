@@ -41,6 +41,15 @@ pub struct Network {
     pub(crate) forecasts: std::sync::Arc<[Forecast]>,
     pub(crate) risk: Option<Risk>,
     pub(crate) robust: Option<Robust>,
+    pub(crate) audience: Audience,
+}
+
+/// Whom a file is for. One that `split` wrote has only an outline of the other holons.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Audience {
+    Everyone,
+    Coordinator,
+    Owner(HolonIndex),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

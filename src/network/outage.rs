@@ -56,6 +56,10 @@ pub(crate) struct Outage {
     pub weight: f64,
     /// Whether the file lists it, rather than the T-τ criterion implying it.
     pub listed: bool,
+    /// In a network cut down to one holon: the most that it can trade with the others, and
+    /// itself if they cannot couple it.
+    pub exchange_mw: Option<f64>,
+    pub dark: Vec<HolonIndex>,
     /// The closed ties, where the user chose them.
     pub fixed_ties: Option<Vec<TieIndex>>,
 }
@@ -72,6 +76,8 @@ impl Outage {
             failed_units: Vec::new(),
             weight: 1.0,
             listed: true,
+            exchange_mw: None,
+            dark: Vec::new(),
             fixed_ties: None,
         }
     }
@@ -120,6 +126,7 @@ impl Network {
                 }
             }
         }
+        outage.dark.iter().for_each(|&holon| dark[holon] = true);
         dark
     }
 }

@@ -4,7 +4,7 @@ use good_lp::IntoAffineExpression;
 use indexmap::IndexMap;
 
 use crate::model::{self, Commitment, FirstStage, Scenario, Track};
-use crate::network::{Holon, Network, Outage, components};
+use crate::network::{Holon, Network, Outage, TieIndex, components};
 use crate::plan::{
     DevicePlan, Dispatch, HolonPlan, Mode, OutageDispatch, OutagePlan, PLAN_FORMAT, Plan, Risk, ScenarioPlan, Settings,
     Status, StoragePlan, likeliest, relative_gap,
@@ -71,7 +71,7 @@ fn normal_flows(network: &Network, scenario: &Scenario, past: &Scenario) -> Inde
     normally_closed.map(|(tie, flow)| (network.ties[*tie].id.clone(), continued(flow, &past.flows[tie]))).collect()
 }
 
-pub(super) fn outage(network: &Network, first: &FirstStage, outage: &Outage, topology: &Topology) -> OutagePlan {
+pub(crate) fn outage(network: &Network, first: &FirstStage, outage: &Outage, topology: &Topology) -> OutagePlan {
     let (scenario, past) = (&topology.scenario, &first.grid_connected);
     let during = |track: &Track| outage.periods.clone().map(|t| tidy(track.value(t))).collect();
     let holon_id = |holon: usize| network.holons[holon].id.clone();
@@ -86,42 +86,67 @@ pub(super) fn outage(network: &Network, first: &FirstStage, outage: &Outage, top
             )
         })
         .collect();
-    let groups = components(network.holons.len(), topology.closed.iter().map(|&tie| network.ties[tie].ends()));
-    let flow = |&tie: &usize| (network.ties[tie].id.clone(), during(&scenario.flows[&tie]));
-    let dark = network.dark_holons(outage);
+    OutagePlan {
+        loss: tidy(scenario.loss(network).constant()),
+        horizon_flow_mw: normal_flows(network, scenario, past),
+        holons,
+        ..tie_outcome(network, outage, &topology.closed, |tie| during(&scenario.flows[&tie]), topology.proven)
+    }
+}
+
+/// An outage's ties and flows, with nothing yet of its holons.
+pub(crate) fn tie_outcome(
+    network: &Network,
+    outage: &Outage,
+    closed: &[TieIndex],
+    flow: impl Fn(TieIndex) -> Vec<f64>,
+    proven: bool,
+) -> OutagePlan {
+    let holon_id = |holon: usize| network.holons[holon].id.clone();
+    let (groups, dark) = (
+        components(network.holons.len(), closed.iter().map(|&tie| network.ties[tie].ends())),
+        network.dark_holons(outage),
+    );
     OutagePlan {
         id: outage.id.clone(),
         start_hour: tidy(network.horizon.hour(outage.periods.start)),
         hours: tidy(network.horizon.hour(outage.periods.len())),
-        loss: tidy(scenario.loss(network).constant()),
-        shed_mwh: tidy(holons.values().flat_map(|holon| &holon.shed_mw).sum::<f64>() * network.horizon.step_hours()),
-        closed_ties: topology.closed.iter().map(|&tie| network.ties[tie].id.clone()).collect(),
+        loss: 0.0,
+        shed_mwh: 0.0,
+        closed_ties: closed.iter().map(|&tie| network.ties[tie].id.clone()).collect(),
         super_holons: groups.into_iter().map(|group| group.into_iter().map(holon_id).collect()).collect(),
         dark_holons: (0..dark.len()).filter(|&holon| dark[holon]).map(holon_id).collect(),
-        topology_proven: topology.proven,
-        flow_mw: topology.closed.iter().map(flow).collect(),
-        horizon_flow_mw: normal_flows(network, scenario, past),
-        holons,
+        topology_proven: proven,
+        flow_mw: closed.iter().map(|&tie| (network.ties[tie].id.clone(), flow(tie))).collect(),
+        horizon_flow_mw: IndexMap::new(),
+        holons: IndexMap::new(),
     }
 }
 
-/// One world's operation, as a scenario that is certain and has no id.
-pub(super) fn operation(network: &Network, first: &FirstStage, outages: Vec<OutagePlan>) -> ScenarioPlan {
-    let hours = network.horizon.step_hours();
-    let mut settlement = vec![0.0; network.holons.len()];
-    for (outage, planned) in network.outages.iter().zip(&outages) {
+/// What each holon pays for energy over ties.
+pub(crate) fn settlements(network: &Network, outages: &[OutagePlan]) -> Vec<f64> {
+    let mut settlements = vec![0.0; network.holons.len()];
+    for (outage, planned) in network.outages.iter().zip(outages) {
         for tie in &network.ties {
-            let energy = planned.flow_mw.get(&tie.id).map_or(0.0, |flow| flow.iter().sum::<f64>() * hours);
-            settlement[tie.to] += outage.weight * tie.price_per_mwh * energy;
-            settlement[tie.from] -= outage.weight * tie.price_per_mwh * energy;
+            let energy = planned
+                .flow_mw
+                .get(&tie.id)
+                .map_or(0.0, |flow| flow.iter().sum::<f64>() * network.horizon.step_hours());
+            settlements[tie.to] += outage.weight * tie.price_per_mwh * energy;
+            settlements[tie.from] -= outage.weight * tie.price_per_mwh * energy;
         }
     }
+    settlements.into_iter().map(tidy).collect()
+}
+
+/// One world's operation.
+pub(crate) fn operation(network: &Network, first: &FirstStage, outages: Vec<OutagePlan>) -> ScenarioPlan {
     let holon_plan = |(index, holon): (usize, &Holon)| {
         let own = &first.grid_connected.holons[&index];
         let planned = HolonPlan {
             cost: tidy(first.holon_cost(network, index).constant()),
-            settlement: tidy(settlement[index]),
-            shed_mwh: tidy(outages.iter().flat_map(|outage| &outage.holons[index].shed_mw).sum::<f64>() * hours),
+            settlement: 0.0,
+            shed_mwh: 0.0,
             reserve_mw: values(&first.reserve_mw[index]),
             inconvenience: tidy(first.commitment[index].inconvenience(holon, &network.horizon).constant()),
             dispatch: Dispatch {
@@ -132,23 +157,41 @@ pub(super) fn operation(network: &Network, first: &FirstStage, outages: Vec<Outa
         };
         (holon.id.clone(), planned)
     };
-    let holons: IndexMap<String, HolonPlan> = network.holons.iter().enumerate().map(holon_plan).collect();
+    let flows = normal_flows(network, &first.grid_connected, &first.grid_connected);
+    totalled(network, network.holons.iter().enumerate().map(holon_plan).collect(), flows, outages)
+}
+
+/// Fills in the shed and the settlements, and sums up: a scenario that is certain and has no id.
+pub(crate) fn totalled(
+    network: &Network,
+    mut holons: IndexMap<String, HolonPlan>,
+    flow_mw: IndexMap<String, Vec<f64>>,
+    mut outages: Vec<OutagePlan>,
+) -> ScenarioPlan {
+    let shed_mwh = |own: &OutageDispatch| own.shed_mw.iter().sum::<f64>() * network.horizon.step_hours();
+    for outage in &mut outages {
+        (outage.loss, outage.shed_mwh) = (tidy(outage.loss), tidy(outage.holons.values().map(shed_mwh).sum()));
+    }
+    for (index, (holon, settlement)) in holons.values_mut().zip(settlements(network, &outages)).enumerate() {
+        (holon.settlement, holon.shed_mwh) =
+            (settlement, tidy(outages.iter().map(|outage| shed_mwh(&outage.holons[index])).sum()));
+    }
     let cost = tidy(holons.values().map(|holon| holon.cost).sum());
     let loss: f64 = network.outages.iter().zip(&outages).map(|(outage, planned)| outage.weight * planned.loss).sum();
     ScenarioPlan {
         id: String::new(),
         probability: 1.0,
-        objective: tidy(cost + first.inconvenience(network).constant() + loss),
+        objective: tidy(cost + holons.values().map(|holon| holon.inconvenience).sum::<f64>() + loss),
         cost,
         shed_mwh: tidy(outages.iter().map(|outage| outage.shed_mwh).sum()),
         holons,
-        flow_mw: normal_flows(network, &first.grid_connected, &first.grid_connected),
+        flow_mw,
         outages,
     }
 }
 
 /// The plan of one operation for each of the network's forecasts, or of the only one.
-pub(super) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<ScenarioPlan>, bound: f64) -> Plan {
+pub(crate) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<ScenarioPlan>, bound: f64) -> Plan {
     for (scenario, forecast) in scenarios.iter_mut().zip(network.forecasts.iter()) {
         (scenario.id, scenario.probability) = (forecast.id.clone(), forecast.probability);
     }
@@ -177,6 +220,7 @@ pub(super) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<Sc
         flexibility_cost: None,
         options: settings.clone(),
         iterations: Vec::new(),
+        coordination: None,
         worst_case: None,
         holons,
         flow_mw,

@@ -1,6 +1,6 @@
 //! The main job: schedule, choose ties, write the plan and verify it.
 
-mod assemble;
+pub(crate) mod assemble;
 mod robust;
 
 use crate::error::{Error, Result, joined};

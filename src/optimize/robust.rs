@@ -29,9 +29,10 @@ pub(super) fn solve(network: &Network, robust: &Robust, settings: &Settings, run
     let closed = all.into_iter().filter(|(_, closed)| constant(closed) == Some(1.0)).map(|(tie, _)| tie).collect();
     let schedule = Schedule { firsts: vec![first], closed_ties: vec![closed], objective: 0.0 };
     let outages = super::outage_plans(&Study::of(&struck), &schedule, run)?;
-    let (shed_mwh, loss) = (outages[0].shed_mwh, outages[0].loss);
+
     let operation =
         assemble::operation(&Network { outages: struck.outages, ..costliest }, &schedule.firsts[0], outages);
+    let (shed_mwh, loss) = (operation.shed_mwh, operation.outages[0].loss);
     let series = |holons: &[Holon]| holons.iter().map(|holon| (holon.id.clone(), series_of(holon))).collect();
     let islanded_periods = most_loss.islanded.iter().map(|period| period + 1).collect();
     let worst_case = WorstCase {

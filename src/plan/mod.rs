@@ -2,6 +2,7 @@
 //!
 //! Arrays have one entry a period of the horizon unless they say otherwise.
 
+mod coordination;
 mod dispatch;
 mod json;
 pub(crate) mod reserve;
@@ -11,6 +12,8 @@ mod uncertainty;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use coordination::Agreement;
+pub use coordination::{Coordinated, Gain, Offer, Scheme};
 pub use dispatch::{DevicePlan, Dispatch, Mode, StoragePlan};
 pub(crate) use json::to_json;
 pub use settings::{Method, Settings};
@@ -54,6 +57,9 @@ pub struct Plan {
     /// The steps of an iterative method.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub iterations: Vec<Iteration>,
+    /// For a coordinated plan, how it was agreed and what each holon gains.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub coordination: Option<Coordinated>,
     /// In a robust study, the realisations that do the most harm.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub worst_case: Option<WorstCase>,
@@ -90,9 +96,10 @@ pub enum Status {
 pub struct Iteration {
     /// The best objective so far, once there is a plan.
     pub objective: Option<f64>,
-    /// The best bound so far.
-    pub bound: f64,
-    /// The energy that this step's schedule leaves unbalanced, summed over outages.
+    /// The best bound so far, once there is one.
+    pub bound: Option<f64>,
+    /// The energy that this step's schedule leaves unbalanced, summed over outages; in
+    /// coordination, by which the two ends of the ties differ.
     pub mismatch_mwh: f64,
 }
 

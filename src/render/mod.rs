@@ -1,5 +1,6 @@
 //! What people see: diagrams, tables and summaries.
 
+mod coordination;
 mod dot;
 mod graphviz;
 mod layout;
@@ -11,6 +12,7 @@ mod svg;
 mod table;
 mod tidy;
 
+pub(crate) use coordination::agreement_summary;
 pub(crate) use graphviz::{ImageFormat, draw};
 pub(crate) use picture::Picture;
 pub(crate) use reserve::{capacity_summary, capacity_tables, comparison_pictures, comparison_summary, ranking_table};

@@ -20,6 +20,7 @@ pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
         uncertainty(network, plan),
         Some(holons(plan)),
         unserved,
+        plan.coordination.as_ref().map(|coordinated| super::coordination::gains(coordinated, &plan.iterations)),
         ties(network, plan),
         shedding(network, plan),
     ];

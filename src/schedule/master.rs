@@ -39,6 +39,8 @@ pub(super) struct Master<'a> {
     pub losses: Vec<Expression>,
     /// For each case that is modelled, and each of its periods.
     pub capacities: Vec<Vec<Capacity>>,
+    /// For a holon that trades on its own, its net import in each period of each case.
+    pub exchanges: Vec<Expression>,
     /// `firsts` and `ties` have the columns before this one, whatever the detail.
     pub shared: usize,
     /// For each column.
@@ -77,7 +79,7 @@ impl<'a> Master<'a> {
         });
         let envelopes: Vec<Vec<Envelope>> =
             enveloped.map(|first| area.holons.iter().map(|&holon| first.envelope(model, holon)).collect()).collect();
-        let (mut losses, mut capacities) = (Vec::new(), Vec::new());
+        let (mut losses, mut capacities, mut exchanges) = (Vec::new(), Vec::new(), Vec::new());
         for ((case, ties), detail) in study.cases.iter().zip(&ties).zip(details) {
             let (outage, first, model) = (case.outage(), &firsts[case.world], model.of(&case.network));
             if let Detail::Estimate = detail {
@@ -90,6 +92,7 @@ impl<'a> Master<'a> {
             });
             let periods = outage.periods.clone().filter(|&t| model.tight && outage.strikes(t));
             capacities.push(periods.map(|t| Capacity::new(&case.network, first, outage, ties, &scenario, t)).collect());
+            exchanges.extend_from_slice(scenario.holons[&0].exchange.items());
             losses.push(scenario.loss(&case.network));
         }
         set_goal(model, study, &firsts, &losses);
@@ -102,6 +105,7 @@ impl<'a> Master<'a> {
             ties,
             losses,
             capacities,
+            exchanges,
             shared,
             owners,
             decisions,

@@ -11,9 +11,11 @@ mod integrated;
 mod master;
 mod neighbourhood;
 mod piece;
+mod priced;
 mod search;
 
 pub(crate) use master::{Detail, model_file};
+pub(crate) use priced::{Priced, Terms};
 
 use crate::error::{Error, Result};
 use crate::model::FirstStage;
@@ -66,7 +68,7 @@ impl Record {
         let objective = self.best.as_ref().map(|best| tidy(best.objective));
         self.iterations.push(Iteration {
             objective,
-            bound: tidy(self.bound.min(self.objective())),
+            bound: Some(tidy(self.bound.min(self.objective()))),
             mismatch_mwh: tidy(mismatch_mwh),
         });
         run.report_iteration(activity, &self.iterations);

@@ -86,7 +86,7 @@ pub(crate) fn solve(network: &Network, robust: &Robust, run: &Run) -> Result<Out
     let mut log = |objective: Option<f64>, bound: f64, loss: f64, activity| {
         iterations.push(Iteration {
             objective: objective.map(tidy),
-            bound: tidy(bound),
+            bound: objective.map(|_| tidy(bound)),
             mismatch_mwh: tidy(loss / lowest_voll),
         });
         run.report_iteration(activity, &iterations);

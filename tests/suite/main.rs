@@ -2,6 +2,7 @@
 
 mod cli;
 mod common;
+mod coordination;
 mod equipment;
 mod figures;
 mod hand_worked;

@@ -82,7 +82,7 @@ fn the_three_methods_agree_even_where_the_compact_master_alone_is_wrong() {
             "seed {seed}: {compact}, {benders}, {integrated}"
         );
         let plan = solve(&random::read(&file), &exact().method(Method::Compact));
-        corrected += usize::from(plan.iterations[0].bound < integrated - 0.01);
+        corrected += usize::from(plan.iterations[0].bound.unwrap() < integrated - 0.01);
     }
     assert!(corrected >= 3, "the first master was wrong on only {corrected} networks");
 }
