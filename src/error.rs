@@ -120,7 +120,7 @@ pub struct Shortfall {
     pub period: usize,
     /// How much is missing, in `unit`.
     pub amount: f64,
-    /// `"MW"` or `"MWh"`.
+    /// Such as `"MW"` or `"MWh"`.
     pub unit: &'static str,
     /// What is missing, and what would supply it.
     pub cause: String,

@@ -4,11 +4,18 @@ pub(crate) struct Example {
     pub name: &'static str,
     pub about: &'static str,
     pub text: &'static str,
+    /// The data files that it names, and their contents.
+    pub files: &'static [(&'static str, &'static str)],
 }
 
 macro_rules! examples {
-    ($($name:literal: $about:literal,)*) => {
-        &[$(Example { name: $name, about: $about, text: include_str!(concat!("../networks/", $name, ".toml")) }),*]
+    ($($name:literal $(+ $file:literal)*: $about:literal,)*) => {
+        &[$(Example {
+            name: $name,
+            about: $about,
+            text: include_str!(concat!("../networks/", $name, ".toml")),
+            files: &[$(($file, include_str!(concat!("../networks/", $file)))),*],
+        }),*]
     };
 }
 
@@ -21,6 +28,8 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     "robust-provisional": "a provisional microgrid against its worst case (Khodaei 2015, case 2)",
     "stochastic-island": "an isolated microgrid under 75 scenarios (after Zein Alabedin 2012)",
     "flexible-feeder": "a ramp limit, demand response and a CVaR limit (after MansourLakouraj 2021)",
+    "metered-campus" + "metered-campus.prices.csv" + "metered-campus.meters.csv":
+        "a week of CSV exports, load tiers, a quick-start unit and outage rates",
     "reserve-five": "a snapshot of reserves and deficits, for `compare` (Albaker 2018, section 6.3)",
     "district-20": "a synthetic district of 20 holons; give it a --time-limit",
     "district-100": "a synthetic district of 100 holons; give it a --time-limit",

@@ -20,7 +20,7 @@ pub(crate) struct Recipe {
 
 /// Two in five holons are microgrids, the first among them.
 fn is_microgrid(index: usize) -> bool {
-    index % 5 == 0 || index % 5 == 3
+    index.is_multiple_of(5) || index % 5 == 3
 }
 
 fn id(index: usize) -> String {

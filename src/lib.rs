@@ -32,6 +32,7 @@ pub mod reserve;
 mod sampling;
 mod schedule;
 mod solver;
+mod sweep;
 mod text;
 mod topology;
 mod uncertainty;
@@ -39,7 +40,7 @@ mod verify;
 
 pub use coordination::{Coordination, coordinate};
 pub use error::{Error, Problem, Result, Shortfall};
-pub use network::Network;
+pub use network::{Network, Timing};
 pub use optimize::optimize;
 pub use options::{Options, Progress};
 #[doc(no_inline)]

@@ -38,6 +38,8 @@ pub struct Progress {
     pub bound: Option<f64>,
     /// The iteration that has just ended, with its number from 1.
     pub iteration: Option<(usize, Iteration)>,
+    /// Which of several days or cases it has reached, from 1, and their number.
+    pub step: Option<(usize, usize)>,
 }
 
 impl Options {
@@ -94,6 +96,12 @@ impl Options {
         self
     }
 
+    /// Sets how far past its end each day of a rolling horizon is planned (12).
+    pub fn look_ahead_hours(mut self, hours: f64) -> Self {
+        self.settings.look_ahead_hours = Some(hours);
+        self
+    }
+
     /// Sets the number of threads (one a core). It changes the time taken, not the result.
     pub fn threads(mut self, threads: usize) -> Self {
         self.threads = Some(threads);
@@ -120,6 +128,10 @@ impl Options {
         };
         options.settings.time_limit = self.settings.time_limit.map(share);
         options
+    }
+
+    pub(crate) fn quiet(&self) -> Self {
+        Self { listener: None, ..self.clone() }
     }
 
     /// Starts the clock and runs `work` on threads of our own.
@@ -163,6 +175,7 @@ impl Run {
             objective: known(objective),
             bound: known(bound),
             iteration: None,
+            step: None,
         });
     }
 
@@ -176,8 +189,20 @@ impl Run {
                 objective: last.objective,
                 bound: last.bound,
                 iteration,
+                step: None,
             });
         }
+    }
+
+    pub fn report_step(&self, activity: &'static str, step: usize, steps: usize) {
+        self.tell(Progress {
+            elapsed: self.started.elapsed(),
+            activity,
+            objective: None,
+            bound: None,
+            iteration: None,
+            step: Some((step, steps)),
+        });
     }
 
     fn tell(&self, progress: Progress) {

@@ -40,7 +40,13 @@ fn write_synced(path: &Path, contents: &[u8]) -> std::io::Result<()> {
 /// One run's files, which replace the last run's together.
 pub(crate) struct OutputFolder {
     path: PathBuf,
-    files: Vec<(String, Vec<u8>)>,
+    files: Vec<(String, Contents)>,
+}
+
+enum Contents {
+    Bytes(Vec<u8>),
+    /// A file that is too large to hold in memory.
+    CopyOf(PathBuf),
 }
 
 impl OutputFolder {
@@ -52,11 +58,11 @@ impl OutputFolder {
     }
 
     pub fn add(&mut self, name: impl Into<String>, contents: impl Into<Vec<u8>>) {
-        self.files.push((name.into(), contents.into()));
+        self.files.push((name.into(), Contents::Bytes(contents.into())));
     }
 
-    pub fn add_tables(&mut self, tables: impl IntoIterator<Item = (&'static str, crate::render::Table)>) {
-        tables.into_iter().for_each(|(name, table)| self.add(format!("{name}.csv"), table.to_csv()));
+    pub fn add_copy(&mut self, name: &str, original: PathBuf) {
+        self.files.push((name.to_owned(), Contents::CopyOf(original)));
     }
 
     pub fn path(&self) -> &Path {
@@ -69,7 +75,10 @@ impl OutputFolder {
         let previous = fs::read_to_string(self.path.join(MANIFEST)).unwrap_or_default();
         let names: Vec<String> = self.files.iter().map(|(name, _)| name.clone()).collect();
         // Until the old files are gone the manifest names both runs', in case this one is killed.
-        self.files.insert(0, (MANIFEST.to_owned(), format!("{}\n{previous}", names.join("\n")).into_bytes()));
+        self.files.insert(
+            0,
+            (MANIFEST.to_owned(), Contents::Bytes(format!("{}\n{previous}", names.join("\n")).into_bytes())),
+        );
         fs::create_dir_all(&self.path).map_err(Error::io("create", &self.path))?;
         let stage = staging(&self.path).map_err(Error::io("write to", &self.path))?;
         for (name, contents) in &self.files {
@@ -77,7 +86,13 @@ impl OutputFolder {
             if target.is_dir() {
                 return Err(Error::io("write", &target)(std::io::ErrorKind::IsADirectory.into()));
             }
-            write_synced(&stage.path().join(name), contents).map_err(Error::io("write", &target))?;
+            let staged = stage.path().join(name);
+            match contents {
+                Contents::Bytes(bytes) => write_synced(&staged, bytes),
+                Contents::CopyOf(original) => fs::copy(original, &staged)
+                    .and_then(|_| fs::OpenOptions::new().write(true).open(&staged)?.sync_data()),
+            }
+            .map_err(Error::io("write", &target))?;
         }
         for (name, _) in &self.files {
             let target = self.path.join(name);

@@ -90,3 +90,13 @@ impl Bench {
         row(case, measured, &format!("under {seconds} s"), run.seconds < seconds && plan["status"] == "optimal");
     }
 }
+
+/// A file of the public data. Without it, the case is skipped, and says so.
+pub fn public_data(name: &str) -> Option<PathBuf> {
+    let path =
+        std::env::var_os("HOLONIC_DATA").and_then(|folder| std::fs::canonicalize(Path::new(&folder).join(name)).ok());
+    if path.is_none() {
+        eprintln!("skipped: {name} is not in HOLONIC_DATA (docs/validation.md)");
+    }
+    path
+}

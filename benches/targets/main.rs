@@ -2,6 +2,7 @@
 //!
 //! `cargo bench` runs every group; `cargo bench -- WORD` those whose name has the word.
 
+mod data;
 mod harness;
 mod reserve;
 mod scheduling;
@@ -19,6 +20,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("compare", reserve::matching),
     ("uncertainty", studies::uncertainty),
     ("coordination", studies::coordination),
+    ("reading", data::reading),
+    ("year", data::year),
     ("districts", scheduling::districts),
     ("five-hundred", scheduling::five_hundred),
 ];

@@ -33,7 +33,9 @@ impl Arguments {
         let capacity = crate::reserve::capacity(&network, &plan)?;
         if let Some(folder) = &mut folder {
             folder.add("capacity.json", to_json(&capacity));
-            folder.add_tables(capacity_tables(&network, &capacity));
+            capacity_tables(&network, &capacity)
+                .into_iter()
+                .for_each(|(name, table)| folder.add(format!("{name}.csv"), table.to_csv()));
         }
         deliver(folder, &if self.json { to_json(&capacity) } else { capacity_summary(&network, &capacity) })
     }

@@ -15,6 +15,8 @@ use crate::text::{abridged, counted};
 pub(super) struct Arguments {
     /// The network file
     network: PathBuf,
+    #[command(flatten)]
+    timing: super::solve_flags::TimingFlags,
 }
 
 impl Arguments {
@@ -28,8 +30,11 @@ impl Arguments {
                 counted(ties.len(), "tie")
             ));
         }
-        let network = Network::read(&source, &Reading { split: true, ..Reading::default() })?;
-        let darkened = network.outages.iter().filter(|outage| network.dark_holons(outage).contains(&true));
+        let network = Network::read(&source, &Reading { split: true, ..self.timing.reading() })?;
+        let darkened = network
+            .outages
+            .iter()
+            .filter(|outage| network.dark_holons(outage).iter().filter(|&&dark| dark).count() > outage.dark.len());
         let darkened: Vec<&str> = darkened.map(|outage| outage.id.as_str()).collect();
         if !darkened.is_empty() {
             note(format!(
@@ -44,6 +49,11 @@ impl Arguments {
             (network.periods(), "period"),
         ];
         let sizes = sizes.map(|(count, noun)| counted(count, noun)).join(", ");
-        print(&format!("{} is valid: {sizes} of {} minutes.\n", network.name, network.horizon.step_minutes))
+        let span = network
+            .start
+            .as_ref()
+            .map(|_| format!(", from {} to {}", network.clock(0), network.clock(network.periods())))
+            .unwrap_or_default();
+        print(&format!("{} is valid: {sizes} of {} minutes{span}.\n", network.name, network.horizon.step_minutes))
     }
 }

@@ -11,7 +11,7 @@ use super::{deliver, open_folder};
 use crate::coordination::{Agents, Coordination, Link, Process, agree, check_supported, in_process};
 use crate::error::{Error, Result};
 use crate::input::{Reading, Source};
-use crate::network::{Audience, Network};
+use crate::network::{Audience, Network, Timing};
 use crate::options::Options;
 use crate::output::write_atomically;
 use crate::plan::{Agreement, Scheme, to_json};
@@ -59,6 +59,9 @@ pub(super) struct Arguments {
     /// Print JSON instead of the summary
     #[arg(long)]
     json: bool,
+    /// Start at this date or time instead of the file's, such as 2024-06-03
+    #[arg(long, value_name = "TIME", conflicts_with = "agent")]
+    start: Option<String>,
     #[command(flatten)]
     study: StudyFlags,
     #[command(flatten)]
@@ -68,8 +71,11 @@ pub(super) struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
         let (source, mut folder) = (Source::open(&self.network)?, open_folder(self.out.as_deref())?);
-        let (network, options) =
-            self.study.load(&source, Reading { split: true, ..Reading::default() }, self.limits.options())?;
+        let (network, options) = self.study.load(
+            &source,
+            Reading { split: true, timing: Timing { start: self.start.clone(), days: None }, ..Reading::default() },
+            self.limits.options(),
+        )?;
         if self.agent.is_empty() && network.audience != Audience::Everyone {
             return Err(Error::usage(
                 "this file lacks the holons' own data",
@@ -85,7 +91,10 @@ impl Arguments {
         let printed = watched(options, false, |options| -> Result<String> {
             if self.agent.is_empty() {
                 let plan = in_process(&network, &coordination, options, &mut transcript)?;
-                folder.iter_mut().for_each(|folder| add_plan_files(folder, &studied, &plan));
+                folder.iter_mut().for_each(|folder| {
+                    folder.add("plan.json", plan.to_json());
+                    add_plan_files(folder, &studied, &plan)
+                });
                 return Ok(if self.json { plan.to_json() } else { summary(&studied, &plan) });
             }
             let agreement = self.with_processes(&studied, &coordination, options, &mut transcript)?;

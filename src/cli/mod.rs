@@ -11,8 +11,10 @@ mod merge;
 mod optimize;
 mod progress;
 mod render;
+mod schema;
 mod solve_flags;
 mod split;
+mod sweep;
 mod verify;
 
 use std::io::Write;
@@ -45,12 +47,14 @@ enum Command {
     Generate(generate::Arguments),
     Compare(compare::Arguments),
     Capacity(capacity::Arguments),
+    Sweep(sweep::Arguments),
     Coordinate(coordinate::Arguments),
     Split(split::Arguments),
     Agent(agent::Arguments),
     Merge(merge::Arguments),
     Check(check::Arguments),
     Example(example::Arguments),
+    Schema(schema::Arguments),
 }
 
 /// Runs the command that the process's arguments give.
@@ -67,6 +71,8 @@ pub fn main() -> ExitCode {
         Command::Agent(arguments) => arguments.run(),
         Command::Merge(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
+        Command::Sweep(arguments) => arguments.run(),
+        Command::Schema(arguments) => arguments.run(),
         Command::Example(arguments) => arguments.run(),
     };
     result.unwrap_or_else(|error| {
@@ -83,10 +89,14 @@ pub fn main() -> ExitCode {
     })
 }
 
-/// Writes to standard output. A reader that has left, as `head` does, is no error.
 fn print(text: &str) -> Result<ExitCode> {
+    print_from(text.as_bytes())
+}
+
+/// Writes to standard output. A reader that has left, as `head` does, is no error.
+fn print_from(mut text: impl std::io::Read) -> Result<ExitCode> {
     let mut output = std::io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+    match std::io::copy(&mut text, &mut output).and_then(|_| output.flush()) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(Error::io("write", "standard output".as_ref())(error))
         }
@@ -113,6 +123,20 @@ fn print_or_write(path: Option<&std::path::Path>, text: &str) -> Result<ExitCode
         || print(text),
         |path| crate::output::write_atomically(path, text.as_bytes()).map(|()| ExitCode::SUCCESS),
     )
+}
+
+/// Writes files that their user goes on to edit, so none may replace one that differs.
+fn write_new(files: &[(std::path::PathBuf, &str)], fix: &str) -> Result<ExitCode> {
+    if let Some((path, _)) = files.iter().find(|(path, text)| {
+        path.is_file() && std::fs::read(path).is_ok_and(|old| !old.is_empty() && old != text.as_bytes())
+    }) {
+        return Err(
+            Error::usage("it exists and differs, so it is left as it is", fix).in_file(&path.display().to_string())
+        );
+    }
+    files.iter().try_for_each(|(path, text)| crate::output::write_atomically(path, text.as_bytes()))?;
+    note(format!("Wrote {}", crate::text::abridged(files.iter().rev().map(|(path, _)| path.display()), 8)));
+    Ok(ExitCode::SUCCESS)
 }
 
 /// Writes a line to standard error, if that can be done at all.

@@ -7,17 +7,22 @@ use rayon::prelude::*;
 
 use super::progress::watched;
 use super::solve_flags::SolveFlags;
-use super::{deliver, note, open_folder};
+use super::{deliver, note, open_folder, print_from};
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::network::Network;
+use crate::optimize::{Journal, roll};
+use crate::options::Options;
 use crate::output::{OutputFolder, write_atomically};
 use crate::plan::{Method, Plan};
-use crate::render::{ImageFormat, Picture, distinct_topologies, draw, plan_tables, summary};
+use crate::render::{ImageFormat, Picture, csv, distinct_topologies, draw, plan_tables, summary};
 use crate::solver::ModelFormat;
+use crate::text::counted;
 
 /// Past this many holons Graphviz takes longer than the solve, so `--out` writes only the DOT.
 const MOST_HOLONS_DRAWN: usize = 60;
+/// Likewise for the topologies after this many.
+const MOST_TOPOLOGIES_DRAWN: usize = 100;
 
 /// Schedule a network for every outage and choose each outage's ties
 #[derive(clap::Args)]
@@ -51,18 +56,60 @@ impl Arguments {
                 &crate::schedule::model_file(&studied, method, ModelFormat::of(path).ok_or_else(unknown)?)?,
             )?;
         }
+        if studied.horizon.is_rolling() {
+            return self.roll(&studied, options, folder);
+        }
         let plan = watched(options, method == Method::Benders, |options| crate::optimize(&network, options))?;
         let studied = plan.shown_network(&studied);
         if let Some(folder) = &mut folder {
+            folder.add("plan.json", plan.to_json());
             add_plan_files(folder, &studied, &plan);
         }
         deliver(folder, &if self.json { plan.to_json() } else { summary(&studied, &plan) })
     }
+
+    /// Finished days go to disk: under --out, where a later run finds them.
+    fn roll(&self, network: &Network, options: Options, mut folder: Option<OutputFolder>) -> Result<ExitCode> {
+        let scratch = self
+            .out
+            .is_none()
+            .then(tempfile::tempdir)
+            .transpose()
+            .map_err(Error::io("create a folder in", &std::env::temp_dir()))?;
+        let parent =
+            self.out.as_deref().or(scratch.as_ref().map(|scratch| scratch.path())).expect("one of the two is there");
+        let journal = Journal::within(parent, network, &options.settings);
+        if journal.progress() > 0 {
+            note(format!("resuming after day {}", journal.progress()));
+        }
+        let mut plan =
+            watched(options, false, |options| options.run(|run| roll(network, &options.settings, run, Some(&journal))))
+                .inspect_err(|error| {
+                    if matches!(error, Error::Stopped) && self.out.is_some() {
+                        note(format!(
+                            "{} are kept; the same command resumes from there",
+                            counted(journal.progress(), "day")
+                        ));
+                    }
+                })?;
+        let file = journal.whole_plan(&mut plan)?;
+        if let Some(folder) = &mut folder {
+            folder.add_copy("plan.json", file.clone());
+            add_plan_files(folder, network, &plan);
+        }
+        if self.json {
+            print_from(std::fs::File::open(&file).map_err(Error::io("read", &file))?)?;
+        }
+        let code = deliver(folder, &if self.json { String::new() } else { summary(network, &plan) })?;
+        journal.remove().map(|()| code)
+    }
 }
 
+/// All that `--out` writes beside plan.json.
 pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan: &Plan) {
-    folder.add("plan.json", plan.to_json());
-    folder.add_tables(plan_tables(network, plan));
+    plan_tables(plan)
+        .into_iter()
+        .for_each(|(name, write)| folder.add(format!("{name}.csv"), csv(&|push| write(network, plan, push))));
     let mut diagrams = vec![("network".to_owned(), Picture::of_network(network, None).to_dot())];
     for (number, outages) in distinct_topologies(network, plan).iter().enumerate() {
         let mut picture = Picture::of_outage(network, plan, worst_outage(plan, outages.iter().copied()).unwrap_or(0));
@@ -71,7 +118,11 @@ pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan:
         }
         diagrams.push((format!("topology-{}", number + 1), picture.to_dot()));
     }
-    let drawn = if network.holons.len() <= MOST_HOLONS_DRAWN { diagrams.as_slice() } else { &[] };
+    let drawn = if network.holons.len() <= MOST_HOLONS_DRAWN {
+        &diagrams[..diagrams.len().min(MOST_TOPOLOGIES_DRAWN + 1)]
+    } else {
+        &[]
+    };
     match drawn.par_iter().map(|(name, dot)| Ok((name, draw(dot, ImageFormat::Svg)?))).collect::<Result<Vec<_>>>() {
         Ok(images) => images.into_iter().for_each(|(name, svg)| folder.add(format!("{name}.svg"), svg)),
         Err(error) => note(format!("warning: the diagrams are written as DOT only. {error}")),

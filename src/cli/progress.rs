@@ -31,7 +31,11 @@ fn interrupt_flag() -> Arc<AtomicBool> {
 }
 
 fn standing(progress: &Progress) -> String {
-    let mut parts = vec![progress.activity.to_owned()];
+    let mut parts = vec![
+        progress
+            .step
+            .map_or(progress.activity.to_owned(), |(step, steps)| format!("{} {step} of {steps}", progress.activity)),
+    ];
     parts.extend(progress.objective.map(|objective| format!("best {}", grouped(objective, 2))));
     parts.extend(progress.bound.map(|bound| format!("bound {}", grouped(bound, 2))));
     parts.extend(

@@ -44,7 +44,7 @@ impl Arguments {
         let chosen = |network: &Network| self.outage.as_deref().map(|id| network.outage_index(id)).transpose();
         let Some(path) = &self.plan else {
             // A holon that lacks its tie is just what a picture helps to see.
-            let network = Network::read(&source, &Reading { independent: true, split: true })?;
+            let network = Network::read(&source, &Reading { independent: true, split: true, ..Reading::default() })?;
             return Ok(Picture::of_network(&network, chosen(&network)?.map(|index| &network.outages[index])));
         };
         let (network, plan) = load_planned(&source, path)?;

@@ -6,9 +6,30 @@ use clap::builder::TypedValueParser;
 
 use crate::error::Result;
 use crate::input::{Reading, Source, read_topology};
-use crate::network::Network;
+use crate::network::{Network, Timing};
 use crate::options::Options;
 use crate::plan::{Method, Plan};
+
+/// Which stretch of time the network is read for.
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Horizon")]
+pub(super) struct TimingFlags {
+    /// Start at this date or time instead of the file's, such as 2024-06-03
+    #[arg(long, value_name = "TIME")]
+    start: Option<String>,
+    /// Schedule N days, one after another
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    days: Option<u32>,
+}
+
+impl TimingFlags {
+    pub fn reading(&self) -> Reading {
+        Reading {
+            timing: Timing { start: self.start.clone(), days: self.days.map(|days| days as usize) },
+            ..Reading::default()
+        }
+    }
+}
 
 /// What is studied.
 #[derive(clap::Args, Default, PartialEq)]
@@ -51,6 +72,11 @@ pub(super) struct LimitFlags {
 
 #[derive(clap::Args)]
 pub(super) struct SolveFlags {
+    #[command(flatten)]
+    pub timing: TimingFlags,
+    /// With --days, plan each day this many hours past its end [default: 12]
+    #[arg(long, value_name = "H", requires = "days")]
+    look_ahead: Option<f64>,
     #[command(flatten)]
     pub study: StudyFlags,
     #[command(flatten)]
@@ -96,7 +122,9 @@ impl StudyFlags {
 
 impl SolveFlags {
     pub fn load(&self, source: &Source) -> Result<(Network, Options)> {
-        self.study.load(source, Reading::default(), self.limits.options().method(self.method))
+        let options =
+            self.look_ahead.into_iter().fold(self.limits.options().method(self.method), Options::look_ahead_hours);
+        self.study.load(source, self.timing.reading(), options)
     }
 }
 
@@ -104,7 +132,7 @@ impl SolveFlags {
 #[derive(clap::Args)]
 pub(super) struct PlanFlags {
     /// Use this plan instead of optimizing the network
-    #[arg(long, conflicts_with_all = ["StudyFlags", "method"])]
+    #[arg(long, conflicts_with_all = ["StudyFlags", "TimingFlags", "method"])]
     plan: Option<PathBuf>,
     #[command(flatten)]
     pub solve: SolveFlags,
@@ -113,7 +141,7 @@ pub(super) struct PlanFlags {
 impl PlanFlags {
     /// Whether any flag was given that only a network can honour.
     pub fn shapes_a_plan(&self) -> bool {
-        self.plan.is_some() || self.solve.study != StudyFlags::default()
+        self.plan.is_some() || self.solve.study != StudyFlags::default() || self.solve.timing != TimingFlags::default()
     }
 
     /// Reads the plan, or finds one within this share of the time limit.
@@ -131,5 +159,11 @@ impl PlanFlags {
 /// A plan, and its network read under the plan's options.
 pub(super) fn load_planned(network: &Source, plan: &Path) -> Result<(Network, Plan)> {
     let plan = Plan::load(plan)?;
-    Ok((Network::read(network, &Reading { independent: plan.options.independent, ..Reading::default() })?, plan))
+    Ok((
+        Network::read(
+            network,
+            &Reading { independent: plan.options.independent, timing: plan.timing(), ..Reading::default() },
+        )?,
+        plan,
+    ))
 }

@@ -29,7 +29,7 @@ impl Arguments {
         let (network, root) = Network::read_with_document(&source, &Reading::default())?;
         check_supported(&network).map_err(|error| error.in_file(&source.name))?;
         let (mut folder, mut table) = (OutputFolder::new(&self.out)?, Table::new(["for", "file"]));
-        folder.add("public.toml", part(&root, &network, None)?);
+        folder.add("public.toml", part(&source, &root, &network, None)?);
         table.push(["the coordinator", "public.toml"].map(Cell::from));
         // Some file systems ignore case.
         let mut taken = HashSet::from(["public".to_owned()]);
@@ -40,7 +40,7 @@ impl Arguments {
             }
             let name = format!("{stem}.toml");
             table.push([id, &name].map(Cell::from));
-            folder.add(name, part(&root, &network, Some(index))?);
+            folder.add(name, part(&source, &root, &network, Some(index))?);
         }
         deliver(Some(folder), &table.to_text())
     }

@@ -269,7 +269,7 @@ impl Session {
         let first = self.kept.as_ref().ok_or_else(|| misuse("it has kept no schedule"))?;
         let outages = self.own.outages.iter().zip(self.dispatch(first, import_mw)?);
         let outages = outages.map(|(outage, scenario)| {
-            assemble::outage(&self.own, first, outage, &Topology { closed: Vec::new(), scenario, proven: true })
+            assemble::outage(&self.own, first, outage, &Topology { closed: vec![Vec::new()], scenario, proven: true })
         });
         Ok(assemble::operation(&self.own, first, outages.collect()))
     }

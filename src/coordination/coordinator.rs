@@ -86,7 +86,10 @@ impl<'a> Coordinator<'a> {
             slots.extend(outage.periods.clone().map(|_| index));
             let states = TieStates::all_closed(network, outage, &area);
             for (index, (tie, limits)) in network.ties.iter().zip(&mut limits).enumerate() {
-                limits.resize(slots.len(), tie.limit_mw * crate::solver::evaluate(&states.live(tie, index), &[]));
+                limits.resize(
+                    slots.len(),
+                    tie.limit_mw * crate::solver::evaluate(&states.live(tie, index, outage.periods.start), &[]),
+                );
             }
         }
         let (best, offers, iterations) = Default::default();
@@ -212,7 +215,7 @@ impl<'a> Coordinator<'a> {
                     .map(|(&mw, _)| tidy(mw))
                     .collect()
             };
-            assemble::tie_outcome(network, outage, closed, flow, self.best.proven)
+            assemble::tie_outcome(network, outage, std::slice::from_ref(closed), flow, self.best.proven)
         });
         let outages: Vec<_> = outages.collect();
         let gain = |(holon, settlement): (usize, f64)| Gain {

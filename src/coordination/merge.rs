@@ -24,7 +24,7 @@ pub(crate) fn merge(network: &Network, agreement: Agreement, schedules: Vec<OwnS
             closed_ties: agreed.closed_ties,
             super_holons: agreed.super_holons,
             flow_mw: agreed.flow_mw,
-            ..assemble::tie_outcome(network, outage, &[], |_| Vec::new(), agreed.topology_proven)
+            ..assemble::tie_outcome(network, outage, &[Vec::new()], |_| Vec::new(), agreed.topology_proven)
         })
         .collect();
     let mut holons = IndexMap::new();

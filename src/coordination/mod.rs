@@ -21,7 +21,7 @@ pub(crate) use merge::merge;
 pub(crate) use process::Process;
 
 use crate::error::{Error, Problem, Result};
-use crate::network::Network;
+use crate::network::{Holon, Network};
 use crate::options::Options;
 use crate::plan::{Plan, Scheme};
 
@@ -96,6 +96,21 @@ pub(crate) fn check_supported(network: &Network) -> Result<()> {
         (!network.forecasts.is_empty(), "scenarios"),
         (network.robust.is_some(), "[robust]"),
         (!network.ramp_limits.is_empty(), "[[ramp_limit]]"),
+        (network.feeder.is_some(), "a feeder"),
+        (network.horizon.is_rolling(), "a horizon of several days"),
+        (network.islanding.expected, "the expected-cost objective"),
+        (network.holons.iter().any(Holon::has_recourse), "`quick_start` or `free_in_outage`"),
+        (network.islanding.max_switches.is_some() || network.islanding.reswitching, "`max_switches` or `reswitching`"),
+        (network.outages.iter().any(|outage| !outage.dark.is_empty()), "`failed_holons`"),
+        (
+            network.outages.iter().any(|outage| {
+                outage
+                    .failed_units
+                    .iter()
+                    .any(|&(holon, _)| network.holons[holon].forms_grid() != network.forms_grid(outage, holon))
+            }),
+            "the failure of a holon's grid-forming unit",
+        ),
     ];
     let refused = features.into_iter().filter(|&(present, _)| present);
     let problems: Vec<Problem> = refused

@@ -166,8 +166,9 @@ fn propose(
     for (index, tie) in network.ties.iter().enumerate() {
         let limit = tie.limit_mw.min(1e4);
         let flow = |period: usize| {
-            let [forward, back] =
-                [(); 2].map(|()| program.limited(limit, &[ties.live(tie, index) * limit], format_args!("flow")));
+            let [forward, back] = [(); 2].map(|()| {
+                program.limited(limit, &[ties.live(tie, index, outage.periods.start) * limit], format_args!("flow"))
+            });
             moved += forward.clone() + &back;
             let flow = forward - back;
             imports[tie.to][period] += &flow;
@@ -214,7 +215,7 @@ fn propose(
         };
         let expected = at(&losses).into_iter().map(|loss| loss * scale).collect();
         Proposal {
-            closed: ties.closed_at(&values),
+            closed: ties.closed_at(&values).remove(0),
             flows: flows.iter().map(|flow| at(flow)).collect(),
             expected,
             proven,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::table::Domain::{Any, Efficiency, NonNegative, Positive};
 use super::table::{Ids, Table};
-use crate::network::{FlexibleLoad, Generator, Horizon, Storage};
+use crate::network::{FlexibleLoad, Generator, History, Horizon, Storage};
 use crate::text::tidy;
 
 fn power_range(table: &Table) -> (f64, f64) {
@@ -40,6 +40,7 @@ pub(super) fn boundary(table: &Table, key: &str, hour: f64, horizon: &Horizon) -
 pub(super) fn generator(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Generator {
     let (id, (min_mw, max_mw)) = (table.id(ids), power_range(table));
     let cost_per_mwh = table.number("cost_per_mwh", Any);
+    let (history, initial_mw) = initial_state(table, horizon, (min_mw, max_mw));
     Generator {
         id,
         min_mw,
@@ -57,7 +58,36 @@ pub(super) fn generator(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Gene
         startup_cost: table.number_or("startup_cost", NonNegative, 0.0),
         shutdown_cost: table.number_or("shutdown_cost", NonNegative, 0.0),
         no_load_cost_per_hour: table.number_or("no_load_cost_per_hour", NonNegative, 0.0),
+        history,
+        initial_mw,
+        quick_start: table.flag("quick_start"),
+        grid_forming: table.flag("grid_forming"),
     }
+}
+
+fn initial_state(table: &Table, horizon: &Horizon, (min_mw, max_mw): (f64, f64)) -> (History, Option<f64>) {
+    let (mw, hours) = (table.optional("initial_mw", NonNegative), table.optional("initial_hours", NonNegative));
+    let Some(on) = table.optional_flag("initial_on").or(mw.map(|mw| mw > 0.0)) else {
+        if hours.is_some() {
+            table.require("initial_on", "the state that has lasted `initial_hours`");
+        }
+        return Default::default();
+    };
+    match mw {
+        Some(mw) if on => drop([
+            table.ordered(("min_mw", min_mw), ("initial_mw", mw)),
+            table.ordered(("initial_mw", mw), ("max_mw", max_mw)),
+        ]),
+        Some(mw) if mw > 0.0 => table.report(
+            "initial_mw",
+            "the unit has an output and is off",
+            "set `initial_on = true`, or `initial_mw = 0`",
+        ),
+        _ => {}
+    }
+    let least = table.number_or(if on { "min_up_hours" } else { "min_down_hours" }, NonNegative, 0.0);
+    let must_stay = hours.map_or(0, |hours| horizon.periods_in((least - hours).max(0.0)));
+    (History { was_on: Some(on), must_stay, given: Vec::new() }, if on { mw } else { Some(0.0) })
 }
 
 fn cost_steps(table: &Table, first_price: f64, max_mw: f64) -> Vec<(f64, f64)> {
@@ -115,16 +145,21 @@ pub(super) fn storage(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Storag
         min_run: duration(table, "min_run_hours", horizon),
         charge_efficiency: table.number_or("charge_efficiency", Efficiency, 1.0),
         discharge_efficiency: table.number_or("discharge_efficiency", Efficiency, 1.0),
+        histories: Default::default(),
+        free_in_outage: table.flag("free_in_outage"),
+        grid_forming: table.flag("grid_forming"),
     }
 }
 
 pub(super) fn flexible_load(table: &Table, horizon: &Horizon, ids: &mut Ids) -> FlexibleLoad {
     let (id, (min_mw, max_mw)) = (table.id(ids), power_range(table));
     let energy_mwh = table.number("energy_mwh", NonNegative);
+    // Over several days, a window is one of every day.
+    let day = &Horizon { periods: horizon.cycle.min(horizon.periods), ..*horizon };
     table.require("window_hours", WINDOW_FORM);
-    let window = read_window(table, "window_hours", horizon);
+    let window = read_window(table, "window_hours", day);
     let (price, limit) =
-        (table.optional("inconvenience_per_mwh", NonNegative), read_window(table, "widest_hours", horizon));
+        (table.optional("inconvenience_per_mwh", NonNegative), read_window(table, "widest_hours", day));
     if table.has("widest_hours") {
         table.require("inconvenience_per_mwh", "the price of energy drawn outside `window_hours`");
     }
@@ -136,9 +171,19 @@ pub(super) fn flexible_load(table: &Table, horizon: &Horizon, ids: &mut Ids) -> 
         table.report("widest_hours", "`widest_hours` does not contain `window_hours`", "widen it");
     }
     let (is_known, window) = (window.is_some(), window.unwrap_or_default());
-    let widest = if price.is_some() { limit.unwrap_or(horizon.all()) } else { window.clone() };
+    let widest = if price.is_some() { limit.unwrap_or(day.all()) } else { window.clone() };
     let (min_up, inconvenience_per_mwh) = (duration(table, "min_up_hours", horizon), price.unwrap_or(0.0));
-    let load = FlexibleLoad { id, min_mw, max_mw, energy_mwh, window, widest, inconvenience_per_mwh, min_up };
+    let load = FlexibleLoad {
+        id,
+        min_mw,
+        max_mw,
+        energy_mwh,
+        window,
+        widest,
+        inconvenience_per_mwh,
+        min_up,
+        history: History::default(),
+    };
     if is_known && !(min_mw + energy_mwh).is_nan() {
         check_fit(table, &load, horizon);
     }

@@ -33,15 +33,19 @@ pub(crate) struct Entry {
 }
 
 impl Node {
-    pub(super) fn to_json(&self) -> serde_json::Value {
+    /// The same data, with each series that came from a file written out.
+    pub(super) fn to_json(&self, source: &Source) -> serde_json::Value {
         match &self.value {
             Value::Null => serde_json::Value::Null,
             Value::Flag(flag) => (*flag).into(),
             Value::Number(number) if number.fract() == 0.0 => (*number as i64).into(),
             Value::Number(number) => (*number).into(),
             Value::Text(text) => text.as_str().into(),
-            Value::List(items) => items.iter().map(Self::to_json).collect(),
-            Value::Table(entries) => entries.iter().map(|entry| (entry.key.clone(), entry.node.to_json())).collect(),
+            Value::List(items) => items.iter().map(|item| item.to_json(source)).collect(),
+            Value::Table(entries) => match source.resolved.borrow().get(&self.at) {
+                Some(series) => series.clone().into(),
+                None => entries.iter().map(|entry| (entry.key.clone(), entry.node.to_json(source))).collect(),
+            },
         }
     }
 

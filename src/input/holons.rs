@@ -1,13 +1,13 @@
 //! A `[[holon]]` table.
 
 use super::devices;
-use super::network::{Context, series};
+use super::series::{Context, series};
 use super::table::Domain::{Any, NonNegative, Positive, Share};
 use super::table::{Domain, Ids, Table};
-use crate::network::{DemandResponse, Holon, Kind, ReserveRule};
+use crate::network::{DemandResponse, Holon, Kind, LoadTier, ReserveRule};
 
 pub(super) fn read(table: &Table, context: &Context, market: Option<&[f64]>, isolated: bool, ids: &mut Ids) -> Holon {
-    let (id, kind, horizon) = (table.id(ids), read_kind(table), &context.horizon);
+    let (id, kind, horizon) = (table.id(ids), read_kind(table), context.horizon());
     let grid_limit_mw = if isolated {
         0.0 * table.number_or("grid_limit_mw", NonNegative, 0.0)
     } else {
@@ -64,10 +64,50 @@ pub(super) fn read(table: &Table, context: &Context, market: Option<&[f64]>, iso
             .map(|load| devices::flexible_load(load, horizon, &mut device_ids[2]))
             .collect(),
         demand_response,
+        tiers: Vec::new(),
+        settled: None,
         reserve: table.table("reserve").map(|reserve| read_reserve(&reserve)),
     };
     read_renewables(table, context, &mut holon);
+    read_tiers(table, context, &mut holon);
     holon
+}
+
+/// Without a `load_mw` of the holon's own, tiers that are given in MW make up its load.
+fn read_tiers(table: &Table, context: &Context, holon: &mut Holon) {
+    let (tables, mut ids) = (table.tables("load_tier"), Ids::new());
+    let loads: Vec<Option<Vec<f64>>> =
+        tables.iter().map(|tier| series(tier, "load_mw", NonNegative, context)).collect();
+    for load in loads.iter().flatten().filter(|_| !table.has("load_mw")) {
+        holon.load_mw.iter_mut().zip(load).for_each(|(total, mw)| *total += mw);
+    }
+    for (tier, load) in tables.iter().zip(loads) {
+        let as_share = |load: Vec<f64>| {
+            load.iter().zip(&holon.load_mw).map(|(&mw, total)| if mw == 0.0 { 0.0 } else { mw / total }).collect()
+        };
+        let share = series(tier, "share", Share, context);
+        if share.is_some() == load.is_some() {
+            tier.report(
+                "share",
+                "a tier needs exactly one of `share` and `load_mw`",
+                "give its fraction of the holon's load, or its MW",
+            );
+        }
+        let share = share.or(load.map(as_share)).unwrap_or_default();
+        holon.tiers.push(LoadTier {
+            id: tier.id(&mut ids),
+            share,
+            voll_per_mwh: tier.number("voll_per_mwh", Positive),
+        });
+    }
+    let claimed = |t: usize| holon.tiers.iter().filter_map(|tier| tier.share.get(t)).sum::<f64>();
+    if let Some(t) = context.horizon().all().find(|&t| claimed(t) > 1.0 + 1e-9) {
+        table.report(
+            "load_tier",
+            format!("its tiers come to more than its load in period {}", t + 1),
+            "lower them, or raise the holon's `load_mw`",
+        );
+    }
 }
 
 fn required_series(table: &Table, key: &'static str, domain: Domain, context: &Context) -> Vec<f64> {

@@ -1,13 +1,14 @@
 //! The network file's top level, horizon and ties.
 
 use super::document::{Node, Value};
-use super::table::Domain::{Any, Count, NonNegative, Positive};
-use super::table::{Domain, Ids, Table};
+use super::horizon::Calendar;
+use super::series::{Context, series};
+use super::table::Domain::{Any, Count, NonNegative};
+use super::table::{Ids, Table};
 use super::{NETWORK_FORMAT, Reading, Source, holons, outages, robust, scenarios};
 use crate::error::Result;
-use crate::network::{Audience, Coupling, Horizon, Network, Outage, RampLimit, Tie};
+use crate::network::{Audience, Coupling, Network, Outage, RampLimit, Tie};
 
-const MAX_PERIODS: usize = 1_000_000;
 const MAX_HOLONS: usize = 20_000;
 /// The most holons times periods.
 const MAX_CELLS: usize = 50_000_000;
@@ -48,19 +49,19 @@ pub(super) fn read(source: &Source, root: &Node, reading: &Reading) -> Result<Ne
 fn read_top(top: &Table, reading: &Reading) -> Network {
     let name = top.text("name").map_or_else(|| top.source.stem(), str::to_owned);
     top.require("horizon", "a [horizon] table with the number of `periods`");
-    let mut horizon = top.table("horizon").map_or(UNKNOWN_HORIZON, |table| read_horizon(&table));
+    let mut calendar = top.table("horizon").map_or(Calendar::UNKNOWN, |table| Calendar::read(&table, &reading.timing));
     let tables = holon_tables(top);
-    if tables.len() * horizon.periods > MAX_CELLS {
+    if tables.len() * calendar.horizon.periods > MAX_CELLS {
         let cause = format!(
             "{} holons over {} periods exceed the limit of {MAX_CELLS} holon-periods",
             tables.len(),
-            horizon.periods
+            calendar.horizon.periods
         );
         top.report("horizon", cause, "shorten the horizon");
-        horizon = UNKNOWN_HORIZON;
+        calendar = Calendar::UNKNOWN;
     }
-    let context = Context { horizon };
-    let islanding = outages::read_islanding(top);
+    let (horizon, start, has_timezone) = (calendar.horizon, calendar.start.clone(), calendar.zone.is_some());
+    let (context, islanding) = (Context::new(calendar), outages::read_islanding(top, &horizon));
     let market = top.table("market");
     let day_ahead = market.as_ref().is_some_and(|market| market.flag("day_ahead"));
     let prices = market.and_then(|market| series(&market, "price_per_mwh", Any, &context));
@@ -85,6 +86,10 @@ fn read_top(top: &Table, reading: &Reading) -> Network {
     let mut network = Network {
         name,
         horizon,
+        start,
+        has_timezone,
+        timing: reading.timing.clone(),
+        feeder: None,
         islanding,
         holons,
         ties,
@@ -100,6 +105,9 @@ fn read_top(top: &Table, reading: &Reading) -> Network {
     let (forecasts, risk) = scenarios::read(top, &network, &context, &holon_ids);
     (network.forecasts, network.risk) = (forecasts.into(), risk);
     network.robust = robust::read(top, &network);
+    if !top.source.has_problems() {
+        network.conflicts().into_iter().for_each(|problem| top.report("islanding", problem.cause, problem.fix));
+    }
     if islanding.isolated && !top.source.has_problems() {
         check_isolated_coupling(&network, &tables);
     }
@@ -126,54 +134,6 @@ pub(super) fn holon_tables<'a>(top: &Table<'a>) -> Vec<Table<'a>> {
         _ => {}
     }
     top.tables("holon")
-}
-
-/// Stands in for a horizon with a mistake, so that nothing is checked against it.
-const UNKNOWN_HORIZON: Horizon = Horizon { periods: 0, step_minutes: 60.0, commitment_periods: 1 };
-
-fn read_horizon(table: &Table) -> Horizon {
-    let periods = table.number("periods", Count(MAX_PERIODS));
-    let step_minutes = table.number_or("step_minutes", Positive, 60.0);
-    let block = table.number_or("commitment_minutes", Positive, step_minutes) / step_minutes;
-    if step_minutes < 1.0 || step_minutes > 1440.0 {
-        table.report(
-            "step_minutes",
-            format!("a step of {step_minutes} minutes is out of range"),
-            "give 1 to 1440 minutes",
-        );
-    } else if block < 0.5 || (block - block.round()).abs() > 1e-9 {
-        table.report(
-            "commitment_minutes",
-            "`commitment_minutes` is not a whole number of steps",
-            format!("give a multiple of {step_minutes}"),
-        );
-    } else if !(periods + block).is_nan() {
-        return Horizon {
-            periods: periods as usize,
-            step_minutes,
-            commitment_periods: block.round().min(periods) as usize,
-        };
-    }
-    UNKNOWN_HORIZON
-}
-
-/// What a series is read against.
-pub(super) struct Context {
-    pub horizon: Horizon,
-}
-
-/// One number a period, given as such or as one for all of them.
-pub(super) fn series(table: &Table, key: &'static str, domain: Domain, context: &Context) -> Option<Vec<f64>> {
-    let horizon = &context.horizon;
-    let node = table.get(key)?;
-    let Value::List(items) = &node.value else {
-        return Some(vec![table.number_in(key, node, domain); horizon.periods]);
-    };
-    if horizon.periods > 0 && items.len() != horizon.periods {
-        let cause = format!("`{key}` has {} values for {} periods", items.len(), horizon.periods);
-        table.report(key, cause, format!("give {} values, or one number without brackets", horizon.periods));
-    }
-    Some(items.iter().map(|item| table.number_in(key, item, domain)).collect())
 }
 
 pub(super) fn read_ties(top: &Table, holon_ids: &Ids) -> (Vec<Tie>, Ids) {
@@ -240,7 +200,7 @@ fn read_ramp_limits(top: &Table, context: &Context, holon_ids: &Ids) -> Vec<Ramp
             table.report("holons", "`holons` is empty", "name the holons on the feeder, or leave it out for all");
         }
         let prosumers_mw =
-            series(&table, "prosumers_mw", Any, context).unwrap_or_else(|| vec![0.0; context.horizon.periods]);
+            series(&table, "prosumers_mw", Any, context).unwrap_or_else(|| vec![0.0; context.horizon().periods]);
         RampLimit {
             id: table.id(&mut ids),
             holons,

@@ -25,6 +25,10 @@ pub(super) fn read(top: &Table, network: &Network) -> Option<Robust> {
         (!network.ramp_limits.is_empty(), "[[ramp_limit]]"),
         (any(|holon| holon.reserve.is_some()), "a reserve requirement"),
         (any(|holon| !holon.demand_response.is_empty()), "demand response"),
+        (any(|holon| !holon.tiers.is_empty()), "load tiers"),
+        (any(crate::network::Holon::has_recourse), "`quick_start` or `free_in_outage`"),
+        (rules.max_switches.is_some() || rules.reswitching, "`max_switches` or `reswitching`"),
+        (rules.expected, "the expected objective"),
     ];
     for (_, other) in conflicts.into_iter().filter(|&(conflicts, _)| conflicts) {
         table.report("", format!("it cannot be combined with {other}"), "remove one of the two");

@@ -1,7 +1,7 @@
 //! A network's scenarios: listed, crossed from discrete forecast errors, or sampled and reduced.
 
 use super::holons::read_renewables;
-use super::network::{Context, series};
+use super::series::{Context, series};
 use super::table::Domain::{Any, Count, Efficiency, NonNegative, Share, Whole};
 use super::table::{Ids, Table};
 use crate::network::{Forecast, Network, Risk};
@@ -189,6 +189,14 @@ fn crossed(table: &Table, network: &Network) -> Vec<Forecast> {
 }
 
 fn error_states(table: &Table) -> Vec<(f64, f64)> {
+    let given = |keys: [&'static str; 2]| keys.map(|key| table.get(key).is_some()).contains(&true);
+    if given(["std", "states"]) & given(["errors", "probabilities"]) {
+        table.report(
+            "",
+            "it has both a normal error and a list of errors",
+            "give `std` and `states`, or `errors` and `probabilities`",
+        );
+    }
     if !table.has("errors") {
         return discretised_normal(table.number("std", Share), table.number_or("states", Count(99), 5.0) as usize);
     }

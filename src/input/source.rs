@@ -1,15 +1,17 @@
 //! A file's text, and the problems found in it.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::error::{Error, Problem, Result};
 
 /// The largest network or data file, in bytes. Plans may be [`MAX_PLAN_BYTES`].
-const MAX_FILE_BYTES: u64 = 256 << 20;
+pub(super) const MAX_FILE_BYTES: u64 = 256 << 20;
 pub(super) const MAX_PLAN_BYTES: u64 = 4 << 30;
 /// Past this many, further problems are only counted.
 const MAX_PROBLEMS: usize = 200;
@@ -19,6 +21,26 @@ pub(crate) struct Source {
     pub text: String,
     /// Each with the byte at which it lies.
     problems: RefCell<Vec<(usize, Problem)>>,
+    /// Where the files that it names are looked for.
+    folder: PathBuf,
+    /// Those that have been read, by the name that it gives them.
+    files: RefCell<BTreeMap<String, Arc<[u8]>>>,
+    /// The values of each series that came from a file, by the byte at which its table starts.
+    pub(super) resolved: RefCell<BTreeMap<usize, Vec<f64>>>,
+}
+
+/// A network file with the data files that it names, so that it can be read again anywhere.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Bundle {
+    pub name: String,
+    pub text: String,
+    pub files: BTreeMap<String, Arc<[u8]>>,
+}
+
+impl Bundle {
+    pub fn source(&self) -> Source {
+        Source { files: RefCell::new(self.files.clone()), ..Source::new(&self.name, &self.text) }
+    }
 }
 
 impl Source {
@@ -27,6 +49,9 @@ impl Source {
             name: name.to_owned(),
             text: text.trim_start_matches('\u{feff}').to_owned(),
             problems: RefCell::default(),
+            folder: Path::new(name).parent().unwrap_or(Path::new("")).to_owned(),
+            files: RefCell::default(),
+            resolved: RefCell::default(),
         }
     }
 
@@ -54,6 +79,26 @@ impl Source {
         Ok(source)
     }
 
+    /// Reads a data file. Only its labels can be other than ASCII, so a legacy code page is no reason to refuse it.
+    pub(super) fn decode_data(name: &str, bytes: &[u8]) -> Self {
+        Self::decode(name, bytes).unwrap_or_else(|_| Self::new(name, &WINDOWS_1252.decode(bytes).0))
+    }
+
+    /// A file that this one names.
+    pub(super) fn beside(&self, name: &str) -> Result<Arc<[u8]>> {
+        if let Some(bytes) = self.files.borrow().get(name) {
+            return Ok(Arc::clone(bytes));
+        }
+        let bytes: Arc<[u8]> = read_bytes(&self.folder.join(name.replace('\\', "/")), MAX_FILE_BYTES)?.into();
+        self.files.borrow_mut().insert(name.to_owned(), Arc::clone(&bytes));
+        Ok(bytes)
+    }
+
+    /// With the files that have been read so far.
+    pub fn bundle(&self) -> Bundle {
+        Bundle { name: self.name.clone(), text: self.text.clone(), files: self.files.borrow().clone() }
+    }
+
     /// The file's name without its folder or extension.
     pub(super) fn stem(&self) -> String {
         Path::new(&self.name).file_stem().map_or_else(|| self.name.clone(), |stem| stem.to_string_lossy().into_owned())
@@ -71,6 +116,10 @@ impl Source {
 
     pub(super) fn has_problems(&self) -> bool {
         !self.problems.borrow().is_empty()
+    }
+
+    pub(super) fn problem_count(&self) -> usize {
+        self.problems.borrow().len()
     }
 
     /// Fails if anything has been reported.

@@ -2,18 +2,26 @@
 
 use serde_json::{Map, Value, json};
 
+use super::Source;
 use super::document::Node;
 use crate::error::{Error, Result};
 use crate::network::{HolonIndex, Network};
 
-const PUBLIC_KEYS: [&str; 6] = ["format", "name", "horizon", "islanding", "tie", "outage"];
+const PUBLIC_KEYS: [&str; 7] = ["format", "name", "horizon", "islanding", "tie", "outage", "outage_family"];
 
 /// The TOML of the public file, or of one holon's private file. `root` is the document of `network`.
 ///
 /// Both are network files in which the other holons are reduced to their id, their kind and
 /// whether they have a grid connection.
-pub(crate) fn part(root: &Node, network: &Network, owner: Option<HolonIndex>) -> Result<String> {
-    let Value::Object(mut whole) = root.to_json() else { return Ok(String::new()) };
+pub(crate) fn part(source: &Source, root: &Node, network: &Network, owner: Option<HolonIndex>) -> Result<String> {
+    let Value::Object(mut whole) = root.to_json(source) else { return Ok(String::new()) };
+    if network.outages.iter().any(|outage| outage.in_family && !outage.failed_units.is_empty()) {
+        return Err(Error::usage(
+            "a family of unit outages would make every unit's id public",
+            "list those outages as [[outage]] tables",
+        )
+        .in_file(&source.name));
+    }
     let mut file = Map::new();
     file.insert("name".into(), json!(network.name));
     match owner {

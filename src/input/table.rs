@@ -30,7 +30,7 @@ pub(super) enum Domain {
 }
 
 impl Domain {
-    fn holds(self, number: f64) -> bool {
+    pub fn holds(self, number: f64) -> bool {
         number.abs() <= LARGEST
             && match self {
                 Self::Any => true,
@@ -43,7 +43,7 @@ impl Domain {
             }
     }
 
-    fn describe(self) -> String {
+    pub fn describe(self) -> String {
         match self {
             Self::Any => "a number from -1e9 to 1e9".into(),
             Self::NonNegative => "a number from 0 to 1e9".into(),
@@ -149,6 +149,20 @@ impl<'a> Table<'a> {
                 false
             }
         })
+    }
+
+    pub fn optional_flag(&self, key: &'static str) -> Option<bool> {
+        Some(self.flag(key)).filter(|_| self.has(key))
+    }
+
+    /// One number, or a list of at least one.
+    pub fn one_or_more(&self, key: &'static str, domain: Domain) -> Option<Vec<f64>> {
+        let node = self.get(key)?;
+        let items = match &node.value {
+            Value::List(items) if !items.is_empty() => items,
+            _ => std::slice::from_ref(node),
+        };
+        Some(items.iter().map(|item| self.number_in(key, item, domain)).collect())
     }
 
     pub fn text_in(&self, key: &str, node: &'a Node) -> Option<&'a str> {
@@ -287,7 +301,8 @@ impl Drop for Table<'_> {
                 // A misspelt key is one mistake, not an unknown key and a missing one.
                 missing.retain(|&(required, _)| Some(required) != meant);
                 let mut keys = known.clone();
-                keys.dedup();
+                let mut listed = HashSet::new();
+                keys.retain(|key| listed.insert(*key));
                 let fix = meant.map_or_else(
                     || format!("remove it or move it; the keys here are {}", keys.join(", ")),
                     |meant| format!("did you mean `{meant}`?"),

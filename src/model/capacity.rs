@@ -37,7 +37,8 @@ impl Capacity {
         t: usize,
     ) -> Self {
         let holon_capacity = |index: HolonIndex| {
-            let (holon, commitment) = (&network.holons[index], &first.commitment[index]);
+            let (holon, commitment) =
+                (&network.holons[index], scenario.holons[&index].states.as_ref().unwrap_or(&first.commitment[index]));
             let loads = holon.flexible_loads.iter().zip(&commitment.flexible_loads);
             let mut devices: Vec<Choice> = loads
                 .map(|(load, state)| {
@@ -63,7 +64,12 @@ impl Capacity {
         };
         let tie_capacity = |(&index, flow): (&usize, &super::Track)| {
             let tie = &network.ties[index];
-            TieCapacity { ends: tie.ends(), limit_mw: tie.limit_mw, live: ties.live(tie, index), flow: flow[t].clone() }
+            TieCapacity {
+                ends: tie.ends(),
+                limit_mw: tie.limit_mw,
+                live: ties.live(tie, index, t),
+                flow: flow[t].clone(),
+            }
         };
         Self {
             holons: (0..network.holons.len()).map(holon_capacity).collect(),

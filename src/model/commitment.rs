@@ -3,7 +3,7 @@
 use super::flexible_load::{self, LoadStates};
 use super::switching::Switching;
 use super::{Model, Owner, Track, generator, storage};
-use crate::network::{Holon, Horizon};
+use crate::network::{Holon, HolonIndex, Horizon, Outage};
 use crate::solver::Expression;
 
 /// One holon's commitment, in the order of its devices.
@@ -43,6 +43,24 @@ impl Commitment {
             }
         });
         each.collect()
+    }
+
+    /// The states in an outage, for a holon with devices that may leave the schedule's.
+    pub(super) fn in_outage(&self, model: &mut Model, index: HolonIndex, outage: &Outage, dark: bool) -> Option<Self> {
+        let holon = Some(&model.network.holons[index]).filter(|holon| holon.has_recourse())?;
+        model.own(Owner::Holon(index));
+        let (mut own, name) = (self.clone(), |device: &str| format!("{},{},{device}", outage.id, holon.id));
+        for (k, (unit, state)) in holon.generators.iter().zip(&mut own.generators).enumerate() {
+            if unit.quick_start && !dark && !outage.failed_units.contains(&(index, k)) {
+                *state = generator::start_quickly(model, unit, state, outage.periods.clone(), &name(&unit.id));
+            }
+        }
+        for (store, modes) in
+            holon.storage.iter().zip(&mut own.storage).filter(|(store, _)| store.free_in_outage && !dark)
+        {
+            *modes = storage::free_modes(&mut model.program, modes, outage.periods.clone(), &name(&store.id));
+        }
+        Some(own)
     }
 
     pub fn fixed(&self, values: &[f64]) -> Self {

@@ -4,7 +4,7 @@ use super::span::{Envelope, Span};
 use super::storage::{self, StorageDispatch};
 use super::track::fixed;
 use super::{Commitment, Model, Owner, Place, Track, flexible_load, generator, relief::Relief};
-use crate::network::{Holon, HolonIndex, Horizon, Outage};
+use crate::network::{Holon, HolonIndex, Horizon, Outage, Settled};
 use crate::solver::{Expression, weighted};
 
 /// Powers in MW.
@@ -19,8 +19,10 @@ pub(crate) struct Dispatch {
     pub exchange: Track,
     pub spill: Track,
     pub relief: Relief,
-    /// What fuel costs an hour beyond each unit's first price, summed over its periods.
-    dearer_fuel: Expression,
+    /// An outage's own states, where they may differ from the schedule's.
+    pub states: Option<Commitment>,
+    /// What fuel costs an hour beyond each unit's first price.
+    dearer_fuel: Vec<Track>,
 }
 
 impl Dispatch {
@@ -46,7 +48,7 @@ impl Dispatch {
             }
             let output = generator::dispatch(model, unit, state, &span, &name);
             generator::cap_energy(model, unit, &output, span.past, &name);
-            dispatch.dearer_fuel += generator::dearer_fuel(model, unit, state, &output, &name);
+            dispatch.dearer_fuel.push(generator::dearer_fuel(model, unit, state, &output, &name));
             dispatch.generators.push(output);
         }
         for (k, (store, modes)) in holon.storage.iter().zip(&commitment.storage).enumerate() {
@@ -90,6 +92,10 @@ impl Dispatch {
         dispatch
     }
 
+    pub(super) fn with_states(self, states: Option<Commitment>) -> Self {
+        Self { states, ..self }
+    }
+
     pub fn periods(&self) -> std::ops::Range<usize> {
         self.spill.periods()
     }
@@ -119,19 +125,37 @@ impl Dispatch {
         model.program.equal(supply, self.load_mw(holon, t), format_args!("balance({scenario},{},{})", holon.id, t + 1));
     }
 
-    /// What its fuel, purchases, curtailment and relief outside an outage cost.
-    pub fn running_cost(&self, holon: &Holon, horizon: &Horizon) -> Expression {
-        let fuel = holon
+    /// Holds the first periods at what an earlier step of a rolling horizon decided.
+    pub(super) fn settle(&self, model: &mut Model, settled: &Settled) {
+        let devices = self
             .generators
             .iter()
-            .zip(&self.generators)
-            .flat_map(|(unit, output)| output.items().iter().map(|mw| (unit.cost_per_mwh, mw)));
+            .zip(&settled.generators)
+            .chain(self.storage.iter().map(|storage| &storage.mw).zip(&settled.storage))
+            .chain(self.flexible_loads.iter().zip(&settled.flexible_loads))
+            .chain(self.relief.demand_response.iter().zip(&settled.demand_response));
+        let others = [
+            (&self.grid, &settled.grid),
+            (&self.relief.shed, &settled.unserved),
+            (&self.relief.dump, &settled.surplus),
+        ];
+        for (power, &mw) in devices.chain(others).flat_map(|(track, values)| track.items().iter().zip(values)) {
+            model.program.equal(power.clone(), mw, format_args!("settled"));
+        }
+    }
+
+    /// What its fuel, purchases, curtailment and relief outside an outage cost, within `horizon`.
+    pub fn running_cost(&self, holon: &Holon, horizon: &Horizon) -> Expression {
+        let fuel = holon.generators.iter().map(|unit| unit.cost_per_mwh).zip(&self.generators);
+        let flat = fuel
+            .chain(self.dearer_fuel.iter().map(|track| (1.0, track)))
+            .chain([(holon.curtailment_per_mwh, &self.spill)]);
+        let flat = flat.flat_map(|(price, track)| horizon.clip(&track.periods()).map(move |t| (price, &track[t])));
         let purchases = [(&self.grid, &holon.price_per_mwh), (&self.neighbour, &holon.neighbour_price_per_mwh)];
-        let purchases =
-            purchases.into_iter().flat_map(|(track, prices)| track.periods().map(move |t| (prices[t], &track[t])));
-        let curtailment = self.spill.items().iter().map(|mw| (holon.curtailment_per_mwh, mw));
-        (weighted(fuel.chain(purchases).chain(curtailment)) + &self.dearer_fuel + self.relief.hourly_cost(holon))
-            * horizon.step_hours()
+        let purchases = purchases
+            .into_iter()
+            .flat_map(|(track, prices)| horizon.clip(&track.periods()).map(move |t| (prices[t], &track[t])));
+        (weighted(flat.chain(purchases)) + self.relief.hourly_cost(holon, horizon)) * horizon.step_hours()
     }
 
     pub fn fixed(&self, values: &[f64]) -> Self {
@@ -144,7 +168,8 @@ impl Dispatch {
             exchange: self.exchange.fixed(values),
             spill: self.spill.fixed(values),
             relief: self.relief.fixed(values),
-            dearer_fuel: crate::solver::evaluate(&self.dearer_fuel, values).into(),
+            states: self.states.as_ref().map(|states| states.fixed(values)),
+            dearer_fuel: fixed(&self.dearer_fuel, values),
         }
     }
 }

@@ -12,6 +12,7 @@ mod relief;
 mod reserve;
 mod scenario;
 mod span;
+mod stage;
 mod storage;
 mod switching;
 mod ties;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::track::fixed;
 use super::{Dispatch, Model, Track};
-use crate::network::{Holon, Outage};
+use crate::network::{Holon, Horizon, Outage};
 use crate::solver::{Expression, weighted};
 
 /// Each track is in MW, and covers the dispatch's periods or, where it cannot be used, fewer.
@@ -15,6 +15,8 @@ use crate::solver::{Expression, weighted};
 pub(crate) struct Relief {
     pub demand_response: Vec<Track>,
     pub shed: Track,
+    /// The parts of `shed` that fall on the load tiers. Exact when minimised.
+    tiers: Vec<Track>,
     pub dump: Track,
     /// The outage's periods.
     during: Range<usize>,
@@ -58,6 +60,24 @@ impl Relief {
                 program.limited(holon.load_mw[t] + most_flexible, &[load], format_args!("shed({at},{})", t + 1))
             }
         });
+        for (k, tier) in holon.tiers.iter().enumerate() {
+            relief.tiers.push(Track::over(periods.clone(), |t| {
+                let own = || {
+                    program.continuous(
+                        0.0,
+                        tier.share[t] * holon.load_mw[t],
+                        format_args!("shed({at},{},{})", tier.id, t + 1),
+                    )
+                };
+                scheduled(t).map_or_else(own, |same| same.tiers[k][t].clone())
+            }));
+        }
+        for t in periods.clone().filter(|&t| !holon.tiers.is_empty() && scheduled(t).is_none()) {
+            let rest = shed[t].clone() - weighted(relief.tiers.iter().map(|tier| (1.0, &tier[t])));
+            let claimed: f64 = holon.tiers.iter().map(|tier| tier.share[t] * holon.load_mw[t]).sum();
+            program.at_least(rest.clone(), 0.0, format_args!("tiers({at},{})", t + 1));
+            program.at_most(rest, dispatch.load_mw(holon, t) - claimed, format_args!("untiered({at},{})", t + 1));
+        }
         let dump = Track::over(periods, |t| {
             scheduled(t).map_or_else(
                 || program.continuous(0.0, f64::INFINITY, format_args!("dump({at},{})", t + 1)),
@@ -83,15 +103,16 @@ impl Relief {
 
     fn hourly(&self, holon: &Holon, counts: impl Fn(usize) -> bool) -> Expression {
         let steps = holon.demand_response.iter().map(|step| step.price_per_mwh).zip(&self.demand_response);
-        let tracks = steps.chain([(holon.voll_per_mwh, &self.shed), (holon.voll_per_mwh, &self.dump)]);
+        let tiers = holon.tiers.iter().map(|tier| tier.voll_per_mwh - holon.voll_per_mwh).zip(&self.tiers);
+        let tracks = steps.chain(tiers).chain([(holon.voll_per_mwh, &self.shed), (holon.voll_per_mwh, &self.dump)]);
         weighted(
             tracks.flat_map(|(price, track)| track.periods().filter(|&t| counts(t)).map(move |t| (price, &track[t]))),
         )
     }
 
     /// Its price an hour, summed over the periods outside the outage.
-    pub(super) fn hourly_cost(&self, holon: &Holon) -> Expression {
-        self.hourly(holon, |t| !self.during.contains(&t))
+    pub(super) fn hourly_cost(&self, holon: &Holon, horizon: &Horizon) -> Expression {
+        self.hourly(holon, |t| t < horizon.periods && !self.during.contains(&t))
     }
 
     /// Its price an hour, summed over the outage's periods.
@@ -108,6 +129,7 @@ impl Relief {
         Self {
             demand_response: fixed(&self.demand_response, values),
             shed: self.shed.fixed(values),
+            tiers: fixed(&self.tiers, values),
             dump: self.dump.fixed(values),
             during: self.during.clone(),
         }

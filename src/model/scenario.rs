@@ -8,7 +8,7 @@ use super::span::Span;
 use super::ties::TieStates;
 use super::track::fixed;
 use super::{Commitment, Dispatch, Envelope, Model, Owner, Place, Track, limits, reserve};
-use crate::network::{Area, HolonIndex, Network, Outage, TieIndex};
+use crate::network::{Area, HolonIndex, Horizon, Network, Outage, TieIndex};
 use crate::solver::Expression;
 
 /// The dispatch of an area's holons, and the flows on its ties from `from` to `to`.
@@ -33,6 +33,7 @@ impl FirstStage {
         for (index, (holon, states)) in network.holons.iter().zip(commitment.iter()).enumerate() {
             let span = Span { is_schedule: true, periods: all.clone(), stopped: 0..0, past: None, envelope: None };
             let dispatch = Dispatch::new(model, index, states, None, &span);
+            holon.settled.iter().for_each(|settled| dispatch.settle(model, settled));
             for (store, storage) in holon.storage.iter().zip(&dispatch.storage) {
                 let place = Place { holon: index, outage: None, period: all.end - 1 };
                 let missing = model
@@ -50,11 +51,29 @@ impl FirstStage {
 
     /// One holon's share of the grid-connected cost (eq. 6.1).
     pub fn holon_cost(&self, network: &Network, index: HolonIndex) -> Expression {
+        self.holon_cost_of(network, index, &self.grid_connected.holons[&index])
+    }
+
+    /// The same for any scenario's dispatch, which follows the schedule until it begins.
+    fn holon_cost_of(&self, network: &Network, index: HolonIndex, dispatch: &Dispatch) -> Expression {
         let (holon, horizon) = (&network.holons[index], &network.horizon);
         let reserve_price = holon.reserve.as_ref().map_or(0.0, |rule| rule.price_per_mw_hour * horizon.step_hours());
-        self.commitment[index].cost(holon, horizon)
-            + self.grid_connected.holons[&index].running_cost(holon, horizon)
+        let before = Horizon { periods: dispatch.periods().start, ..*horizon };
+        dispatch.states.as_ref().unwrap_or(&self.commitment[index]).cost(holon, horizon)
+            + self.grid_connected.holons[&index].running_cost(holon, &before)
+            + dispatch.running_cost(holon, horizon)
             + self.reserve_mw[index].sum(horizon.all()) * reserve_price
+    }
+
+    /// The cost of an outage's scenario that is modelled to the horizon's end, apart from its loss.
+    pub fn scenario_cost(&self, network: &Network, scenario: &Scenario) -> Expression {
+        scenario.total(|holon, dispatch| self.holon_cost_of(network, holon, dispatch))
+    }
+
+    /// What an outage's weight multiplies in the objective.
+    pub fn burden(&self, network: &Network, scenario: &Scenario) -> Expression {
+        let loss = scenario.loss(network);
+        if network.islanding.expected { loss + self.scenario_cost(network, scenario) } else { loss }
     }
 
     pub fn inconvenience(&self, network: &Network) -> Expression {
@@ -97,18 +116,19 @@ impl FirstStage {
         let (network, mut scenario) = (model.network, Scenario::default());
         for &holon in &area.holons {
             let schedule = &self.grid_connected.holons[&holon];
-            let past = (!network.islanding.foresight).then_some(schedule);
-            let envelope = envelope(holon);
-            let periods = match (envelope, past) {
-                (Some(_), _) => outage.periods.clone(),
-                (None, Some(_)) => outage.periods.start..network.horizon.periods,
-                (None, None) => network.horizon.all(),
-            };
+            let (envelope, from) = (envelope(holon), network.prepared_from(outage));
+            let periods = if envelope.is_some() { outage.periods.clone() } else { from..network.horizon.periods };
+            let past = (periods.start == from).then_some(schedule);
             let stopped = if ties.dark[holon] { outage.periods.clone() } else { 0..0 };
             let span = Span { is_schedule: false, periods, stopped, past, envelope };
-            scenario
-                .holons
-                .insert(holon, Dispatch::new(model, holon, &self.commitment[holon], Some((outage, schedule)), &span));
+            let scheduled = &self.commitment[holon];
+            let states = match &ties.devices {
+                Some(chosen) => chosen.get(&holon).cloned(),
+                None => scheduled.in_outage(model, holon, outage, ties.dark[holon]),
+            };
+            let dispatch =
+                Dispatch::new(model, holon, states.as_ref().unwrap_or(scheduled), Some((outage, schedule)), &span);
+            scenario.holons.insert(holon, dispatch.with_states(states));
         }
         scenario.connect(model, area, Some((outage, ties)));
         scenario
@@ -129,7 +149,9 @@ impl Scenario {
             let periods = if tie.normally_closed { self.holons[&tie.from].periods() } else { during.clone() };
             let flow = Track::over(periods, |t| {
                 let (limit, live) = match event {
-                    Some((outage, ties)) if outage.strikes(t) => (tie.limit_mw.min(useful_mw), ties.live(tie, index)),
+                    Some((outage, ties)) if outage.strikes(t) => {
+                        (tie.limit_mw.min(useful_mw), ties.live(tie, index, t))
+                    }
                     _ => (tie.limit_mw, f64::from(tie.normally_closed).into()),
                 };
                 let flow = model.program.gated(
@@ -177,7 +199,7 @@ impl Scenario {
         for (&index, flow) in &self.flows {
             let tie = &model.network.ties[index];
             for t in outage.periods.clone().filter(|&t| outage.strikes(t)) {
-                let limit = [ties.live(tie, index) * tie.limit_mw];
+                let limit = [ties.live(tie, index, t) * tie.limit_mw];
                 let size = model.program.limited(tie.limit_mw, &limit, format_args!("moved({},{})", tie.id, t + 1));
                 model.program.at_least(size.clone(), &flow[t], format_args!("moved_forward"));
                 model.program.at_least(size.clone(), -flow[t].clone(), format_args!("moved_back"));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::flexible_load::{self, LoadEnvelope};
 use super::storage::{self, LevelEnvelope};
-use super::{Commitment, Dispatch, Model, Owner, Track, generator};
+use super::{Commitment, Dispatch, Model, Owner, generator};
 use crate::network::HolonIndex;
 
 /// The periods in which something gets variables.
@@ -42,9 +42,9 @@ impl<'a> Span<'a, Dispatch, Envelope> {
 /// With it, an outage needs variables for its own periods alone. It ignores the balance in the
 /// other periods, so it is a relaxation.
 pub(crate) struct Envelope {
-    pub(super) generators: Vec<Option<Track>>,
+    pub(super) generators: Vec<generator::OutputEnvelope>,
     pub(super) storage: Vec<LevelEnvelope>,
-    pub(super) flexible_loads: Vec<LoadEnvelope>,
+    pub(super) flexible_loads: Vec<Vec<LoadEnvelope>>,
 }
 
 impl Envelope {
@@ -52,14 +52,16 @@ impl Envelope {
         model.own(Owner::Holon(index));
         let holon = &model.network.holons[index];
         let name = |device: &str| format!("envelope,{},{device}", holon.id);
-        let generators = holon.generators.iter().zip(&commitment.generators);
-        let stores = holon.storage.iter().zip(&commitment.storage);
+        let generators = holon.generators.iter().zip(&commitment.generators).zip(&grid_connected.generators);
+        let stores = holon.storage.iter().zip(&commitment.storage).zip(&grid_connected.storage);
         let loads = holon.flexible_loads.iter().zip(&commitment.flexible_loads).zip(&grid_connected.flexible_loads);
         Self {
             generators: generators
-                .map(|(unit, state)| generator::highest_output(model, unit, state, &name(&unit.id)))
+                .map(|((unit, state), output)| generator::envelope(model, unit, state, output, &name(&unit.id)))
                 .collect(),
-            storage: stores.map(|(store, modes)| storage::envelope(model, store, modes, &name(&store.id))).collect(),
+            storage: stores
+                .map(|((store, modes), own)| storage::envelope(model, store, modes, &own.mwh, &name(&store.id)))
+                .collect(),
             flexible_loads: loads
                 .map(|((load, states), draw)| flexible_load::envelope(model, load, states, draw, &name(&load.id)))
                 .collect(),

@@ -42,13 +42,26 @@ impl StorageDispatch {
 
 pub(super) fn commit(model: &mut Model, store: &Storage, name: &str) -> Modes {
     let horizon = model.network.horizon;
-    let rules = Rules { allowed: horizon.all(), min_up: store.min_run, min_down: 0, needs_starts: model.tight };
-    let charge = Switching::new(model, &rules, &format!("{name},charge"));
-    let discharge = Switching::new(model, &rules, &format!("{name},discharge"));
+    let [charge, discharge] =
+        [("charge", &store.histories[0]), ("discharge", &store.histories[1])].map(|(mode, history)| {
+            let rules =
+                Rules { allowed: &|_| true, min_up: store.min_run, min_down: 0, needs_starts: model.tight, history };
+            Switching::new(model, &rules, &format!("{name},{mode}"))
+        });
     for t in horizon.all().step_by(horizon.commitment_periods) {
         model.program.at_most(charge.on[t].clone() + &discharge.on[t], 1.0, format_args!("one_mode({name},{})", t + 1));
     }
     Modes { charge, discharge }
+}
+
+/// Modes that are chosen afresh in each of an outage's periods.
+pub(super) fn free_modes(program: &mut Program, modes: &Modes, periods: std::ops::Range<usize>, name: &str) -> Modes {
+    let [charge, discharge] = ["charge", "discharge"]
+        .map(|mode| Track::over(periods.clone(), |t| program.binary(format_args!("on({name},{mode},{})", t + 1))));
+    periods.for_each(|t| {
+        program.at_most(charge[t].clone() + &discharge[t], 1.0, format_args!("one_mode({name},{})", t + 1))
+    });
+    Modes { charge: modes.charge.overridden(&charge), discharge: modes.discharge.overridden(&discharge) }
 }
 
 /// The level's change over one period (eq. 6.13).
@@ -56,7 +69,13 @@ fn gain_mwh(store: &Storage, hours: f64, charge_mw: &Expression, discharge_mw: &
     weighted([(store.charge_efficiency * hours, charge_mw), (-hours / store.discharge_efficiency, discharge_mw)])
 }
 
-pub(super) fn envelope(model: &mut Model, store: &Storage, modes: &Modes, name: &str) -> LevelEnvelope {
+pub(super) fn envelope(
+    model: &mut Model,
+    store: &Storage,
+    modes: &Modes,
+    scheduled: &Track,
+    name: &str,
+) -> LevelEnvelope {
     let (horizon, program) = (model.network.horizon, &mut model.program);
     let best_gain = |t: usize| {
         let (charge, discharge) =
@@ -82,6 +101,9 @@ pub(super) fn envelope(model: &mut Model, store: &Storage, modes: &Modes, name: 
         let (mut usable, capacity) =
             (Expression::from(store.initial_mwh - store.min_mwh), store.capacity_mwh - store.min_mwh);
         Track::over(0..last, |t| {
+            if t > 0 && t % horizon.cycle == 0 {
+                usable = scheduled[t - 1].clone() - store.min_mwh;
+            }
             let most = usable.clone() + best_gain(t);
             let variable = |program: &mut Program| {
                 program.limited(capacity, std::slice::from_ref(&most), format_args!("fullest({name},{})", t + 1))
@@ -171,7 +193,8 @@ fn account_by_mode(
         let most_so_far = usable.min(initial + t as f64 * hours * store.max_mw * store.charge_efficiency);
         let leaves_charging = if t == 0 { in_charge.clone() * -initial } else { modes.charge.stop(t) * most_so_far };
         let least = charging - leaves_charging + &gained;
-        let most = discharging + modes.discharge.start[t].clone() * most_so_far - &spent;
+        let enters = if t == 0 { in_discharge } else { &modes.discharge.start[t] };
+        let most = discharging + enters.clone() * most_so_far - &spent;
         charging = program.auxiliary(usable, format_args!("charging({at})"));
         discharging = program.auxiliary(usable, format_args!("discharging({at})"));
         let idling = level[t].clone() - store.min_mwh - &charging - &discharging;

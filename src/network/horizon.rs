@@ -11,6 +11,9 @@ pub(crate) struct Horizon {
     pub step_minutes: f64,
     /// On/off states and storage modes change only every this many periods.
     pub commitment_periods: usize,
+    /// Flexible loads, fuel caps and foresight begin anew after this many periods: a day in a
+    /// rolling horizon, and otherwise the whole of it.
+    pub cycle: usize,
 }
 
 impl Horizon {
@@ -39,13 +42,22 @@ impl Horizon {
         ((self.hour(period) - hour).abs() <= TOLERANCE_HOURS).then_some(period)
     }
 
-    /// The start of `period` as `HH:MM` after the horizon's start.
-    pub fn clock(&self, period: usize) -> String {
-        let minutes = (period as f64 * self.step_minutes).round() as u64;
-        format!("{:02}:{:02}", minutes / 60, minutes % 60)
+    /// Each cycle's periods. The last may reach past the horizon's end.
+    pub fn cycles(&self) -> impl Iterator<Item = Range<usize>> + use<> {
+        let cycle = self.cycle.max(1);
+        self.all().step_by(cycle).map(move |first| first..first + cycle)
     }
 
-    pub fn clock_span(&self, periods: &Range<usize>) -> String {
-        format!("{}-{}", self.clock(periods.start), self.clock(periods.end))
+    pub fn cycle_start(&self, period: usize) -> usize {
+        period - period % self.cycle
+    }
+
+    /// The part of `periods` that lies within the horizon.
+    pub fn clip(&self, periods: &Range<usize>) -> Range<usize> {
+        periods.start.min(self.periods)..periods.end.min(self.periods)
+    }
+
+    pub fn is_rolling(&self) -> bool {
+        self.cycle < self.periods
     }
 }

@@ -1,5 +1,6 @@
 //! The validated, immutable domain: holons, their devices, ties and outages.
 
+mod calendar;
 mod devices;
 mod graph;
 mod horizon;
@@ -7,15 +8,18 @@ mod outage;
 mod snapshot;
 mod study;
 mod uncertainty;
+mod window;
 
-pub(crate) use devices::{DemandResponse, FlexibleLoad, Generator, Storage};
+pub use calendar::Timing;
+pub(crate) use devices::{DemandResponse, FlexibleLoad, Generator, History, LoadTier, Storage};
 pub(crate) use graph::{Area, components};
 pub(crate) use horizon::Horizon;
-pub(crate) use outage::{Coupling, Islanding, Outage};
+pub(crate) use outage::{Closed, Coupling, Islanding, MAX_OUTAGES, Outage};
 pub use snapshot::Snapshot;
 pub(crate) use snapshot::{Balance, Partition};
 pub(crate) use study::{Case, Goal, Study, World};
 pub(crate) use uncertainty::{Forecast, Interval, Quantity, RampLimit, Risk, Robust};
+pub(crate) use window::Settled;
 
 /// A holon's position in its network.
 pub(crate) type HolonIndex = usize;
@@ -29,10 +33,15 @@ pub(crate) type TieIndex = usize;
 pub struct Network {
     pub(crate) name: String,
     pub(crate) horizon: Horizon,
+    /// When the horizon starts; in UTC where the clock has no time zone.
+    pub(crate) start: Option<jiff::ZonedDateTime>,
+    pub(crate) has_timezone: bool,
+    /// What it was read for.
+    pub(crate) timing: Timing,
     pub(crate) islanding: Islanding,
     pub(crate) holons: Vec<Holon>,
     pub(crate) ties: Vec<Tie>,
-    /// The T-τ outages, then the listed ones.
+    /// The T-τ outages, the listed ones, then the families; in a rolling horizon, day by day.
     pub(crate) outages: Vec<Outage>,
     pub(crate) ramp_limits: Vec<RampLimit>,
     /// Whether the grid exchange is fixed before the scenario is known.
@@ -42,6 +51,7 @@ pub struct Network {
     pub(crate) risk: Option<Risk>,
     pub(crate) robust: Option<Robust>,
     pub(crate) audience: Audience,
+    pub(crate) feeder: Option<()>,
 }
 
 /// Whom a file is for. One that `split` wrote has only an outline of the other holons.
@@ -78,13 +88,53 @@ pub(crate) struct Holon {
     pub storage: Vec<Storage>,
     pub flexible_loads: Vec<FlexibleLoad>,
     pub demand_response: Vec<DemandResponse>,
+    pub tiers: Vec<LoadTier>,
     pub reserve: Option<ReserveRule>,
+    pub settled: Option<Settled>,
 }
 
 impl Holon {
-    /// Whether it can run without the grid and without a closed tie.
+    /// Whether it can run without the grid and without a closed tie, if nothing has failed.
     pub fn forms_grid(&self) -> bool {
-        self.kind == Kind::Microgrid || !self.neighbour_mw.is_empty()
+        self.forms_grid_with(|_| true)
+    }
+
+    /// The same, with only the units at some positions working.
+    pub fn forms_grid_with(&self, works: impl Fn(usize) -> bool) -> bool {
+        self.kind == Kind::Microgrid
+            || !self.neighbour_mw.is_empty()
+            || self.storage.iter().any(|store| store.grid_forming)
+            || self.generators.iter().enumerate().any(|(position, unit)| unit.grid_forming && works(position))
+    }
+
+    /// Whether an outage may change the state of one of its devices.
+    pub fn has_recourse(&self) -> bool {
+        self.generators.iter().any(|unit| unit.quick_start) || self.storage.iter().any(|store| store.free_in_outage)
+    }
+
+    /// How `shed_mw` of `load_mw` falls on each tier when the cheapest load goes first.
+    /// The rest is load that no tier claims.
+    pub fn shed_by_tier(&self, period: usize, load_mw: f64, mut shed_mw: f64) -> Vec<f64> {
+        let mut parts: Vec<(f64, f64)> =
+            self.tiers.iter().map(|tier| (tier.voll_per_mwh, tier.share[period] * self.load_mw[period])).collect();
+        parts.push((self.voll_per_mwh, (load_mw - parts.iter().map(|part| part.1).sum::<f64>()).max(0.0)));
+        let mut order: Vec<usize> = (0..parts.len()).rev().collect();
+        order.sort_by(|&a, &b| parts[a].0.total_cmp(&parts[b].0));
+        for part in order {
+            parts[part].1 = parts[part].1.min(shed_mw);
+            shed_mw -= parts[part].1;
+        }
+        parts[..self.tiers.len()].iter().map(|part| part.1).collect()
+    }
+
+    fn series_mut(&mut self) -> impl Iterator<Item = &mut Vec<f64>> {
+        let Self {
+            load_mw, renewable_mw, wind_mw, solar_mw, price_per_mwh, neighbour_mw, neighbour_price_per_mwh, ..
+        } = self;
+        [load_mw, renewable_mw, wind_mw, solar_mw, price_per_mwh, neighbour_mw, neighbour_price_per_mwh]
+            .into_iter()
+            .chain(self.demand_response.iter_mut().map(|step| &mut step.max_mw))
+            .chain(self.tiers.iter_mut().map(|tier| &mut tier.share))
     }
 
     /// More than the holon's own load and devices can ever take or give.
@@ -164,7 +214,8 @@ impl Network {
     }
 
     pub(crate) fn lowest_voll(&self) -> f64 {
-        self.holons.iter().map(|holon| holon.voll_per_mwh).fold(f64::INFINITY, f64::min)
+        let tiers = self.holons.iter().flat_map(|holon| &holon.tiers).map(|tier| tier.voll_per_mwh);
+        self.holons.iter().map(|holon| holon.voll_per_mwh).chain(tiers).fold(f64::INFINITY, f64::min)
     }
 
     pub(crate) fn outage_index(&self, id: &str) -> crate::Result<usize> {
@@ -178,6 +229,25 @@ impl Network {
         self.islanding.hours = hours;
         self.outages.retain(|outage| outage.listed);
         self.outages.splice(0..0, self.islanding.outages(&self.horizon));
+        self.order_outages();
+    }
+
+    pub(crate) fn order_outages(&mut self) {
+        let horizon = self.horizon;
+        self.outages.sort_by_key(|outage| outage.periods.start / horizon.cycle.max(1));
+    }
+
+    /// The network as it would be if a tie were never built.
+    pub(crate) fn without_tie(&self, tie: TieIndex) -> Self {
+        let mut network = self.clone();
+        network.ties.remove(tie);
+        for ties in network.outages.iter_mut().flat_map(|outage| {
+            [&mut outage.failed_ties, &mut outage.isolating].into_iter().chain(&mut outage.fixed_ties)
+        }) {
+            ties.retain(|&other| other != tie);
+            ties.iter_mut().for_each(|other| *other -= usize::from(*other > tie));
+        }
+        network
     }
 
     /// Removes the ties and the coupling rule.
@@ -186,6 +256,7 @@ impl Network {
         self.islanding.coupling = Coupling::None;
         for outage in &mut self.outages {
             outage.failed_ties.clear();
+            outage.isolating.clear();
         }
     }
 }

@@ -5,6 +5,12 @@ use std::ops::Range;
 use super::{HolonIndex, Horizon, Network, TieIndex, components};
 use crate::error::Problem;
 
+/// The most outages in a network.
+pub(crate) const MAX_OUTAGES: usize = 1_000_000;
+
+/// An outage's closed ties: one set for its duration, or with re-switching one a period.
+pub(crate) type Closed = Vec<Vec<TieIndex>>;
+
 /// What a provisional holon needs in order to run without the grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Coupling {
@@ -25,6 +31,14 @@ pub(crate) struct Islanding {
     pub coupling: Coupling,
     /// There is no grid at any time.
     pub isolated: bool,
+    /// How often a T-τ outage happens, at any start.
+    pub rate_per_year: Option<f64>,
+    /// The most ties that may be opened or closed in one outage.
+    pub max_switches: Option<usize>,
+    /// Whether ties may change in each period of an outage.
+    pub reswitching: bool,
+    /// Whether weights are probabilities, and every scenario's cost counts (Albaker, eq. 5.1).
+    pub expected: bool,
 }
 
 impl Islanding {
@@ -36,6 +50,8 @@ impl Islanding {
             .map(|start| Outage {
                 weight: self.weight,
                 listed: false,
+                rate_per_year: self.rate_per_year.map(|rate| rate / horizon.periods as f64),
+                cut_short: start + length > horizon.periods,
                 ..Outage::new(format!("s{}", start + 1), start..horizon.periods.min(start + length))
             })
             .collect()
@@ -56,10 +72,17 @@ pub(crate) struct Outage {
     pub weight: f64,
     /// Whether the file lists it, rather than the T-τ criterion implying it.
     pub listed: bool,
-    /// In a network cut down to one holon: the most that it can trade with the others, and
-    /// itself if they cannot couple it.
+    pub rate_per_year: Option<f64>,
+    /// Whether the horizon ends before it does.
+    pub cut_short: bool,
+    /// Whether an `[[outage_family]]` implies it.
+    pub in_family: bool,
+    /// In a network cut down to one holon: the most that it can trade with the others.
     pub exchange_mw: Option<f64>,
+    /// The holons that are dark whichever ties are closed, as by a fault inside them.
     pub dark: Vec<HolonIndex>,
+    /// The ties that must be open to isolate those.
+    pub isolating: Vec<TieIndex>,
     /// The closed ties, where the user chose them.
     pub fixed_ties: Option<Vec<TieIndex>>,
 }
@@ -76,7 +99,11 @@ impl Outage {
             failed_units: Vec::new(),
             weight: 1.0,
             listed: true,
+            rate_per_year: None,
+            cut_short: false,
+            in_family: false,
             exchange_mw: None,
+            isolating: Vec::new(),
             dark: Vec::new(),
             fixed_ties: None,
         }
@@ -96,19 +123,38 @@ impl Outage {
 
     /// Whether the tie can be closed, leaving dark holons aside.
     pub fn allows(&self, tie: TieIndex) -> bool {
-        !self.failed_ties.contains(&tie) && self.fixed_ties.as_ref().is_none_or(|fixed| fixed.contains(&tie))
+        !self.failed_ties.contains(&tie)
+            && !self.isolating.contains(&tie)
+            && self.fixed_ties.as_ref().is_none_or(|fixed| fixed.contains(&tie))
     }
 }
 
 impl Network {
     /// Whether the holon has a working grid connection during the outage.
     pub(crate) fn keeps_grid(&self, outage: &Outage, holon: HolonIndex) -> bool {
-        self.holons[holon].grid_limit_mw > 0.0 && outage.islanded.as_ref().is_some_and(|lost| !lost.contains(&holon))
+        self.holons[holon].grid_limit_mw > 0.0
+            && !outage.dark.contains(&holon)
+            && outage.islanded.as_ref().is_some_and(|lost| !lost.contains(&holon))
+    }
+
+    /// Whether the holon can run on its own during the outage.
+    pub(crate) fn forms_grid(&self, outage: &Outage, holon: HolonIndex) -> bool {
+        self.holons[holon].forms_grid_with(|unit| !outage.failed_units.contains(&(holon, unit)))
+    }
+
+    /// The first period in which the outage's scenario may differ from the schedule.
+    pub(crate) fn prepared_from(&self, outage: &Outage) -> usize {
+        if self.islanding.foresight { self.horizon.cycle_start(outage.periods.start) } else { outage.periods.start }
+    }
+
+    /// The weight of the grid-connected cost in the objective.
+    pub(crate) fn normal_weight(&self) -> f64 {
+        if self.islanding.expected { 1.0 - self.outages.iter().map(|outage| outage.weight).sum::<f64>() } else { 1.0 }
     }
 
     /// Whether the holon depends on another to form a grid during the outage.
     pub(crate) fn needs_coupling(&self, outage: &Outage, holon: HolonIndex) -> bool {
-        self.islanding.coupling != Coupling::None && !self.holons[holon].forms_grid() && !self.keeps_grid(outage, holon)
+        self.islanding.coupling != Coupling::None && !self.forms_grid(outage, holon) && !self.keeps_grid(outage, holon)
     }
 
     /// For each holon, whether no choice of ties can couple it during the outage.
@@ -117,7 +163,7 @@ impl Network {
         let usable = (0..self.ties.len()).filter(|&tie| outage.allows(tie)).map(|tie| self.ties[tie].ends());
         if self.islanding.coupling == Coupling::Direct {
             for (holon, neighbour) in usable.flat_map(|(from, to)| [(from, to), (to, from)]) {
-                dark[holon] &= !self.holons[neighbour].forms_grid();
+                dark[holon] &= !self.forms_grid(outage, neighbour);
             }
         } else {
             for group in components(self.holons.len(), usable) {
@@ -132,6 +178,40 @@ impl Network {
 }
 
 impl Network {
+    /// What the outages and the kind of study do not allow together.
+    pub(crate) fn conflicts(&self) -> Vec<Problem> {
+        let (horizon, mut problems) = (&self.horizon, Vec::new());
+        if self.normal_weight() < -1e-9 {
+            let cause = format!(
+                "the outages' weights are probabilities under the expected objective, and sum to {}",
+                crate::text::tidy(1.0 - self.normal_weight())
+            );
+            problems
+                .push(Problem::new(cause, "give each a `weight` or a `rate_per_year`, so that they sum to at most 1"));
+        }
+        if horizon.is_rolling() {
+            let studies = [
+                (self.islanding.expected, "the expected objective"),
+                (self.robust.is_some(), "[robust]"),
+                (!self.forecasts.is_empty(), "scenarios"),
+                (!self.ramp_limits.is_empty(), "[[ramp_limit]]"),
+            ];
+            let refused = studies.into_iter().filter(|&(present, _)| present);
+            problems.extend(refused.map(|(_, study)| {
+                Problem::new(format!("--days cannot be combined with {study}"), "remove one of the two")
+            }));
+            let outlasts =
+                |outage: &&Outage| outage.periods.end > horizon.cycle_start(outage.periods.start) + 2 * horizon.cycle;
+            problems.extend(self.outages.iter().find(outlasts).map(|outage| {
+                Problem::new(
+                    format!("with --days, outage {:?} must end by the end of the next day", outage.id),
+                    "shorten it, or raise `periods` and drop --days",
+                )
+            }));
+        }
+        problems
+    }
+
     /// Why the user's choice of closed ties breaks a rule of the outage.
     pub(crate) fn topology_problems(&self, outage: &Outage, closed: &[TieIndex]) -> Vec<Problem> {
         let problem = |tie: TieIndex, cause: &str, fix: &str| {
@@ -142,10 +222,20 @@ impl Network {
         for &tie in closed {
             if outage.failed_ties.contains(&tie) {
                 problems.push(problem(tie, "which has failed", "leave it open"));
+            } else if outage.isolating.contains(&tie) {
+                problems.push(problem(tie, "which leads to a failed holon", "leave it open"));
             } else if dark[self.ties[tie].from] != dark[self.ties[tie].to] {
                 let cause = "which would feed a provisional holon that has no closed tie to a microgrid";
                 problems.push(problem(tie, cause, "close such a tie too, or set `coupling` to \"path\""));
             }
+        }
+        let working = (0..self.ties.len()).filter(|tie| !outage.failed_ties.contains(tie));
+        let switched = working.filter(|tie| self.ties[*tie].normally_closed != closed.contains(tie)).count();
+        if self.islanding.max_switches.is_some_and(|most| switched > most) {
+            problems.push(Problem::new(
+                format!("outage {:?} switches {switched} ties, more than `max_switches`", outage.id),
+                "switch fewer, or raise the cap",
+            ));
         }
         let looping = self.first_loop(outage, closed).filter(|_| self.islanding.radial);
         problems.extend(

@@ -6,8 +6,8 @@ use indexmap::IndexMap;
 use crate::model::{self, Commitment, FirstStage, Scenario, Track};
 use crate::network::{Holon, Network, Outage, TieIndex, components};
 use crate::plan::{
-    DevicePlan, Dispatch, HolonPlan, Mode, OutageDispatch, OutagePlan, PLAN_FORMAT, Plan, Risk, ScenarioPlan, Settings,
-    Status, StoragePlan, likeliest, relative_gap,
+    DevicePlan, Dispatch, HolonPlan, Mode, OutageDispatch, OutagePlan, PLAN_FORMAT, Plan, Reliability, Reswitching,
+    Risk, ScenarioPlan, Settings, Status, StoragePlan, likeliest, relative_gap,
 };
 use crate::text::tidy;
 use crate::topology::Topology;
@@ -74,22 +74,42 @@ fn normal_flows(network: &Network, scenario: &Scenario, past: &Scenario) -> Inde
 pub(crate) fn outage(network: &Network, first: &FirstStage, outage: &Outage, topology: &Topology) -> OutagePlan {
     let (scenario, past) = (&topology.scenario, &first.grid_connected);
     let during = |track: &Track| outage.periods.clone().map(|t| tidy(track.value(t))).collect();
-    let holon_id = |holon: usize| network.holons[holon].id.clone();
-    let holons: IndexMap<String, OutageDispatch> = scenario
-        .holons
-        .iter()
-        .map(|(&holon, own)| {
-            let dispatch = dispatch(&network.holons[holon], own, &past.holons[&holon]);
-            (
-                holon_id(holon),
-                OutageDispatch { shed_mw: during(&own.relief.shed), dump_mw: during(&own.relief.dump), dispatch },
-            )
-        })
-        .collect();
+    let own_dispatch = |(&index, own): (&usize, &model::Dispatch)| {
+        let holon = &network.holons[index];
+        let mut dispatch = dispatch(holon, own, &past.holons[&index]);
+        if let Some(states) = &own.states {
+            dispatch = with_states(dispatch, states);
+            holon
+                .generators
+                .iter()
+                .zip(dispatch.generators.values_mut())
+                .filter(|(unit, _)| !unit.quick_start)
+                .for_each(|(_, own)| own.on.clear());
+            holon
+                .storage
+                .iter()
+                .zip(dispatch.storage.values_mut())
+                .filter(|(store, _)| !store.free_in_outage)
+                .for_each(|(_, own)| own.mode.clear());
+            dispatch.flexible_loads.values_mut().for_each(|own| own.on.clear());
+        }
+        let shed_mw: Vec<f64> = during(&own.relief.shed);
+        let by_tier = outage
+            .periods
+            .clone()
+            .zip(&shed_mw)
+            .map(|(t, &mw)| holon.shed_by_tier(t, dispatch.load_mw(holon, t), mw))
+            .collect::<Vec<_>>();
+        let energy = |tier: usize| tidy(by_tier.iter().map(|mw| mw[tier]).sum::<f64>() * network.horizon.step_hours());
+        let shed_by_tier_mwh =
+            holon.tiers.iter().enumerate().map(|(position, tier)| (tier.id.clone(), energy(position))).collect();
+        (holon.id.clone(), OutageDispatch { shed_mw, dump_mw: during(&own.relief.dump), shed_by_tier_mwh, dispatch })
+    };
     OutagePlan {
         loss: tidy(scenario.loss(network).constant()),
+        cost: network.islanding.expected.then(|| tidy(first.scenario_cost(network, scenario).constant())),
         horizon_flow_mw: normal_flows(network, scenario, past),
-        holons,
+        holons: scenario.holons.iter().map(own_dispatch).collect(),
         ..tie_outcome(network, outage, &topology.closed, |tie| during(&scenario.flows[&tie]), topology.proven)
     }
 }
@@ -98,26 +118,35 @@ pub(crate) fn outage(network: &Network, first: &FirstStage, outage: &Outage, top
 pub(crate) fn tie_outcome(
     network: &Network,
     outage: &Outage,
-    closed: &[TieIndex],
+    closed: &[Vec<TieIndex>],
     flow: impl Fn(TieIndex) -> Vec<f64>,
     proven: bool,
 ) -> OutagePlan {
-    let holon_id = |holon: usize| network.holons[holon].id.clone();
-    let (groups, dark) = (
-        components(network.holons.len(), closed.iter().map(|&tie| network.ties[tie].ends())),
-        network.dark_holons(outage),
-    );
+    let (holon_id, dark) = (|holon: usize| network.holons[holon].id.clone(), network.dark_holons(outage));
+    let stage = |offset: usize| {
+        let groups = components(network.holons.len(), closed[offset].iter().map(|&tie| network.ties[tie].ends()));
+        Reswitching {
+            after_hours: tidy(network.horizon.hour(offset)),
+            closed_ties: closed[offset].iter().map(|&tie| network.ties[tie].id.clone()).collect(),
+            super_holons: groups.into_iter().map(|group| group.into_iter().map(holon_id).collect()).collect(),
+        }
+    };
+    let Reswitching { closed_ties, super_holons, .. } = stage(0);
+    let used: std::collections::BTreeSet<TieIndex> = closed.iter().flatten().copied().collect();
     OutagePlan {
         id: outage.id.clone(),
         start_hour: tidy(network.horizon.hour(outage.periods.start)),
         hours: tidy(network.horizon.hour(outage.periods.len())),
         loss: 0.0,
+        cost: None,
         shed_mwh: 0.0,
-        closed_ties: closed.iter().map(|&tie| network.ties[tie].id.clone()).collect(),
-        super_holons: groups.into_iter().map(|group| group.into_iter().map(holon_id).collect()).collect(),
+        closed_ties,
+        super_holons,
+        reswitched: (1..closed.len()).filter(|&offset| closed[offset] != closed[offset - 1]).map(stage).collect(),
         dark_holons: (0..dark.len()).filter(|&holon| dark[holon]).map(holon_id).collect(),
         topology_proven: proven,
-        flow_mw: closed.iter().map(|&tie| (network.ties[tie].id.clone(), flow(tie))).collect(),
+        flow_mw: used.into_iter().map(|tie| (network.ties[tie].id.clone(), flow(tie))).collect(),
+        dispatch_start_hour: 0.0,
         horizon_flow_mw: IndexMap::new(),
         holons: IndexMap::new(),
     }
@@ -177,11 +206,18 @@ pub(crate) fn totalled(
             (settlement, tidy(outages.iter().map(|outage| shed_mwh(&outage.holons[index])).sum()));
     }
     let cost = tidy(holons.values().map(|holon| holon.cost).sum());
-    let loss: f64 = network.outages.iter().zip(&outages).map(|(outage, planned)| outage.weight * planned.loss).sum();
+    let loss: f64 = network
+        .outages
+        .iter()
+        .zip(&outages)
+        .map(|(outage, planned)| outage.weight * (planned.loss + planned.cost.unwrap_or(0.0)))
+        .sum();
     ScenarioPlan {
         id: String::new(),
         probability: 1.0,
-        objective: tidy(cost + holons.values().map(|holon| holon.inconvenience).sum::<f64>() + loss),
+        objective: tidy(
+            network.normal_weight() * cost + holons.values().map(|holon| holon.inconvenience).sum::<f64>() + loss,
+        ),
         cost,
         shed_mwh: tidy(outages.iter().map(|outage| outage.shed_mwh).sum()),
         holons,
@@ -206,7 +242,7 @@ pub(crate) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<Sc
     // Within the solver's tolerance a bound can pass the objective.
     let bound = tidy(bound.min(objective));
     let gap = tidy(relative_gap(objective, bound));
-    Plan {
+    let plan = Plan {
         format: PLAN_FORMAT,
         network: network.name.clone(),
         status: Status::of(gap, settings.gap),
@@ -218,7 +254,9 @@ pub(crate) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<Sc
         shed_mwh,
         risk,
         flexibility_cost: None,
-        options: settings.clone(),
+        reliability: None,
+        days: Vec::new(),
+        options: Settings { start: network.timing.start.clone(), days: network.timing.days, ..settings.clone() },
         iterations: Vec::new(),
         coordination: None,
         worst_case: None,
@@ -226,7 +264,8 @@ pub(crate) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<Sc
         flow_mw,
         outages,
         scenarios,
-    }
+    };
+    Plan { reliability: Reliability::of(network, &plan), ..plan }
 }
 
 /// VaR and CVaR, from the costs in order.

@@ -1,7 +1,12 @@
 //! The main job: schedule, choose ties, write the plan and verify it.
 
 pub(crate) mod assemble;
+mod journal;
 mod robust;
+mod rolling;
+
+pub(crate) use journal::Journal;
+pub(crate) use rolling::roll;
 
 use crate::error::{Error, Result, joined};
 use crate::network::{Network, Study};
@@ -11,7 +16,8 @@ use crate::{schedule, topology, verify};
 
 /// Schedules a network for all of its outages and chooses each outage's ties.
 ///
-/// The plan has passed [`verify`](crate::verify()).
+/// The plan has passed [`verify`](crate::verify()). A network that was read for several days is
+/// scheduled a day at a time.
 ///
 /// # Errors
 /// [`Error::Input`] for options that do not fit the network, [`Error::Infeasible`] with what falls
@@ -23,6 +29,9 @@ pub fn optimize(network: &Network, options: &Options) -> Result<Plan> {
 
 /// Optimizes a network to which `settings` are already applied.
 pub(crate) fn solve(network: &Network, settings: &Settings, run: &Run) -> Result<Plan> {
+    if network.horizon.is_rolling() {
+        return roll(network, settings, run, None);
+    }
     if let Some(uncertainty) = &network.robust {
         return verified(network, robust::solve(network, uncertainty, settings, run)?);
     }
@@ -67,8 +76,12 @@ fn outage_plans(study: &Study, schedule: &schedule::Schedule, run: &Run) -> Resu
 }
 
 pub(crate) fn verified(network: &Network, plan: Plan) -> Result<Plan> {
-    match verify::violations(network, &plan).as_slice() {
-        [] => Ok(plan),
+    withheld_if(&verify::violations(network, &plan)).map(|()| plan)
+}
+
+fn withheld_if(violations: &[verify::Violation]) -> Result<()> {
+    match violations {
+        [] => Ok(()),
         violations => Err(Error::Solver(format!(
             "the solver's result failed verification, so it is withheld; numbers of very different sizes in the network can cause this\n  {}",
             joined(&violations[..violations.len().min(10)], "\n  ")

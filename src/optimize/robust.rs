@@ -7,7 +7,7 @@ use crate::network::{Holon, Network, Quantity, Robust, Study};
 use crate::options::Run;
 use crate::plan::{Plan, Series, Settings, WorstCase};
 use crate::schedule::Schedule;
-use crate::solver::{Budget, Program, Solver, constant};
+use crate::solver::{Budget, Program, Solver};
 use crate::text::tidy;
 use crate::uncertainty::{self, Guarded, Outcome};
 
@@ -25,8 +25,7 @@ pub(super) fn solve(network: &Network, robust: &Robust, settings: &Settings, run
         &dispatched.ok_or_else(|| Error::Solver("the costliest case has no dispatch".into()))?.values,
     );
 
-    let all = TieStates::all_closed(&struck, &struck.outages[0], &struck.whole_area()).closed;
-    let closed = all.into_iter().filter(|(_, closed)| constant(closed) == Some(1.0)).map(|(tie, _)| tie).collect();
+    let closed = TieStates::all_closed(&struck, &struck.outages[0], &struck.whole_area()).closed_at(&[]);
     let schedule = Schedule { firsts: vec![first], closed_ties: vec![closed], objective: 0.0 };
     let outages = super::outage_plans(&Study::of(&struck), &schedule, run)?;
 

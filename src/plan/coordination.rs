@@ -1,12 +1,13 @@
 //! The results of coordinating holons that do not share their data.
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Iteration, OutagePlan, Settings, Status};
 
 /// How holons come to agree.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Scheme {
@@ -20,7 +21,7 @@ pub enum Scheme {
 }
 
 /// What coordination adds to a plan.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Coordinated {
     /// The scheme.
@@ -33,7 +34,7 @@ pub struct Coordinated {
 }
 
 /// What one holon gains over standing alone.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Gain {
     /// Its cost, inconvenience and weighted loss with no trade.
@@ -47,7 +48,7 @@ pub struct Gain {
 }
 
 /// A microgrid's bid on one tie, for each period of each outage in turn.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Offer {
     /// What it can spare of what was asked.

@@ -1,12 +1,13 @@
 //! A holon's power in one scenario.
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::network::{Generator, Holon, Horizon, Storage};
 
 /// A holon's grid exchange and devices, period by period.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Dispatch {
     /// Import from the grid; export is negative.
@@ -37,7 +38,7 @@ pub struct Dispatch {
 }
 
 /// A unit or a flexible load.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct DevicePlan {
     /// Whether it is on. Empty in a scenario that keeps the schedule's states.
@@ -48,7 +49,7 @@ pub struct DevicePlan {
 }
 
 /// A storage.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct StoragePlan {
     /// Its mode. Empty in a scenario that keeps the schedule's modes.
@@ -61,7 +62,7 @@ pub struct StoragePlan {
 }
 
 /// What a storage is set to do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Mode {

@@ -14,6 +14,24 @@ pub(crate) fn to_json(value: &impl Serialize) -> String {
     String::from_utf8(bytes).expect("serde_json writes UTF-8")
 }
 
+/// Writes what [`to_json`] would, with outages that are never all in memory. `plan` must have none.
+pub(crate) fn write_streamed(
+    plan: &super::Plan,
+    outages: impl Iterator<Item = io::Result<super::OutagePlan>>,
+    writer: &mut impl Write,
+) -> io::Result<()> {
+    // Text has its line breaks escaped, so only the top-level key can match.
+    const KEY: &str = "\n  \"outages\": [";
+    let text = to_json(plan);
+    let (head, tail) = text.split_at(text.find(KEY).expect("every plan has outages") + KEY.len());
+    writer.write_all(head.as_bytes())?;
+    for (position, outage) in outages.enumerate() {
+        writer.write_all(if position == 0 { b"" } else { b"," })?;
+        outage?.serialize(&mut Serializer::with_formatter(&mut *writer, Layout { depth: 1, has_keys: false }))?;
+    }
+    writer.write_all(tail.as_bytes())
+}
+
 #[derive(Default)]
 struct Layout {
     depth: usize,

@@ -3,19 +3,27 @@
 //! Arrays have one entry a period of the horizon unless they say otherwise.
 
 mod coordination;
+mod days;
 mod dispatch;
 mod json;
+mod outage;
+mod reliability;
 pub(crate) mod reserve;
 mod settings;
 mod uncertainty;
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use coordination::Agreement;
 pub use coordination::{Coordinated, Gain, Offer, Scheme};
+pub use days::Day;
+pub(crate) use days::cut;
 pub use dispatch::{DevicePlan, Dispatch, Mode, StoragePlan};
-pub(crate) use json::to_json;
+pub(crate) use json::{to_json, write_streamed};
+pub use outage::{OutageDispatch, OutagePlan, Reswitching};
+pub use reliability::{Reliability, Survival};
 pub use settings::{Method, Settings};
 pub(crate) use uncertainty::likeliest;
 pub use uncertainty::{Risk, ScenarioPlan, Series, WorstCase};
@@ -24,7 +32,7 @@ pub use uncertainty::{Risk, ScenarioPlan, Series, WorstCase};
 pub(crate) const PLAN_FORMAT: u32 = 1;
 
 /// A schedule, and each outage's topology and dispatch.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Plan {
     /// The version of the file format.
@@ -34,6 +42,7 @@ pub struct Plan {
     /// Whether the gap target was proven.
     pub status: Status,
     /// `cost`, `inconvenience`, and each outage's weight times its loss; over scenarios, its mean.
+    /// Under the expected objective, each scenario's probability times its cost and loss.
     pub objective: f64,
     /// No plan has a lower objective than this.
     pub bound: f64,
@@ -52,6 +61,12 @@ pub struct Plan {
     /// With ramp limits, what they add to the objective, unless time ran out first.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub flexibility_cost: Option<f64>,
+    /// Where outages have rates or come in families, the yearly indices and the survival curve.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reliability: Option<Reliability>,
+    /// Each day of a rolling horizon.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub days: Vec<Day>,
     /// The options that made the plan.
     pub options: Settings,
     /// The steps of an iterative method.
@@ -80,7 +95,7 @@ fn is_zero(value: &f64) -> bool {
 }
 
 /// How far the search got.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
@@ -91,7 +106,7 @@ pub enum Status {
 }
 
 /// One step of an iterative method.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Iteration {
     /// The best objective so far, once there is a plan.
@@ -104,7 +119,7 @@ pub struct Iteration {
 }
 
 /// One holon's grid-connected schedule and totals.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct HolonPlan {
     /// Its share of the plan's cost.
@@ -124,56 +139,15 @@ pub struct HolonPlan {
     pub dispatch: Dispatch,
 }
 
-/// What happens in one outage.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct OutagePlan {
-    /// The outage's id.
-    pub id: String,
-    /// When it starts, in hours after the horizon's start.
-    pub start_hour: f64,
-    /// How long it lasts within the horizon.
-    pub hours: f64,
-    /// Energy shed and dumped, at each holon's value of lost load.
-    pub loss: f64,
-    /// Energy shed.
-    pub shed_mwh: f64,
-    /// The ids of the closed ties.
-    pub closed_ties: Vec<String>,
-    /// The groups of holons that the closed ties join.
-    pub super_holons: Vec<Vec<String>>,
-    /// The provisional holons that cannot be coupled.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub dark_holons: Vec<String>,
-    /// Whether no other ties are proven to give less loss, switching cost or energy moved.
-    pub topology_proven: bool,
-    /// Each closed tie's flow from `from` to `to`, one a period of the outage.
-    #[serde(default)]
-    pub flow_mw: IndexMap<String, Vec<f64>>,
-    /// Each normally closed tie's flow over the whole horizon.
-    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
-    pub horizon_flow_mw: IndexMap<String, Vec<f64>>,
-    /// Each holon's power in this scenario.
-    pub holons: IndexMap<String, OutageDispatch>,
-}
-
-/// One holon's power in an outage's scenario.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct OutageDispatch {
-    /// Load not served, one a period of the outage.
-    pub shed_mw: Vec<f64>,
-    /// Surplus that nothing can take, one a period of the outage.
-    pub dump_mw: Vec<f64>,
-    /// Its power over the whole horizon. On/off states and modes are the schedule's.
-    #[serde(flatten)]
-    pub dispatch: Dispatch,
-}
-
 impl Plan {
     /// The text of `plan.json`.
     pub fn to_json(&self) -> String {
         to_json(self)
+    }
+
+    /// What its network must be read for, with [`Network::load_for`](crate::Network::load_for).
+    pub fn timing(&self) -> crate::Timing {
+        crate::Timing { start: self.options.start.clone(), days: self.options.days }
     }
 
     /// The outage with this id.

@@ -88,6 +88,23 @@ pub struct HolonCapacity {
     pub bids: Vec<Vec<Bid>>,
     /// The bid curve averaged over the horizon.
     pub mean_bids: Vec<Bid>,
+    /// In a rolling horizon, the same month by month.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub months: Vec<MonthCapacity>,
+}
+
+/// One microgrid's unused capacity, averaged over a month.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct MonthCapacity {
+    /// Such as `2024-06`. A horizon with no start begins with `month 01`, a January.
+    pub month: String,
+    /// Over all of its periods.
+    pub mean_unused_mw: f64,
+    /// For each hour of the clock, from midnight; `None` where no period starts in it.
+    pub unused_mw_by_hour: Vec<Option<f64>>,
+    /// The bid curve.
+    pub mean_bids: Vec<Bid>,
 }
 
 /// One step of a bid curve.

@@ -1,6 +1,7 @@
 //! The options that a plan records, and the network that they make of a file.
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Problem, Result};
@@ -8,7 +9,7 @@ use crate::network::Network;
 use crate::text::suggest;
 
 /// How the schedule is found. Every method reaches the same optimum.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
@@ -28,7 +29,7 @@ impl std::fmt::Display for Method {
 }
 
 /// The options that made a plan. `None` leaves the network file's value.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Settings {
@@ -48,6 +49,15 @@ pub struct Settings {
     /// Whether closed ties may form no loop.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub radial: Option<bool>,
+    /// The start that the network was read for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start: Option<String>,
+    /// The number of days that the network was read for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub days: Option<usize>,
+    /// How far past its end each of those days was planned.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub look_ahead_hours: Option<f64>,
     /// Whether the ties and the coupling rule are removed.
     pub independent: bool,
     /// The closed ties that the user fixed, by outage id.
@@ -64,6 +74,9 @@ impl Default for Settings {
             outage_hours: None,
             foresight: None,
             radial: None,
+            start: None,
+            days: None,
+            look_ahead_hours: None,
             independent: false,
             topology: IndexMap::new(),
         }
@@ -79,6 +92,7 @@ impl Settings {
         network.islanding.radial = self.radial.unwrap_or(network.islanding.radial);
         if let Some(hours) = self.outage_hours {
             network.set_outage_hours(hours);
+            problems.extend(network.conflicts());
             let mut ids = std::collections::HashSet::new();
             for id in network.outage_ids().filter(|id| !ids.insert(*id)) {
                 problems.push(Problem::new(
@@ -124,6 +138,7 @@ impl Settings {
         let checks = [
             ("the gap", Some(self.gap), 0.0..1.0, "give a fraction from 0 to below 1, such as 0.01 for 1%"),
             ("the time limit", self.time_limit, 0.0..1e9, "give a number of seconds"),
+            ("the look-ahead", self.look_ahead_hours, 0.0..1e9, "give a number of hours"),
             ("the outage duration", self.outage_hours, 0.0..1e9, "give a number of hours, or 0 for none"),
         ];
         let wrong = checks.into_iter().filter_map(|(name, value, range, fix)| {

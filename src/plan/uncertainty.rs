@@ -1,13 +1,14 @@
 //! The parts of a plan that studies under uncertainty add.
 
 use indexmap::IndexMap;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{HolonPlan, OutagePlan, Plan};
 use crate::network::{Holon, Network, Outage, Quantity};
 
 /// The operation under one forecast. The commitment is the same under all.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct ScenarioPlan {
     /// The scenario's id.
@@ -30,7 +31,7 @@ pub struct ScenarioPlan {
 }
 
 /// The distribution of the scenarios' costs.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Risk {
     /// The confidence level.
@@ -46,7 +47,7 @@ pub struct Risk {
 /// The realisations that do a robust plan the most harm.
 ///
 /// [`Plan::outages`] holds the one with the most loss, and [`Plan::holons`] the one with the most cost.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct WorstCase {
     /// The energy shed in the realisation with the most loss.
@@ -62,7 +63,7 @@ pub struct WorstCase {
 }
 
 /// One holon's series as they turn out.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Series {
     /// Its fixed load.

@@ -9,6 +9,7 @@ mod picture;
 mod reserve;
 mod summary;
 mod svg;
+mod sweep;
 mod table;
 mod tidy;
 
@@ -18,7 +19,8 @@ pub(crate) use picture::Picture;
 pub(crate) use reserve::{capacity_summary, capacity_tables, comparison_pictures, comparison_summary, ranking_table};
 pub(crate) use summary::summary;
 pub(crate) use svg::sheet;
-pub(crate) use table::{Cell, Table};
+pub(crate) use sweep::{sweep_summary, sweep_table};
+pub(crate) use table::{Cell, Table, csv};
 pub(crate) use tidy::{distinct_topologies, plan_tables};
 
 use crate::error::Result;

@@ -77,7 +77,7 @@ fn ratings(holon: &Holon) -> Vec<String> {
 }
 
 fn outage_title(network: &Network, outage: &Outage) -> String {
-    format!("{}: outage {}, {}", network.name, outage.id, network.horizon.clock_span(&outage.periods))
+    format!("{}: outage {}, {}", network.name, outage.id, network.clock_span(&outage.periods))
 }
 
 /// What the outage itself does to a holon.
@@ -130,7 +130,7 @@ impl Picture {
             let own = &planned.holons[&holon.id];
             let dark = planned.dark_holons.contains(&holon.id);
             let (mut notes, mut state) = (damage(network, outage, index), NodeState::Served);
-            notes.extend(dark.then(|| "dark".to_owned()));
+            notes.extend(dark.then(|| if outage.dark.contains(&index) { "faulted" } else { "dark" }.to_owned()));
             for (verb, mw) in [("sheds", &own.shed_mw), ("dumps", &own.dump_mw)] {
                 if mw.iter().any(|&mw| mw >= VISIBLE_MW) {
                     notes.push(format!("{verb} {} MWh", amount(mw.iter().sum::<f64>() * network.horizon.step_hours())));
@@ -152,7 +152,8 @@ impl Picture {
         } else {
             "no shed".to_owned()
         };
-        let title = format!("{}, {shed}", outage_title(network, outage));
+        let later = if planned.reswitched.is_empty() { "" } else { " (ties as at its start)" };
+        let title = format!("{}, {shed}{later}", outage_title(network, outage));
         Self::grouped(title, network.holons.iter().enumerate().map(node).collect(), edges.collect(), |number, _| {
             format!("super-holon {number}")
         })

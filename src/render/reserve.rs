@@ -146,10 +146,17 @@ fn curve(bids: &[Bid]) -> String {
 
 pub(crate) fn capacity_summary(network: &Network, capacity: &Capacity) -> String {
     let sections = capacity.holons.iter().map(|(id, holon)| {
+        if !holon.months.is_empty() {
+            let mut table = Table::new(["month", "mean unused MW", "mean bid curve (MW at a price per MWh)"]);
+            holon.months.iter().for_each(|own| {
+                table.push([(&own.month).into(), Cell::mw(own.mean_unused_mw), curve(&own.mean_bids).into()])
+            });
+            return format!("{id}: unused capacity when islanded\n{}", cut(table, "months.csv"));
+        }
         let mut table = Table::new(["time", "unused MW", "committed MW", "bid curve (MW at a price per MWh)"]);
         for (t, bids) in holon.bids.iter().enumerate() {
             table.push([
-                network.horizon.clock(t).into(),
+                network.clock(t).into(),
                 Cell::mw(holon.unused_mw[t]),
                 Cell::mw(holon.committed_mw[t]),
                 curve(bids).into(),
@@ -169,20 +176,31 @@ pub(crate) fn capacity_summary(network: &Network, capacity: &Capacity) -> String
 }
 
 pub(crate) fn capacity_tables(network: &Network, capacity: &Capacity) -> Vec<(&'static str, Table)> {
-    let mut totals = Table::new(["holon", "period", "hour", "unused_mw", "committed_mw"]);
-    let mut steps = Table::new(["holon", "period", "hour", "unit", "mw", "price_per_mwh"]);
+    let [mut totals, mut steps, mut months, mut month_steps] = [
+        "holon when unused_mw committed_mw",
+        "holon when unit mw price_per_mwh",
+        "holon month hour unused_mw",
+        "holon month unit mw price_per_mwh",
+    ]
+    .map(|names| Table::new(super::tidy::header(network, names).iter().map(Cell::shown)));
+    let step = |bid: &Bid| {
+        [bid.unit.as_ref().map_or(Cell::Empty, Cell::from), Cell::mw(bid.mw), Cell::money(bid.price_per_mwh)]
+    };
     for (id, holon) in &capacity.holons {
+        for own in &holon.months {
+            let hours = own.unused_mw_by_hour.iter().enumerate().filter_map(|(hour, mw)| Some((hour, (*mw)?)));
+            hours.for_each(|(hour, mw)| months.push([id.into(), (&own.month).into(), Cell::Count(hour), Cell::mw(mw)]));
+            own.mean_bids
+                .iter()
+                .for_each(|bid| month_steps.push([id, &own.month].map(Cell::from).into_iter().chain(step(bid))));
+        }
         for (t, bids) in holon.bids.iter().enumerate() {
             let place = || std::iter::once(Cell::from(id)).chain(super::tidy::when(network, t));
             totals.push(place().chain([holon.unused_mw[t], holon.committed_mw[t]].map(Cell::mw)));
-            for bid in bids {
-                steps.push(place().chain([
-                    bid.unit.as_ref().map_or(Cell::Empty, Cell::from),
-                    Cell::mw(bid.mw),
-                    Cell::money(bid.price_per_mwh),
-                ]));
-            }
+            bids.iter().for_each(|bid| steps.push(place().chain(step(bid))));
         }
     }
-    vec![("capacity", totals), ("bids", steps)]
+    let monthly =
+        [("months", months), ("monthly-bids", month_steps)].into_iter().filter(|_| network.horizon.is_rolling());
+    [("capacity", totals), ("bids", steps)].into_iter().chain(monthly).collect()
 }

@@ -21,6 +21,7 @@ pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
         Some(holons(plan)),
         unserved,
         plan.coordination.as_ref().map(|coordinated| super::coordination::gains(coordinated, &plan.iterations)),
+        reliability(network, plan),
         ties(network, plan),
         shedding(network, plan),
     ];
@@ -35,13 +36,11 @@ fn headline(network: &Network, plan: &Plan) -> String {
     let sizes = [(network.holons.len(), "holon"), (network.ties.len(), "tie"), (plan.outages.len(), "outage")]
         .map(|(count, noun)| counted(count, noun));
     let unproven = if plan.status == Status::Optimal { "" } else { ", not proven optimal" };
-    let mut text = format!(
-        "{}: {}, gap {}{unproven}, verified ({})\n\n",
-        network.name,
-        plan.status,
-        percent(plan.gap),
-        sizes.join(", ")
-    );
+    let proof = match plan.days.iter().map(|day| day.gap).reduce(f64::max) {
+        Some(gap) => format!("{} rolled, each within {} of its best", counted(plan.days.len(), "day"), percent(gap)),
+        None => format!("gap {}{unproven}", percent(plan.gap)),
+    };
+    let mut text = format!("{}: {}, {proof}, verified ({})\n\n", network.name, plan.status, sizes.join(", "));
     let mean = if plan.scenarios.is_empty() { "" } else { "expected " };
     let mut totals = vec![
         ("objective".to_owned(), plan.objective),
@@ -49,7 +48,11 @@ fn headline(network: &Network, plan: &Plan) -> String {
         (format!("{mean}cost"), plan.cost),
     ];
     totals.extend((plan.inconvenience != 0.0).then(|| ("inconvenience".into(), plan.inconvenience)));
-    totals.push(("weighted loss".into(), plan.objective - plan.cost - plan.inconvenience));
+    totals.retain(|(name, _)| name != "bound" || plan.days.is_empty());
+    totals.push((
+        if network.islanding.expected { "added by outages" } else { "weighted loss" }.into(),
+        plan.objective - plan.cost - plan.inconvenience,
+    ));
     totals.extend(
         plan.risk
             .iter()
@@ -86,6 +89,22 @@ fn uncertainty(network: &Network, plan: &Plan) -> Option<String> {
     };
     table.rows.truncate(12);
     Some(format!("{}{rest}\nIn the most probable scenario, {}:\n", table.to_text(), shown.id))
+}
+
+fn reliability(network: &Network, plan: &Plan) -> Option<String> {
+    let own = plan.reliability.as_ref()?;
+    let yearly = own.eens_mwh_per_year.zip(own.lolh_per_year).map(|(mwh, hours)| {
+        format!(
+            "A year: {} MWh of expected energy not served, {} loss-of-load hours\n",
+            grouped(mwh, 3),
+            grouped(hours, 2)
+        )
+    });
+    Some(format!(
+        "{}Outages ridden through with no shed\n{}",
+        yearly.unwrap_or_default(),
+        cut(Table::of(&|push| super::tidy::survival(network, plan, push)), "survival.csv")
+    ))
 }
 
 /// The table as text, cut to its first rows.
@@ -140,6 +159,12 @@ fn ties(network: &Network, plan: &Plan) -> Option<String> {
         for (position, tie) in network.ties.iter().enumerate() {
             let mark = |&index: &usize| match plan.outages[index].closed_ties.contains(&tie.id) {
                 _ if network.outages[index].failed_ties.contains(&position) => " x",
+                _ if plan.outages[index]
+                    .stages()
+                    .any(|closed| closed.contains(&tie.id) != plan.outages[index].closed_ties.contains(&tie.id)) =>
+                {
+                    " ~"
+                }
                 true => " #",
                 false => " .",
             };
@@ -148,7 +173,8 @@ fn ties(network: &Network, plan: &Plan) -> Option<String> {
         table.spaced(1)
     };
     Some(format!(
-        "Ties by outage (# closed, . open, x failed)\n{}{caveat}",
+        "Ties by outage (# closed, . open, x failed{})\n{}{caveat}",
+        if network.islanding.reswitching { ", ~ re-switched" } else { "" },
         blocks.map(block).collect::<Vec<_>>().join("\n")
     ))
 }
@@ -158,7 +184,7 @@ fn shedding(network: &Network, plan: &Plan) -> Option<String> {
     for (outage, planned) in network.outages.iter().zip(&plan.outages) {
         let places = places(planned, network.horizon.step_hours());
         if !places.is_empty() {
-            let time = network.horizon.clock_span(&outage.periods);
+            let time = network.clock_span(&outage.periods);
             table.push([
                 (&outage.id).into(),
                 time.into(),

@@ -36,6 +36,15 @@ impl Cell {
         }
     }
 
+    pub fn to_json(&self) -> serde_json::Value {
+        match self {
+            Self::Empty => serde_json::Value::Null,
+            Self::Text(text) => text.as_str().into(),
+            Self::Count(count) => (*count).into(),
+            Self::Number(value, _) => tidy(*value).into(),
+        }
+    }
+
     fn field(&self) -> String {
         match self {
             // A spreadsheet would run this as a formula; the apostrophe keeps it text.
@@ -52,6 +61,17 @@ impl<Text: AsRef<str>> From<Text> for Cell {
     }
 }
 
+/// Takes a table's header and then each row.
+pub(crate) type Push<'a> = &'a mut dyn FnMut(Vec<Cell>);
+/// A table that is made as it is read, so that a long one is never held as cells.
+pub(crate) type Rows<'a> = &'a dyn Fn(Push);
+
+pub(crate) fn csv(rows: Rows) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    rows(&mut |row| writer.write_record(row.iter().map(Cell::field)).expect("every row has the header's length"));
+    String::from_utf8(writer.into_inner().expect("memory takes any write")).expect("the cells are UTF-8")
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Table {
     pub header: Vec<String>,
@@ -59,7 +79,7 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
+    pub fn new<Name: Into<String>>(header: impl IntoIterator<Item = Name>) -> Self {
         Self { header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
     }
 
@@ -67,13 +87,32 @@ impl Table {
         self.rows.push(row.into_iter().collect());
     }
 
+    pub fn of(rows: Rows) -> Self {
+        let mut all = Vec::new();
+        rows(&mut |row| all.push(row));
+        Self { header: all.remove(0).iter().map(Cell::shown).collect(), rows: all }
+    }
+
+    /// A column's numbers; empty if there is no such column.
+    pub(super) fn numbers(&self, name: &str) -> Vec<Option<f64>> {
+        let column = self.header.iter().position(|own| own == name);
+        column.iter().flat_map(|&column| self.rows.iter().map(move |row| row[column].to_json().as_f64())).collect()
+    }
+
     pub fn to_csv(&self) -> String {
-        let mut writer = csv::Writer::from_writer(Vec::new());
-        let header = self.header.iter().map(Cell::from).collect();
-        for row in std::iter::once(&header).chain(&self.rows) {
-            writer.write_record(row.iter().map(Cell::field)).expect("every row has the header's length");
-        }
-        String::from_utf8(writer.into_inner().expect("memory takes any write")).expect("the cells are UTF-8")
+        csv(&|push| {
+            std::iter::once(self.header.iter().map(Cell::from).collect())
+                .chain(self.rows.iter().cloned())
+                .for_each(push)
+        })
+    }
+
+    /// A list of objects, one a row.
+    pub fn to_json(&self) -> serde_json::Value {
+        self.rows
+            .iter()
+            .map(|row| self.header.iter().cloned().zip(row.iter().map(Cell::to_json)).collect::<serde_json::Value>())
+            .collect()
     }
 
     pub fn to_text(&self) -> String {

@@ -2,6 +2,7 @@
 
 use indexmap::IndexMap;
 
+use super::table::Push;
 use super::{Cell, Table};
 use crate::network::{Holon, Network};
 use crate::plan::{DevicePlan, Dispatch, HolonPlan, Plan};
@@ -15,18 +16,73 @@ pub(crate) fn distinct_topologies(network: &Network, plan: &Plan) -> Vec<Vec<usi
     topologies.into_values().collect()
 }
 
-/// Each table with its name.
-pub(crate) fn plan_tables(network: &Network, plan: &Plan) -> Vec<(&'static str, Table)> {
-    let tables = [
-        ("schedule", schedule as fn(&_, &_) -> _),
-        ("outages", outages),
-        ("ties", ties),
-        ("flows", flows),
-        ("shed", shed),
+type Writer = fn(&Network, &Plan, Push);
+
+/// The tables that the plan has, each with its name.
+pub(crate) fn plan_tables(plan: &Plan) -> Vec<(&'static str, Writer)> {
+    let tables: [(_, _, Writer); 9] = [
+        ("schedule", true, schedule),
+        ("outages", true, outages),
+        ("ties", true, ties),
+        ("flows", true, flows),
+        ("shed", true, shed),
+        (
+            "tiers",
+            plan.outages
+                .iter()
+                .take(1)
+                .flat_map(|outage| outage.holons.values())
+                .any(|own| !own.shed_by_tier_mwh.is_empty()),
+            tiers,
+        ),
+        ("scenarios", !plan.scenarios.is_empty(), scenarios),
+        ("survival", plan.reliability.is_some(), survival),
+        ("days", !plan.days.is_empty(), days),
     ];
-    let header = ["scenario", "probability", "cost", "objective", "shed_mwh", "unserved_mwh"];
-    let scenarios = (!plan.scenarios.is_empty()).then(|| ("scenarios", scenario_table(network, plan, header)));
-    tables.into_iter().map(|(name, table)| (name, table(network, plan))).chain(scenarios).collect()
+    tables.into_iter().filter(|&(_, is_there, _)| is_there).map(|(name, _, writer)| (name, writer)).collect()
+}
+
+/// Column names, in which `when` stands for those of [`when`].
+pub(super) fn header(network: &Network, names: &str) -> Vec<Cell> {
+    let names = names.replace("when", if network.start.is_some() { "period hour time" } else { "period hour" });
+    names.split(' ').map(Cell::from).collect()
+}
+
+fn scenarios(network: &Network, plan: &Plan, push: Push) {
+    let names = ["scenario", "probability", "cost", "objective", "shed_mwh", "unserved_mwh"];
+    std::iter::once(names.map(Cell::from).to_vec()).chain(scenario_table(network, plan, names).rows).for_each(push);
+}
+
+pub(super) fn survival(network: &Network, plan: &Plan, push: Push) {
+    push(header(network, "hours outages share"));
+    for point in plan.reliability.iter().flat_map(|own| &own.survival) {
+        push(vec![Cell::Number(point.hours, 2), Cell::Count(point.outages), Cell::Number(point.share, 3)]);
+    }
+}
+
+fn days(network: &Network, plan: &Plan, push: Push) {
+    push(header(network, "day when cost shed_mwh gap"));
+    for (index, (periods, day)) in network.horizon.cycles().zip(&plan.days).enumerate() {
+        push(
+            [
+                vec![Cell::Count(index + 1)],
+                when(network, periods.start),
+                vec![Cell::money(day.cost), Cell::mw(day.shed_mwh), Cell::Number(day.gap, 5)],
+            ]
+            .concat(),
+        );
+    }
+}
+
+fn tiers(network: &Network, plan: &Plan, push: Push) {
+    push(header(network, "outage holon tier shed_mwh"));
+    for (outage, (holon, own)) in
+        plan.outages.iter().flat_map(|outage| outage.holons.iter().map(move |own| (outage, own)))
+    {
+        own.shed_by_tier_mwh
+            .iter()
+            .for_each(|(tier, &mwh)| push(vec![(&outage.id).into(), holon.into(), tier.into(), Cell::mw(mwh)]));
+    }
 }
 
 /// The load that is shed outside outages.
@@ -49,22 +105,25 @@ pub(super) fn scenario_table(network: &Network, plan: &Plan, header: [&str; 6]) 
     table
 }
 
-pub(super) fn when(network: &Network, period: usize) -> [Cell; 2] {
+pub(super) fn when(network: &Network, period: usize) -> Vec<Cell> {
     [Cell::Count(period + 1), Cell::Number(network.horizon.hour(period), 2)]
+        .into_iter()
+        .chain(network.stamp(period).map(Cell::from))
+        .collect()
 }
 
-fn schedule(network: &Network, plan: &Plan) -> Table {
-    let mut table = Table::new(["holon", "period", "hour", "kind", "device", "state", "mw", "mwh"]);
+fn schedule(network: &Network, plan: &Plan, push: Push) {
+    push(header(network, "holon when kind device state mw mwh"));
     for holon in &network.holons {
         let planned = &plan.holons[&holon.id];
         for period in network.horizon.all() {
-            let reserve = planned.reserve_mw.get(period).map(|&mw| plain("reserve", mw));
+            let (reserve, when) =
+                (planned.reserve_mw.get(period).map(|&mw| plain("reserve", mw)), when(network, period));
             for row in schedule_rows(holon, &planned.dispatch, period).chain(reserve) {
-                table.push(std::iter::once(Cell::from(&holon.id)).chain(when(network, period)).chain(row));
+                push([&[Cell::from(&holon.id)], &when[..], &row].concat());
             }
         }
     }
-    table
 }
 
 fn plain(kind: &str, mw: f64) -> [Cell; 5] {
@@ -108,41 +167,40 @@ fn schedule_rows<'a>(holon: &Holon, dispatch: &'a Dispatch, t: usize) -> impl It
     .chain(dispatch.flexible_loads.iter().map(switched("flexible_load")))
 }
 
-fn outages(network: &Network, plan: &Plan) -> Table {
+fn outages(network: &Network, plan: &Plan, push: Push) {
     let mut numbers = vec![0; plan.outages.len()];
     for (number, outages) in distinct_topologies(network, plan).iter().enumerate() {
         outages.iter().for_each(|&outage| numbers[outage] = number + 1);
     }
-    let mut table =
-        Table::new(["outage", "start_hour", "hours", "weight", "loss", "shed_mwh", "super_holons", "topology"]);
+    let time = if network.start.is_some() { " time" } else { "" };
+    push(header(network, &format!("outage{time} start_hour hours weight loss shed_mwh super_holons topology")));
     for ((outage, planned), number) in network.outages.iter().zip(&plan.outages).zip(numbers) {
+        let names = std::iter::once(outage.id.clone()).chain(network.stamp(outage.periods.start)).map(Cell::from);
         let numbers = [planned.start_hour, planned.hours, outage.weight, planned.loss, planned.shed_mwh].map(Cell::mw);
-        table.push(
-            std::iter::once(Cell::from(&outage.id))
-                .chain(numbers)
-                .chain([planned.super_holons.len(), number].map(Cell::Count)),
-        );
+        push(names.chain(numbers).chain([planned.super_holons.len(), number].map(Cell::Count)).collect());
     }
-    table
 }
 
-fn ties(network: &Network, plan: &Plan) -> Table {
-    let mut table = Table::new(["outage", "tie", "from", "to", "state"]);
+/// With re-switching, a tie has a further row for each time that the outage's ties change.
+fn ties(network: &Network, plan: &Plan, push: Push) {
+    push(header(network, "outage tie from to state after_hours"));
     for (outage, planned) in network.outages.iter().zip(&plan.outages) {
-        for (index, tie) in network.ties.iter().enumerate() {
-            let working = if planned.closed_ties.contains(&tie.id) { "closed" } else { "open" };
-            let state = if outage.failed_ties.contains(&index) { "failed" } else { working };
-            table.push(
-                [&outage.id, &tie.id, &network.holons[tie.from].id, &network.holons[tie.to].id, state].map(Cell::from),
-            );
+        let times = std::iter::once(0.0).chain(planned.reswitched.iter().map(|change| change.after_hours));
+        for (closed, after_hours) in planned.stages().zip(times) {
+            for (index, tie) in network.ties.iter().enumerate() {
+                let working = if closed.contains(&tie.id) { "closed" } else { "open" };
+                let state = if outage.failed_ties.contains(&index) { "failed" } else { working };
+                let names = [&outage.id, &tie.id, &network.holons[tie.from].id, &network.holons[tie.to].id, state]
+                    .map(Cell::from);
+                push([&names[..], &[Cell::Number(after_hours, 2)]].concat());
+            }
         }
     }
-    table
 }
 
 /// Grid-connected flows have no outage.
-fn flows(network: &Network, plan: &Plan) -> Table {
-    let mut table = Table::new(["outage", "tie", "from", "to", "period", "hour", "mw"]);
+fn flows(network: &Network, plan: &Plan, push: Push) {
+    push(header(network, "outage tie from to when mw"));
     let outages = network
         .outages
         .iter()
@@ -150,34 +208,26 @@ fn flows(network: &Network, plan: &Plan) -> Table {
         .map(|(outage, planned)| (Cell::from(&outage.id), outage.periods.start, &planned.flow_mw));
     for (outage, start, flows) in std::iter::once((Cell::Empty, 0, &plan.flow_mw)).chain(outages) {
         for (tie, flow) in network.ties.iter().filter_map(|tie| Some((tie, flows.get(&tie.id)?))) {
+            let names = [&tie.id, &network.holons[tie.from].id, &network.holons[tie.to].id].map(Cell::from);
             for (offset, &mw) in flow.iter().enumerate() {
-                let names = [&tie.id, &network.holons[tie.from].id, &network.holons[tie.to].id].map(Cell::from);
-                table.push(
-                    std::iter::once(outage.clone())
-                        .chain(names)
-                        .chain(when(network, start + offset))
-                        .chain([Cell::mw(mw)]),
+                push(
+                    [vec![outage.clone()], names.to_vec(), when(network, start + offset), vec![Cell::mw(mw)]].concat(),
                 );
             }
         }
     }
-    table
 }
 
-fn shed(network: &Network, plan: &Plan) -> Table {
-    let mut table = Table::new(["outage", "holon", "period", "hour", "shed_mw", "dump_mw"]);
+fn shed(network: &Network, plan: &Plan, push: Push) {
+    push(header(network, "outage holon when shed_mw dump_mw"));
     for (outage, planned) in network.outages.iter().zip(&plan.outages) {
         for (id, own) in &planned.holons {
             for (period, (&shed, &dump)) in outage.periods.clone().zip(own.shed_mw.iter().zip(&own.dump_mw)) {
-                table.push(
-                    [&outage.id, id]
-                        .map(Cell::from)
-                        .into_iter()
-                        .chain(when(network, period))
-                        .chain([shed, dump].map(Cell::mw)),
+                push(
+                    [vec![(&outage.id).into(), id.into()], when(network, period), vec![Cell::mw(shed), Cell::mw(dump)]]
+                        .concat(),
                 );
             }
         }
     }
-    table
 }

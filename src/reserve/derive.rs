@@ -27,7 +27,8 @@ impl Snapshot {
                 voll_per_mwh: holon.voll_per_mwh,
             }
         };
-        let working = (0..network.ties.len()).filter(|tie| !outage.failed_ties.contains(tie));
+        let working =
+            (0..network.ties.len()).filter(|tie| !outage.failed_ties.contains(tie) && !outage.isolating.contains(tie));
         Self {
             name: format!("{}, outage {}", network.name, outage.id),
             holons: (0..network.holons.len()).map(balance).collect(),
@@ -40,6 +41,9 @@ impl Snapshot {
 fn net_reserve_mw(network: &Network, plan: &Plan, outage: &Outage, index: HolonIndex) -> f64 {
     let (holon, t) = (&network.holons[index], outage.periods.start);
     let schedule = &plan.holons[&holon.id].dispatch;
+    if outage.dark.contains(&index) {
+        return -schedule.load_mw(holon, t);
+    }
     // An export that ends frees the output behind it.
     let mut net = if network.keeps_grid(outage, index) { holon.grid_limit_mw } else { 0.0 } - schedule.grid_mw[t];
     net += holon.neighbour_mw.get(t).map_or(0.0, |offer| offer - schedule.neighbour_mw[t]);

@@ -21,7 +21,7 @@ pub use capacity::capacity;
 use crate::error::{Error, Problem, Result};
 pub use crate::network::Snapshot;
 use crate::options::Options;
-pub use crate::plan::reserve::{Bid, Capacity, Comparison, Configuration, HolonCapacity, Supply};
+pub use crate::plan::reserve::{Bid, Capacity, Comparison, Configuration, HolonCapacity, MonthCapacity, Supply};
 
 /// Which configurations [`compare`] lists.
 #[derive(Clone, Debug)]

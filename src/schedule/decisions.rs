@@ -27,7 +27,11 @@ pub(super) fn of(study: &Study, commitment: &[Commitment], ties: &[TieStates], c
     let mut decisions = vec![Decision::default(); columns];
     let mut mark =
         |state: &Expression, decision| terms(state).into_iter().for_each(|(column, _)| decisions[column] = decision);
-    for (holon, commitment) in commitment.iter().enumerate() {
+    // An outage's own states repeat the schedule's in most periods, so the schedule's are marked last.
+    let own = ties.iter().enumerate().flat_map(|(case, ties)| {
+        ties.devices.iter().flatten().map(move |(&holon, states)| ((case + 1) * commitment.len() + holon, states))
+    });
+    for (holon, commitment) in own.chain(commitment.iter().enumerate()) {
         let modes = commitment
             .storage
             .iter()
@@ -44,7 +48,7 @@ pub(super) fn of(study: &Study, commitment: &[Commitment], ties: &[TieStates], c
         }
     }
     for (index, (outage, ties)) in study.cases.iter().map(|case| case.outage()).zip(ties).enumerate() {
-        ties.closed.values().for_each(|closed| {
+        ties.stages.iter().flat_map(|stage| stage.closed.values()).for_each(|closed| {
             mark(closed, Decision { subject: Subject::Tie, period: outage.periods.start, key: (index, 0) })
         });
     }

@@ -8,7 +8,7 @@ use super::master::Master;
 use super::piece::Piece;
 use crate::error::Result;
 use crate::network::{Coupling, TieIndex};
-use crate::solver::{Budget, Solution, evaluate, is_fractional, terms};
+use crate::solver::{Budget, Solution, constant, evaluate, is_fractional, terms};
 
 /// A round takes only fractions at least this share of the largest.
 const SHARE_OF_LARGEST: f64 = 0.5;
@@ -56,36 +56,50 @@ impl Piece<'_> {
 }
 
 /// Whole values for the master's tie columns: in each outage, a forest that meets the coupling
-/// rule and prefers the ties that carry the most at `values`.
+/// rule and the cap on switching if it can, and prefers the ties that carry the most at `values`.
 pub(super) fn forests(master: &Master, values: &[f64]) -> Vec<(usize, f64)> {
     let (network, mut chosen) = (master.network(), Vec::new());
+    let (rules, is_normal) = (network.islanding, |tie: TieIndex| network.ties[tie].normally_closed);
     for ((outage, states), periods) in
         master.study.cases.iter().map(|case| case.outage()).zip(&master.ties).zip(&master.capacities)
     {
-        let mut free: Vec<(TieIndex, usize)> =
-            states.closed.iter().filter_map(|(&tie, closed)| Some((tie, terms(closed).pop()?.0))).collect();
+        let stage = &states.stages[0].closed;
+        let mut free: Vec<TieIndex> = stage.keys().copied().filter(|tie| constant(&stage[tie]).is_none()).collect();
         let carried =
             |tie: TieIndex| periods.iter().map(|period| evaluate(&period.ties[tie].flow, values).abs()).sum::<f64>();
-        free.sort_by(|a, b| carried(b.0).total_cmp(&carried(a.0)));
-        if network.islanding.coupling == Coupling::Direct {
+        // Under a cap, and on a feeder, the normal state is the one to stay near.
+        let kept = |tie: TieIndex| is_normal(tie) && (rules.max_switches.is_some() || network.feeder.is_some());
+        free.sort_by(|&a, &b| kept(b).cmp(&kept(a)).then(carried(b).total_cmp(&carried(a))));
+        if rules.coupling == Coupling::Direct {
             // Each provisional holon's best tie to a microgrid goes first; as leaves they make no loop.
             let mut coupled = HashSet::new();
-            let mut couples = |tie: TieIndex| {
+            let couples = |&tie: &TieIndex| {
                 let (from, to) = network.ties[tie].ends();
                 let needs = |&(holon, other): &(usize, usize)| {
-                    network.needs_coupling(outage, holon) && network.holons[other].forms_grid()
+                    network.needs_coupling(outage, holon) && network.forms_grid(outage, other)
                 };
                 [(from, to), (to, from)].into_iter().find(needs).is_some_and(|(holon, _)| coupled.insert(holon))
             };
-            let (first, rest): (Vec<_>, Vec<_>) = free.into_iter().partition(|&(tie, _)| couples(tie));
+            let (first, rest): (Vec<_>, Vec<_>) = free.into_iter().partition(couples);
             free = [first, rest].concat();
         }
         // The ties without a column are open, or lie on no loop.
         let mut joined = UnionFind::<usize>::new(network.holons.len() + 1);
-        chosen.extend(free.into_iter().map(|(tie, column)| {
+        let isolating = outage.isolating.iter().filter(|&&tie| is_normal(tie)).count();
+        let mut switches = rules.max_switches.unwrap_or(usize::MAX).saturating_sub(isolating);
+        for tie in free {
             let (from, to) = network.radial_ends(outage, tie);
-            (column, f64::from(joined.union(from, to)))
-        }));
+            let closed =
+                (is_normal(tie) || switches > 0) && (joined.union(from, to) || is_normal(tie) && !rules.radial);
+            switches = switches.saturating_sub(usize::from(closed != is_normal(tie)));
+            chosen.extend(
+                states
+                    .stages
+                    .iter()
+                    .flat_map(|stage| terms(&stage.closed[&tie]))
+                    .map(|(column, _)| (column, f64::from(closed))),
+            );
+        }
     }
     chosen
 }

@@ -64,8 +64,13 @@ impl<'a> Master<'a> {
         let firsts: Vec<FirstStage> =
             study.worlds.iter().map(|world| FirstStage::new(model.of(&world.network), &commitment)).collect();
         let connect = if model.tight { TieStates::for_least_loss } else { TieStates::free };
-        let ties: Vec<TieStates> =
-            study.cases.iter().map(|case| connect(model.of(&case.network), case.outage(), &area)).collect();
+        let ties: Vec<TieStates> = study
+            .cases
+            .iter()
+            .map(|case| {
+                connect(model.of(&case.network), case.outage(), &area).with_devices(model, case.outage(), &commitment)
+            })
+            .collect();
         let shared = model.program.matrix.columns();
 
         // With foresight an envelope depends on the commitment alone, so one serves all worlds.
@@ -93,7 +98,7 @@ impl<'a> Master<'a> {
             let periods = outage.periods.clone().filter(|&t| model.tight && outage.strikes(t));
             capacities.push(periods.map(|t| Capacity::new(&case.network, first, outage, ties, &scenario, t)).collect());
             exchanges.extend_from_slice(scenario.holons[&0].exchange.items());
-            losses.push(scenario.loss(&case.network));
+            losses.push(first.burden(&case.network, &scenario));
         }
         set_goal(model, study, &firsts, &losses);
         let owners = model.column_owners();
@@ -144,13 +149,14 @@ impl<'a> Master<'a> {
             return Ok(None);
         };
         free.into_iter().zip(solution.values).for_each(|(column, value)| values[column] = value);
-        Ok(Some(Solution { objective: matrix.objective(&values), values }))
+        // The rows of binaries alone were not in that program.
+        Ok(matrix.is_met(&values).then(|| Solution { objective: matrix.objective(&values), values }))
     }
 
     /// The groups of holons whose columns share no row.
     pub fn parts(&self) -> Vec<Vec<HolonIndex>> {
         let network = self.network();
-        if self.owners.contains(&Owner::Network) {
+        if self.owners.contains(&Owner::Network) || network.islanding.max_switches.is_some() {
             return vec![network.whole_area().holons];
         }
         let on_feeders =
@@ -165,7 +171,9 @@ fn set_goal(model: &mut Model, study: &Study, firsts: &[FirstStage], losses: &[E
         study.worlds.iter().zip(firsts).map(|(world, first)| (world.probability, first.cost(&world.network))).collect();
     match study.goal {
         Goal::Expected => {
-            costs.iter().for_each(|(probability, cost)| model.program.minimise(*probability, cost));
+            costs
+                .iter()
+                .for_each(|(probability, cost)| model.program.minimise(probability * network.normal_weight(), cost));
             study.cases.iter().zip(losses).for_each(|(case, loss)| model.program.minimise(case.weight, loss));
             network.risk.into_iter().for_each(|risk| limit_risk(model, risk, &costs));
         }
@@ -192,6 +200,7 @@ pub(crate) fn model_file(network: &Network, method: Method, format: ModelFormat)
     let mut model = Model::new(study.network(), Program::named());
     model.tight = method != Method::Integrated;
     let detail = match method {
+        _ if network.islanding.expected => Detail::Whole,
         Method::Compact => Detail::compact(),
         Method::Benders => Detail::Estimate,
         Method::Integrated => Detail::Whole,

@@ -19,7 +19,7 @@ pub(crate) use priced::{Priced, Terms};
 
 use crate::error::{Error, Result};
 use crate::model::FirstStage;
-use crate::network::{Study, TieIndex};
+use crate::network::{Closed, Study};
 use crate::options::Run;
 use crate::plan::{Iteration, Method};
 
@@ -29,7 +29,7 @@ pub(crate) struct Schedule {
     /// For each world.
     pub firsts: Vec<FirstStage>,
     /// For each case, closed ties that attain the loss in `objective`.
-    pub closed_ties: Vec<Vec<TieIndex>>,
+    pub closed_ties: Vec<Closed>,
     pub objective: f64,
 }
 
@@ -77,6 +77,7 @@ impl Record {
 
 pub(crate) fn solve(study: &Study, method: Method, run: &Run) -> Result<Record> {
     let result = match method {
+        Method::Compact | Method::Benders if study.network().islanding.expected => whole(study, run),
         Method::Compact => compact::solve(study, run),
         Method::Benders => benders::solve(study, run),
         Method::Integrated => integrated::solve(study, run),
@@ -85,6 +86,20 @@ pub(crate) fn solve(study: &Study, method: Method, run: &Run) -> Result<Record> 
         Err(Error::Infeasible(_)) => Err(Error::Infeasible(diagnose::shortfalls(study, run)?)),
         result => result,
     }
+}
+
+/// When each outage's cost counts over the whole horizon, nothing of it can be left out of the master.
+fn whole(study: &Study, run: &Run) -> Result<Record> {
+    let (mut record, run) = (Record::new(), run.within(run.budget.share(0.85)));
+    if let Some((schedule, bound)) = solve_master(study, &vec![Detail::Whole; study.cases.len()], &run)? {
+        (record.best, record.bound) = (Some(schedule), bound);
+    }
+    Ok(record)
+}
+
+/// A bound on the objective that needs no solve, and that no initial state can break.
+pub(crate) fn trivial_bound(study: &Study) -> f64 {
+    master::Master::new(&Study { cases: Vec::new(), ..study.clone() }, &[]).matrix().trivial_bound()
 }
 
 /// Solves one master as it stands, without checking its outages: its schedule and its bound.

@@ -14,6 +14,8 @@ use crate::network::{HolonIndex, Network};
 use crate::options::Run;
 use crate::solver::{Budget, Effort, Solution};
 
+type ColumnValues = Vec<(usize, f64)>;
+
 /// Up to this many holons, a part goes straight to branch and bound.
 const SMALL: usize = 8;
 /// Up to this many, a part is rounded in one piece; larger ones in regions of this size.
@@ -88,7 +90,7 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn open_part(&self, holons: Vec<HolonIndex>, run: &Run) -> Result<(Part, Option<Vec<(usize, f64)>>)> {
+    fn open_part(&self, holons: Vec<HolonIndex>, run: &Run) -> Result<(Part, Option<ColumnValues>)> {
         let (matrix, mut values) = (self.master.matrix(), self.values());
         // On many holons the storage inequalities triple the time and barely move the bound.
         let in_one_piece = holons.len() <= REGION;

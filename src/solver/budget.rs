@@ -20,9 +20,12 @@ impl Budget {
         Self::default()
     }
 
-    pub fn is_spent(&self) -> bool {
+    pub fn is_interrupted(&self) -> bool {
         self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
-            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.is_interrupted() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     pub fn remaining(&self) -> Option<Duration> {

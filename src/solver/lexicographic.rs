@@ -87,10 +87,12 @@ impl Lexicographic {
         Ok(())
     }
 
-    /// Starts from these values of binaries, with the rest chosen to minimise `objective`.
+    /// Starts from these values of binaries, with the rest chosen to minimise `objective`,
+    /// if the other binaries then come out whole.
     pub fn seed(&mut self, objective: &Expression, binaries: &[(usize, f64)]) -> Result<()> {
         self.solver.set_objective(objective.constant(), &terms(objective))?;
-        self.values = self.solver.solve_with(binaries, &Budget::unlimited())?.map(|solution| solution.values);
+        let values = self.solver.solve_with(binaries, &Budget::unlimited())?.map(|solution| solution.values);
+        self.values = values.filter(|values| !self.binaries.iter().any(|&column| super::is_fractional(values[column])));
         Ok(())
     }
 

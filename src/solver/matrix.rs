@@ -65,6 +65,15 @@ impl Matrix {
         self.offset + self.cost.iter().zip(values).map(|(cost, value)| cost * value).sum::<f64>()
     }
 
+    /// Whether `values` meet every row that has no auxiliary column.
+    pub fn is_met(&self, values: &[f64]) -> bool {
+        (0..self.rows()).filter(|&row| self.row(row).all(|(column, _)| !self.auxiliary[column])).all(|row| {
+            let sum: f64 = self.row(row).map(|(column, value)| value * values[column]).sum();
+            let tolerance = 1e-4 * sum.abs().max(1.0);
+            self.row_lower[row] - tolerance <= sum && sum <= self.row_upper[row] + tolerance
+        })
+    }
+
     /// The objective with each column at its cheaper bound: a weak bound that needs no solve.
     pub fn trivial_bound(&self) -> f64 {
         let cheapest =

@@ -6,16 +6,16 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::Scenario;
-use crate::network::{Study, TieIndex};
+use crate::network::{Closed, Study};
 use crate::options::Run;
 use crate::schedule::Schedule;
 use part::Problem;
 
 /// An outage's closed ties and fixed dispatch, for all or part of the network.
 pub(crate) struct Topology {
-    pub closed: Vec<TieIndex>,
+    pub closed: Closed,
     pub scenario: Scenario,
     pub proven: bool,
 }
@@ -23,13 +23,14 @@ pub(crate) struct Topology {
 impl Topology {
     /// Joins the topologies of areas that share nothing.
     fn join(parts: impl IntoIterator<Item = Self>) -> Self {
-        let mut whole = Self { closed: Vec::new(), scenario: Scenario::default(), proven: true };
+        let mut whole = Self { closed: vec![Vec::new()], scenario: Scenario::default(), proven: true };
         for part in parts {
-            whole.closed.extend(part.closed);
+            whole.closed.resize(whole.closed.len().max(part.closed.len()), whole.closed[0].clone());
+            whole.closed.iter_mut().zip(part.closed.iter().cycle()).for_each(|(all, own)| all.extend(own));
             whole.scenario.merge(part.scenario);
             whole.proven &= part.proven;
         }
-        whole.closed.sort_unstable();
+        whole.closed.iter_mut().for_each(|closed| closed.sort_unstable());
         whole
     }
 }
@@ -55,9 +56,9 @@ pub(crate) fn choose<T: Send>(
             known_ties: &schedule.closed_ties[index],
             budget,
         };
-        let parts = network.split(&network.whole_area(), |tie| outage.allows(tie) || network.ties[tie].normally_closed);
-        let parts: Vec<Topology> = parts.iter().map(|part| problem.solve(part)).collect::<Result<_>>()?;
-        Ok(keep(index, Topology::join(parts)))
+        let unsolved =
+            || Error::Solver(format!("outage {:?} has no dispatch under the schedule that was found", outage.id));
+        Ok(keep(index, problem.solve_all()?.ok_or_else(unsolved)?))
     };
     (0..study.cases.len()).into_par_iter().with_max_len(1).map(solve).collect()
 }

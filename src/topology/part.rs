@@ -8,13 +8,15 @@
 use good_lp::IntoAffineExpression;
 
 use super::Topology;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::{Envelope, FirstStage, Model, Scenario, TieStates};
 use crate::network::{Area, Network, Outage, TieIndex};
 use crate::solver::{Budget, Expression, Lexicographic, Program, evaluate, terms};
 
 /// Losses this close, in MWh at the lowest value of lost load, are equal.
 const EQUAL_LOSS_MWH: f64 = 1e-5;
+/// The same where an outage's cost counts too, and small differences are the objective.
+const EQUAL_BURDEN_MWH: f64 = 1e-8;
 /// The other criteria's values are equal within this.
 const EQUAL: f64 = 1e-6;
 /// With more ties than this, running cost chooses the dispatch but no longer the ties.
@@ -27,7 +29,7 @@ pub(super) struct Problem<'a> {
     pub first: &'a FirstStage,
     pub outage: &'a Outage,
     /// Ties that stage one found feasible, and unless radial of least loss.
-    pub known_ties: &'a [TieIndex],
+    pub known_ties: &'a [Vec<TieIndex>],
     pub budget: Budget,
 }
 
@@ -71,18 +73,32 @@ impl Criteria {
 }
 
 impl Problem<'_> {
-    pub fn solve(&self, area: &Area) -> Result<Topology> {
-        let found = if self.outage.fixed_ties.is_some() || area.ties.is_empty() {
-            self.dispatch(area, self.known_ties)?.map(|(topology, _)| topology)
-        } else {
-            self.through_compact(area)?.map_or_else(|| self.on_whole(area), |topology| Ok(Some(topology)))?
+    /// Solves apart the parts that no tie can join. `None` if nothing is feasible.
+    pub fn solve_all(&self) -> Result<Option<Topology>> {
+        let (network, whole) = (self.network, self.network.whole_area());
+        let parts = match network.islanding.max_switches {
+            Some(_) => vec![whole],
+            None => network.split(&whole, |tie| self.outage.allows(tie) || network.ties[tie].normally_closed),
         };
-        found.ok_or_else(|| {
-            Error::Solver(format!("outage {:?} has no dispatch under the schedule that was found", self.outage.id))
-        })
+        let parts: Option<Vec<Topology>> = parts.iter().map(|part| self.solve(part)).collect::<Result<_>>()?;
+        Ok(parts.map(Topology::join))
+    }
+
+    fn solve(&self, area: &Area) -> Result<Option<Topology>> {
+        let has_choice = self.outage.fixed_ties.is_none() && !area.ties.is_empty();
+        if has_choice
+            && let Some(found) =
+                self.through_compact(area)?.map_or_else(|| self.on_whole(area), |topology| Ok(Some(topology)))?
+        {
+            return Ok(Some(found));
+        }
+        Ok(self.dispatch(area, self.known_ties)?.map(|(topology, _)| Topology { proven: !has_choice, ..topology }))
     }
 
     fn through_compact(&self, area: &Area) -> Result<Option<Topology>> {
+        if self.network.islanding.expected {
+            return Ok(None);
+        }
         let mut compact = self.criteria(area, None, Extent::Compact)?;
         self.choose(&mut compact)?;
         let (proven, Some(promised)) = (compact.search.proven, compact.settle()?) else { return Ok(None) };
@@ -113,11 +129,15 @@ impl Problem<'_> {
 
     /// The first three criteria, over the ties.
     fn choose(&self, Criteria { search, ties, objectives, .. }: &mut Criteria) -> Result<()> {
-        let known = ties.closed.iter().flat_map(|(tie, closed)| {
-            terms(closed).pop().map(|(column, _)| (column, f64::from(self.known_ties.contains(tie))))
+        let stages = ties.stages.iter().zip(self.known_ties.iter().cycle());
+        let known = stages.flat_map(|(stage, known)| {
+            stage.closed.iter().flat_map(|(tie, closed)| {
+                terms(closed).pop().map(|(column, _)| (column, f64::from(known.contains(tie))))
+            })
         });
         search.seed(&objectives[0], &known.collect::<Vec<_>>())?;
-        for (objective, (slack, share)) in objectives.iter().zip([(EQUAL_LOSS_MWH, 0.3), (EQUAL, 0.7), (EQUAL, 1.0)]) {
+        let equal_loss = if self.network.islanding.expected { EQUAL_BURDEN_MWH } else { EQUAL_LOSS_MWH };
+        for (objective, (slack, share)) in objectives.iter().zip([(equal_loss, 0.3), (EQUAL, 0.7), (EQUAL, 1.0)]) {
             if search.minimise(objective, slack, &self.budget.share(share))?.is_none() {
                 break;
             }
@@ -126,12 +146,17 @@ impl Problem<'_> {
     }
 
     /// The dispatch for given ties, each super-holon on its own.
-    fn dispatch(&self, area: &Area, closed: &[TieIndex]) -> Result<Option<(Topology, Scores)>> {
+    fn dispatch(&self, area: &Area, closed: &[Vec<TieIndex>]) -> Result<Option<(Topology, Scores)>> {
         let (mut parts, mut total) = (Vec::new(), Scores::default());
-        for part in self.network.split(area, |tie| closed.contains(&tie) || self.network.ties[tie].normally_closed) {
+        for part in self.network.split(area, |tie| {
+            closed.iter().any(|stage| stage.contains(&tie)) || self.network.ties[tie].normally_closed
+        }) {
             let model = |extent| self.criteria(&part, Some(closed), extent);
-            let Some(mut scores) = model(Extent::Compact)?.settle()? else { return Ok(None) };
-            let mut topology = self.cheapest(model(Extent::Whole)?, Some(scores))?;
+            let (mut scores, mut topology) = (Scores::default(), None);
+            if !self.network.islanding.expected {
+                let Some(promised) = model(Extent::Compact)?.settle()? else { return Ok(None) };
+                (scores, topology) = (promised, self.cheapest(model(Extent::Whole)?, Some(promised))?);
+            }
             if topology.is_none() {
                 let mut whole = model(Extent::Whole)?;
                 scores = whole.settle()?.unwrap_or(scores);
@@ -162,11 +187,11 @@ impl Problem<'_> {
         }))
     }
 
-    fn criteria(&self, area: &Area, closed: Option<&[TieIndex]>, extent: Extent) -> Result<Criteria> {
+    fn criteria(&self, area: &Area, closed: Option<&[Vec<TieIndex>]>, extent: Extent) -> Result<Criteria> {
         let (network, outage) = (self.network, self.outage);
         let mut model = Model::tight(network, Program::default());
         let ties = match closed {
-            Some(closed) => TieStates::given(network, outage, area, |tie| closed.contains(&tie)),
+            Some(closed) => TieStates::given(network, outage, area, closed),
             None => TieStates::free(&mut model, outage, area),
         };
         let envelopes: Vec<Envelope> = area
@@ -181,11 +206,14 @@ impl Problem<'_> {
 
         let switching = ties.switch_cost(network, outage);
         let objectives = [
-            scenario.loss(network) / network.lowest_voll(),
+            self.first.burden(network, &scenario) / network.lowest_voll(),
             switching.clone() - switching.constant(),
             scenario.moved_mwh(&mut model, outage, &ties),
         ];
-        let search = Lexicographic::new(&model.program.matrix, (area.ties.len() > FEW_TIES).then_some(MAX_NODES))?;
+        let search = Lexicographic::new(
+            &model.program.matrix,
+            (closed.is_none() && area.ties.len() > FEW_TIES).then_some(MAX_NODES),
+        )?;
         Ok(Criteria { search, ties, scenario, objectives })
     }
 }

@@ -189,7 +189,7 @@ pub(super) fn worst(
         harm.add_mul(-tie.limit_mw, up + down);
     }
 
-    program.minimise(-1.0, &(harm.clone() - (&harm).constant()));
+    program.minimise(-1.0, &(harm.clone() - harm.constant()));
     let mut solver = Solver::lean(&program.matrix)?;
     solver.set("mip_feasibility_tolerance", 1e-9)?;
     let outcome =

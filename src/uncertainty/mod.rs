@@ -20,6 +20,8 @@ use crate::plan::{Iteration, relative_gap};
 use crate::schedule::{Detail, solve_master};
 use crate::text::tidy;
 
+type Commitments = Arc<Vec<Commitment>>;
+
 /// Worst-case losses this close, in MWh at the lowest value of lost load, are equal.
 const EQUAL_LOSS_MWH: f64 = 1e-6;
 
@@ -55,7 +57,7 @@ impl Master<'_> {
     }
 
     /// The commitment, its objective here, and the bound.
-    fn solve(&self, run: &Run) -> Result<Option<(Arc<Vec<Commitment>>, f64, f64)>> {
+    fn solve(&self, run: &Run) -> Result<Option<(Commitments, f64, f64)>> {
         Ok(solve_master(&self.study, &self.details, run)?
             .map(|(schedule, bound)| (Arc::clone(&schedule.firsts[0].commitment), schedule.objective, bound)))
     }

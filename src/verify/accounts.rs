@@ -2,28 +2,65 @@
 
 use std::ops::Range;
 
+use super::states::in_force;
 use super::{Findings, Operation, Rule};
-use crate::network::{Holon, Horizon, Network};
-use crate::plan::{Dispatch, HolonPlan, Plan, Status};
+use crate::network::{Holon, Horizon, Network, Outage};
+use crate::plan::{Dispatch, HolonPlan, OutagePlan, Plan, Reliability, Status};
 
 /// Money may be off by this, plus what the rounding of powers in the file can explain.
 const MONEY: f64 = 1e-3;
 const ROUNDING_MW: f64 = 1e-9;
 
-pub(super) fn check_losses(network: &Network, plan: &Operation, findings: Findings) {
+/// What it costs an hour to shed this much, the cheapest load first.
+fn shed_value(holon: &Holon, power: &Dispatch, t: usize, shed_mw: f64) -> f64 {
+    let tiers = holon.tiers.iter().zip(holon.shed_by_tier(t, power.load_mw(holon, t), shed_mw));
+    holon.voll_per_mwh * shed_mw + tiers.map(|(tier, mw)| (tier.voll_per_mwh - holon.voll_per_mwh) * mw).sum::<f64>()
+}
+
+pub(super) fn check_outage(
+    network: &Network,
+    plan: &Operation,
+    outage: &Outage,
+    planned: &OutagePlan,
+    findings: Findings,
+) {
+    let (hours, mut loss, mut rounding, mut own_cost) = (network.horizon.step_hours(), 0.0, 0.0, 0.0);
+    for holon in &network.holons {
+        let (own, periods) = (&planned.holons[&holon.id], outage.periods.clone());
+        let shed = || periods.clone().zip(own.shed_mw.iter().copied());
+        let hourly = shed().map(|(t, mw)| shed_value(holon, &own.dispatch, t, mw)).sum::<f64>()
+            + holon.voll_per_mwh * own.dump_mw.iter().sum::<f64>();
+        loss += (hourly + response_payments(holon, &own.dispatch, periods.clone())) * hours;
+        rounding += holon.tiers.iter().map(|tier| tier.voll_per_mwh).fold(holon.voll_per_mwh, f64::max)
+            * ROUNDING_MW
+            * planned.hours;
+        for (position, tier) in holon.tiers.iter().enumerate() {
+            let mw: f64 =
+                shed().map(|(t, mw)| holon.shed_by_tier(t, own.dispatch.load_mw(holon, t), mw)[position]).sum();
+            findings.holon(&holon.id).device(&tier.id).equal(
+                Rule::Accounts,
+                "shed_by_tier_mwh",
+                own.shed_by_tier_mwh[&tier.id],
+                mw * hours,
+            );
+        }
+        own_cost += planned
+            .cost
+            .map_or(0.0, |_| cost(holon, &network.horizon, &plan.holons[&holon.id], &own.dispatch, &periods));
+    }
+    findings.equal_within(Rule::Accounts, "loss", planned.loss, loss, MONEY + rounding);
+    findings.equal_within(Rule::Accounts, "cost", planned.cost.unwrap_or(0.0), own_cost, MONEY);
+}
+
+pub(super) fn check_totals(network: &Network, plan: &Operation, findings: Findings) {
     let (hours, count) = (network.horizon.step_hours(), network.holons.len());
     let (mut shed, mut settlement, mut objective) =
         (vec![0.0; count], vec![0.0; count], plan.cost + plan.inconvenience);
     for (outage, planned) in network.outages.iter().zip(plan.outages) {
-        let (mut loss, mut outage_shed, mut rounding) = (0.0, 0.0, 0.0);
-        for (index, holon) in network.holons.iter().enumerate() {
-            let own = &planned.holons[&holon.id];
-            let [shed_mwh, dump_mwh] = [&own.shed_mw, &own.dump_mw].map(|mw| mw.iter().sum::<f64>() * hours);
-            loss += holon.voll_per_mwh * (shed_mwh + dump_mwh)
-                + response_payments(holon, &own.dispatch, outage.periods.clone()) * hours;
-            rounding += holon.voll_per_mwh * ROUNDING_MW * planned.hours;
-            outage_shed += shed_mwh;
-            shed[index] += shed_mwh;
+        let mut outage_shed = 0.0;
+        for (total, holon) in shed.iter_mut().zip(&network.holons) {
+            let shed_mwh = planned.holons[&holon.id].shed_mw.iter().sum::<f64>() * hours;
+            (*total, outage_shed) = (*total + shed_mwh, outage_shed + shed_mwh);
         }
         for (tie, flow) in network.ties.iter().filter_map(|tie| Some((tie, planned.flow_mw.get(&tie.id)?))) {
             let payment = outage.weight * tie.price_per_mwh * flow.iter().sum::<f64>() * hours;
@@ -31,9 +68,9 @@ pub(super) fn check_losses(network: &Network, plan: &Operation, findings: Findin
             settlement[tie.from] -= payment;
         }
         let findings = findings.outage(&outage.id);
-        findings.equal_within(Rule::Accounts, "loss", planned.loss, loss, MONEY + rounding);
         findings.equal(Rule::Accounts, "shed_mwh", planned.shed_mwh, outage_shed);
-        objective += outage.weight * planned.loss;
+        // With its probability, an outage's own cost takes the place of the grid-connected one.
+        objective += outage.weight * (planned.loss + planned.cost.map_or(0.0, |cost| cost - plan.cost));
     }
     for (index, holon) in network.holons.iter().enumerate() {
         let (planned, findings) = (&plan.holons[&holon.id], findings.holon(&holon.id));
@@ -48,9 +85,15 @@ pub(super) fn check_costs(network: &Network, plan: &Operation, findings: Finding
     let horizon = &network.horizon;
     for holon in &network.holons {
         let (planned, findings) = (&plan.holons[&holon.id], findings.holon(&holon.id));
-        findings.equal_within(Rule::Accounts, "cost", planned.cost, cost(holon, horizon, planned), MONEY);
+        findings.equal_within(
+            Rule::Accounts,
+            "cost",
+            planned.cost,
+            cost(holon, horizon, planned, &planned.dispatch, &(0..0)),
+            MONEY,
+        );
         let moved = holon.flexible_loads.iter().flat_map(|load| {
-            let outside = horizon.all().filter(|t| !load.window.contains(t));
+            let outside = horizon.all().filter(|&t| !load.in_window(horizon, t));
             outside.map(|t| load.inconvenience_per_mwh * planned.dispatch.flexible_loads[&load.id].mw[t])
         });
         findings.equal_within(
@@ -71,7 +114,42 @@ pub(super) fn check_costs(network: &Network, plan: &Operation, findings: Finding
     );
 }
 
-pub(super) fn check_bound(plan: &Plan, findings: Findings) {
+pub(super) fn check_summary(network: &Network, plan: &Plan, findings: Findings) {
+    // The indices need a plan of the network's shape.
+    if !findings.any() && network.robust.is_none() {
+        let figures = |own: &Reliability| {
+            let curve = own.survival.iter().flat_map(|point| [point.hours, point.outages as f64, point.share]);
+            own.eens_mwh_per_year.into_iter().chain(own.lolh_per_year).chain(curve).collect::<Vec<f64>>()
+        };
+        let [stated, due] = [&plan.reliability, &Reliability::of(network, plan)]
+            .map(|own| own.as_ref().map(figures).unwrap_or_default());
+        findings.require(
+            Rule::Reliability,
+            stated.len() == due.len(),
+            "the reliability figures are not those that the outages call for",
+        );
+        stated
+            .into_iter()
+            .zip(due)
+            .for_each(|(stated, due)| findings.equal(Rule::Reliability, "a reliability figure", stated, due));
+    }
+    let days = if network.horizon.is_rolling() { network.horizon.cycles().count() } else { 0 };
+    findings.require(Rule::Shape, plan.days.len() == days, "`days` does not list the horizon's days");
+    if days > 0 {
+        findings.equal_within(
+            Rule::Accounts,
+            "the days' cost",
+            plan.days.iter().map(|day| day.cost).sum(),
+            plan.cost,
+            MONEY,
+        );
+        findings.equal(
+            Rule::Accounts,
+            "the days' shed_mwh",
+            plan.days.iter().map(|day| day.shed_mwh).sum(),
+            plan.shed_mwh,
+        );
+    }
     findings.within(Rule::Bound, "bound", plan.bound, f64::NEG_INFINITY, plan.objective);
     let gap = ((plan.objective - plan.bound) / plan.objective.abs().max(1.0)).max(0.0);
     findings.equal_within(Rule::Bound, "gap", plan.gap, gap, 1e-7);
@@ -88,19 +166,25 @@ fn response_payments(holon: &Holon, power: &Dispatch, periods: Range<usize>) -> 
         .sum()
 }
 
-fn cost(holon: &Holon, horizon: &Horizon, planned: &HolonPlan) -> f64 {
-    let power = &planned.dispatch;
+/// The cost of one scenario's `power`. Relief `during` its outage is loss instead.
+fn cost(holon: &Holon, horizon: &Horizon, planned: &HolonPlan, power: &Dispatch, during: &Range<usize>) -> f64 {
+    let schedule = &planned.dispatch;
     let purchases = power
         .grid_mw
         .iter()
         .zip(&holon.price_per_mwh)
         .chain(power.neighbour_mw.iter().zip(&holon.neighbour_price_per_mwh));
-    let mut hourly =
-        purchases.map(|(mw, price)| mw * price).sum::<f64>() + response_payments(holon, power, horizon.all());
+    let mut hourly = purchases.map(|(mw, price)| mw * price).sum::<f64>()
+        + response_payments(holon, power, horizon.all())
+        - response_payments(holon, power, during.clone());
     hourly +=
         holon.reserve.as_ref().map_or(0.0, |rule| rule.price_per_mw_hour * planned.reserve_mw.iter().sum::<f64>());
     hourly += holon.curtailment_per_mwh * power.spill_mw.iter().sum::<f64>();
-    hourly += holon.voll_per_mwh * power.unserved_mw.iter().chain(&power.surplus_mw).sum::<f64>();
+    for (t, (&unserved, surplus)) in
+        schedule.unserved_mw.iter().zip(&schedule.surplus_mw).enumerate().filter(|(t, _)| !during.contains(t))
+    {
+        hourly += shed_value(holon, schedule, t, unserved) + holon.voll_per_mwh * surplus;
+    }
     let mut switching = 0.0;
     for unit in &holon.generators {
         let planned = &power.generators[&unit.id];
@@ -112,8 +196,10 @@ fn cost(holon: &Holon, horizon: &Horizon, planned: &HolonPlan) -> f64 {
                 top = above_mw;
             }
         }
-        hourly += unit.no_load_cost_per_hour * planned.on.iter().filter(|&&on| on).count() as f64;
-        for pair in planned.on.windows(2).filter(|pair| pair[0] != pair[1]) {
+        let on = in_force(&planned.on, &schedule.generators[&unit.id].on);
+        hourly += unit.no_load_cost_per_hour * on.iter().filter(|&&on| on).count() as f64;
+        let states: Vec<bool> = unit.history.was_on.into_iter().chain(on.iter().copied()).collect();
+        for pair in states.windows(2).filter(|pair| pair[0] != pair[1]) {
             switching += if pair[1] { unit.startup_cost } else { unit.shutdown_cost };
         }
     }

@@ -66,6 +66,12 @@ pub enum Rule {
     Risk,
     /// A worst case lies within the intervals and their budgets.
     UncertaintySet,
+    /// An outage's ties change no more often than is allowed.
+    Switching,
+    /// A device leaves the schedule's state only where it may.
+    OutageState,
+    /// The yearly indices and the survival curve follow from the outages.
+    Reliability,
     /// Costs, losses, shed and settlements add up.
     Accounts,
     /// The gap and the status follow from the objective and the bound.
@@ -114,13 +120,23 @@ pub(super) struct Findings<'a> {
     holon: Option<&'a str>,
     device: Option<&'a str>,
     period: Option<usize>,
+    /// The horizon's period that the arrays being checked begin with.
+    first: usize,
 }
 
 impl<'a> Findings<'a> {
     /// What `check` finds.
     pub fn collect(check: impl FnOnce(Findings)) -> Vec<Violation> {
         let list = RefCell::new(Vec::new());
-        check(Findings { list: &list, scenario: None, outage: None, holon: None, device: None, period: None });
+        check(Findings {
+            list: &list,
+            scenario: None,
+            outage: None,
+            holon: None,
+            device: None,
+            period: None,
+            first: 0,
+        });
         list.into_inner()
     }
 
@@ -146,7 +162,11 @@ impl<'a> Findings<'a> {
     }
 
     pub fn at(self, period: usize) -> Self {
-        Self { period: Some(period + 1), ..self }
+        Self { period: Some(self.first + period + 1), ..self }
+    }
+
+    pub fn from(self, first: usize) -> Self {
+        Self { first, ..self }
     }
 
     pub fn add(self, rule: Rule, size: f64, message: String) {

@@ -1,6 +1,7 @@
 //! Checks a plan against its network by arithmetic. It uses no solver and nothing from `model`.
 
 mod accounts;
+mod days;
 mod findings;
 mod power;
 mod relief;
@@ -10,6 +11,7 @@ mod states;
 mod topology;
 mod uncertainty;
 
+pub(crate) use days::day_by_day;
 use findings::Findings;
 pub use findings::{Rule, Violation};
 use indexmap::IndexMap;
@@ -26,7 +28,17 @@ use crate::plan::{HolonPlan, OutagePlan, Plan, ScenarioPlan};
 /// # Errors
 /// [`Error::Input`](crate::Error::Input) if the plan's options do not fit the network.
 pub fn verify(network: &Network, plan: &Plan) -> Result<Vec<Violation>> {
-    Ok(violations(&plan.options.apply(network)?, plan))
+    Ok(violations(&as_studied(network, plan)?, plan))
+}
+
+fn as_studied(network: &Network, plan: &Plan) -> Result<Network> {
+    if network.timing != plan.timing() {
+        return Err(crate::Error::usage(
+            "the network was read for another start or number of days than the plan",
+            "read it with `Network::load_for` and the plan's `timing`",
+        ));
+    }
+    plan.options.apply(network)
 }
 
 /// [`verify`], for a network to which the plan's options are already applied.
@@ -45,13 +57,13 @@ pub(crate) fn violations(network: &Network, plan: &Plan) -> Vec<Violation> {
                 check_outages(network, &operation, findings);
             }
         }
-        accounts::check_bound(plan, findings);
+        accounts::check_summary(network, plan, findings);
     })
 }
 
 /// The deterministic network that a plan shows. It is bad input unless the plan has its ids and lengths.
 pub(crate) fn planned_network(network: &Network, plan: &Plan) -> Result<Network> {
-    let network = plan.shown_network(&plan.options.apply(network)?);
+    let network = plan.shown_network(&as_studied(network, plan)?);
     match Findings::collect(|findings| shape::check(&network, &Operation::of(plan), findings)).first() {
         None => Ok(network),
         Some(first) => Err(crate::Error::usage(
@@ -112,10 +124,22 @@ fn check_schedule(network: &Network, plan: &Operation, findings: Findings) {
 }
 
 fn check_outages(network: &Network, plan: &Operation, findings: Findings) {
+    if network.horizon.is_rolling() {
+        network
+            .horizon
+            .cycles()
+            .for_each(|day| days::check(network, plan, &day, &plan.outages[network.outages_of(&day)], findings));
+    } else {
+        check_each_outage(network, plan, findings);
+    }
+    accounts::check_totals(network, plan, findings);
+}
+
+fn check_each_outage(network: &Network, plan: &Operation, findings: Findings) {
     for (outage, planned) in network.outages.iter().zip(plan.outages) {
         let findings = findings.outage(&outage.id);
         let dark = topology::check(network, outage, planned, findings);
         power::check(network, plan, Some(power::Event { outage, planned, dark: &dark }), findings);
+        accounts::check_outage(network, plan, outage, planned, findings);
     }
-    accounts::check_losses(network, plan, findings);
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::states::{self, in_force};
 use super::{Findings, Operation, Rule, relief};
 use crate::network::{Generator, Holon, Horizon, Network, Outage, Storage};
 use crate::plan::{Dispatch, Mode, OutagePlan, StoragePlan};
@@ -25,15 +26,28 @@ pub(super) fn check(network: &Network, plan: &Operation, event: Option<Event>, f
         let power = own.map_or(schedule, |own| &own.dispatch);
         let when = |holds: bool| if holds { during.clone() } else { 0..0 };
         let dark = when(event.is_some_and(|event| event.dark[index]));
-        let cut_off = event.filter(|event| event.outage.islanded.as_ref().is_none_or(|lost| lost.contains(&index)));
+        let cut_off = event.filter(|event| {
+            event.dark[index] || event.outage.islanded.as_ref().is_none_or(|lost| lost.contains(&index))
+        });
+        event.iter().for_each(|event| states::check_outage(event.outage, schedule, power, findings));
         for (position, unit) in holon.generators.iter().enumerate() {
             let failed = event.is_some_and(|event| event.outage.failed_units.contains(&(index, position)));
-            let (on, mw) = (&schedule.generators[&unit.id].on, &power.generators[&unit.id].mw);
+            let (on, mw) = (
+                in_force(&power.generators[&unit.id].on, &schedule.generators[&unit.id].on),
+                &power.generators[&unit.id].mw,
+            );
             generator(unit, horizon, on, mw, &when(failed || !dark.is_empty()), findings.device(&unit.id));
         }
         for store in &holon.storage {
             let (planned, findings) = (&power.storage[&store.id], findings.device(&store.id));
-            storage(store, horizon, &schedule.storage[&store.id].mode, planned, &dark, findings);
+            storage(
+                store,
+                horizon,
+                in_force(&planned.mode, &schedule.storage[&store.id].mode),
+                planned,
+                &dark,
+                findings,
+            );
             if event.is_none() {
                 let last = horizon.periods - 1;
                 findings.at(last).within(
@@ -122,7 +136,9 @@ fn tie_inflows(network: &Network, plan: &Operation, event: Option<Event>, findin
                     (flow, live) = (
                         stated,
                         if outage.strikes(t) {
-                            planned.closed_ties.contains(&tie.id) && !dark[tie.from] && !dark[tie.to]
+                            planned.closed_in(&network.horizon, t - outage.periods.start).contains(&tie.id)
+                                && !dark[tie.from]
+                                && !dark[tie.to]
                         } else {
                             live
                         },
@@ -148,23 +164,28 @@ fn tie_inflows(network: &Network, plan: &Operation, event: Option<Event>, findin
 }
 
 fn generator(unit: &Generator, horizon: &Horizon, on: &[bool], mw: &[f64], stopped: &Range<usize>, findings: Findings) {
-    let energy = mw.iter().sum::<f64>() * horizon.step_hours();
-    findings.within(
-        Rule::FuelCap,
-        "the energy produced (MWh)",
-        energy,
-        f64::NEG_INFINITY,
-        unit.most_mwh.unwrap_or(f64::INFINITY),
-    );
+    for (cycle, most) in horizon.cycles().filter_map(|cycle| Some((cycle, unit.most_mwh?))) {
+        findings.at(cycle.start).within(
+            Rule::FuelCap,
+            "the energy produced (MWh)",
+            mw[cycle].iter().sum::<f64>() * horizon.step_hours(),
+            f64::NEG_INFINITY,
+            most,
+        );
+    }
     let runs = |t: usize| on[t] && !stopped.contains(&t);
     for t in horizon.all() {
         let (least, most) = if runs(t) { (unit.min_mw, unit.max_mw) } else { (0.0, 0.0) };
         findings.at(t).within(Rule::PowerRange, "output (MW)", mw[t], least, most);
         // A trip takes no time.
-        if let Some(hourly) = unit.ramp_mw_per_hour.filter(|_| t > 0 && !stopped.contains(&t)) {
+        let before = t
+            .checked_sub(1)
+            .map(|previous| (runs(previous), mw[previous]))
+            .or(unit.history.was_on.zip(unit.initial_mw));
+        if let Some((hourly, (ran, previous))) = unit.ramp_mw_per_hour.zip(before).filter(|_| !stopped.contains(&t)) {
             let ramp = hourly * horizon.step_minutes / 60.0;
-            let limit = if runs(t) == runs(t - 1) { ramp } else { ramp.max(unit.min_mw) };
-            findings.at(t).within(Rule::Ramp, "the change in output (MW)", mw[t] - mw[t - 1], -limit, limit);
+            let limit = if runs(t) == ran { ramp } else { ramp.max(unit.min_mw) };
+            findings.at(t).within(Rule::Ramp, "the change in output (MW)", mw[t] - previous, -limit, limit);
         }
     }
 }
@@ -200,7 +221,7 @@ fn flexible_loads(holon: &Holon, horizon: &Horizon, schedule: &Dispatch, power: 
         for t in horizon.all() {
             let (least, most) = if on[t] { (load.min_mw, load.max_mw) } else { (0.0, 0.0) };
             findings.at(t).within(Rule::PowerRange, "the draw (MW)", mw[t], least, most);
-            if !load.window.contains(&t) {
+            if !load.in_window(horizon, t) {
                 findings.at(t).equal(
                     Rule::Window,
                     "the draw outside the window (MW)",
@@ -209,12 +230,14 @@ fn flexible_loads(holon: &Holon, horizon: &Horizon, schedule: &Dispatch, power: 
                 );
             }
         }
-        findings.equal(
-            Rule::LoadEnergy,
-            "the energy drawn (MWh)",
-            mw.iter().sum::<f64>() * horizon.step_hours(),
-            load.energy_mwh,
-        );
+        for cycle in horizon.cycles() {
+            findings.at(cycle.start).equal(
+                Rule::LoadEnergy,
+                "the energy drawn (MWh)",
+                mw[cycle].iter().sum::<f64>() * horizon.step_hours(),
+                load.energy_mwh,
+            );
+        }
     }
 }
 

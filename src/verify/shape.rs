@@ -7,84 +7,99 @@ use crate::network::{Holon, Network, Outage};
 use crate::plan::{DevicePlan, Dispatch, OutagePlan};
 
 pub(super) fn check(network: &Network, plan: &Operation, findings: Findings) {
+    check_schedule(network, plan, findings);
+    check_outages(network, &network.outages, plan.outages, findings);
+}
+
+pub(super) fn check_schedule(network: &Network, plan: &Operation, findings: Findings) {
     let periods = network.horizon.periods;
     for (holon, planned) in paired(&network.holons, |holon| &holon.id, plan.holons, "holon", findings) {
         let findings = findings.holon(&holon.id);
-        dispatch(holon, &planned.dispatch, periods, periods, findings);
+        dispatch(holon, &planned.dispatch, periods, true, findings);
         let unserved = if network.sheds_normally() { periods } else { 0 };
         series("unserved_mw", &planned.dispatch.unserved_mw, unserved, findings);
         series("surplus_mw", &planned.dispatch.surplus_mw, unserved, findings);
         series("reserve_mw", &planned.reserve_mw, if holon.reserve.is_some() { periods } else { 0 }, findings);
     }
-    normal_flows(network, plan.flow_mw, findings);
-    if network.outage_ids().eq(plan.outages.iter().map(|outage| outage.id.as_str())) {
-        for (outage, planned) in network.outages.iter().zip(plan.outages) {
-            outage_shape(network, outage, planned, findings.outage(&outage.id));
-        }
+    normal_flows(network, plan.flow_mw, periods, findings);
+}
+
+pub(super) fn check_outages(network: &Network, outages: &[Outage], plans: &[OutagePlan], findings: Findings) {
+    if outages.iter().map(|outage| &outage.id).eq(plans.iter().map(|outage| &outage.id)) {
+        outages
+            .iter()
+            .zip(plans)
+            .for_each(|(outage, planned)| outage_shape(network, outage, planned, findings.outage(&outage.id)));
     } else {
-        let (have, want) = (plan.outages.len(), network.outages.len());
         findings.require(
             Rule::Shape,
             false,
-            &format!("the plan's {have} outages are not the network's {want}, in order"),
+            &format!("the plan's {} outages are not the network's {}, in order", plans.len(), outages.len()),
         );
     }
 }
 
 fn outage_shape(network: &Network, outage: &Outage, planned: &OutagePlan, findings: Findings) {
-    let horizon = &network.horizon;
+    let (horizon, covered) = (&network.horizon, network.covered(outage));
     findings.equal(Rule::Shape, "start_hour", planned.start_hour, horizon.hour(outage.periods.start));
     findings.equal(Rule::Shape, "hours", planned.hours, horizon.hour(outage.periods.len()));
+    findings.equal(Rule::Shape, "dispatch_start_hour", planned.dispatch_start_hour, horizon.hour(covered.start));
+    findings.require(
+        Rule::Shape,
+        planned.cost.is_some() == network.islanding.expected,
+        "an outage has a cost only under the expected objective",
+    );
     for (holon, own) in paired(&network.holons, |holon| &holon.id, &planned.holons, "holon", findings) {
         let findings = findings.holon(&holon.id);
-        dispatch(holon, &own.dispatch, horizon.periods, 0, findings);
+        dispatch(holon, &own.dispatch, covered.len(), false, findings);
+        paired(&holon.tiers, |tier| &tier.id, &own.shed_by_tier_mwh, "load tier", findings);
         series("shed_mw", &own.shed_mw, outage.periods.len(), findings);
         series("dump_mw", &own.dump_mw, outage.periods.len(), findings);
     }
     let ties: std::collections::HashSet<&str> = network.tie_ids().collect();
-    for id in planned.closed_ties.iter().chain(planned.flow_mw.keys()) {
+    for id in planned.stages().flatten().chain(planned.flow_mw.keys()) {
         findings.device(id).require(Rule::Shape, ties.contains(id.as_str()), "the network has no such tie");
     }
     for (id, flow) in &planned.flow_mw {
         series("flow_mw", flow, outage.periods.len(), findings.device(id));
     }
-    normal_flows(network, &planned.horizon_flow_mw, findings);
+    normal_flows(network, &planned.horizon_flow_mw, covered.len(), findings);
 }
 
-fn normal_flows(network: &Network, flows: &IndexMap<String, Vec<f64>>, findings: Findings) {
+fn normal_flows(network: &Network, flows: &IndexMap<String, Vec<f64>>, periods: usize, findings: Findings) {
     let ties: Vec<_> = network.ties.iter().filter(|tie| tie.normally_closed).collect();
     for (tie, flow) in paired(&ties, |tie| &tie.id, flows, "normally closed tie", findings) {
-        series("the flow", flow, network.horizon.periods, findings.device(&tie.id));
+        series("the flow", flow, periods, findings.device(&tie.id));
     }
 }
 
-/// `states` is the length of the on/off and mode arrays.
-fn dispatch(holon: &Holon, planned: &Dispatch, periods: usize, states: usize, findings: Findings) {
+fn dispatch(holon: &Holon, planned: &Dispatch, periods: usize, is_schedule: bool, findings: Findings) {
+    let states = |has_own: bool| if is_schedule || has_own { periods } else { 0 };
     series("grid_mw", &planned.grid_mw, periods, findings);
     series("spill_mw", &planned.spill_mw, periods, findings);
-    series("neighbour_mw", &planned.neighbour_mw, holon.neighbour_mw.len(), findings);
+    series("neighbour_mw", &planned.neighbour_mw, holon.neighbour_mw.len().min(periods), findings);
     for (step, mw) in
         paired(&holon.demand_response, |step| &step.id, &planned.demand_response_mw, "demand response", findings)
     {
         series("the response", mw, periods, findings.device(&step.id));
     }
-    let device = |id: &str, planned: &DevicePlan| {
+    let device = |id: &str, planned: &DevicePlan, states| {
         series("mw", &planned.mw, periods, findings.device(id));
         length("on", planned.on.len(), states, findings.device(id));
     };
     for (unit, planned) in paired(&holon.generators, |unit| &unit.id, &planned.generators, "generator", findings) {
-        device(&unit.id, planned);
+        device(&unit.id, planned, states(unit.quick_start));
     }
     for (load, planned) in
         paired(&holon.flexible_loads, |load| &load.id, &planned.flexible_loads, "flexible load", findings)
     {
-        device(&load.id, planned);
+        device(&load.id, planned, states(false));
     }
     for (store, planned) in paired(&holon.storage, |store| &store.id, &planned.storage, "storage", findings) {
         let findings = findings.device(&store.id);
         series("mw", &planned.mw, periods, findings);
         series("mwh", &planned.mwh, periods, findings);
-        length("mode", planned.mode.len(), states, findings);
+        length("mode", planned.mode.len(), states(store.free_in_outage), findings);
     }
 }
 

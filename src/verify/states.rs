@@ -1,22 +1,30 @@
 //! On/off states and storage modes: minimum times, windows and commitment intervals.
 
 use super::{Findings, Rule};
-use crate::network::{Holon, Horizon};
+use crate::network::{Holon, Horizon, Outage};
 use crate::plan::{Dispatch, Mode};
 
 pub(super) fn check(holon: &Holon, horizon: &Horizon, schedule: &Dispatch, findings: Findings) {
     for unit in &holon.generators {
-        // Nothing is known of a unit that begins the horizon off.
-        let least = |&on: &bool, first: usize| {
-            if on {
-                unit.min_up
-            } else if first > 0 {
-                unit.min_down
-            } else {
-                0
+        let (on, past, findings) = (&schedule.generators[&unit.id].on, &unit.history, findings.device(&unit.id));
+        let least = |&on: &bool, first: usize| match past.was_on {
+            Some(was_on) if first == 0 && was_on == on => past.must_stay,
+            // Nothing is known of a unit that begins the horizon off.
+            None if first == 0 && !on => 0,
+            _ => {
+                if on {
+                    unit.min_up
+                } else {
+                    unit.min_down
+                }
             }
         };
-        runs(&schedule.generators[&unit.id].on, least, horizon, findings.device(&unit.id));
+        runs(on, least, horizon, findings);
+        findings.at(0).require(
+            Rule::MinimumTime,
+            past.must_stay == 0 || past.was_on == Some(on[0]),
+            "it leaves its initial state before its minimum time is over",
+        );
     }
     for store in &holon.storage {
         let least = |&mode: &Mode, _| if mode == Mode::Idle { 0 } else { store.min_run };
@@ -28,11 +36,38 @@ pub(super) fn check(holon: &Holon, horizon: &Horizon, schedule: &Dispatch, findi
         for period in horizon.all().filter(|&period| on[period]) {
             findings.at(period).require(
                 Rule::Window,
-                load.widest.contains(&period),
+                load.may_run(horizon, period),
                 "the load is on outside its window",
             );
         }
     }
+}
+
+/// An outage may start a quick-start unit and change a free storage's mode, while it lasts.
+pub(super) fn check_outage(outage: &Outage, schedule: &Dispatch, own: &Dispatch, findings: Findings) {
+    for (id, unit) in &own.generators {
+        for (t, (&on, &scheduled)) in unit.on.iter().zip(&schedule.generators[id].on).enumerate() {
+            findings.device(id).at(t).require(
+                Rule::OutageState,
+                on == scheduled || on && outage.periods.contains(&t),
+                "it leaves its scheduled state, other than by a start during the outage",
+            );
+        }
+    }
+    for (id, store) in &own.storage {
+        for (t, (mode, scheduled)) in store.mode.iter().zip(&schedule.storage[id].mode).enumerate() {
+            findings.device(id).at(t).require(
+                Rule::OutageState,
+                mode == scheduled || outage.periods.contains(&t),
+                "it leaves its scheduled mode outside the outage",
+            );
+        }
+    }
+}
+
+/// An outage's own states where it has them, and otherwise the schedule's.
+pub(super) fn in_force<'a, State>(own: &'a [State], scheduled: &'a [State]) -> &'a [State] {
+    if own.is_empty() { scheduled } else { own }
 }
 
 /// Each run of equal states lasts `least(state, first period)`, unless the horizon cuts it short.

@@ -8,10 +8,54 @@ use crate::plan::OutagePlan;
 
 /// Returns, for each holon, whether it must be dark.
 pub(super) fn check(network: &Network, outage: &Outage, planned: &OutagePlan, findings: Findings) -> Vec<bool> {
+    let (rules, horizon, mut last) = (&network.islanding, &network.horizon, 0);
+    for change in &planned.reswitched {
+        let offset =
+            horizon.boundary_at(change.after_hours).filter(|&offset| last < offset && offset < outage.periods.len());
+        findings.require(
+            Rule::Switching,
+            rules.reswitching && offset.is_some(),
+            "ties change at a time when they may not",
+        );
+        last = offset.unwrap_or(last);
+        check_stage(
+            network,
+            outage,
+            planned,
+            (&change.closed_ties, &change.super_holons),
+            findings.at(outage.periods.start + last),
+        );
+    }
+    if let Some(most) = rules.max_switches {
+        let working = network.ties.iter().enumerate().filter(|(index, _)| !outage.failed_ties.contains(index));
+        let operations = working.map(|(_, tie)| {
+            let states: Vec<bool> = std::iter::once(tie.normally_closed)
+                .chain(planned.stages().map(|closed| closed.contains(&tie.id)))
+                .collect();
+            states.windows(2).filter(|pair| pair[0] != pair[1]).count()
+        });
+        findings.within(
+            Rule::Switching,
+            "the number of switching operations",
+            operations.sum::<usize>() as f64,
+            0.0,
+            most as f64,
+        );
+    }
+    check_stage(network, outage, planned, (&planned.closed_ties, &planned.super_holons), findings)
+}
+
+fn check_stage(
+    network: &Network,
+    outage: &Outage,
+    planned: &OutagePlan,
+    (closed_ties, super_holons): (&[String], &[Vec<String>]),
+    findings: Findings,
+) -> Vec<bool> {
     let count = network.holons.len();
     let (mut closed, mut usable) = (Vec::new(), Vec::new());
     for (index, tie) in network.ties.iter().enumerate() {
-        let (is_closed, findings) = (planned.closed_ties.contains(&tie.id), findings.device(&tie.id));
+        let (is_closed, findings) = (closed_ties.contains(&tie.id), findings.device(&tie.id));
         let (failed, fixed) =
             (outage.failed_ties.contains(&index), outage.fixed_ties.as_ref().map(|ties| ties.contains(&index)));
         findings.require(Rule::TieState, !(is_closed && failed), "the tie is closed, but it has failed");
@@ -20,15 +64,17 @@ pub(super) fn check(network: &Network, outage: &Outage, planned: &OutagePlan, fi
             fixed.is_none_or(|fixed| fixed == is_closed),
             "the tie differs from the fixed topology",
         );
+        let isolates = outage.dark.contains(&tie.from) || outage.dark.contains(&tie.to);
+        findings.require(Rule::TieState, !(is_closed && isolates), "the tie is closed onto a failed holon");
         closed.extend(is_closed.then_some(tie));
-        usable.extend((!failed && fixed != Some(false)).then_some(tie));
+        usable.extend((!failed && !isolates && fixed != Some(false)).then_some(tie));
     }
 
     let groups = components(count, closed.iter().map(|tie| tie.ends()));
     let actual: BTreeSet<BTreeSet<&String>> =
         groups.iter().map(|group| group.iter().map(|&holon| &network.holons[holon].id).collect()).collect();
-    let stated: BTreeSet<BTreeSet<&String>> = planned.super_holons.iter().map(|group| group.iter().collect()).collect();
-    let each_once = planned.super_holons.iter().map(Vec::len).sum::<usize>() == count;
+    let stated: BTreeSet<BTreeSet<&String>> = super_holons.iter().map(|group| group.iter().collect()).collect();
+    let each_once = super_holons.iter().map(Vec::len).sum::<usize>() == count;
     findings.require(
         Rule::SuperHolons,
         actual == stated && each_once,
@@ -38,6 +84,7 @@ pub(super) fn check(network: &Network, outage: &Outage, planned: &OutagePlan, fi
     let on_grid: Vec<bool> = (0..count)
         .map(|holon| {
             network.holons[holon].grid_limit_mw > 0.0
+                && !outage.dark.contains(&holon)
                 && outage.islanded.as_ref().is_some_and(|lost| !lost.contains(&holon))
         })
         .collect();
@@ -58,8 +105,8 @@ pub(super) fn check(network: &Network, outage: &Outage, planned: &OutagePlan, fi
         }
     }
 
-    let dark: Vec<bool> = energised(network, &on_grid, &usable).into_iter().map(|live| !live).collect();
-    for ((holon, &dark), live) in network.holons.iter().zip(&dark).zip(energised(network, &on_grid, &closed)) {
+    let dark: Vec<bool> = energised(network, outage, &on_grid, &usable).into_iter().map(|live| !live).collect();
+    for ((holon, &dark), live) in network.holons.iter().zip(&dark).zip(energised(network, outage, &on_grid, &closed)) {
         let findings = findings.holon(&holon.id);
         findings.require(
             Rule::Coupling,
@@ -83,13 +130,16 @@ pub(super) fn check(network: &Network, outage: &Outage, planned: &OutagePlan, fi
 }
 
 /// For each holon, whether it meets the coupling rule with these ties closed.
-fn energised(network: &Network, on_grid: &[bool], ties: &[&Tie]) -> Vec<bool> {
-    let (rule, is_microgrid) = (network.islanding.coupling, |holon: usize| network.holons[holon].forms_grid());
-    let mut live: Vec<bool> =
-        (0..on_grid.len()).map(|holon| rule == Coupling::None || on_grid[holon] || is_microgrid(holon)).collect();
+fn energised(network: &Network, outage: &Outage, on_grid: &[bool], ties: &[&Tie]) -> Vec<bool> {
+    let (rule, is_microgrid) = (network.islanding.coupling, |holon: usize| network.forms_grid(outage, holon));
+    let mut live: Vec<bool> = (0..on_grid.len())
+        .map(|holon| !outage.dark.contains(&holon) && (rule == Coupling::None || on_grid[holon] || is_microgrid(holon)))
+        .collect();
     loop {
         let reaches = |&(source, holon): &(usize, usize)| {
-            !live[holon] && if rule == Coupling::Path { live[source] } else { is_microgrid(source) }
+            !live[holon]
+                && !outage.dark.contains(&holon)
+                && if rule == Coupling::Path { live[source] } else { is_microgrid(source) }
         };
         let reached: Vec<_> =
             ties.iter().flat_map(|tie| [(tie.from, tie.to), (tie.to, tie.from)]).filter(reaches).collect();

@@ -163,3 +163,10 @@ impl From<Output> for Ran {
         Self { code: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) }
     }
 }
+
+/// A file of the public data, which is not part of the project.
+pub fn public_data(name: &str) -> PathBuf {
+    let folder =
+        std::env::var_os("HOLONIC_DATA").expect("set HOLONIC_DATA to the folder of public data (docs/validation.md)");
+    std::fs::canonicalize(Path::new(&folder).join(name)).unwrap()
+}
