@@ -27,6 +27,7 @@ mod optimize;
 mod options;
 mod output;
 pub mod plan;
+mod powerflow;
 mod render;
 pub mod reserve;
 mod sampling;

@@ -19,6 +19,9 @@ pub(super) struct Arguments {
     /// Save it here, with its data files
     #[arg(long, value_name = "DIR", requires = "name")]
     out: Option<PathBuf>,
+    /// Replace files that exist and differ
+    #[arg(long, requires = "out")]
+    force: bool,
 }
 
 impl Arguments {
@@ -39,9 +42,6 @@ impl Arguments {
         };
         let name = format!("{}.toml", example.name);
         let files = example.files.iter().copied().chain([(name.as_str(), example.text)]);
-        write_new(
-            &files.map(|(name, text)| (folder.join(name), text)).collect::<Vec<_>>(),
-            "move it, or give another --out",
-        )
+        write_new(&files.map(|(name, text)| (folder.join(name), text)).collect::<Vec<_>>(), self.force)
     }
 }

@@ -7,8 +7,10 @@ mod compare;
 mod coordinate;
 mod example;
 mod generate;
+mod import;
 mod merge;
 mod optimize;
+mod powerflow;
 mod progress;
 mod render;
 mod schema;
@@ -44,6 +46,8 @@ enum Command {
     Optimize(optimize::Arguments),
     Verify(verify::Arguments),
     Render(render::Arguments),
+    Import(import::Arguments),
+    Powerflow(powerflow::Arguments),
     Generate(generate::Arguments),
     Compare(compare::Arguments),
     Capacity(capacity::Arguments),
@@ -62,6 +66,8 @@ pub fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Optimize(arguments) => arguments.run(),
         Command::Verify(arguments) => arguments.run(),
+        Command::Import(arguments) => arguments.run(),
+        Command::Powerflow(arguments) => arguments.run(),
         Command::Render(arguments) => arguments.run(),
         Command::Generate(arguments) => arguments.run(),
         Command::Compare(arguments) => arguments.run(),
@@ -126,13 +132,15 @@ fn print_or_write(path: Option<&std::path::Path>, text: &str) -> Result<ExitCode
 }
 
 /// Writes files that their user goes on to edit, so none may replace one that differs.
-fn write_new(files: &[(std::path::PathBuf, &str)], fix: &str) -> Result<ExitCode> {
+fn write_new(files: &[(std::path::PathBuf, &str)], force: bool) -> Result<ExitCode> {
     if let Some((path, _)) = files.iter().find(|(path, text)| {
-        path.is_file() && std::fs::read(path).is_ok_and(|old| !old.is_empty() && old != text.as_bytes())
+        !force && path.is_file() && std::fs::read(path).is_ok_and(|old| !old.is_empty() && old != text.as_bytes())
     }) {
-        return Err(
-            Error::usage("it exists and differs, so it is left as it is", fix).in_file(&path.display().to_string())
-        );
+        return Err(Error::usage(
+            "it exists and differs, so it is left as it is",
+            "choose another name, or replace it with --force",
+        )
+        .in_file(&path.display().to_string()));
     }
     files.iter().try_for_each(|(path, text)| crate::output::write_atomically(path, text.as_bytes()))?;
     note(format!("Wrote {}", crate::text::abridged(files.iter().rev().map(|(path, _)| path.display()), 8)));

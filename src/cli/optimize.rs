@@ -15,7 +15,7 @@ use crate::optimize::{Journal, roll};
 use crate::options::Options;
 use crate::output::{OutputFolder, write_atomically};
 use crate::plan::{Method, Plan};
-use crate::render::{ImageFormat, Picture, csv, distinct_topologies, draw, plan_tables, summary};
+use crate::render::{Map, Picture, csv, distinct_topologies, picture_svg, plan_tables, summary};
 use crate::solver::ModelFormat;
 use crate::text::counted;
 
@@ -110,24 +110,30 @@ pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan:
     plan_tables(plan)
         .into_iter()
         .for_each(|(name, write)| folder.add(format!("{name}.csv"), csv(&|push| write(network, plan, push))));
-    let mut diagrams = vec![("network".to_owned(), Picture::of_network(network, None).to_dot())];
+    let mut pictures = vec![("network".to_owned(), Picture::of_network(network, None))];
     for (number, outages) in distinct_topologies(network, plan).iter().enumerate() {
         let mut picture = Picture::of_outage(network, plan, worst_outage(plan, outages.iter().copied()).unwrap_or(0));
         if outages.len() > 1 {
             picture.title += &format!(" (same ties in {} more)", outages.len() - 1);
         }
-        diagrams.push((format!("topology-{}", number + 1), picture.to_dot()));
+        pictures.push((format!("topology-{}", number + 1), picture));
     }
-    let drawn = if network.holons.len() <= MOST_HOLONS_DRAWN {
-        &diagrams[..diagrams.len().min(MOST_TOPOLOGIES_DRAWN + 1)]
-    } else {
-        &[]
+    let map = Map::new(network);
+    let most_drawn =
+        if map.is_some() || network.holons.len() <= MOST_HOLONS_DRAWN { MOST_TOPOLOGIES_DRAWN + 1 } else { 0 };
+    let image = |picture: &Picture| {
+        map.as_ref().map_or_else(|| picture_svg(picture), |map| Ok(map.to_svg(picture).into_bytes()))
     };
-    match drawn.par_iter().map(|(name, dot)| Ok((name, draw(dot, ImageFormat::Svg)?))).collect::<Result<Vec<_>>>() {
+    match pictures
+        .par_iter()
+        .take(most_drawn)
+        .map(|(name, picture)| Ok((name, image(picture)?)))
+        .collect::<Result<Vec<_>>>()
+    {
         Ok(images) => images.into_iter().for_each(|(name, svg)| folder.add(format!("{name}.svg"), svg)),
         Err(error) => note(format!("warning: the diagrams are written as DOT only. {error}")),
     }
-    diagrams.into_iter().for_each(|(name, dot)| folder.add(format!("{name}.dot"), dot));
+    pictures.into_iter().for_each(|(name, picture)| folder.add(format!("{name}.dot"), picture.to_dot()));
 }
 
 /// The first of these outages with the greatest loss.

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::input::{Reading, Source};
 use crate::network::Network;
 use crate::output::write_atomically;
-use crate::render::{ImageFormat, Picture, draw};
+use crate::render::{ImageFormat, Map, Picture, draw, picture_svg};
 use crate::verify::planned_network;
 
 /// Draw a network, or one outage of a plan
@@ -25,6 +25,9 @@ pub(super) struct Arguments {
     /// The outage to draw [default with a plan: the one with the greatest loss]
     #[arg(long, value_name = "ID")]
     outage: Option<String>,
+    /// Draw a feeder's holons instead of its buses
+    #[arg(long)]
+    no_buses: bool,
     /// Write a .dot, .svg or .png file instead of DOT on standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -33,19 +36,27 @@ pub(super) struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
         let format = self.output.as_deref().map(image_format).transpose()?.flatten();
-        let dot = self.picture()?.to_dot();
+        let (network, picture) = self.picture()?;
+        let map = Map::new(&network).filter(|_| !self.no_buses);
+        let dot = map.as_ref().map_or_else(|| picture.to_dot(), |map| map.to_dot(&picture));
         let Some(path) = &self.output else { return print(&dot) };
-        write_atomically(path, &format.map_or_else(|| Ok(dot.clone().into_bytes()), |format| draw(&dot, format))?)?;
-        Ok(ExitCode::SUCCESS)
+        let image = match (format, &map) {
+            (None, _) => dot.into_bytes(),
+            (Some(ImageFormat::Svg), Some(map)) => map.to_svg(&picture).into_bytes(),
+            (Some(ImageFormat::Svg), None) => picture_svg(&picture)?,
+            (Some(format), _) => draw(&dot, format)?,
+        };
+        write_atomically(path, &image).map(|()| ExitCode::SUCCESS)
     }
 
-    fn picture(&self) -> Result<Picture> {
+    fn picture(&self) -> Result<(Network, Picture)> {
         let source = Source::open(&self.network)?;
         let chosen = |network: &Network| self.outage.as_deref().map(|id| network.outage_index(id)).transpose();
         let Some(path) = &self.plan else {
             // A holon that lacks its tie is just what a picture helps to see.
             let network = Network::read(&source, &Reading { independent: true, split: true, ..Reading::default() })?;
-            return Ok(Picture::of_network(&network, chosen(&network)?.map(|index| &network.outages[index])));
+            let picture = Picture::of_network(&network, chosen(&network)?.map(|index| &network.outages[index]));
+            return Ok((network, picture));
         };
         let (network, plan) = load_planned(&source, path)?;
         let network = planned_network(&network, &plan).map_err(|error| error.in_file(&path.display().to_string()))?;
@@ -54,9 +65,10 @@ impl Arguments {
             note(format!("drawing outage {:?}; --outage picks another", plan.outages[worst].id));
             Some(worst)
         };
-        Ok(chosen(&network)?
+        let picture = chosen(&network)?
             .or_else(worst)
-            .map_or_else(|| Picture::of_network(&network, None), |index| Picture::of_outage(&network, &plan, index)))
+            .map_or_else(|| Picture::of_network(&network, None), |index| Picture::of_outage(&network, &plan, index));
+        Ok((network, picture))
     }
 }
 

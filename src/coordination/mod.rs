@@ -96,7 +96,7 @@ pub(crate) fn check_supported(network: &Network) -> Result<()> {
         (!network.forecasts.is_empty(), "scenarios"),
         (network.robust.is_some(), "[robust]"),
         (!network.ramp_limits.is_empty(), "[[ramp_limit]]"),
-        (network.feeder.is_some(), "a feeder"),
+        (network.wiring.is_some(), "a feeder"),
         (network.horizon.is_rolling(), "a horizon of several days"),
         (network.islanding.expected, "the expected-cost objective"),
         (network.holons.iter().any(Holon::has_recourse), "`quick_start` or `free_in_outage`"),

@@ -39,6 +39,7 @@ pub(super) fn boundary(table: &Table, key: &str, hour: f64, horizon: &Horizon) -
 
 pub(super) fn generator(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Generator {
     let (id, (min_mw, max_mw)) = (table.id(ids), power_range(table));
+    table.get("bus"); // Read with the feeder.
     let cost_per_mwh = table.number("cost_per_mwh", Any);
     let (history, initial_mw) = initial_state(table, horizon, (min_mw, max_mw));
     Generator {
@@ -124,6 +125,7 @@ fn energy_cap(table: &Table, (rate_key, limit_key): (&'static str, &'static str)
 
 pub(super) fn storage(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Storage {
     let (id, (min_mw, max_mw)) = (table.id(ids), power_range(table));
+    table.get("bus"); // Read with the feeder.
     let capacity_mwh = table.number("capacity_mwh", Positive);
     let min_mwh = table.number_or("min_mwh", NonNegative, 0.0);
     let initial_mwh = table.number_or("initial_mwh", NonNegative, capacity_mwh / 2.0);

@@ -3,8 +3,10 @@
 mod devices;
 mod document;
 mod edit;
+mod feeder;
 mod holons;
 mod horizon;
+pub(crate) mod import;
 mod network;
 mod outages;
 mod plan;

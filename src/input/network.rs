@@ -5,7 +5,7 @@ use super::horizon::Calendar;
 use super::series::{Context, series};
 use super::table::Domain::{Any, Count, NonNegative};
 use super::table::{Ids, Table};
-use super::{NETWORK_FORMAT, Reading, Source, holons, outages, robust, scenarios};
+use super::{NETWORK_FORMAT, Reading, Source, feeder, holons, outages, robust, scenarios};
 use crate::error::Result;
 use crate::network::{Audience, Coupling, Network, Outage, RampLimit, Tie};
 
@@ -89,7 +89,7 @@ fn read_top(top: &Table, reading: &Reading) -> Network {
         start,
         has_timezone,
         timing: reading.timing.clone(),
-        feeder: None,
+        wiring: None,
         islanding,
         holons,
         ties,
@@ -101,6 +101,7 @@ fn read_top(top: &Table, reading: &Reading) -> Network {
         robust: None,
         audience,
     };
+    network.wiring = feeder::read(top, &network, &tables, &holon_ids).map(Into::into);
     network.outages = outages::read(top, &network, &holon_ids, &tie_ids);
     let (forecasts, risk) = scenarios::read(top, &network, &context, &holon_ids);
     (network.forecasts, network.risk) = (forecasts.into(), risk);

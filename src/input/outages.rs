@@ -1,5 +1,7 @@
 //! The `[islanding]`, `[[outage]]` and `[[outage_family]]` tables.
 
+use std::collections::BTreeSet;
+
 use super::devices::boundary;
 use super::table::Domain::{NonNegative, Positive, Whole};
 use super::table::{Ids, Table};
@@ -77,10 +79,14 @@ pub(super) fn read(top: &Table, network: &Network, holon_ids: &Ids, tie_ids: &Id
             );
         }
         let rate_per_year = table.optional("rate_per_year", NonNegative);
-        let failed_holons = table.references("failed_holons", "holon", holon_ids).unwrap_or_default();
+        let (faulted_ties, faulted_holons) = super::feeder::faults(&table, network);
+        let with = |listed: Option<Vec<usize>>, faulted: Vec<usize>| {
+            Vec::from_iter(BTreeSet::from_iter(listed.into_iter().flatten().chain(faulted)))
+        };
+        let failed_holons = with(table.references("failed_holons", "holon", holon_ids), faulted_holons);
         let outage = Outage {
             islanded: table.references("holons", "holon", holon_ids),
-            failed_ties: table.references("failed_ties", "tie", tie_ids).unwrap_or_default(),
+            failed_ties: with(table.references("failed_ties", "tie", tie_ids), faulted_ties),
             failed_units: failed_units.into_iter().map(|unit| units[unit]).collect(),
             weight: weight(&table, network.islanding.expected, rate_per_year, horizon),
             rate_per_year,

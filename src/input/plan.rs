@@ -24,7 +24,7 @@ impl Plan {
     /// # Errors
     /// As [`Plan::load`].
     pub fn parse(text: &str) -> Result<Self> {
-        read(&Source::new("plan", text), PLAN)
+        read_versioned(&Source::new("plan", text), PLAN, PLAN_FORMAT)
     }
 }
 
@@ -32,19 +32,18 @@ const PLAN: &str = "the plan.json that `holonic optimize` wrote";
 
 /// Reads a result file of this or an earlier release; `what` names the file that was wanted.
 pub(crate) fn load_result<T: DeserializeOwned>(path: &Path, what: &str) -> Result<T> {
-    read(&Source::open_within(path, MAX_PLAN_BYTES)?, what)
+    read_versioned(&Source::open_within(path, MAX_PLAN_BYTES)?, what, PLAN_FORMAT)
 }
 
-fn read<T: DeserializeOwned>(source: &Source, what: &str) -> Result<T> {
+pub(super) fn read_versioned<T: DeserializeOwned>(source: &Source, what: &str, newest: u32) -> Result<T> {
     #[derive(Deserialize)]
     struct Header {
         format: u32,
     }
     let mistaken = |error| source.json_error(&error, &format!("give {what}"));
     let Header { format } = serde_json::from_str(&source.text).map_err(mistaken)?;
-    if !(1..=PLAN_FORMAT).contains(&format) {
-        let cause =
-            format!("the file has format {format}, and this release of holonic reads up to format {PLAN_FORMAT}");
+    if !(1..=newest).contains(&format) {
+        let cause = format!("the file has format {format}, and this release of holonic reads up to format {newest}");
         return Err(source.fail(source.text.find("\"format\"").unwrap_or(0), cause, "upgrade holonic"));
     }
     serde_json::from_str(&source.text).map_err(mistaken)

@@ -5,6 +5,7 @@
 mod capacity;
 mod commitment;
 mod dispatch;
+mod feeder;
 mod flexible_load;
 mod generator;
 mod limits;
@@ -21,6 +22,7 @@ mod track;
 pub(crate) use capacity::{Capacity, TieCapacity};
 pub(crate) use commitment::Commitment;
 pub(crate) use dispatch::Dispatch;
+pub(crate) use feeder::{Limits, Probe};
 pub(crate) use limits::limit_risk;
 pub(crate) use scenario::{FirstStage, Scenario};
 pub(crate) use span::Envelope;

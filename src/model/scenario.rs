@@ -7,15 +7,17 @@ use super::dispatch::scenario_name;
 use super::span::Span;
 use super::ties::TieStates;
 use super::track::fixed;
-use super::{Commitment, Dispatch, Envelope, Model, Owner, Place, Track, limits, reserve};
+use super::{Commitment, Dispatch, Envelope, Model, Owner, Place, Probe, Track, limits, reserve};
 use crate::network::{Area, HolonIndex, Horizon, Network, Outage, TieIndex};
-use crate::solver::Expression;
+use crate::solver::{Expression, evaluate};
 
 /// The dispatch of an area's holons, and the flows on its ties from `from` to `to`.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scenario {
     pub holons: BTreeMap<HolonIndex, Dispatch>,
     pub flows: BTreeMap<TieIndex, Track>,
+    /// By period, where the feeder is modelled.
+    pub probes: BTreeMap<(usize, Probe), Expression>,
 }
 
 /// What is decided before any outage. Once [`fixed`](Self::fixed), this is the schedule.
@@ -213,11 +215,13 @@ impl Scenario {
         Self {
             holons: self.holons.iter().map(|(&holon, dispatch)| (holon, dispatch.fixed(values))).collect(),
             flows: self.flows.iter().map(|(&tie, flow)| (tie, flow.fixed(values))).collect(),
+            probes: self.probes.iter().map(|(&key, probe)| (key, evaluate(probe, values).into())).collect(),
         }
     }
 
     pub fn merge(&mut self, other: Self) {
         self.holons.extend(other.holons);
         self.flows.extend(other.flows);
+        self.probes.extend(other.probes);
     }
 }

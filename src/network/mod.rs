@@ -2,6 +2,7 @@
 
 mod calendar;
 mod devices;
+pub(crate) mod feeder;
 mod graph;
 mod horizon;
 mod outage;
@@ -9,6 +10,7 @@ mod snapshot;
 mod study;
 mod uncertainty;
 mod window;
+mod wiring;
 
 pub use calendar::Timing;
 pub(crate) use devices::{DemandResponse, FlexibleLoad, Generator, History, LoadTier, Storage};
@@ -20,6 +22,7 @@ pub(crate) use snapshot::{Balance, Partition};
 pub(crate) use study::{Case, Goal, Study, World};
 pub(crate) use uncertainty::{Forecast, Interval, Quantity, RampLimit, Risk, Robust};
 pub(crate) use window::Settled;
+pub(crate) use wiring::{Link, Powers, Site, Wiring};
 
 /// A holon's position in its network.
 pub(crate) type HolonIndex = usize;
@@ -51,7 +54,8 @@ pub struct Network {
     pub(crate) risk: Option<Risk>,
     pub(crate) robust: Option<Robust>,
     pub(crate) audience: Audience,
-    pub(crate) feeder: Option<()>,
+    /// The bus-level detail, where there is any.
+    pub(crate) wiring: Option<std::sync::Arc<Wiring>>,
 }
 
 /// Whom a file is for. One that `split` wrote has only an outline of the other holons.

@@ -41,7 +41,7 @@ impl Network {
             ramp_limits: self.ramp_limits.clone(),
             forecasts: self.forecasts.clone(),
             robust: self.robust.clone(),
-            feeder: self.feeder.clone(),
+            wiring: self.wiring.clone(),
             ..*self
         }
     }

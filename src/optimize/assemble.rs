@@ -6,8 +6,8 @@ use indexmap::IndexMap;
 use crate::model::{self, Commitment, FirstStage, Scenario, Track};
 use crate::network::{Holon, Network, Outage, TieIndex, components};
 use crate::plan::{
-    DevicePlan, Dispatch, HolonPlan, Mode, OutageDispatch, OutagePlan, PLAN_FORMAT, Plan, Reliability, Reswitching,
-    Risk, ScenarioPlan, Settings, Status, StoragePlan, likeliest, relative_gap,
+    AcSummary, DevicePlan, Dispatch, HolonPlan, Mode, OutageDispatch, OutagePlan, PLAN_FORMAT, Plan, Reliability,
+    Reswitching, Risk, ScenarioPlan, Settings, Status, StoragePlan, likeliest, relative_gap,
 };
 use crate::text::tidy;
 use crate::topology::Topology;
@@ -145,6 +145,8 @@ pub(crate) fn tie_outcome(
         reswitched: (1..closed.len()).filter(|&offset| closed[offset] != closed[offset - 1]).map(stage).collect(),
         dark_holons: (0..dark.len()).filter(|&holon| dark[holon]).map(holon_id).collect(),
         topology_proven: proven,
+        switching: Vec::new(),
+        ac: None,
         flow_mw: used.into_iter().map(|tie| (network.ties[tie].id.clone(), flow(tie))).collect(),
         dispatch_start_hour: 0.0,
         horizon_flow_mw: IndexMap::new(),
@@ -242,6 +244,14 @@ pub(crate) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<Sc
     // Within the solver's tolerance a bound can pass the objective.
     let bound = tidy(bound.min(objective));
     let gap = tidy(relative_gap(objective, bound));
+    let ac =
+        network.wiring.as_ref().zip(crate::powerflow::check_schedule(network, &holons)).map(|(wiring, schedule)| {
+            AcSummary {
+                feasible: schedule.feasible && outages.iter().flat_map(|outage| &outage.ac).all(|check| check.feasible),
+                balanced_equivalent: wiring.feeder.balanced_equivalent,
+                schedule,
+            }
+        });
     let plan = Plan {
         format: PLAN_FORMAT,
         network: network.name.clone(),
@@ -255,6 +265,7 @@ pub(crate) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<Sc
         risk,
         flexibility_cost: None,
         reliability: None,
+        ac,
         days: Vec::new(),
         options: Settings { start: network.timing.start.clone(), days: network.timing.days, ..settings.clone() },
         iterations: Vec::new(),

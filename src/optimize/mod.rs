@@ -71,7 +71,7 @@ fn expected(network: &Network, settings: &Settings, run: &Run) -> Result<Plan> {
 fn outage_plans(study: &Study, schedule: &schedule::Schedule, run: &Run) -> Result<Vec<OutagePlan>> {
     topology::choose(study, schedule, run, |index, topology| {
         let case = &study.cases[index];
-        assemble::outage(&case.network, &schedule.firsts[case.world], case.outage(), &topology)
+        assemble::outage(&case.network, &schedule.firsts[case.world], case.outage(), topology)
     })
 }
 

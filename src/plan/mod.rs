@@ -5,6 +5,7 @@
 mod coordination;
 mod days;
 mod dispatch;
+mod feeder;
 mod json;
 mod outage;
 mod reliability;
@@ -21,6 +22,7 @@ pub use coordination::{Coordinated, Gain, Offer, Scheme};
 pub use days::Day;
 pub(crate) use days::cut;
 pub use dispatch::{DevicePlan, Dispatch, Mode, StoragePlan};
+pub use feeder::{AcCheck, AcLimit, AcSummary, AcViolation, Action, SwitchingStep};
 pub(crate) use json::{to_json, write_streamed};
 pub use outage::{OutageDispatch, OutagePlan, Reswitching};
 pub use reliability::{Reliability, Survival};
@@ -64,6 +66,9 @@ pub struct Plan {
     /// Where outages have rates or come in families, the yearly indices and the survival curve.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reliability: Option<Reliability>,
+    /// On a feeder, whether the AC power flow confirms the plan. `bound` ignores the feeder's limits.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ac: Option<AcSummary>,
     /// Each day of a rolling horizon.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub days: Vec<Day>,

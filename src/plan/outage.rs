@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Dispatch, is_zero};
+use super::{AcCheck, Dispatch, SwitchingStep, is_zero};
 use crate::network::Horizon;
 
 /// What happens in one outage.
@@ -36,6 +36,12 @@ pub struct OutagePlan {
     pub dark_holons: Vec<String>,
     /// Whether no other ties are proven to give less loss, switching cost or energy moved.
     pub topology_proven: bool,
+    /// On a feeder, the steps from the normal state, in a safe order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub switching: Vec<SwitchingStep>,
+    /// On a feeder, the AC power flow of its periods.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ac: Option<AcCheck>,
     /// Each closed tie's flow from `from` to `to`, one a period of the outage.
     #[serde(default)]
     pub flow_mw: IndexMap<String, Vec<f64>>,

@@ -9,11 +9,11 @@ use crate::network::Kind;
 const FONT: &str = "Helvetica";
 
 /// dot-writer escapes nothing, and Graphviz reads both backslashes and entities in a label.
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }
 
-fn set_all(target: &mut impl Attributes, attributes: &[(&str, &str)]) {
+pub(super) fn set_all(target: &mut impl Attributes, attributes: &[(&str, &str)]) {
     for (name, value) in attributes {
         target.set(name, value, true);
     }

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use crate::error::{Error, Result};
 
 const HOW_TO_INSTALL: &str = "Graphviz is not installed (no `dot` on PATH). Install it with `apt install graphviz`, \
-    `dnf install graphviz`, `brew install graphviz` or `winget install graphviz`; a .dot file needs none";
+    `dnf install graphviz`, `brew install graphviz` or `winget install graphviz`; .svg and .dot files need none";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ImageFormat {
@@ -41,5 +41,13 @@ pub(crate) fn draw(dot: &str, format: ImageFormat) -> Result<Vec<u8>> {
         Ok(output.stdout)
     } else {
         Err(Error::Graphviz(format!("Graphviz failed: {}", String::from_utf8_lossy(&output.stderr).trim())))
+    }
+}
+
+/// Graphviz draws best. Without it, the picture gets the plainer layout of the report.
+pub(crate) fn picture_svg(picture: &super::Picture) -> Result<Vec<u8>> {
+    match draw(&picture.to_dot(), ImageFormat::Svg) {
+        Err(Error::Graphviz(message)) if message == HOW_TO_INSTALL => Ok(super::svg::single(picture).into_bytes()),
+        drawn => drawn,
     }
 }

@@ -2,8 +2,10 @@
 
 mod coordination;
 mod dot;
+mod feeder;
 mod graphviz;
 mod layout;
+mod map;
 mod palette;
 mod picture;
 mod reserve;
@@ -14,7 +16,9 @@ mod table;
 mod tidy;
 
 pub(crate) use coordination::agreement_summary;
-pub(crate) use graphviz::{ImageFormat, draw};
+pub(crate) use feeder::{flow_json, flow_summary};
+pub(crate) use graphviz::{ImageFormat, draw, picture_svg};
+pub(crate) use map::Map;
 pub(crate) use picture::Picture;
 pub(crate) use reserve::{capacity_summary, capacity_tables, comparison_pictures, comparison_summary, ranking_table};
 pub(crate) use summary::summary;

@@ -16,6 +16,8 @@ pub(crate) struct Picture {
     pub edges: Vec<Edge>,
     /// The super-holons of more than one holon.
     pub groups: Vec<Group>,
+    /// Whether it shows a result, rather than the bare network.
+    pub has_outcome: bool,
 }
 
 pub(crate) struct Node {
@@ -120,6 +122,7 @@ impl Picture {
             nodes: network.holons.iter().enumerate().map(node).collect(),
             edges: edges.collect(),
             groups: Vec::new(),
+            has_outcome: false,
         }
     }
 
@@ -171,7 +174,7 @@ impl Picture {
             components(nodes.len(), closed.map(|edge| edge.ends)).into_iter().filter(|members| members.len() > 1);
         let groups =
             joined.enumerate().map(|(index, members)| Group { label: label(index + 1, &members), members }).collect();
-        Self { title, nodes, edges, groups }
+        Self { title, nodes, edges, groups, has_outcome: true }
     }
 }
 

@@ -24,6 +24,7 @@ pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
         reliability(network, plan),
         ties(network, plan),
         shedding(network, plan),
+        super::feeder::ac_summary(plan),
     ];
     sections.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }

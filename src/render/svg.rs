@@ -238,3 +238,17 @@ pub(crate) fn sheet(title: &str, pictures: &[Picture]) -> String {
     body += &text((12.0, bottom), &format!("font-size='11' fill='{MUTED}'"), LEGEND);
     document(((12.0 + columns as f64 * (width + 12.0)).max(600.0), bottom + 12.0), title, &body)
 }
+
+/// One picture under its title.
+pub(crate) fn single(picture: &Picture) -> String {
+    let stage = Stage::new(std::slice::from_ref(picture));
+    let width = stage.size.0.max(24.0 + picture.title.chars().count() as f64 * 15.0 * CHARACTER).max(520.0);
+    let body = format!(
+        "{}<g transform='translate({:.0} 34)'>{}</g>{}",
+        text((12.0, 24.0), "font-size='15'", &picture.title),
+        (width - stage.size.0) / 2.0,
+        stage.draw(picture),
+        text((12.0, stage.size.1 + 50.0), &format!("font-size='11' fill='{MUTED}'"), LEGEND)
+    );
+    document((width, stage.size.1 + 60.0), &picture.title, &body)
+}

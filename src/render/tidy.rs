@@ -20,7 +20,7 @@ type Writer = fn(&Network, &Plan, Push);
 
 /// The tables that the plan has, each with its name.
 pub(crate) fn plan_tables(plan: &Plan) -> Vec<(&'static str, Writer)> {
-    let tables: [(_, _, Writer); 9] = [
+    let tables: [(_, _, Writer); 11] = [
         ("schedule", true, schedule),
         ("outages", true, outages),
         ("ties", true, ties),
@@ -38,6 +38,8 @@ pub(crate) fn plan_tables(plan: &Plan) -> Vec<(&'static str, Writer)> {
         ("scenarios", !plan.scenarios.is_empty(), scenarios),
         ("survival", plan.reliability.is_some(), survival),
         ("days", !plan.days.is_empty(), days),
+        ("ac", plan.ac.is_some(), super::feeder::ac_table),
+        ("switching", plan.ac.is_some(), super::feeder::switching_table),
     ];
     tables.into_iter().filter(|&(_, is_there, _)| is_there).map(|(name, _, writer)| (name, writer)).collect()
 }

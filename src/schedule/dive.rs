@@ -68,7 +68,7 @@ pub(super) fn forests(master: &Master, values: &[f64]) -> Vec<(usize, f64)> {
         let carried =
             |tie: TieIndex| periods.iter().map(|period| evaluate(&period.ties[tie].flow, values).abs()).sum::<f64>();
         // Under a cap, and on a feeder, the normal state is the one to stay near.
-        let kept = |tie: TieIndex| is_normal(tie) && (rules.max_switches.is_some() || network.feeder.is_some());
+        let kept = |tie: TieIndex| is_normal(tie) && (rules.max_switches.is_some() || network.wiring.is_some());
         free.sort_by(|&a, &b| kept(b).cmp(&kept(a)).then(carried(b).total_cmp(&carried(a))));
         if rules.coupling == Coupling::Direct {
             // Each provisional holon's best tie to a microgrid goes first; as leaves they make no loop.

@@ -1,5 +1,6 @@
 //! Stage two: with the schedule fixed, each outage's ties and dispatch.
 
+mod feeder;
 mod part;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -10,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::model::Scenario;
 use crate::network::{Closed, Study};
 use crate::options::Run;
+use crate::plan::OutagePlan;
 use crate::schedule::Schedule;
 use part::Problem;
 
@@ -35,13 +37,13 @@ impl Topology {
     }
 }
 
-/// Solves every case, in parallel, and hands each result to `keep`.
-pub(crate) fn choose<T: Send>(
+/// Solves every case, in parallel. `describe` turns a case's topology into its plan.
+pub(crate) fn choose(
     study: &Study,
     schedule: &Schedule,
     run: &Run,
-    keep: impl Fn(usize, Topology) -> T + Sync,
-) -> Result<Vec<T>> {
+    describe: impl Fn(usize, &Topology) -> OutagePlan + Sync,
+) -> Result<Vec<OutagePlan>> {
     let waiting = AtomicUsize::new(study.cases.len());
     let solve = |index: usize| {
         // Each outage gets an even share of the time left, half of it for the search over ties.
@@ -55,10 +57,15 @@ pub(crate) fn choose<T: Send>(
             outage,
             known_ties: &schedule.closed_ties[index],
             budget,
+            limits: &Default::default(),
         };
         let unsolved =
             || Error::Solver(format!("outage {:?} has no dispatch under the schedule that was found", outage.id));
-        Ok(keep(index, problem.solve_all()?.ok_or_else(unsolved)?))
+        let topology = problem.solve_all()?.ok_or_else(unsolved)?;
+        match &network.wiring {
+            Some(wiring) => feeder::within_limits(&problem, wiring, topology, |topology| describe(index, topology)),
+            None => Ok(describe(index, &topology)),
+        }
     };
     (0..study.cases.len()).into_par_iter().with_max_len(1).map(solve).collect()
 }

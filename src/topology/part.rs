@@ -9,7 +9,7 @@ use good_lp::IntoAffineExpression;
 
 use super::Topology;
 use crate::error::Result;
-use crate::model::{Envelope, FirstStage, Model, Scenario, TieStates};
+use crate::model::{Envelope, FirstStage, Limits, Model, Scenario, TieStates};
 use crate::network::{Area, Network, Outage, TieIndex};
 use crate::solver::{Budget, Expression, Lexicographic, Program, evaluate, terms};
 
@@ -20,7 +20,7 @@ const EQUAL_BURDEN_MWH: f64 = 1e-8;
 /// The other criteria's values are equal within this.
 const EQUAL: f64 = 1e-6;
 /// With more ties than this, running cost chooses the dispatch but no longer the ties.
-const FEW_TIES: usize = 16;
+pub(super) const FEW_TIES: usize = 16;
 /// The search over many ties ends after this many nodes a criterion.
 const MAX_NODES: i32 = 300;
 
@@ -31,6 +31,8 @@ pub(super) struct Problem<'a> {
     /// Ties that stage one found feasible, and unless radial of least loss.
     pub known_ties: &'a [Vec<TieIndex>],
     pub budget: Budget,
+    /// On a feeder, by period.
+    pub limits: &'a std::collections::BTreeMap<usize, Limits>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -82,6 +84,11 @@ impl Problem<'_> {
         };
         let parts: Option<Vec<Topology>> = parts.iter().map(|part| self.solve(part)).collect::<Result<_>>()?;
         Ok(parts.map(Topology::join))
+    }
+
+    /// The dispatch for the known ties.
+    pub fn redispatch(&self) -> Result<Option<Topology>> {
+        Ok(self.dispatch(&self.network.whole_area(), self.known_ties)?.map(|(topology, _)| topology))
     }
 
     fn solve(&self, area: &Area) -> Result<Option<Topology>> {
@@ -200,13 +207,14 @@ impl Problem<'_> {
             .filter(|_| extent == Extent::Compact)
             .map(|&holon| self.first.envelope(&mut model, holon))
             .collect();
-        let scenario = self
+        let mut scenario = self
             .first
             .outage(&mut model, outage, area, &ties, |holon| envelopes.get(area.holons.binary_search(&holon).ok()?));
 
+        let penalty = scenario.keep_limits(&mut model, outage, &ties, self.limits);
         let switching = ties.switch_cost(network, outage);
         let objectives = [
-            self.first.burden(network, &scenario) / network.lowest_voll(),
+            self.first.burden(network, &scenario) / network.lowest_voll() + penalty,
             switching.clone() - switching.constant(),
             scenario.moved_mwh(&mut model, outage, &ties),
         ];

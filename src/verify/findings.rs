@@ -72,6 +72,8 @@ pub enum Rule {
     OutageState,
     /// The yearly indices and the survival curve follow from the outages.
     Reliability,
+    /// What the plan says of the AC power flow is true. It may truly say that a limit is broken.
+    AcFlow,
     /// Costs, losses, shed and settlements add up.
     Accounts,
     /// The gap and the status follow from the objective and the bound.

@@ -2,6 +2,7 @@
 
 mod accounts;
 mod days;
+mod feeder;
 mod findings;
 mod power;
 mod relief;
@@ -55,6 +56,7 @@ pub(crate) fn violations(network: &Network, plan: &Plan) -> Vec<Violation> {
             if !findings.any() {
                 check_schedule(network, &operation, findings);
                 check_outages(network, &operation, findings);
+                feeder::check_summary(network, plan, findings);
             }
         }
         accounts::check_summary(network, plan, findings);
@@ -141,5 +143,6 @@ fn check_each_outage(network: &Network, plan: &Operation, findings: Findings) {
         let dark = topology::check(network, outage, planned, findings);
         power::check(network, plan, Some(power::Event { outage, planned, dark: &dark }), findings);
         accounts::check_outage(network, plan, outage, planned, findings);
+        feeder::check_outage(network, outage, planned, findings);
     }
 }

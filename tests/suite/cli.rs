@@ -96,9 +96,9 @@ fn models_are_written_with_readable_names() {
 fn missing_graphviz_is_explained_and_loses_no_result() {
     let folder = with_line();
     let without = |line| Ran::from(folder.command(line).env("PATH", "").output().unwrap());
-    let ran = without("render line.toml -o line.svg");
-    assert!(ran.code == 1 && ran.stderr.contains("apt install graphviz") && !folder.path("line.svg").exists());
-    assert!(without("optimize line.toml --out out").code == 0 && folder.path("out/topology-1.dot").exists());
+    let ran = without("render line.toml -o line.png");
+    assert!(ran.code == 1 && ran.stderr.contains("apt install graphviz") && !folder.path("line.png").exists());
+    assert!(without("optimize line.toml --out out").code == 0 && folder.read("out/topology-1.svg").contains("<svg"));
 }
 
 #[test]

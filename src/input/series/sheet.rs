@@ -221,7 +221,11 @@ fn column_kinds(rows: &[Row]) -> Vec<Kind> {
         // Titles and footers may outnumber the rows of a short file.
         let longest_run = kinds.chunk_by(|a, b| a == b).filter(|run| run[0].is_datum()).max_by_key(|run| run.len());
         match longest_run {
-            Some(run) if 2 * count(run[0]) >= count(Kind::Text) || run.len() >= 3 && 10 * run.len() >= kinds.len() => {
+            Some(run)
+                if 2 * count(run[0]) >= count(Kind::Text)
+                    || run[0] == Kind::Time && run.len() >= 2 && kinds.len() < 30
+                    || run.len() >= 3 && 10 * run.len() >= kinds.len() =>
+            {
                 run[0]
             }
             _ if count(Kind::Text) > 0 => Kind::Text,
