@@ -4,7 +4,7 @@ pub(crate) struct Example {
     pub name: &'static str,
     pub about: &'static str,
     pub text: &'static str,
-    /// The data files that it names, and their contents.
+    /// The files that go with it, and their contents.
     pub files: &'static [(&'static str, &'static str)],
 }
 
@@ -30,6 +30,8 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     "flexible-feeder": "a ramp limit, demand response and a CVaR limit (after MansourLakouraj 2021)",
     "metered-campus" + "metered-campus.prices.csv" + "metered-campus.meters.csv":
         "a week of CSV exports, load tiers, a quick-start unit and outage rates",
+    "ieee123-microgrids" + "ieee123-microgrids.feeder.json" + "ieee123.dss" + "ieee123.LICENSE.txt":
+        "the IEEE 123-bus feeder with two microgrids added, checked by AC power flow",
     "reserve-five": "a snapshot of reserves and deficits, for `compare` (Albaker 2018, section 6.3)",
     "district-20": "a synthetic district of 20 holons; give it a --time-limit",
     "district-100": "a synthetic district of 100 holons; give it a --time-limit",

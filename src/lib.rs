@@ -28,6 +28,8 @@ mod options;
 mod output;
 pub mod plan;
 mod powerflow;
+#[cfg(feature = "python")]
+mod python;
 mod render;
 pub mod reserve;
 mod sampling;
@@ -46,5 +48,5 @@ pub use optimize::optimize;
 pub use options::{Options, Progress};
 #[doc(no_inline)]
 pub use plan::{Method, Plan, Status};
-pub use render::{network_dot, outage_dot};
+pub use render::{network_dot, outage_dot, report};
 pub use verify::{Rule, Violation, verify};

@@ -19,6 +19,7 @@ type Listener = Arc<dyn Fn(&Progress) + Send + Sync>;
 #[must_use]
 pub struct Options {
     pub(crate) settings: Settings,
+    pub(crate) baseline: bool,
     threads: Option<usize>,
     interrupt: Option<Arc<AtomicBool>>,
     listener: Option<Listener>,
@@ -87,6 +88,13 @@ impl Options {
     /// Sets whether the ties and the coupling rule are removed.
     pub fn independent(mut self, independent: bool) -> Self {
         self.settings.independent = independent;
+        self
+    }
+
+    /// Sets whether independent operation is solved too, for [`Plan::baseline`](crate::Plan::baseline).
+    /// The time limit then applies to each of the two solves.
+    pub fn baseline(mut self, baseline: bool) -> Self {
+        self.baseline = baseline;
         self
     }
 

@@ -8,7 +8,7 @@ use super::{deliver, open_folder};
 use crate::error::Result;
 use crate::input::Source;
 use crate::plan::to_json;
-use crate::render::{capacity_summary, capacity_tables};
+use crate::render::{capacity_report, capacity_summary, capacity_tables};
 
 /// Price each microgrid's unused islanded capacity
 #[derive(clap::Args)]
@@ -16,7 +16,7 @@ use crate::render::{capacity_summary, capacity_tables};
 pub(super) struct Arguments {
     /// The network file
     network: PathBuf,
-    /// Write the capacity and the bid curves here, as JSON and CSV
+    /// Write the capacity and the bid curves here, as JSON, CSV and report.html
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print JSON instead of the summary
@@ -33,6 +33,7 @@ impl Arguments {
         let capacity = crate::reserve::capacity(&network, &plan)?;
         if let Some(folder) = &mut folder {
             folder.add("capacity.json", to_json(&capacity));
+            folder.add("report.html", capacity_report(&network, &capacity));
             capacity_tables(&network, &capacity)
                 .into_iter()
                 .for_each(|(name, table)| folder.add(format!("{name}.csv"), table.to_csv()));

@@ -10,7 +10,9 @@ use crate::error::{Error, Result};
 use crate::input::{Source, is_snapshot};
 use crate::output::OutputFolder;
 use crate::plan::to_json;
-use crate::render::{comparison_pictures, comparison_summary, ranking_table, sheet};
+use crate::render::{
+    RANKING_COLUMNS, comparison_pictures, comparison_report, comparison_summary, ranking_table, sheet,
+};
 use crate::reserve::{Comparison, Ranking, Snapshot, compare};
 
 /// Past this many holons a sheet cannot be read, so none is drawn.
@@ -37,7 +39,7 @@ pub(super) struct Arguments {
     /// Take a network's snapshot at this outage [default: each in turn]
     #[arg(long, value_name = "ID")]
     outage: Option<String>,
-    /// Write the ranking, and a sheet of the configurations side by side, here
+    /// Write the ranking, report.html and a sheet of the configurations side by side, here
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print JSON instead of the summary
@@ -75,6 +77,7 @@ impl Arguments {
         };
         if let Some(folder) = &mut folder {
             folder.add("comparison.json", json.as_str());
+            folder.add("report.html", comparison_report(&snapshots, &comparisons));
             for (number, (snapshot, comparison)) in snapshots.iter().zip(&comparisons).enumerate() {
                 add_files(
                     folder,
@@ -136,8 +139,7 @@ fn with_id<'a>((id, comparison): (&'a String, &'a Comparison)) -> impl serde::Se
 }
 
 fn add_files(folder: &mut OutputFolder, name: &str, snapshot: &Snapshot, comparison: &Comparison) {
-    let header = ["configuration", "shed_mw", "loss", "tied_up_mw", "closed_ties", "super_holons"];
-    folder.add(format!("{name}.csv"), ranking_table(comparison, header, usize::MAX).to_csv());
+    folder.add(format!("{name}.csv"), ranking_table(comparison, RANKING_COLUMNS, usize::MAX).to_csv());
     if snapshot.holons.len() <= MOST_HOLONS_DRAWN {
         folder.add(format!("{name}.svg"), sheet(&comparison.snapshot, &comparison_pictures(snapshot, comparison)));
     }

@@ -15,7 +15,7 @@ use crate::network::{Audience, Network, Timing};
 use crate::options::Options;
 use crate::output::write_atomically;
 use crate::plan::{Agreement, Scheme, to_json};
-use crate::render::{agreement_summary, summary};
+use crate::render::{agreement_report, agreement_summary, summary};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Method {
@@ -53,7 +53,7 @@ pub(super) struct Arguments {
     /// Log every message to this file, in JSON lines
     #[arg(long, value_name = "FILE")]
     transcript: Option<PathBuf>,
-    /// Write the plan's files here; with --agent, agreement.json
+    /// Write the plan's files here; with --agent, agreement.json and report.html
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print JSON instead of the summary
@@ -98,7 +98,10 @@ impl Arguments {
                 return Ok(if self.json { plan.to_json() } else { summary(&studied, &plan) });
             }
             let agreement = self.with_processes(&studied, &coordination, options, &mut transcript)?;
-            folder.iter_mut().for_each(|folder| folder.add("agreement.json", to_json(&agreement)));
+            folder.iter_mut().for_each(|folder| {
+                folder.add("agreement.json", to_json(&agreement));
+                folder.add("report.html", agreement_report(&agreement));
+            });
             Ok(if self.json { to_json(&agreement) } else { agreement_summary(&studied, &agreement) })
         });
         // The transcript matters most when something went wrong.

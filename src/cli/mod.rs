@@ -4,6 +4,7 @@ mod agent;
 mod capacity;
 mod check;
 mod compare;
+mod completions;
 mod coordinate;
 mod example;
 mod generate;
@@ -13,6 +14,7 @@ mod optimize;
 mod powerflow;
 mod progress;
 mod render;
+mod report;
 mod schema;
 mod solve_flags;
 mod split;
@@ -46,6 +48,7 @@ enum Command {
     Optimize(optimize::Arguments),
     Verify(verify::Arguments),
     Render(render::Arguments),
+    Report(report::Arguments),
     Import(import::Arguments),
     Powerflow(powerflow::Arguments),
     Generate(generate::Arguments),
@@ -59,6 +62,7 @@ enum Command {
     Check(check::Arguments),
     Example(example::Arguments),
     Schema(schema::Arguments),
+    Completions(completions::Arguments),
 }
 
 /// Runs the command that the process's arguments give.
@@ -66,6 +70,8 @@ pub fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Optimize(arguments) => arguments.run(),
         Command::Verify(arguments) => arguments.run(),
+        Command::Report(arguments) => arguments.run(),
+        Command::Completions(arguments) => arguments.run(),
         Command::Import(arguments) => arguments.run(),
         Command::Powerflow(arguments) => arguments.run(),
         Command::Render(arguments) => arguments.run(),

@@ -11,11 +11,11 @@ use super::{deliver, note, open_folder, print_from};
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::network::Network;
-use crate::optimize::{Journal, roll};
+use crate::optimize::{Journal, baseline, roll};
 use crate::options::Options;
 use crate::output::{OutputFolder, write_atomically};
 use crate::plan::{Method, Plan};
-use crate::render::{Map, Picture, csv, distinct_topologies, picture_svg, plan_tables, summary};
+use crate::render::{Map, Picture, csv, distinct_topologies, picture_svg, plan_report, plan_tables, summary};
 use crate::solver::ModelFormat;
 use crate::text::counted;
 
@@ -30,12 +30,15 @@ const MOST_TOPOLOGIES_DRAWN: usize = 100;
 pub(super) struct Arguments {
     /// The network file, TOML or JSON
     network: PathBuf,
-    /// Write plan.json, CSV tables and a diagram of each topology here
+    /// Write plan.json, report.html, CSV tables and a diagram of each topology here
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print the plan as JSON instead of the summary
     #[arg(long)]
     json: bool,
+    /// Also solve without the ties, to show what they gain; the time limit applies to each solve
+    #[arg(long, conflicts_with = "independent")]
+    baseline: bool,
     /// Save the method's stage-one model, as .lp or .mps
     #[arg(long, value_name = "FILE")]
     write_model: Option<PathBuf>,
@@ -46,6 +49,7 @@ pub(super) struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<ExitCode> {
         let (network, options) = self.flags.load(&Source::open(&self.network)?)?;
+        let options = options.baseline(self.baseline);
         let (studied, method) = (options.settings.apply(&network)?, options.settings.method);
         let mut folder = open_folder(self.out.as_deref())?;
         if let Some(path) = &self.write_model {
@@ -57,9 +61,10 @@ impl Arguments {
             )?;
         }
         if studied.horizon.is_rolling() {
-            return self.roll(&studied, options, folder);
+            return self.roll(&network, &studied, options, folder);
         }
         let plan = watched(options, method == Method::Benders, |options| crate::optimize(&network, options))?;
+        self.warn_of_baseline(&plan);
         let studied = plan.shown_network(&studied);
         if let Some(folder) = &mut folder {
             folder.add("plan.json", plan.to_json());
@@ -68,8 +73,20 @@ impl Arguments {
         deliver(folder, &if self.json { plan.to_json() } else { summary(&studied, &plan) })
     }
 
+    fn warn_of_baseline(&self, plan: &Plan) {
+        if self.baseline && plan.baseline.is_none() {
+            note("warning: independent operation has no plan, so there is no gain to show; --independent tells why");
+        }
+    }
+
     /// Finished days go to disk: under --out, where a later run finds them.
-    fn roll(&self, network: &Network, options: Options, mut folder: Option<OutputFolder>) -> Result<ExitCode> {
+    fn roll(
+        &self,
+        read: &Network,
+        network: &Network,
+        options: Options,
+        mut folder: Option<OutputFolder>,
+    ) -> Result<ExitCode> {
         let scratch = self
             .out
             .is_none()
@@ -82,16 +99,16 @@ impl Arguments {
         if journal.progress() > 0 {
             note(format!("resuming after day {}", journal.progress()));
         }
-        let mut plan =
-            watched(options, false, |options| options.run(|run| roll(network, &options.settings, run, Some(&journal))))
-                .inspect_err(|error| {
-                    if matches!(error, Error::Stopped) && self.out.is_some() {
-                        note(format!(
-                            "{} are kept; the same command resumes from there",
-                            counted(journal.progress(), "day")
-                        ));
-                    }
-                })?;
+        let mut plan = watched(options.clone(), false, |options| {
+            options.run(|run| roll(network, &options.settings, run, Some(&journal)))
+        })
+        .inspect_err(|error| {
+            if matches!(error, Error::Stopped) && self.out.is_some() {
+                note(format!("{} are kept; the same command resumes from there", counted(journal.progress(), "day")));
+            }
+        })?;
+        plan.baseline = watched(options.clone(), false, |options| baseline(read, options))?;
+        self.warn_of_baseline(&plan);
         let file = journal.whole_plan(&mut plan)?;
         if let Some(folder) = &mut folder {
             folder.add_copy("plan.json", file.clone());
@@ -105,14 +122,15 @@ impl Arguments {
     }
 }
 
-/// All that `--out` writes beside plan.json.
+/// All that `--out` writes beside the plan.json of a verified plan.
 pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan: &Plan) {
     plan_tables(plan)
         .into_iter()
         .for_each(|(name, write)| folder.add(format!("{name}.csv"), csv(&|push| write(network, plan, push))));
+    folder.add("report.html", plan_report(network, plan, &[]));
     let mut pictures = vec![("network".to_owned(), Picture::of_network(network, None))];
     for (number, outages) in distinct_topologies(network, plan).iter().enumerate() {
-        let mut picture = Picture::of_outage(network, plan, worst_outage(plan, outages.iter().copied()).unwrap_or(0));
+        let mut picture = Picture::of_outage(network, plan, plan.worst_outage(outages.iter().copied()).unwrap_or(0));
         if outages.len() > 1 {
             picture.title += &format!(" (same ties in {} more)", outages.len() - 1);
         }
@@ -134,9 +152,4 @@ pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan:
         Err(error) => note(format!("warning: the diagrams are written as DOT only. {error}")),
     }
     pictures.into_iter().for_each(|(name, picture)| folder.add(format!("{name}.dot"), picture.to_dot()));
-}
-
-/// The first of these outages with the greatest loss.
-pub(super) fn worst_outage(plan: &Plan, outages: impl Iterator<Item = usize>) -> Option<usize> {
-    outages.min_by(|&a, &b| plan.outages[b].loss.total_cmp(&plan.outages[a].loss))
 }

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::optimize::worst_outage;
 use super::solve_flags::load_planned;
 use super::{note, print};
 use crate::error::{Error, Result};
@@ -51,23 +50,21 @@ impl Arguments {
 
     fn picture(&self) -> Result<(Network, Picture)> {
         let source = Source::open(&self.network)?;
-        let chosen = |network: &Network| self.outage.as_deref().map(|id| network.outage_index(id)).transpose();
-        let Some(path) = &self.plan else {
+        let (network, plan) = match &self.plan {
             // A holon that lacks its tie is just what a picture helps to see.
-            let network = Network::read(&source, &Reading { independent: true, split: true, ..Reading::default() })?;
-            let picture = Picture::of_network(&network, chosen(&network)?.map(|index| &network.outages[index]));
-            return Ok((network, picture));
+            None => (Network::read(&source, &Reading { independent: true, split: true, ..Reading::default() })?, None),
+            Some(path) => {
+                let (network, plan) = load_planned(&source, path)?;
+                (
+                    planned_network(&network, &plan).map_err(|error| error.in_file(&path.display().to_string()))?,
+                    Some(plan),
+                )
+            }
         };
-        let (network, plan) = load_planned(&source, path)?;
-        let network = planned_network(&network, &plan).map_err(|error| error.in_file(&path.display().to_string()))?;
-        let worst = || {
-            let worst = worst_outage(&plan, 0..plan.outages.len())?;
-            note(format!("drawing outage {:?}; --outage picks another", plan.outages[worst].id));
-            Some(worst)
-        };
-        let picture = chosen(&network)?
-            .or_else(worst)
-            .map_or_else(|| Picture::of_network(&network, None), |index| Picture::of_outage(&network, &plan, index));
+        let picture = Picture::chosen(&network, plan.as_ref(), self.outage.as_deref())?;
+        if self.outage.is_none() && plan.is_some_and(|plan| plan.outages.len() > 1) {
+            note("drawing the outage with the most loss; --outage picks another");
+        }
         Ok((network, picture))
     }
 }

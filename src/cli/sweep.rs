@@ -11,7 +11,7 @@ use super::{deliver, note, open_folder};
 use crate::error::{Error, Result};
 use crate::input::{Reading, Source};
 use crate::plan::to_json;
-use crate::render::{sweep_summary, sweep_table};
+use crate::render::{sweep_report, sweep_summary, sweep_table};
 use crate::sweep::{self, Subject, Sweep, parse_values};
 
 /// Optimize many variants of a network, into one table
@@ -45,7 +45,7 @@ pub(super) struct Arguments {
     /// Also solve without each tie in turn, to find what it is worth
     #[arg(long)]
     each_tie: bool,
-    /// Write the table here, as CSV and JSON, and a report
+    /// Write the table here, as CSV, JSON and report.html
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Print JSON instead of the table
@@ -97,6 +97,7 @@ impl Arguments {
         if let Some(folder) = &mut folder {
             folder.add("sweep.csv", table.to_csv());
             folder.add("sweep.json", json.as_str());
+            folder.add("report.html", sweep_report(&network.name, &cases, &outcomes, &table));
         }
         deliver(folder, &if self.json { json } else { sweep_summary(&table) })
     }

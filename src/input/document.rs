@@ -34,7 +34,7 @@ pub(crate) struct Entry {
 
 impl Node {
     /// The same data, with each series that came from a file written out.
-    pub(super) fn to_json(&self, source: &Source) -> serde_json::Value {
+    pub(crate) fn to_json(&self, source: &Source) -> serde_json::Value {
         match &self.value {
             Value::Null => serde_json::Value::Null,
             Value::Flag(flag) => (*flag).into(),

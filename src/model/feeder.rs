@@ -57,15 +57,15 @@ struct Period<'a, 'm> {
 }
 
 impl Scenario {
-    /// Adds the limits of each period, and returns the penalty for breaking them.
+    /// Adds the limits of each period, and the penalty for breaking them.
     pub fn keep_limits(
         &mut self,
         model: &mut Model,
         outage: &Outage,
         ties: &TieStates,
         limits: &BTreeMap<usize, Limits>,
-    ) -> Expression {
-        let Some(wiring) = model.network.wiring.as_deref() else { return Expression::default() };
+    ) {
+        let Some(wiring) = model.network.wiring.as_deref() else { return };
         let each = limits.iter().map(|(&period, limits)| {
             let mut own = Period { model, wiring, limits, period, penalty: Expression::default() };
             for (&(holon, device), &most) in &limits.most_mw {
@@ -79,7 +79,7 @@ impl Scenario {
             }
             own.penalty
         });
-        each.sum()
+        self.penalty = each.sum();
     }
 }
 

@@ -18,6 +18,8 @@ pub(crate) struct Scenario {
     pub flows: BTreeMap<TieIndex, Track>,
     /// By period, where the feeder is modelled.
     pub probes: BTreeMap<(usize, Probe), Expression>,
+    /// For breaking the feeder's limits, in MWh at the lowest value of lost load.
+    pub penalty: Expression,
 }
 
 /// What is decided before any outage. Once [`fixed`](Self::fixed), this is the schedule.
@@ -215,6 +217,7 @@ impl Scenario {
         Self {
             holons: self.holons.iter().map(|(&holon, dispatch)| (holon, dispatch.fixed(values))).collect(),
             flows: self.flows.iter().map(|(&tie, flow)| (tie, flow.fixed(values))).collect(),
+            penalty: evaluate(&self.penalty, values).into(),
             probes: self.probes.iter().map(|(&key, probe)| (key, evaluate(probe, values).into())).collect(),
         }
     }
@@ -223,5 +226,6 @@ impl Scenario {
         self.holons.extend(other.holons);
         self.flows.extend(other.flows);
         self.probes.extend(other.probes);
+        self.penalty += other.penalty;
     }
 }

@@ -263,6 +263,7 @@ pub(crate) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<Sc
         inconvenience: tidy(holons.values().map(|holon| holon.inconvenience).sum()),
         shed_mwh,
         risk,
+        baseline: None,
         flexibility_cost: None,
         reliability: None,
         ac,

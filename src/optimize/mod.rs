@@ -11,7 +11,7 @@ pub(crate) use rolling::roll;
 use crate::error::{Error, Result, joined};
 use crate::network::{Network, Study};
 use crate::options::{Options, Run};
-use crate::plan::{OutagePlan, Plan, Settings};
+use crate::plan::{Baseline, OutagePlan, Plan, Settings};
 use crate::{schedule, topology, verify};
 
 /// Schedules a network for all of its outages and chooses each outage's ties.
@@ -23,8 +23,22 @@ use crate::{schedule, topology, verify};
 /// [`Error::Input`] for options that do not fit the network, [`Error::Infeasible`] with what falls
 /// short, and [`Error::Stopped`] if a time limit or an interrupt came before any plan.
 pub fn optimize(network: &Network, options: &Options) -> Result<Plan> {
-    let network = options.settings.apply(network)?;
-    options.run(|run| solve(&network, &options.settings, run))
+    let studied = options.settings.apply(network)?;
+    let plan = options.run(|run| solve(&studied, &options.settings, run))?;
+    Ok(Plan { baseline: baseline(network, options)?, ..plan })
+}
+
+/// Independent operation, if the options ask for it and it has a plan.
+pub(crate) fn baseline(network: &Network, options: &Options) -> Result<Option<Baseline>> {
+    if !options.baseline {
+        return Ok(None);
+    }
+    let mut alone = options.quiet().baseline(false).independent(true);
+    alone.settings.topology.clear();
+    match optimize(network, &alone) {
+        Err(Error::Infeasible(_) | Error::Stopped) => Ok(None),
+        plan => Ok(Some(Baseline::of(&plan?))),
+    }
 }
 
 /// Optimizes a network to which `settings` are already applied.

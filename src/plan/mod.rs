@@ -57,6 +57,9 @@ pub struct Plan {
     pub inconvenience: f64,
     /// The plain sum over outages; over scenarios, its mean.
     pub shed_mwh: f64,
+    /// Independent operation, where that was asked for and has a plan. It is not verified with this one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Baseline>,
     /// With scenarios, the spread of their costs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub risk: Option<Risk>,
@@ -110,6 +113,26 @@ pub enum Status {
     Feasible,
 }
 
+/// The totals of the same study with no ties.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Baseline {
+    /// As [`Plan::status`].
+    pub status: Status,
+    /// As [`Plan::objective`].
+    pub objective: f64,
+    /// As [`Plan::cost`].
+    pub cost: f64,
+    /// As [`Plan::shed_mwh`].
+    pub shed_mwh: f64,
+}
+
+impl Baseline {
+    pub(crate) fn of(&Plan { status, objective, cost, shed_mwh, .. }: &Plan) -> Self {
+        Self { status, objective, cost, shed_mwh }
+    }
+}
+
 /// One step of an iterative method.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
@@ -153,6 +176,11 @@ impl Plan {
     /// What its network must be read for, with [`Network::load_for`](crate::Network::load_for).
     pub fn timing(&self) -> crate::Timing {
         crate::Timing { start: self.options.start.clone(), days: self.options.days }
+    }
+
+    /// The first of these outages with the most loss.
+    pub(crate) fn worst_outage(&self, outages: impl Iterator<Item = usize>) -> Option<usize> {
+        outages.min_by(|&a, &b| self.outages[b].loss.total_cmp(&self.outages[a].loss))
     }
 
     /// The outage with this id.

@@ -8,6 +8,7 @@ mod layout;
 mod map;
 mod palette;
 mod picture;
+mod report;
 mod reserve;
 mod summary;
 mod svg;
@@ -20,9 +21,14 @@ pub(crate) use feeder::{flow_json, flow_summary};
 pub(crate) use graphviz::{ImageFormat, draw, picture_svg};
 pub(crate) use map::Map;
 pub(crate) use picture::Picture;
-pub(crate) use reserve::{capacity_summary, capacity_tables, comparison_pictures, comparison_summary, ranking_table};
+pub(crate) use report::{agreement_report, capacity_report, comparison_report, plan_report, sweep_report};
+pub(crate) use reserve::{
+    RANKING_COLUMNS, capacity_summary, capacity_tables, comparison_pictures, comparison_summary, ranking_table,
+};
 pub(crate) use summary::summary;
 pub(crate) use svg::sheet;
+#[cfg(feature = "python")]
+pub(crate) use svg::single;
 pub(crate) use sweep::{sweep_summary, sweep_table};
 pub(crate) use table::{Cell, Table, csv};
 pub(crate) use tidy::{distinct_topologies, plan_tables};
@@ -40,8 +46,23 @@ pub fn network_dot(network: &Network) -> String {
 /// One outage of a plan in Graphviz's DOT language: super-holons, ties, flows and shed.
 ///
 /// # Errors
-/// [`Error::Input`] if the plan is not for this network or has no such outage.
+/// [`Error::Input`](crate::Error::Input) if the plan is not for this network or has no such outage.
 pub fn outage_dot(network: &Network, plan: &Plan, outage: &str) -> Result<String> {
     let network = planned_network(network, plan)?;
     Ok(Picture::of_outage(&network, plan, network.outage_index(outage)?).to_dot())
+}
+
+/// A plan as one HTML page that opens offline. It says whether the plan passes [`verify`](crate::verify()).
+///
+/// ```
+/// let network = holonic::Network::load("networks/coupled-pair.toml")?;
+/// let plan = holonic::optimize(&network, &holonic::Options::new().baseline(true))?;
+/// assert!(holonic::report(&network, &plan)?.contains("Gain over independent operation"));
+/// # Ok::<(), holonic::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Input`](crate::Error::Input) if the plan is not for this network.
+pub fn report(network: &Network, plan: &Plan) -> Result<String> {
+    Ok(plan_report(&planned_network(network, plan)?, plan, &crate::verify(network, plan)?))
 }

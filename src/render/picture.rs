@@ -126,6 +126,15 @@ impl Picture {
         }
     }
 
+    /// The outage with this id; without one, the plan's outage with the most loss, or else the bare network.
+    pub fn chosen(network: &Network, plan: Option<&Plan>, outage: Option<&str>) -> crate::Result<Self> {
+        let named = outage.map(|id| network.outage_index(id)).transpose()?;
+        Ok(match plan.and_then(|plan| Some((plan, named.or(plan.worst_outage(0..plan.outages.len()))?))) {
+            Some((plan, index)) => Self::of_outage(network, plan, index),
+            None => Self::of_network(network, named.map(|index| &network.outages[index])),
+        })
+    }
+
     /// The plan must have the network's shape.
     pub fn of_outage(network: &Network, plan: &Plan, index: usize) -> Self {
         let (outage, planned) = (&network.outages[index], &plan.outages[index]);

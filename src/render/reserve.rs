@@ -49,6 +49,8 @@ pub(crate) fn ranking_table(comparison: &Comparison, header: [&str; 6], most: us
     table
 }
 
+pub(crate) const RANKING_COLUMNS: [&str; 6] =
+    ["configuration", "shed_mw", "loss", "tied_up_mw", "closed_ties", "super_holons"];
 pub(super) const RANKING_HEADER: [&str; 6] = ["configuration", "shed MW", "loss", "tied up MW", "ties", "super-holons"];
 
 pub(crate) fn comparison_summary(comparison: &Comparison, detailed: bool) -> String {

@@ -1,7 +1,7 @@
 //! A plan at a glance, for the terminal.
 
 use super::picture::{VISIBLE_MW, amount};
-use super::tidy::{scenario_table, unserved_mwh};
+use super::tidy::{SCENARIO_HEADER, scenario_table, unserved_mwh};
 use super::{Cell, Table};
 use crate::network::Network;
 use crate::plan::{OutagePlan, Plan, Status};
@@ -18,7 +18,16 @@ pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
     let sections = [
         Some(headline(network, plan)),
         uncertainty(network, plan),
-        Some(holons(plan)),
+        plan.baseline.as_ref().map(|alone| {
+            format!(
+                "Independent operation sheds {} MWh at a cost of {} ({}); the ties lower the objective by {}.\n",
+                grouped(alone.shed_mwh, 3),
+                grouped(alone.cost, 2),
+                alone.status,
+                grouped(alone.objective - plan.objective, 2)
+            )
+        }),
+        Some(cut(holon_table(plan), "plan.json")),
         unserved,
         plan.coordination.as_ref().map(|coordinated| super::coordination::gains(coordinated, &plan.iterations)),
         reliability(network, plan),
@@ -81,8 +90,7 @@ fn uncertainty(network: &Network, plan: &Plan) -> Option<String> {
     }
     let shown =
         plan.scenarios.get(crate::plan::likeliest(plan.scenarios.iter().map(|scenario| scenario.probability)))?;
-    let mut table =
-        scenario_table(network, plan, ["scenario", "probability", "cost", "objective", "shed MWh", "unserved MWh"]);
+    let mut table = scenario_table(network, plan, SCENARIO_HEADER);
     let rest = if table.rows.len() > 12 {
         format!("  and {} more; --out writes them all to scenarios.csv\n", table.rows.len() - 12)
     } else {
@@ -116,13 +124,13 @@ pub(crate) fn cut(mut table: Table, file: &str) -> String {
         + &if hidden > 0 { format!("  and {hidden} more; --out writes them all to {file}\n") } else { String::new() }
 }
 
-fn holons(plan: &Plan) -> String {
+pub(super) fn holon_table(plan: &Plan) -> Table {
     let mut table = Table::new(["holon", "cost", "settlement", "operation cost", "shed MWh"]);
     for (id, holon) in &plan.holons {
         let money = [holon.cost, holon.settlement, holon.cost + holon.settlement].map(Cell::money);
         table.push(std::iter::once(id.into()).chain(money).chain([Cell::mw(holon.shed_mwh)]));
     }
-    cut(table, "plan.json")
+    table
 }
 
 fn ties(network: &Network, plan: &Plan) -> Option<String> {
@@ -180,7 +188,7 @@ fn ties(network: &Network, plan: &Plan) -> Option<String> {
     ))
 }
 
-fn shedding(network: &Network, plan: &Plan) -> Option<String> {
+pub(super) fn shedding_table(network: &Network, plan: &Plan) -> Table {
     let mut table = Table::new(["outage", "time", "shed MWh", "loss", "where"]);
     for (outage, planned) in network.outages.iter().zip(&plan.outages) {
         let places = places(planned, network.horizon.step_hours());
@@ -195,6 +203,11 @@ fn shedding(network: &Network, plan: &Plan) -> Option<String> {
             ]);
         }
     }
+    table
+}
+
+fn shedding(network: &Network, plan: &Plan) -> Option<String> {
+    let table = shedding_table(network, plan);
     match (plan.outages.len(), table.rows.len()) {
         (0, _) => None,
         (_, 0) => Some("No outage sheds load.\n".to_owned()),

@@ -92,6 +92,9 @@ pub(super) fn unserved_mwh(network: &Network, holons: &IndexMap<String, HolonPla
     holons.values().flat_map(|holon| &holon.dispatch.unserved_mw).sum::<f64>() * network.horizon.step_hours()
 }
 
+pub(super) const SCENARIO_HEADER: [&str; 6] =
+    ["scenario", "probability", "cost", "objective", "shed MWh", "unserved MWh"];
+
 /// The scenarios, the most probable first.
 pub(super) fn scenario_table(network: &Network, plan: &Plan, header: [&str; 6]) -> Table {
     let (mut table, mut scenarios) = (Table::new(header), plan.scenarios.iter().collect::<Vec<_>>());

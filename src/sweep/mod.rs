@@ -6,7 +6,7 @@ mod values;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-pub(crate) use case::{Case, Outcome, Subject};
+pub(crate) use case::{Case, Outcome, Subject, Totals};
 use indexmap::IndexMap;
 use serde::Deserialize;
 pub(crate) use values::parse_values;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use good_lp::IntoAffineExpression;
 
 use super::Topology;
-use super::part::{FEW_TIES, Problem};
+use super::part::{EQUAL_LOSS_MWH, FEW_TIES, Problem};
 use crate::error::Result;
 use crate::model::{Limits, Probe};
 use crate::network::{Network, Outage, Wiring};
@@ -13,8 +13,9 @@ use crate::plan::{AcViolation, Action, OutagePlan, SwitchingStep};
 use crate::powerflow::{Finding, Moment, outage_moments, summarised};
 
 const MOST_ROUNDS: i32 = 10;
-/// After this many rounds the ties stay, so that the limits can settle on one topology.
-const SWITCHING_ROUNDS: i32 = 6;
+/// The most searches over the ties, times their number. Then the limits settle on one topology.
+const SEARCH_EFFORT: usize = 250;
+const MOST_SEARCHES: usize = 6;
 /// How far inside a limit the first correction aims. It doubles each round.
 const FIRST_MARGIN: f64 = 1e-5;
 
@@ -27,6 +28,8 @@ pub(super) fn within_limits(
 ) -> Result<OutagePlan> {
     let (network, outage) = (problem.network, problem.outage);
     let (mut limits, mut tried) = (BTreeMap::<usize, Limits>::new(), Vec::new());
+    let mut line_loss_mwh = 0.0;
+    let mut searches = (SEARCH_EFFORT / network.ties.len().max(1)).clamp(1, MOST_SEARCHES);
     for round in 0..=MOST_ROUNDS {
         let planned = describe(&topology);
         let moments = outage_moments(network, wiring, outage, &planned);
@@ -47,18 +50,21 @@ pub(super) fn within_limits(
         }
         let again =
             Problem { known_ties: &topology.closed, limits: &limits, budget: problem.budget.share(0.5), ..*problem };
-        let has_lines = limits.values().any(|own| own.has_lines);
-        let next = if round < SWITCHING_ROUNDS && (has_lines || network.ties.len() <= FEW_TIES) {
-            again.solve_all()?
-        } else {
-            // Among many ties, making room for the losses is not worth a new search unless it starts the shedding.
-            match again.redispatch()?.map(|own| (own.scenario.loss(network).constant() > loss + 1e-3, own)) {
-                Some((true, _)) if loss == 0.0 && round < SWITCHING_ROUNDS => again.solve_all()?,
-                next => next
-                    .map(|(loses_more, own)| Topology { proven: topology.proven && !loses_more && !has_lines, ..own }),
-            }
-        };
-        let Some(next) = next else { break };
+        let Some(mut next) = again.redispatch()? else { break };
+        let rise_mwh =
+            (next.scenario.loss(network).constant() - loss) / network.lowest_voll() + next.scenario.penalty.constant();
+        // Among many ties, shedding for the lines' losses alone is not worth a search: every topology has those.
+        let unmet = moments
+            .iter()
+            .flat_map(|moment| moment.findings(wiring))
+            .map(|finding| if let Finding::Short(_, mw) = finding { mw } else { 0.0 });
+        line_loss_mwh = f64::max(line_loss_mwh, unmet.sum::<f64>() * network.horizon.step_hours());
+        let tolerated_mwh = if network.ties.len() <= FEW_TIES { 0.0 } else { 1.5 * line_loss_mwh };
+        next.proven = topology.proven && rise_mwh <= EQUAL_LOSS_MWH;
+        if rise_mwh > tolerated_mwh + EQUAL_LOSS_MWH && searches > 0 {
+            searches -= 1;
+            next = again.solve_all()?.unwrap_or(next);
+        }
         topology = next;
     }
     // Shedding that mends nothing is no better than reporting the violation.
@@ -84,10 +90,10 @@ fn tighten(limits: &mut Limits, wiring: &Wiring, moment: &Moment, topology: &Top
                 continue;
             }
             Finding::Low(bus, pu) => {
-                drop(limits.floors.insert(bus, wiring.vmin_pu.powi(2) + error(bus, pu).max(0.0) + margin))
+                _ = limits.floors.insert(bus, wiring.vmin_pu.powi(2) + error(bus, pu).max(0.0) + margin)
             }
             Finding::High(bus, pu) => {
-                drop(limits.ceilings.insert(bus, wiring.vmax_pu.powi(2) + error(bus, pu).min(0.0) - margin))
+                _ = limits.ceilings.insert(bus, wiring.vmax_pu.powi(2) + error(bus, pu).min(0.0) - margin)
             }
             Finding::Overloaded(branch, loading) => {
                 let rated = wiring.feeder.branches[branch].rating_mva.unwrap_or(0.0);

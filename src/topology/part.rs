@@ -14,7 +14,7 @@ use crate::network::{Area, Network, Outage, TieIndex};
 use crate::solver::{Budget, Expression, Lexicographic, Program, evaluate, terms};
 
 /// Losses this close, in MWh at the lowest value of lost load, are equal.
-const EQUAL_LOSS_MWH: f64 = 1e-5;
+pub(super) const EQUAL_LOSS_MWH: f64 = 1e-5;
 /// The same where an outage's cost counts too, and small differences are the objective.
 const EQUAL_BURDEN_MWH: f64 = 1e-8;
 /// The other criteria's values are equal within this.
@@ -211,10 +211,10 @@ impl Problem<'_> {
             .first
             .outage(&mut model, outage, area, &ties, |holon| envelopes.get(area.holons.binary_search(&holon).ok()?));
 
-        let penalty = scenario.keep_limits(&mut model, outage, &ties, self.limits);
+        scenario.keep_limits(&mut model, outage, &ties, self.limits);
         let switching = ties.switch_cost(network, outage);
         let objectives = [
-            self.first.burden(network, &scenario) / network.lowest_voll() + penalty,
+            self.first.burden(network, &scenario) / network.lowest_voll() + &scenario.penalty,
             switching.clone() - switching.constant(),
             scenario.moved_mwh(&mut model, outage, &ties),
         ];

@@ -277,14 +277,18 @@ impl Writer {
                     .concat(),
             )
         };
-        notes.assume("a holon with a generator or a storage is a microgrid, which can form its own grid", "");
+        notes.assume(
+            "a holon with a generator or a storage is a microgrid, and storage may take any mode in an outage",
+            "",
+        );
+        let free = if unit.kind == UnitKind::Storage { "free_in_outage = true\n" } else { "" };
         let numbers: String = [("max_mw", Some(unit.rated_mw))]
             .iter()
             .chain(&numbers)
             .filter_map(|(key, value)| Some(format!("{key} = {}\n", tidy((*value)?))))
             .collect();
         format!(
-            "\n[[holon.{table}]]\nid = {}\nbus = {}\n{numbers}",
+            "\n[[holon.{table}]]\nid = {}\nbus = {}\n{numbers}{free}",
             quoted(&names.unique(&unit.id)),
             quoted(&feeder.buses[unit.bus].id)
         )

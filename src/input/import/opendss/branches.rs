@@ -214,6 +214,9 @@ fn lines(script: &Script, circuit: &mut Circuit) -> Vec<Element> {
             return None;
         };
         let count = (object.or("phases", 3.0) as usize).min(code.n_conductors).clamp(1, 3);
+        if switch && count < 3 {
+            circuit.draft.notes.assume("a switch with fewer than three phases counts as a whole tie; remove the tie if it cannot restore the others", &branch.id);
+        }
         let (phases, metres) = (count as f64, line.length);
         [branch.r_pu, branch.x_pu] =
             [&code.r_series, &code.x_series].map(|matrix| balanced(matrix, count) * metres * 3.0 / phases);

@@ -61,14 +61,16 @@ pub(super) fn read(script: &Script, circuit: &mut Circuit) {
                     object.report("a series capacitor cannot be read", "write it as a reactor with a negative `x`")
                 }
                 Some(&bus) if class == "load" => {
-                    let load = load(&object, bus, multiplier);
+                    let mut load = load(&object, bus, multiplier);
+                    let shaped = shapes.of(&object, load.p_mw);
+                    if let Some((kw, kvar)) = shapes.peak(&object) {
+                        (load.p_mw, load.q_mvar) =
+                            (kw / 1e3, kvar.unwrap_or(load.q_mvar / load.p_mw.max(1e-12) * kw) / 1e3);
+                    }
                     if ![1.0, 2.0, 5.0].contains(&object.or("model", 1.0)) {
                         draft.notes.assume("a load of another model than 1, 2 or 5 has constant power", &object.name());
                     }
-                    draft
-                        .profiles
-                        .loads
-                        .extend(shapes.of(&object, load.p_mw).map(|shaped| (draft.feeder.loads.len(), shaped)));
+                    draft.profiles.loads.extend(shaped.map(|shaped| (draft.feeder.loads.len(), shaped)));
                     draft.feeder.loads.push(load);
                 }
                 Some(&bus) if class == "capacitor" || class == "reactor" => {

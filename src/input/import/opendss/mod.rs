@@ -78,7 +78,12 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     {
         draft.notes.ignore("these commands are not run", &command.verb);
     }
-    script.raw.diagnostics.iter().for_each(|finding| draft.notes.ignore("the parser remarks", finding.message()));
+    for message in script.raw.diagnostics.iter().map(|finding| finding.message()) {
+        let (place, remark) = message.split_once(": ").unwrap_or(("", message));
+        draft
+            .notes
+            .ignore(remark.trim_end_matches("; kept as written"), place.rsplit(['/', '\\']).next().unwrap_or(place));
+    }
     if script.problems.borrow().is_empty() && draft.feeder.flaw().is_none() {
         regulators::settle(&script, &transformers, &mut draft);
     }

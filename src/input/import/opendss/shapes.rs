@@ -13,6 +13,8 @@ struct Shape {
     step_hours: f64,
     /// Whether its values are kW rather than factors.
     is_actual: bool,
+    /// The largest value, and the reactive one beside it.
+    peak: (f64, Option<f64>),
 }
 
 /// Those in use, by name; `None` for one that cannot be read.
@@ -36,6 +38,13 @@ impl Shapes {
                 }
             });
         Some((position, if shape.as_ref()?.is_actual { 1e-3 } else { mw }))
+    }
+
+    /// The kW and kvar that OpenDSS gives a load when a shape of actual values is set after its power.
+    pub fn peak(&self, load: &Object) -> Option<(f64, Option<f64>)> {
+        let (_, name) =
+            load.last_of(&["daily", "yearly", "kw", "kva"]).filter(|(property, _)| property.ends_with("ly"))?;
+        self.0.get(&name.text.to_lowercase())?.as_ref().filter(|shape| shape.is_actual).map(|shape| shape.peak)
     }
 
     /// A shape repeats once it ends.
@@ -85,11 +94,15 @@ fn read(object: &Object) -> Option<Shape> {
         );
         return None;
     }
-    let peak = values.iter().map(|value| value.abs()).fold(f64::MIN_POSITIVE, f64::max);
-    if object.text("action").starts_with('n') {
-        values.iter_mut().for_each(|value| *value /= peak);
+    let (when, &peak) = values.iter().enumerate().min_by(|a, b| b.1.abs().total_cmp(&a.1.abs()))?;
+    if object.text("action").starts_with('n') && peak != 0.0 {
+        values.iter_mut().for_each(|value| *value /= peak.abs());
     }
-    Some(Shape { values, step_hours, is_actual: object.get("useactual").is_some_and(|value| value.to_bool()) })
+    let reactive = object.get("qmult").and_then(|value| {
+        if value.text.contains('=') { column(object, &value.text) } else { Some(object.list("qmult", value)) }
+    });
+    let peak = (peak, reactive.and_then(|values| values.get(when).copied()));
+    Some(Shape { values, step_hours, is_actual: object.get("useactual").is_some_and(|value| value.to_bool()), peak })
 }
 
 /// The values that `file=NAME column=N header=yes` names.

@@ -1,0 +1,114 @@
+"""Networks, and where they come from."""
+
+import csv
+import json
+import os
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from . import _native
+from ._convert import StrPath, to_json, write_atomically
+from ._errors import InputError
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A picture, which shows in a notebook and needs no Graphviz."""
+
+    svg: str = field(repr=False)
+    dot: str = field(repr=False)
+
+    def save(self, path: StrPath) -> None:
+        """Writes a .svg or a .dot file."""
+        text = {".svg": self.svg, ".dot": self.dot}.get(Path(path).suffix.lower())
+        if text is None:
+            raise InputError(f"cannot tell the format of {path}\n  fix: end the name in .svg or .dot")
+        write_atomically(path, text.encode())
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+class Network:
+    """A valid network, from `load`, `example` or `import_feeder`. It can be pickled, data files and all.
+
+    After an import, `assumed` and `ignored` say what was assumed and what was left out.
+    """
+
+    def __init__(self, native: _native.Network, assumed: Sequence[str] = (), ignored: Sequence[str] = ()) -> None:
+        self._native = native
+        self.name, self.holons, self.ties, self.outages = native.outline()
+        self.assumed, self.ignored = list(assumed), list(ignored)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The network file's keys, to be changed and given to `replace`."""
+        document: dict[str, Any] = json.loads(self._native.document())
+        return document
+
+    def replace(self, document: Mapping[str, Any]) -> "Network":
+        """A network with these keys, and this one's data files and feeder."""
+        name, _, files, start, days = self._native.parts()
+        return Network(_native.Network((name, to_json(dict(document)), files, start, days)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self._native.parts(), self.assumed, self.ignored)
+
+    def __repr__(self) -> str:
+        return f"<Network {self.name!r}: {len(self.holons)} holons, {len(self.ties)} ties, {len(self.outages)} outages>"
+
+    def _repr_svg_(self) -> str:
+        return self._native.render(None, None, True)[0]
+
+
+def _restore(parts: Any, assumed: list[str], ignored: list[str]) -> Network:
+    return Network(_native.Network(parts), assumed, ignored)
+
+
+def _is_pandapower(source: object) -> bool:
+    return any(kind.__name__ == "pandapowerNet" for kind in type(source).__mro__)
+
+
+def load(source: StrPath | Mapping[str, Any], *, start: str | None = None, days: int | None = None) -> Network:
+    """Reads a network from a file, from a dict with a file's keys, or from a pandapower net.
+
+    `start` and `days` are the command line's --start and --days.
+    """
+    if _is_pandapower(source):
+        imported = import_feeder(source)
+        return _restore((*imported._native.parts()[:3], start, days), imported.assumed, imported.ignored)
+    if isinstance(source, Mapping):
+        return Network(_native.Network(("network", to_json(dict(source)), {}, start, days)))
+    return Network(_native.Network.load(Path(source), start, days))
+
+
+def example(name: str, *, start: str | None = None, days: int | None = None) -> Network:
+    """One of the bundled networks, such as "five-holons"."""
+    return Network(_native.Network.example(name, start, days))
+
+
+def import_feeder(
+    source: StrPath | Mapping[str, Any],
+    *,
+    holons: Mapping[Any, str] | None = None,
+    switches: str | Sequence[str] = (),
+) -> Network:
+    """Imports an OpenDSS, MATPOWER or pandapower file, or a pandapower net.
+
+    `holons` maps each bus to its holon. `switches` names more branches that can be switched, or is "all".
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        if isinstance(source, (str, os.PathLike)):
+            path = Path(source)
+        else:
+            import pandapower
+
+            path = Path(folder, "pandapower.json")
+            pandapower.to_json(source, str(path))
+        listing = Path(folder, "holons.csv")
+        with listing.open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows([("bus", "holon"), *(holons or {}).items()])
+        names = [switches] if isinstance(switches, str) else list(switches)
+        return Network(*_native.Network.imported(path, None if holons is None else listing, names))

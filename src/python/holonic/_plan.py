@@ -1,0 +1,128 @@
+"""Optimizing, verifying and drawing."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, TypedDict
+
+import pandas as pd
+from typing_extensions import Unpack
+
+from . import _native
+from ._convert import StrPath, frame, to_json, write_atomically
+from ._network import Diagram, Network
+
+
+class Options(TypedDict, total=False):
+    """The keywords of `optimize` and `sweep`, named as the command line's flags are."""
+
+    gap: float
+    time_limit: float | None
+    threads: int | None
+    method: Literal["compact", "benders", "integrated"]
+    outage_hours: float | None
+    foresight: bool | None
+    radial: bool | None
+    independent: bool
+    topology: Mapping[str, Sequence[str]]
+    look_ahead_hours: float | None
+    baseline: bool
+
+
+def options_json(options: Options) -> str:
+    for name in options.keys() - Options.__annotations__.keys():
+        raise TypeError(f"there is no option {name!r}; the options are {', '.join(Options.__annotations__)}")
+    return to_json(options)
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One rule that a plan breaks, and where. `period` counts from 1."""
+
+    rule: str
+    scenario: str | None
+    outage: str | None
+    holon: str | None
+    device: str | None
+    period: int | None
+    size: float
+    message: str
+
+
+class Plan:
+    """A schedule with each outage's ties, from `optimize` or `load_plan`.
+
+    `plan["outages"]` and the like give the keys of plan.json, and `table` its tidy tables.
+    """
+
+    def __init__(self, network: Network, native: _native.Plan) -> None:
+        self.network, self._native = network, native
+        self._data = self.to_dict()
+        self.status: Literal["optimal", "feasible"] = self._data["status"]
+        self.objective: float = self._data["objective"]
+        self.bound: float = self._data["bound"]
+        self.gap: float = self._data["gap"]
+        self.cost: float = self._data["cost"]
+        self.shed_mwh: float = self._data["shed_mwh"]
+        self.tables = native.table_names()
+
+    def __getitem__(self, key: str) -> Any:
+        return self._data[key]
+
+    def to_dict(self) -> dict[str, Any]:
+        """A copy of plan.json's contents."""
+        data: dict[str, Any] = json.loads(self._native.to_json())
+        return data
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of `tables`, such as "schedule", "outages", "ties", "flows" or "shed"."""
+        return frame(self.network._native.table(self._native, name))
+
+    def summary(self) -> str:
+        """What the command line prints."""
+        return self.network._native.summary(self._native)
+
+    def save(self, path: StrPath) -> None:
+        """Writes plan.json."""
+        write_atomically(path, self._native.to_json().encode())
+
+    def save_report(self, path: StrPath) -> None:
+        """Writes the HTML report."""
+        write_atomically(path, self.network._native.report(self._native).encode())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return load_plan, (self.network, self.to_dict())
+
+    def __repr__(self) -> str:
+        return f"<Plan for {self.network.name!r}: {self.status}, cost {self.cost:,.2f}, {self.shed_mwh:.3f} MWh shed>"
+
+    def _repr_svg_(self) -> str:
+        return render(self.network, self).svg
+
+
+def load_plan(network: Network, source: StrPath | Mapping[str, Any]) -> Plan:
+    """Reads a plan for a network from a file or a dict. It is not verified."""
+    native = _native.Plan(to_json(dict(source))) if isinstance(source, Mapping) else _native.Plan.load(Path(source))
+    return Plan(network, native)
+
+
+def optimize(network: Network, **options: Unpack[Options]) -> Plan:
+    """Schedules a network for all of its outages, and chooses each outage's ties. The plan is verified.
+
+    Other Python threads run meanwhile, and Ctrl-C stops it.
+    """
+    return Plan(network, network._native.optimize(options_json(options)))
+
+
+def verify(network: Network, plan: Plan) -> list[Violation]:
+    """Every rule that the plan breaks; none for a valid one."""
+    return [Violation(**own) for own in json.loads(network._native.verify(plan._native))]
+
+
+def render(network: Network, plan: Plan | None = None, outage: str | None = None, *, buses: bool = True) -> Diagram:
+    """Draws the network, or an outage of a plan: by default the one with the most loss.
+
+    A feeder is drawn at bus level unless `buses` is False.
+    """
+    return Diagram(*network._native.render(None if plan is None else plan._native, outage, buses))

@@ -1,0 +1,108 @@
+"""Comparisons of configurations, and sweeps."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from typing_extensions import Unpack
+
+from . import _native
+from ._convert import StrPath, frame, to_json
+from ._errors import InputError
+from ._network import Network
+from ._plan import Options, Plan, options_json
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """Ranked configurations, best first, which show side by side in a notebook."""
+
+    table: pd.DataFrame
+    configurations: list[dict[str, Any]] = field(repr=False)
+    named: list[dict[str, Any]] = field(repr=False)
+    svg: str = field(repr=False)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
+
+
+def compare(
+    source: StrPath | Mapping[str, Any] | Plan,
+    *,
+    outage: str | None = None,
+    top: int | None = 6,
+    configurations: Mapping[str, Sequence[Sequence[str]]] | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+) -> Comparison:
+    """Ranks the ways to match spinning reserve to deficits, in a snapshot or in a plan's `outage`.
+
+    `top=None` ranks all. `configurations` also scores your own, each a list of super-holons.
+    """
+    given: str | Path | tuple[_native.Network, _native.Plan, str]
+    if isinstance(source, Plan) and outage is not None:
+        given = (source.network._native, source._native, outage)
+    elif isinstance(source, Plan) or outage is not None:
+        raise InputError("a plan needs an `outage`, and a snapshot has none\n  fix: give both or neither")
+    else:
+        given = to_json(dict(source)) if isinstance(source, Mapping) else Path(source)
+    named = [(name, [list(group) for group in groups]) for name, groups in (configurations or {}).items()]
+    text, table, svg = _native.compare(given, top, named, to_json({"time_limit": time_limit, "threads": threads}))
+    result = json.loads(text)
+    return Comparison(frame(table), result["configurations"], result["named"], svg)
+
+
+def _solve(network: Network, case: str, options: str) -> str:
+    return _native.sweep_run(network._native, [case], options)[0]
+
+
+def _outcome(future: "Future[str]") -> str:
+    """A worker that dies costs its own case, and no other."""
+    try:
+        return future.result()
+    except Exception as error:
+        return to_json({"status": "error", "message": f"{type(error).__name__}: {error}"})
+
+
+def sweep(
+    network: Network,
+    set: Mapping[str, Iterable[float]] | None = None,
+    *,
+    scale: Mapping[str, Iterable[float]] | None = None,
+    errors: Mapping[str, float] | None = None,
+    draws: int = 0,
+    seed: int = 0,
+    each_tie: bool = False,
+    executor: Executor | None = None,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Optimizes every combination of values, into one row a case.
+
+    `set` and `scale` map keys such as "tie.limit_mw" to values and factors. `errors` maps "load", "renewable" or
+    "price" to the largest relative error in each of `draws` seeded draws. `each_tie` leaves out each tie in turn.
+
+    Each case is one task for `executor`, such as a Dask client's `get_executor()`. Without one, the cases share this
+    machine's cores. The results are the same either way.
+    """
+    values = {
+        name: {key: [float(value) for value in own] for key, own in (keys or {}).items()}
+        for name, keys in [("set", set), ("scale", scale)]
+    }
+    recipe = {**values, "errors": dict(errors or {}), "draws": draws, "seed": seed, "each_tie": each_tie}
+    cases = _native.sweep_cases(network._native, to_json(recipe), options_json(options))
+    if executor is None:
+        outcomes = _native.sweep_run(network._native, cases, options_json(options))
+    else:
+        one_thread = options_json({**options, "threads": 1})
+        futures: list[Future[str]] = []
+        try:
+            futures.extend(executor.submit(_solve, network, case, one_thread) for case in cases)
+            outcomes = [_outcome(future) for future in futures]
+        finally:
+            for future in futures:
+                future.cancel()
+    return frame(_native.sweep_table(cases, outcomes))
