@@ -1,18 +1,35 @@
 # Everything uses the release profile, so that HiGHS is compiled once.
 CARGO ?= cargo
+VENV := target/venv
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run test lint bench build setup
+.PHONY: run test test-data test-python test-install lint bench build setup
 
-run: build ## Optimize five-holons and write its diagrams to out/
-	$(CARGO) run --release --locked --quiet -- optimize networks/five-holons.toml --out out
+run: build ## Optimize five-holons and write its report and diagrams to out/
+	$(CARGO) run --release --locked --quiet -- optimize networks/five-holons.toml --baseline --out out
 
 test: setup ## Run the tests
 	$(CARGO) test --release --locked
 
-lint: setup ## Check formatting and lints
+test-data: setup ## Run the tests that read the public data in HOLONIC_DATA (docs/validation.md)
+	$(CARGO) test --release --locked --test suite -- --ignored
+
+test-python: build ## Build the wheel, install it, and test it and the reports
+	@scripts/setup.sh --python
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet '.[test]'
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/mypy
+	$(VENV)/bin/pytest --quiet
+
+test-install: setup ## Install the last commit from git and from its crate, and run each elsewhere
+	scripts/test-install.sh
+
+lint: setup ## Check formatting, lints and the API's documentation
 	$(CARGO) fmt --check
-	$(CARGO) clippy --release --locked --all-targets -- -D warnings
+	$(CARGO) clippy --release --locked --all-targets --all-features -- -D warnings
+	RUSTDOCFLAGS=-Dwarnings $(CARGO) doc --release --locked --no-deps --lib --all-features
 
 bench: setup ## Measure the figures in docs/performance.md; ONLY=word picks cases
 	$(CARGO) bench --locked --bench targets -- $(ONLY)

@@ -3,6 +3,7 @@
 //! `cargo bench` runs every group; `cargo bench -- WORD` those whose name has the word.
 
 mod data;
+mod feeders;
 mod harness;
 mod reserve;
 mod scheduling;
@@ -22,6 +23,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("coordination", studies::coordination),
     ("reading", data::reading),
     ("year", data::year),
+    ("feeders", feeders::with_ac_check),
     ("districts", scheduling::districts),
     ("five-hundred", scheduling::five_hundred),
 ];
