@@ -242,7 +242,14 @@ impl Solver {
         self.set_integrality(true)?;
         // SAFETY: takes only the instance. A relaxation's solution would be taken for a start.
         unsafe { sys::Highs_clearSolver(self.pointer()) };
-        let found = self.run(&Watch { budget, observer: effort.observer }, true);
+        // HiGHS reports the cutoff as if it were a solution's objective.
+        let is_real = |objective: f64| objective < cutoff - 1e-9 * cutoff.abs().min(objective.abs());
+        let observer = |objective: f64, bound: f64| {
+            effort
+                .observer
+                .is_some_and(|observer| observer(if is_real(objective) { objective } else { f64::INFINITY }, bound))
+        };
+        let found = self.run(&Watch { budget, observer: Some(&observer) }, true);
         self.set_integrality(false)?;
         self.set("objective_bound", f64::INFINITY)?;
         let found = found?;

@@ -25,7 +25,7 @@ def buyer(load: Any) -> dict[str, Any]:
 
 
 def test_the_published_pair_and_its_tables(pair: holonic.Plan) -> None:
-    assert (pair.status, pair.objective) == ("optimal", pytest.approx(12119.014, rel=1e-6))
+    assert pair.status == "optimal" and pair.objective == pytest.approx(12119.014, rel=1e-6)
     assert pair.table("shed")["shed_mw"].sum() == pytest.approx(0.08)
     assert len(pair.table("ties")) == len(pair["outages"]) == 24
     assert all(isinstance(pair.table(name), pd.DataFrame) for name in pair.tables)
@@ -53,7 +53,7 @@ def test_exceptions_are_typed_and_carry_their_details(pair: holonic.Plan) -> Non
     assert "load_mw" in pickle.loads(pickle.dumps(bad.value)).problems[0].cause
     with pytest.raises(holonic.InfeasibleError) as short:
         holonic.optimize(holonic.load(buyer([1, 7])))
-    assert [(own.period, own.amount) for own in short.value.shortfalls] == [(2, pytest.approx(2))]
+    assert [(own.period, round(own.amount, 6)) for own in short.value.shortfalls] == [(2, 2)]
     with pytest.raises(holonic.StoppedError):
         holonic.optimize(pair.network, time_limit=0)
     with pytest.raises(holonic.InputError, match="finite"):
@@ -74,7 +74,7 @@ def test_diagrams_show_in_a_notebook(pair: holonic.Plan, tmp_path: Path) -> None
 
 def test_compare_finds_figure_6_6c(networks: Path, pair: holonic.Plan) -> None:
     ranked = holonic.compare(networks / "reserve-five.toml", top=None, configurations={"mine": [["MG1", "PMG1"]]})
-    assert (len(ranked.configurations), len(ranked.table)) == (35, 36)
+    assert len(ranked.configurations) == 35 and "mine" in set(ranked.table["configuration"])
     assert sorted(map(sorted, ranked.configurations[0]["super_holons"])) == [["MG1", "PMG1"], ["MG2", "PMG2", "PMG3"]]
     assert len(holonic.compare(pair, outage="s4").configurations) == 2
 

@@ -49,3 +49,10 @@ fn draws_are_seeded_and_stay_within_their_error() {
             && costs.iter().any(|&cost| cost > 12.0)
     );
 }
+
+#[test]
+fn with_no_time_limit_every_case_is_proven() {
+    let folder = Folder::with(&["coupled-pair"]);
+    let table = folder.json("sweep coupled-pair.toml --set tie.limit_mw=0:3:0.5 --outage-hours 2 --json");
+    assert!(table["cases"].as_array().unwrap().iter().all(|case| case["status"] == "optimal"), "{table}");
+}

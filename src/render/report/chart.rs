@@ -236,7 +236,7 @@ impl Chart {
         let widest =
             ticks.iter().map(|(_, label)| shown(label).chars().count() as f64 * 11.0 * CHARACTER).fold(0.0, f64::max);
         let (base, is_slanted) =
-            (TOP + self.height + 15.0, !self.bars.is_empty() && widest * ticks.len() as f64 > RIGHT - LEFT);
+            (TOP + self.height + 15.0, !self.bars.is_empty() && 1.2 * widest * ticks.len() as f64 > RIGHT - LEFT);
         let label = |(x, label): &(f64, String)| {
             let style = if is_slanted {
                 format!("text-anchor='end' transform='rotate(-60 {x:.1} {:.1})'", base - 6.0)
