@@ -85,7 +85,7 @@ fn middle_of_loop(feeder: &Feeder, index: BranchIndex) -> Option<BranchIndex> {
 fn listed(feeder: &mut Feeder, path: &Path) -> Result<()> {
     let (rows, _) = csv_rows(&read_bytes(path, MAX_FILE_BYTES)?);
     let column = |word: &str| {
-        rows.first().and_then(|row| (0..row.width()).find(|&column| row.cell(column).eq_ignore_ascii_case(word)))
+        rows.iter().take(5).find_map(|row| (0..row.width()).find(|&column| row.cell(column).eq_ignore_ascii_case(word)))
     };
     let (bus_column, holon_column) = match (column("bus"), column("holon")) {
         (Some(bus), Some(holon)) => (bus, holon),
@@ -94,13 +94,19 @@ fn listed(feeder: &mut Feeder, path: &Path) -> Result<()> {
     };
     let buses: HashMap<String, usize> =
         feeder.buses.iter().enumerate().map(|(index, bus)| (bus.id.to_lowercase(), index)).collect();
+    let find = |id: &str| buses.get(&id.to_lowercase()).or_else(|| buses.get(&id.parse::<f64>().ok()?.to_string()));
     let (mut holons, mut problems) = (vec![""; feeder.buses.len()], Vec::new());
-    for (position, row) in rows.iter().enumerate() {
+    let mut spellings = HashMap::new();
+    // A bus that is taken for a title here is missed below.
+    for row in rows.iter().skip_while(|row| find(row.cell(bus_column)).is_none()) {
         let (id, holon) = (row.cell(bus_column), row.cell(holon_column));
         let mut report =
             |cause: String, fix: String| problems.push(Problem { line: Some(row.line), ..Problem::new(cause, fix) });
-        match buses.get(&id.to_lowercase()).or_else(|| buses.get(id.strip_suffix(".0")?)) {
-            None if position == 0 => {}
+        let first = *spellings.entry(holon.trim_end_matches('.').to_lowercase()).or_insert(holon);
+        match find(id) {
+            Some(_) if first != holon => {
+                report(format!("holon {holon:?} is also written {first:?}"), "spell it one way".into())
+            }
             None => report(
                 format!("the feeder has no bus {id:?}"),
                 suggest(id, feeder.buses.iter().map(|bus| bus.id.as_str())),

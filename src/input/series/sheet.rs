@@ -116,6 +116,8 @@ impl Sheet {
             |row: &&Row| row.cell(key).starts_with(|c: char| c.is_ascii_digit()) && row.width() > 1 && !row.is_total();
         rows.truncate(last + 1 + rows[last + 1..].iter().take_while(is_spoilt).count());
         let mut data = rows.split_off(first);
+        // A rule of dashes under the header is no heading.
+        rows.retain(|row| !(0..row.width()).all(|column| row.cell(column).chars().all(|c| "-=_".contains(c))));
         let is_units = |row: &Row| {
             (0..row.width()).any(|column| unit::is_unit(row.cell(column)))
                 && (0..row.width())

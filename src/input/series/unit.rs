@@ -54,7 +54,11 @@ pub(super) fn is_unit(cell: &str) -> bool {
 
 /// The distinct units that a header names. Those in brackets count before any others.
 fn named_in(header: &str) -> Vec<(String, Conversion)> {
-    let header = header.to_lowercase().replace("_per_", "/").replace(" per ", "/").replace(" / ", "/");
+    // East Asian keyboards type brackets and letters at full width.
+    let narrow = |c: char| if ('！'..='～').contains(&c) { char::from((c as u32 - 0xfee0) as u8) } else { c };
+    let header =
+        header.chars().map(narrow).collect::<String>().to_lowercase().replace("(k w", "(kw").replace("_k_w", "_kw");
+    let header = header.replace("_per_", "/").replace(" per ", "/").replace(" / ", "/");
     let named = |text: &str, least: usize| {
         let words =
             text.split(|c: char| c.is_whitespace() || "[](){}_,;:-".contains(c)).filter(|word| word.len() >= least);

@@ -41,7 +41,9 @@ pub(super) fn tokens(text: &str) -> Vec<Token<'_>> {
         let (length, kind) = match first {
             '%' if rest[..line()].trim_end() == "%{" => (rest.find("%}").map_or(rest.len(), |end| end + 2), None),
             '%' | '#' => (line(), None),
-            '.' if rest.starts_with("...") => (rest.find('\n').map_or(rest.len(), |end| end + 1), None),
+            '.' if rest.starts_with("...") => {
+                (rest.len().min(line() + 1 + usize::from(rest[line()..].starts_with("\r\n"))), None)
+            }
             '\n' | '\r' => (1, Some(Kind::Mark(';'))),
             _ if first.is_whitespace() || first == '\u{1a}' => (first.len_utf8(), None),
             _ if elementwise => (2, rest[1..].chars().next().map(Kind::Mark)),
