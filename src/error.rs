@@ -14,7 +14,7 @@ pub enum Error {
     #[error("{}", joined(.0, "\n\n"))]
     Input(Vec<Problem>),
     /// No schedule exists. The shortfalls are the least that would have to be made up.
-    #[error("no schedule meets every constraint\n  {}", joined(.0, "\n  "))]
+    #[error("no schedule meets every constraint\n  {}", first_lines(.0))]
     Infeasible(Vec<Shortfall>),
     /// The time limit or an interrupt came before any plan was found.
     #[error("stopped before any plan was found; allow more time")]
@@ -71,6 +71,16 @@ impl Error {
 
 pub(crate) fn joined(items: &[impl fmt::Display], separator: &str) -> String {
     items.iter().map(ToString::to_string).collect::<Vec<_>>().join(separator)
+}
+
+fn first_lines(shortfalls: &[Shortfall]) -> String {
+    const MOST: usize = 20;
+    let rest = shortfalls
+        .len()
+        .checked_sub(MOST + 1)
+        .map(|more| format!("\n  and {} no larger", more + 1))
+        .unwrap_or_default();
+    joined(&shortfalls[..shortfalls.len().min(MOST)], "\n  ") + &rest
 }
 
 /// One mistake in the input.

@@ -31,17 +31,7 @@ impl Arguments {
             ));
         }
         let network = Network::read(&source, &Reading { split: true, ..self.timing.reading() })?;
-        let darkened = network
-            .outages
-            .iter()
-            .filter(|outage| network.dark_holons(outage).iter().filter(|&&dark| dark).count() > outage.dark.len());
-        let darkened: Vec<&str> = darkened.map(|outage| outage.id.as_str()).collect();
-        if !darkened.is_empty() {
-            note(format!(
-                "warning: a provisional holon cannot be coupled, and is dark, in outage {}",
-                abridged(darkened, 8)
-            ));
-        }
+        warn_of_dark_holons(&network);
         let sizes = [
             (network.holons.len(), "holon"),
             (network.ties.len(), "tie"),
@@ -55,5 +45,40 @@ impl Arguments {
             .map(|_| format!(", from {} to {}", network.clock(0), network.clock(network.periods())))
             .unwrap_or_default();
         print(&format!("{} is valid: {sizes} of {} minutes{span}.\n", network.name, network.horizon.step_minutes))
+    }
+}
+
+pub(super) fn warn_of_dark_holons(network: &Network) {
+    let (mut holons, mut outages) = (std::collections::BTreeSet::new(), Vec::new());
+    for outage in &network.outages {
+        let uncoupled: Vec<usize> = network
+            .dark_holons(outage)
+            .into_iter()
+            .enumerate()
+            .filter(|&(holon, dark)| dark && !outage.dark.contains(&holon))
+            .map(|(holon, _)| holon)
+            .collect();
+        outages.extend(uncoupled.first().map(|_| &outage.id));
+        holons.extend(uncoupled);
+    }
+    let ids = |only_equipped: bool| {
+        abridged(
+            holons
+                .iter()
+                .map(|&holon| &network.holons[holon])
+                .filter(|own| !only_equipped || own.generators.len() + own.storage.len() > 0)
+                .map(|own| &own.id),
+            6,
+        )
+    };
+    if !outages.is_empty() {
+        note(format!(
+            "warning: provisional holon {} cannot be coupled, and is dark, in outage {}",
+            ids(false),
+            abridged(outages, 8)
+        ));
+    }
+    if !ids(true).is_empty() {
+        note(format!("  fix: if the units or storage of {} can form a grid, set `kind = \"microgrid\"`", ids(true)));
     }
 }

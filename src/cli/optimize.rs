@@ -51,6 +51,7 @@ impl Arguments {
         let (network, options) = self.flags.load(&Source::open(&self.network)?)?;
         let options = options.baseline(self.baseline);
         let (studied, method) = (options.settings.apply(&network)?, options.settings.method);
+        super::check::warn_of_dark_holons(&studied);
         let mut folder = open_folder(self.out.as_deref())?;
         if let Some(path) = &self.write_model {
             let unknown =

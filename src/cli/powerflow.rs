@@ -102,6 +102,9 @@ impl Arguments {
         }
         let network = Network::read(source, &Default::default())?;
         let wiring = wiring(&network, source)?;
+        note(
+            "note: these are the powers in the feeder file; --plan gives those of the network's own loads and devices",
+        );
         Ok((wiring.feeder.clone(), Point::of_network(&network, wiring)))
     }
 }

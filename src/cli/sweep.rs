@@ -22,8 +22,7 @@ use crate::sweep::{self, Subject, Sweep, parse_values};
   holonic sweep five-holons.toml --each-tie
 
 A KEY is a path in the file, such as holon.voll_per_mwh for every holon or holon.MG1.generator.G2.max_mw
-for one unit, or an option: outage_hours, gap, time_limit, look_ahead_hours, and as 0 or 1 radial,
-foresight and independent. --time-limit applies to each case.")]
+for one unit, or an option: outage_hours, gap, time_limit, look_ahead_hours, and as 0 or 1 radial, foresight and independent. Flags also take true and false. --time-limit applies to each case.")]
 pub(super) struct Arguments {
     /// The network file
     network: PathBuf,

@@ -29,10 +29,13 @@ impl Arguments {
         let violations =
             crate::verify(&network, &plan).map_err(|error| error.in_file(&self.plan.display().to_string()))?;
         print(&if self.json {
-            to_json(&serde_json::json!({ "valid": violations.is_empty(), "violations": violations }))
+            to_json(
+                &serde_json::json!({ "valid": violations.is_empty(), "violations": violations, "ac_feasible": plan.ac.as_ref().map(|ac| ac.feasible) }),
+            )
         } else if violations.is_empty() {
             let (outages, objective) = (counted(plan.outages.len(), "outage"), grouped(plan.objective, 2));
             format!("The plan is valid: the schedule, {outages} and the objective of {objective} all hold.\n")
+                + &crate::render::ac_verdict(&plan).unwrap_or_default()
         } else {
             format!(
                 "{}\n\nThe plan is not valid: {}.\n",

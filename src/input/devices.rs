@@ -88,7 +88,7 @@ fn initial_state(table: &Table, horizon: &Horizon, (min_mw, max_mw): (f64, f64))
     }
     let least = table.number_or(if on { "min_up_hours" } else { "min_down_hours" }, NonNegative, 0.0);
     let must_stay = hours.map_or(0, |hours| horizon.periods_in((least - hours).max(0.0)));
-    (History { was_on: Some(on), must_stay, given: Vec::new() }, if on { mw } else { Some(0.0) })
+    (History { was_on: Some(on), must_stay, ..History::default() }, if on { mw } else { Some(0.0) })
 }
 
 fn cost_steps(table: &Table, first_price: f64, max_mw: f64) -> Vec<(f64, f64)> {

@@ -70,6 +70,9 @@ fn visit(node: &mut Node, path: &str, change: Change) -> std::result::Result<usi
             let Some(Entry { node, .. }) = entries.iter_mut().find(|entry| entry.key == key) else { return Ok(0) };
             match change {
                 _ if !rest.is_empty() => return visit(node, rest, change),
+                Change::Set(number @ (0.0 | 1.0)) if super::schema::is_flag(key) => {
+                    node.value = Value::Flag(number == 1.0)
+                }
                 Change::Set(number) => node.value = Value::Number(number),
                 Change::Scale(factor) => scale(node, factor)?,
             }

@@ -80,7 +80,13 @@ fn device_buses(holon: &Table, key: &'static str, place: Option<(&Feeder, &[BusI
         let found = match (device.get("bus").and_then(|node| name(&device, "bus", node)), place) {
             (Some(id), Some((feeder, own))) => feeder.bus(&id).filter(|bus| own.contains(bus)).or_else(|| {
                 let ids = own.iter().map(|&bus| feeder.buses[bus].id.as_str());
-                device.report("bus", format!("its holon has no bus {id:?}"), suggest(&id, ids));
+                device.report(
+                    "bus",
+                    feeder.bus(&id).map_or(format!("there is no bus {id:?}"), |bus| {
+                        format!("bus {id:?} lies in holon {:?}", feeder.buses[bus].holon)
+                    }),
+                    suggest(&id, ids),
+                );
                 None
             }),
             (Some(_), None) => {

@@ -83,7 +83,11 @@ impl Network {
     }
 
     pub(crate) fn read_with_document(source: &Source, reading: &Reading) -> Result<(Self, document::Node)> {
-        let root = source.parse()?;
-        Ok((network::read(source, &root, reading)?, root))
+        let read = source.parse().and_then(|root| Ok((network::read(source, &root, reading)?, root)));
+        if read.is_err() && import::is_feeder_file(source) && !source.text.contains("\"horizon\"") {
+            let fix = "make a network of it with `holonic import`, or in Python with `import_feeder`";
+            return Err(crate::Error::usage("this is a feeder file, and not a network", fix).in_file(&source.name));
+        }
+        read
     }
 }

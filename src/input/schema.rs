@@ -55,6 +55,10 @@ fn quoted(text: &str) -> impl Iterator<Item = &str> {
     text.split('`').skip(1).step_by(2)
 }
 
+pub(super) fn is_flag(key: &str) -> bool {
+    MANUAL.contains(&format!("| `{key}` | flag |"))
+}
+
 pub(crate) fn network_schema() -> Value {
     let mut root = object();
     (root["$schema"], root["title"]) =

@@ -18,7 +18,12 @@ fn needs_starts(unit: &Generator, horizon: &Horizon) -> bool {
 }
 
 pub(super) fn commit(model: &mut Model, unit: &Generator, name: &str) -> Switching {
-    let (needs_starts, history) = (needs_starts(unit, &model.network.horizon), &unit.history);
+    let (needs_starts, mut history) = (needs_starts(unit, &model.network.horizon), unit.history.clone());
+    // On a feeder, a unit that costs nothing to have on may yet be needed for a voltage.
+    if model.network.wiring.is_some() && [unit.min_mw, unit.startup_cost, unit.no_load_cost_per_hour] == [0.0; 3] {
+        history.runs = model.network.horizon.all().collect();
+    }
+    let history = &history;
     let rules = Rules { allowed: &|_| true, min_up: unit.min_up, min_down: unit.min_down, needs_starts, history };
     Switching::new(model, &rules, name)
 }

@@ -13,12 +13,15 @@ pub(crate) struct History {
     pub must_stay: usize,
     /// Its first periods, where an earlier step of a rolling horizon has decided them.
     pub given: Vec<bool>,
+    /// Sorted periods in which it is to be on, where the above leave that open.
+    pub runs: Vec<usize>,
 }
 
 impl History {
     /// The state in `period`, if there is no choice.
     pub fn decided(&self, period: usize) -> Option<bool> {
-        self.given.get(period).copied().or(self.was_on.filter(|_| period < self.must_stay))
+        let known = self.given.get(period).copied().or(self.was_on.filter(|_| period < self.must_stay));
+        known.or(self.runs.binary_search(&period).is_ok().then_some(true))
     }
 }
 

@@ -179,36 +179,20 @@ impl<B> Feeder<B> {
     /// The same feeder with its buses referred to in another way.
     pub fn referring<C>(self, mut to: impl FnMut(B) -> C) -> Feeder<C> {
         let Self { format, balanced_equivalent, buses, branches, sources, loads, units } = self;
-        let branch = |Branch {
-                          id,
-                          from,
-                          to: end,
-                          r_pu,
-                          x_pu,
-                          g_pu,
-                          b_pu,
-                          tap,
-                          shift_degree,
-                          rating_mva,
-                          open,
-                          live_end,
-                          switch,
-                      }| {
-            Branch {
-                id,
-                from: to(from),
-                to: to(end),
-                r_pu,
-                x_pu,
-                g_pu,
-                b_pu,
-                tap,
-                shift_degree,
-                rating_mva,
-                open,
-                live_end,
-                switch,
-            }
+        let branch = |own: Branch<B>| Branch {
+            id: own.id,
+            from: to(own.from),
+            to: to(own.to),
+            r_pu: own.r_pu,
+            x_pu: own.x_pu,
+            g_pu: own.g_pu,
+            b_pu: own.b_pu,
+            tap: own.tap,
+            shift_degree: own.shift_degree,
+            rating_mva: own.rating_mva,
+            open: own.open,
+            live_end: own.live_end,
+            switch: own.switch,
         };
         let branches = branches.into_iter().map(branch).collect();
         let source =

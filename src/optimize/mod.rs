@@ -1,6 +1,7 @@
 //! The main job: schedule, choose ties, write the plan and verify it.
 
 pub(crate) mod assemble;
+mod feeder;
 mod journal;
 mod robust;
 mod rolling;
@@ -48,6 +49,9 @@ pub(crate) fn solve(network: &Network, settings: &Settings, run: &Run) -> Result
     }
     if let Some(uncertainty) = &network.robust {
         return verified(network, robust::solve(network, uncertainty, settings, run)?);
+    }
+    if network.wiring.is_some() && network.ramp_limits.is_empty() {
+        return verified(network, feeder::solve(network, settings, run)?);
     }
     if network.ramp_limits.is_empty() {
         return verified(network, expected(network, settings, run)?);

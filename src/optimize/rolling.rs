@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use good_lp::IntoAffineExpression;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -26,6 +27,14 @@ type Holons = IndexMap<String, HolonPlan>;
 struct Decided {
     holons: Holons,
     gap: f64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Finished {
+    #[serde(flatten)]
+    day: ScenarioPlan,
+    /// The share of its objective that stage two added, for a feeder's limits.
+    added_gap: f64,
 }
 
 /// With a journal, finished days are not redone, and the outages' powers stay there rather than in the plan.
@@ -55,8 +64,8 @@ pub(crate) fn roll(network: &Network, settings: &Settings, run: &Run, journal: O
             append(&mut decided, holons);
             gaps.push(gap);
         }
-        if let Some(mut day) = earlier.transpose()? {
-            totals.push(Day { cost: day.cost, shed_mwh: day.shed_mwh, gap: gaps[totals.len()] });
+        if let Some(Finished { mut day, added_gap }) = earlier.transpose()? {
+            totals.push(Day { cost: day.cost, shed_mwh: day.shed_mwh, gap: tidy(gaps[totals.len()] + added_gap) });
             append(&mut holons, day.holons);
             day.flow_mw.into_iter().for_each(|(id, flow)| flow_mw.entry(id).or_default().extend(flow));
             for outage in day.outages.iter_mut().filter(|_| journal.is_some()) {
@@ -169,13 +178,16 @@ fn decide(network: &Network, settings: &Settings, decided: &Holons, day: &Range<
 }
 
 /// A day's schedule and outages, now that the next day is decided too.
-fn finish(network: &Network, decided: &Holons, day: &Range<usize>, run: &Run) -> Result<ScenarioPlan> {
+fn finish(network: &Network, decided: &Holons, day: &Range<usize>, run: &Run) -> Result<Finished> {
     let window = window(network, decided, &network.horizon.clip(&(day.start..day.end + day.len())), day);
     let study = Study::of(&window);
     let record = schedule::solve(&study, Method::Compact, &run.within(Budget::unlimited()))
         .map_err(in_whole_horizon(day.start))?;
     let schedule = record.best.ok_or(Error::Stopped)?;
     let mut outages = outage_plans(&study, &schedule, run)?;
+    let foreseen =
+        schedule.objective - (schedule.firsts[0].cost(&window) + schedule.firsts[0].inconvenience(&window)).constant();
+    let loss: f64 = window.outages.iter().zip(&outages).map(|(outage, planned)| outage.weight * planned.loss).sum();
     let start = network.horizon.hour(day.start);
     outages.iter_mut().for_each(|outage| {
         (outage.start_hour, outage.dispatch_start_hour) = (tidy(outage.start_hour + start), tidy(start))
@@ -184,7 +196,8 @@ fn finish(network: &Network, decided: &Holons, day: &Range<usize>, run: &Run) ->
     let mut operation = assemble::operation(&alone, &schedule.firsts[0], outages);
     operation.holons = operation.holons.into_iter().map(|(id, holon)| (id, holon.cut(&own))).collect();
     operation.flow_mw.values_mut().for_each(|flow| flow.truncate(day.len()));
-    Ok(operation)
+    let added = if network.wiring.is_some() { (loss - foreseen).max(0.0) } else { 0.0 };
+    Ok(Finished { added_gap: added / operation.objective.abs().max(1.0), day: operation })
 }
 
 fn loosest_bound(network: &Network, day: &Range<usize>) -> f64 {

@@ -91,7 +91,7 @@ impl History {
             None if run == periods && !on => 0,
             _ => least(on),
         };
-        Self { was_on: Some(on), must_stay: least.saturating_sub(run), given: Vec::new() }
+        Self { was_on: Some(on), must_stay: least.saturating_sub(run), ..History::default() }
     }
 }
 

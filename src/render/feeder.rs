@@ -123,7 +123,7 @@ pub(super) fn switching_table(network: &Network, plan: &Plan, push: Push) {
 }
 
 /// The verdict of the AC check, what the bound covers, and any caveat: a line each.
-pub(super) fn ac_verdict(plan: &Plan) -> Option<String> {
+pub(crate) fn ac_verdict(plan: &Plan) -> Option<String> {
     let (ac, all) = (plan.ac.as_ref()?, AcCheck::joined(checks(plan).map(|(_, check)| check.clone())));
     let failed = checks(plan).filter(|(outage, check)| outage.is_some() && !check.feasible).count();
     let verdict = match (ac.schedule.feasible, failed) {

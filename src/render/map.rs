@@ -18,6 +18,7 @@ const MARGIN: f64 = 40.0;
 const MOST_RELAXED: usize = 700;
 /// Past this many, switches and holons have no labels.
 const MOST_LABELS: usize = 40;
+const MOST_NAMED: usize = 200;
 const LEGEND: &str = "colour: super-holon  ·  grey: dark  ·  triangle: grid  ·  square: unit or storage  ·  thick: closed switch  ·  dashed: open  ·  dotted: failed";
 
 /// The buses' places, which every picture of one feeder shares.
@@ -209,6 +210,13 @@ impl<'a> Map<'a> {
         placed
     }
 
+    /// A bare feeder shows the names that `bus` and `faults` take, if they fit and are not its holons'.
+    fn names_buses(&self, picture: &Picture) -> bool {
+        !picture.has_outcome
+            && self.places.len() <= MOST_NAMED
+            && (self.places.len() > picture.nodes.len() || picture.nodes.len() > MOST_LABELS)
+    }
+
     /// The picture, without its title.
     pub fn draw(&self, picture: &Picture) -> String {
         let (Drawing { buses, lines, labels }, mut svg) = (self.drawing(picture), String::new());
@@ -220,6 +228,9 @@ impl<'a> Map<'a> {
                 Mark::Source => format!("M{x:.1} {:.1}l9 15h-18z' stroke='{INK}", y - 9.0),
             };
             svg += &format!("<path d='{outline}' fill='{colour}'><title>{}</title></path>", escape(&bus.id));
+            if self.names_buses(picture) {
+                svg += &text((x + 4.0, y - 4.0), &format!("font-size='8' fill='{MUTED}'"), &bus.id);
+            }
         }
         let line = |Line { ends, id, colour, state }: &Line| {
             let ((x, y), (to_x, to_y)) = (self.places[ends.0], self.places[ends.1]);
@@ -269,6 +280,17 @@ impl<'a> Map<'a> {
                 let (shape, width, line) =
                     [("circle", "0.07", colour), ("square", "0.17", INK), ("triangle", "0.25", INK)][mark as usize];
                 let mut node = graph.node_named(format!("b{index}"));
+                if self.names_buses(picture) {
+                    set_all(
+                        &mut *node,
+                        &[
+                            ("xlabel", &dot_escape(&bus.id)),
+                            ("fontname", "Helvetica"),
+                            ("fontsize", "8"),
+                            ("fontcolor", MUTED),
+                        ],
+                    );
+                }
                 set_all(
                     &mut *node,
                     &[

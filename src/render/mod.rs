@@ -17,7 +17,7 @@ mod table;
 mod tidy;
 
 pub(crate) use coordination::agreement_summary;
-pub(crate) use feeder::{flow_json, flow_summary};
+pub(crate) use feeder::{ac_verdict, flow_json, flow_summary};
 pub(crate) use graphviz::{ImageFormat, draw, picture_svg};
 pub(crate) use map::Map;
 pub(crate) use picture::Picture;

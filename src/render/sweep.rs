@@ -9,6 +9,7 @@ pub(crate) fn sweep_table(cases: &[Case], outcomes: &[Outcome]) -> Table {
         (cases.iter().any(|case| case.draw > 0), cases.iter().any(|case| case.without_tie.is_some()));
     let has_rates =
         outcomes.iter().any(|outcome| outcome.totals.is_some_and(|totals| totals.eens_mwh_per_year.is_some()));
+    let has_feeder = outcomes.iter().any(|outcome| outcome.totals.is_some_and(|totals| totals.ac_feasible.is_some()));
     let (mut table, mut forecast, mut with_all_ties) = (Table::new::<String>([]), None, None);
     for (index, (case, Outcome { status, totals, message })) in cases.iter().zip(outcomes).enumerate() {
         if case.without_tie.is_none() {
@@ -27,6 +28,13 @@ pub(crate) fn sweep_table(cases: &[Case], outcomes: &[Outcome]) -> Table {
             (has_draws, "draw", Cell::Count(case.draw)),
             (has_ties, "without_tie", case.without_tie.as_ref().map_or(Cell::Empty, Cell::from)),
             (true, "status", status.into()),
+            (
+                has_feeder,
+                "ac_check",
+                totals
+                    .and_then(|own| own.ac_feasible)
+                    .map_or(Cell::Empty, |passed| if passed { "passed" } else { "failed" }.into()),
+            ),
             (true, "objective", or_empty(totals.map(|own| own.objective), 2)),
             (true, "cost", or_empty(totals.map(|own| own.cost), 2)),
             (true, "shed_mwh", or_empty(totals.map(|own| own.shed_mwh), 3)),

@@ -33,5 +33,7 @@ fn least_slack(study: &Study, run: &Run) -> Result<Vec<Shortfall>> {
     let sized = slacks
         .into_iter()
         .map(|(slack, shortfall)| Shortfall { amount: tidy(evaluate(&slack, &solution.values)), ..shortfall });
-    Ok(sized.filter(|shortfall| shortfall.amount > 1e-6).collect())
+    let mut found: Vec<Shortfall> = sized.filter(|shortfall| shortfall.amount > 1e-6).collect();
+    found.sort_by(|a, b| b.amount.total_cmp(&a.amount));
+    Ok(found)
 }

@@ -49,6 +49,10 @@ fn assign(values: &mut [f64], changes: impl IntoIterator<Item = (usize, f64)>) {
 impl<'a> Search<'a> {
     /// Solves the relaxation and rounds it. Small parts are usually proven here too.
     pub fn open(master: &'a Master<'a>, run: &Run) -> Result<Self> {
+        // Such a row lies in no part.
+        if master.matrix().is_contradictory() {
+            return Err(crate::Error::Infeasible(Vec::new()));
+        }
         let mut search = Self { network: master.network(), master, parts: Vec::new(), best: None };
 
         let opened = master

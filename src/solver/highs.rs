@@ -9,7 +9,6 @@ use std::ptr::null_mut;
 use highs::{HighsOptionValue, Model, RowProblem};
 use highs_sys as sys;
 
-use super::matrix::ROW_TOLERANCE;
 use super::{Budget, Matrix};
 use crate::error::{Error, Result};
 
@@ -108,10 +107,7 @@ impl Solver {
             return Err(Error::Solver("the model has a coefficient that is not finite".into()));
         }
         let model = Model::try_new(RowProblem::default()).map_err(|_| Error::Solver("HiGHS could not start".into()))?;
-        let contradictory = (0..matrix.rows()).any(|row| {
-            matrix.row(row).next().is_none()
-                && (matrix.row_lower[row] > ROW_TOLERANCE || matrix.row_upper[row] < -ROW_TOLERANCE)
-        });
+        let contradictory = matrix.is_contradictory();
         let integer = matrix.integer_columns().map(|column| column as i32).collect();
         let mut solver = Self { model, integer, offset: matrix.offset, contradictory };
         // One thread a solve keeps results bit-identical; parallelism is across solves.

@@ -25,6 +25,14 @@ impl Matrix {
         self.lower.len()
     }
 
+    /// Whether a row without columns is violated.
+    pub fn is_contradictory(&self) -> bool {
+        (0..self.rows()).any(|row| {
+            self.row(row).next().is_none()
+                && (self.row_lower[row] > ROW_TOLERANCE || self.row_upper[row] < -ROW_TOLERANCE)
+        })
+    }
+
     pub fn rows(&self) -> usize {
         self.row_lower.len()
     }

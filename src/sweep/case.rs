@@ -126,16 +126,24 @@ pub(crate) struct Totals {
     pub cost: f64,
     pub shed_mwh: f64,
     pub eens_mwh_per_year: Option<f64>,
+    pub ac_feasible: Option<bool>,
 }
 
 impl Outcome {
     pub(super) fn of(result: Result<Plan>) -> Self {
         match result {
-            Ok(Plan { status, objective, gap, cost, shed_mwh, reliability, .. }) => {
+            Ok(Plan { status, objective, gap, cost, shed_mwh, reliability, ac, .. }) => {
                 let eens_mwh_per_year = reliability.and_then(|own| own.eens_mwh_per_year);
                 Self {
                     status: status.to_string(),
-                    totals: Some(Totals { objective, gap, cost, shed_mwh, eens_mwh_per_year }),
+                    totals: Some(Totals {
+                        objective,
+                        gap,
+                        cost,
+                        shed_mwh,
+                        eens_mwh_per_year,
+                        ac_feasible: ac.map(|ac| ac.feasible),
+                    }),
                     message: None,
                 }
             }

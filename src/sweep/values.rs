@@ -14,7 +14,10 @@ pub(crate) fn parse_values(text: &str) -> Result<(String, Vec<f64>)> {
     let (key, list) = text.rsplit_once('=').ok_or_else(wrong)?;
     let mut values = Vec::new();
     for item in list.split(',') {
-        let numbers: Option<Vec<f64>> = item.split(':').map(|number| number.trim().parse().ok()).collect();
+        let numbers: Option<Vec<f64>> = item
+            .split(':')
+            .map(|number| number.trim().parse().ok().or(number.trim().parse::<bool>().ok().map(f64::from)))
+            .collect();
         let (from, to, step) = match numbers.ok_or_else(wrong)?[..] {
             [only] => (only, only, 1.0),
             [from, to] => (from, to, 1.0),

@@ -36,7 +36,7 @@ pub(super) fn within_limits(
         let check = summarised(network, wiring, &moments, outage.periods.start);
         let (passes, loss) = (check.feasible, planned.loss);
         tried.push(OutagePlan { switching: switching_steps(network, outage, &planned), ac: Some(check), ..planned });
-        if passes || round == MOST_ROUNDS {
+        if passes || round == MOST_ROUNDS || problem.budget.is_spent() {
             break;
         }
         for moment in &moments {

@@ -48,7 +48,7 @@ pub(crate) fn choose(
     let solve = |index: usize| {
         // Each outage gets an even share of the time left, half of it for the search over ties.
         let rounds_left = waiting.fetch_sub(1, Ordering::Relaxed).div_ceil(rayon::current_num_threads());
-        let budget = run.budget.share(0.5 / rounds_left as f64);
+        let [budget, for_feeder] = [0.5, 2.0].map(|share| run.budget.share(share / rounds_left as f64));
         let case = &study.cases[index];
         let (network, outage) = (&*case.network, case.outage());
         let problem = Problem {
@@ -63,7 +63,11 @@ pub(crate) fn choose(
             || Error::Solver(format!("outage {:?} has no dispatch under the schedule that was found", outage.id));
         let topology = problem.solve_all()?.ok_or_else(unsolved)?;
         match &network.wiring {
-            Some(wiring) => feeder::within_limits(&problem, wiring, topology, |topology| describe(index, topology)),
+            Some(wiring) => {
+                feeder::within_limits(&Problem { budget: for_feeder, ..problem }, wiring, topology, |topology| {
+                    describe(index, topology)
+                })
+            }
             None => Ok(describe(index, &topology)),
         }
     };

@@ -93,7 +93,9 @@ impl Problem<'_> {
 
     fn solve(&self, area: &Area) -> Result<Option<Topology>> {
         let has_choice = self.outage.fixed_ties.is_none() && !area.ties.is_empty();
+        let has_time = area.ties.len() <= FEW_TIES || !self.budget.is_spent();
         if has_choice
+            && has_time
             && let Some(found) =
                 self.through_compact(area)?.map_or_else(|| self.on_whole(area), |topology| Ok(Some(topology)))?
         {

@@ -38,6 +38,13 @@ def test_a_dict_may_hold_numpy_and_pandas() -> None:
     assert (plan.cost, holonic.verify(network, plan)) == (60, [])
 
 
+def test_a_series_with_times_is_aligned_and_saved(tmp_path: Path) -> None:
+    load = pd.Series([9, 9, 1, 2, 3, 4], pd.date_range("2026-03-02 11:00", periods=6, freq="30min"))[::-1]
+    network = holonic.load(holonic.load(buyer(load)).save(tmp_path), start="2026-03-02T12:00")
+    plan = holonic.optimize(network)
+    assert (plan.cost, holonic.verify(network, plan)) == (1.5 * 10 + 3.5 * 20, [])
+
+
 def test_plans_are_saved_pickled_and_checked(pair: holonic.Plan, tmp_path: Path, networks: Path) -> None:
     pair.save(tmp_path / "plan.json")
     network = holonic.load(networks / "coupled-pair.toml")
@@ -56,7 +63,7 @@ def test_exceptions_are_typed_and_carry_their_details(pair: holonic.Plan) -> Non
     assert [(own.period, round(own.amount, 6)) for own in short.value.shortfalls] == [(2, 2)]
     with pytest.raises(holonic.StoppedError):
         holonic.optimize(pair.network, time_limit=0)
-    with pytest.raises(holonic.InputError, match="finite"):
+    with pytest.raises(holonic.InputError, match=r"holon\[0\].load_mw\[1\] is nan"):
         holonic.load(buyer([1, np.nan]))
     with pytest.raises(holonic.InputError, match="did you mean"):
         pair.table("shedd")

@@ -4,7 +4,7 @@ use holonic::plan::{AcLimit, Action};
 use holonic::{Network, Options, Plan, Rule};
 use serde_json::{Value, json};
 
-use crate::common::{Folder, bundled, close, patched, verified};
+use crate::common::{Folder, all_close, bundled, close, patched, verified};
 use crate::mutation::survives;
 
 /// 1 MW and 0.5 Mvar behind 5 + j10 Ω at 10 kV, in each format. The MATPOWER case holds kW and ohms.
@@ -247,4 +247,35 @@ fn damaged_feeder_files_cause_no_panic() {
         Network::load(folder.path("n.toml"))
             .is_ok_and(|network| holonic::optimize(&network, &Options::new().threads(1)).is_ok())
     });
+}
+
+#[test]
+fn a_unit_is_committed_for_a_voltage_and_gaps_own_up_to_it() {
+    let unit = "generator = [{ id = 'G', bus = 'end', min_mw = 0.3, max_mw = 1, cost_per_mwh = 11 }]";
+    let (folder, network) = town(&[("weak", 0.11, 9.0)], 0.0, unit);
+    let plan = planned(&network);
+    assert!(plan.shed_mwh == 0.0 && plan.ac.unwrap().feasible);
+    all_close(&[plan.objective, plan.bound], &[0.7 + 0.3 * 11.0, 1.0]);
+    // A rolling horizon makes no second try. Its first day costs 24, and sheds for 2,500 or more.
+    let rolled = folder.json("optimize n.toml --days 2 --json");
+    assert!(rolled["days"][0]["gap"].as_f64().unwrap() > 0.99);
+    let swept =
+        folder.json("sweep n.toml --set feeder.vmax_pu=0.99,1.1 --set holon.T.generator.quick_start=true --json");
+    assert_eq!([0, 1].map(|case| swept["cases"][case]["ac_check"].clone()), ["failed", "passed"]);
+    folder.write("bare.toml", patched(&folder.read("n.toml"), unit, ""));
+    folder.fails("optimize bare.toml --independent", 3, &["holon \"T\", period 1: 1.000 MW"]);
+}
+
+#[test]
+fn later_edits_of_an_opendss_script_count() {
+    let folder = two_buses();
+    let reactive = |edit: &str| {
+        folder.write("edited.dss", format!("{OPENDSS}{edit}"));
+        folder.ok("import edited.dss -o n.toml --force");
+        serde_json::from_str::<Value>(&folder.read("n.feeder.json")).unwrap()["loads"][0]["q_mvar"].as_f64().unwrap()
+    };
+    all_close(&["", "Edit Load.a kw=1200", "Load.a.kvar=50"].map(reactive), &[0.1, 0.2, 0.05]);
+    folder.write("grown.dss", format!("{OPENDSS}Set year=10"));
+    assert!(folder.ok("import grown.dss -o m.toml").contains("not applied: year"));
+    folder.fails("optimize grown.dss", 2, &["holonic import"]);
 }

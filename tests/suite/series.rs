@@ -41,7 +41,11 @@ fn the_same_two_hours_read_alike_however_they_are_written() {
     let plain = "time,load\n2024-06-12 23:00,9\n2024-06-13 00:00,1500.5\n2024-06-13 01:00,2\n";
     let utf16: Vec<u8> =
         format!("\u{feff}{}", plain.replace(',', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let files: [&[u8]; 14] = [
+    let files: [&[u8]; 18] = [
+b"time,usage,units\n2024-06-13 00:00,1500500,kWh\n2024-06-13 01:00,2000,kWh\n",
+b"time,LoadKW\n-,-\n2024-06-13 00:00,1500500\n2024-06-13 01:00,2000\n",
+b"time,Demand in kilowatts\n2024-06-13 00:00,1500500\n2024-06-13 01:00,2000\n",
+"time,負荷（kW）\n2024-06-13 00:00,1500500\n2024-06-13 01:00,2000\n".as_bytes(),
         plain.as_bytes(),
         &utf16,
         b"Zeit;Z\xe4hler [MW]\r\n13.06.2024 00:00;1.500,5\r\n13.06.2024 01:00;2\r\n",

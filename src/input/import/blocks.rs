@@ -52,7 +52,7 @@ fn between_switches(draft: &mut Draft) {
     let feeder = &mut draft.feeder;
     // Closing a switch whose ends lie in one block could restore nothing.
     for open in 0..feeder.branches.len() {
-        if let Some(middle) = middle_of_loop(feeder, open) {
+        while let Some(middle) = middle_of_loop(feeder, open) {
             feeder.branches[middle].switch = true;
             draft.notes.assume(
                 "so that each open switch parts two holons, the middle of its loop can be switched too",

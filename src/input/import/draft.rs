@@ -23,6 +23,8 @@ pub(crate) struct Draft {
 pub(super) struct Details {
     pub min_mw: Option<f64>,
     pub cost_per_mwh: Option<f64>,
+    /// Of a start, of a stop, and of each hour that it is on.
+    pub state_costs: [f64; 3],
     pub capacity_mwh: Option<f64>,
     pub min_mwh: Option<f64>,
     pub initial_mwh: Option<f64>,

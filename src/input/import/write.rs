@@ -150,6 +150,9 @@ impl Writer {
             format!("lost load is worth 10000 per MWh, and a grid connection carries up to {} MW", self.ample_mw),
             "",
         );
+        if blocks.len() == 1 && feeder.buses.len() > 1 {
+            notes.assume("no switch parts the feeder, so it is one holon; see --switches and --holons", "");
+        }
         if rows.is_none() {
             notes.assume("the file has no profiles, so loads and renewables keep its values all day", "");
         }
@@ -251,11 +254,15 @@ impl Writer {
                 FUEL_PER_MWH,
                 format!("a generator with no cost runs at {FUEL_PER_MWH} per MWh"),
             );
+            let [start, stop, idle] = details.state_costs.map(|cost| (cost > 0.0).then_some(cost));
             (
                 "generator",
                 vec![
                     ("min_mw", details.min_mw.filter(|&mw| mw > 0.0).map(|mw| mw.min(unit.rated_mw))),
                     ("cost_per_mwh", Some(cost)),
+                    ("startup_cost", start),
+                    ("shutdown_cost", stop),
+                    ("no_load_cost_per_hour", idle),
                 ],
             )
         } else {

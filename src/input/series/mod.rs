@@ -127,7 +127,11 @@ fn from_file(table: &Table, request: &Request, key: &str, domain: Domain, contex
     let mut readers = Vec::new();
     for &column in &columns {
         let notation = number::Notation::of(&sheet, column, request.decimal_comma)?;
-        readers.push((column, notation, unit::Conversion::of(key, &sheet.header[column], request)?));
+        readers.push((
+            column,
+            notation,
+            unit::Conversion::of(key, &unit::heading(&sheet, &rows, column, request)?, request)?,
+        ));
     }
     let is_empty = |row: &sheet::Row| columns.iter().all(|&column| number::is_missing(row.cell(column)));
     let timeline = timeline::Timeline::of(&sheet, &rows, &times, request, &context.calendar, &is_empty)?;

@@ -148,10 +148,13 @@ impl Sheet {
     pub fn column(&self, key: &str, name: &str) -> Found<usize> {
         let wanted = name.trim().to_lowercase();
         type Test<'a> = &'a dyn Fn(usize, &str) -> bool;
-        let tests: [Test; 4] = [
+        let tests: [Test; 5] = [
             &|_, own| own == name,
             &|_, own| own.to_lowercase() == wanted,
             &|column, _| wanted.parse() == Ok(column + 1),
+            &|_, own| {
+                own.to_lowercase().strip_prefix(&wanted).is_some_and(|unit| unit.trim_start().starts_with(['(', '[']))
+            },
             &|_, own| own.to_lowercase().starts_with(&wanted),
         ];
         for test in tests {
@@ -188,6 +191,13 @@ impl Sheet {
             Some([all]) if all == "*" => Ok(numeric),
             Some(names) => names.iter().map(|name| self.column("column", name)).collect(),
             None if numeric.len() == 1 => Ok(numeric),
+            None if (23..=25).contains(&numeric.len()) => Err(Problem::new(
+                "it has several columns of numbers",
+                format!(
+                    "if they are the hours of a day, give each hour a row; otherwise set `column` to one of {}",
+                    self.names(&numeric)
+                ),
+            )),
             None => Err(Problem::new(
                 "it has several columns of numbers",
                 format!("set `column` to one of {}, or to \"*\" for their sum", self.names(&numeric)),

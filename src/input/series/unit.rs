@@ -2,6 +2,7 @@
 
 use super::Found;
 use super::request::Request;
+use super::sheet::{Row, Sheet};
 use crate::error::Problem;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -23,7 +24,7 @@ pub(super) struct Conversion {
 }
 
 fn parse(word: &str) -> Option<Conversion> {
-    let word = word.trim().to_lowercase();
+    let word = word.trim().to_lowercase().replace("kilo", "k").replace("mega", "m");
     let of = |measure, factor| Some(Conversion { measure, factor });
     if let Some((above, below)) = word.split_once('/') {
         let cents = ["c", "ct", "cent", "cents", "¢", "p", "pence", "øre", "öre", "ore", "rp"].contains(&above.trim());
@@ -40,8 +41,9 @@ fn parse(word: &str) -> Option<Conversion> {
     let prefixes = [("k", 1e-3), ("m", 1.0), ("g", 1e3), ("", 1e-6)];
     prefixes.into_iter().find_map(|(prefix, factor)| match word.strip_prefix(prefix)? {
         "w" | "watt" | "watts" => of(Measure::Power, factor),
-        "wh" | "whr" => of(Measure::Energy, factor),
+        "wh" | "whr" | "watthour" | "watthours" => of(Measure::Energy, factor),
         "va" | "var" | "varh" | "j" if !prefix.is_empty() => of(Measure::Foreign, 1.0),
+        "amp" | "amps" | "ampere" | "amperes" | "volts" => of(Measure::Foreign, 1.0),
         "%" => of(Measure::Ratio, 0.01),
         "pu" | "p.u." => of(Measure::Ratio, 1.0),
         _ => None,
@@ -56,8 +58,18 @@ pub(super) fn is_unit(cell: &str) -> bool {
 fn named_in(header: &str) -> Vec<(String, Conversion)> {
     // East Asian keyboards type brackets and letters at full width.
     let narrow = |c: char| if ('！'..='～').contains(&c) { char::from((c as u32 - 0xfee0) as u8) } else { c };
-    let header =
-        header.chars().map(narrow).collect::<String>().to_lowercase().replace("(k w", "(kw").replace("_k_w", "_kw");
+    let header: String = header.chars().map(narrow).collect();
+    // As in LoadKW.
+    let glued = ["KWh", "KWH", "kWh", "MWh", "MWH", "KW", "Kw", "kW", "MW"]
+        .iter()
+        .find_map(|unit| header.strip_suffix(unit).filter(|name| name.ends_with(char::is_lowercase)));
+    let header = glued.map_or_else(|| header.clone(), |name| format!("{name} {}", &header[name.len()..]));
+    let header = header
+        .to_lowercase()
+        .replace("watt hour", "watthour")
+        .replace("watt-hour", "watthour")
+        .replace("(k w", "(kw")
+        .replace("_k_w", "_kw");
     let header = header.replace("_per_", "/").replace(" per ", "/").replace(" / ", "/");
     let named = |text: &str, least: usize| {
         let words =
@@ -70,8 +82,33 @@ fn named_in(header: &str) -> Vec<(String, Conversion)> {
     let bracketed: Vec<&str> =
         header.split(['[', '(']).skip(1).filter_map(|rest| rest.split([']', ')']).next()).collect();
     let found = named(&bracketed.join(" "), 1);
+    // A lone A or V is a unit only beside what it measures.
+    let is_electrical = bracketed.iter().any(|unit| ["a", "ka", "v", "kv"].contains(unit))
+        && ["current", "strom", "volt", "spannung"].iter().any(|word| header.contains(word));
+    if found.is_empty() && is_electrical {
+        return vec![(bracketed.join(" "), Conversion { measure: Measure::Foreign, factor: 1.0 })];
+    }
     // A lone W inside a name is more likely a direction.
     if found.is_empty() { named(&header, if header.ends_with('w') { 1 } else { 2 }) } else { found }
+}
+
+/// A column's name, with the unit that a column of units beside it gives its rows.
+pub(super) fn heading(sheet: &Sheet, rows: &[&Row], column: usize, request: &Request) -> Found<String> {
+    let name = sheet.header[column].clone();
+    let lists_units =
+        |own: &usize| ["unit", "uom", "einheit"].iter().any(|word| sheet.header[*own].to_lowercase().starts_with(word));
+    let listed =
+        (0..sheet.header.len()).filter(lists_units).find(|&own| rows.first().is_some_and(|row| is_unit(row.cell(own))));
+    let Some(units) = listed.filter(|_| request.unit.is_none() && named_in(&name).is_empty()) else { return Ok(name) };
+    let first = rows[0].cell(units);
+    match rows.iter().find(|row| !row.cell(units).is_empty() && !row.cell(units).eq_ignore_ascii_case(first)) {
+        Some(row) => Err(super::at_line(
+            row.line,
+            format!("its unit changes from {first} to {}", row.cell(units)),
+            "keep the rows of one unit with `where`",
+        )),
+        None => Ok(format!("{name} ({first})")),
+    }
 }
 
 impl Conversion {

@@ -1,9 +1,12 @@
 """What crosses to and from the native module, and onto the disk."""
 
 import json
+import math
 import os
 import tempfile
+from collections.abc import Mapping
 from datetime import date
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -26,12 +29,37 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"a {type(value).__name__} is neither a number, a text, a list nor a dict")
 
 
+def _without_gaps(value: Any, path: str) -> None:
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"{path.lstrip('.')} is {value}\n  fix: give a finite number")
+    if isinstance(value, dict):
+        for key, item in value.items():
+            _without_gaps(item, f"{path}.{key}")
+    if isinstance(value, list):
+        for index, item in enumerate(value):
+            _without_gaps(item, f"{path}[{index}]")
+
+
 def to_json(value: Any) -> str:
     """Takes numpy arrays, pandas series, paths and dates too."""
     try:
-        return json.dumps(value, default=_plain, allow_nan=False, indent=1)
+        text = json.dumps(value, default=_plain, indent=1)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{error}\n  fix: give finite numbers, texts, lists and dicts") from None
+        raise InputError(f"{error}\n  fix: give numbers, texts, lists and dicts") from None
+    if "NaN" in text or "Infinity" in text:
+        _without_gaps(json.loads(text), "")
+    return text
+
+
+def with_timed_series_as_files(value: Any, files: dict[str, bytes]) -> Any:
+    """Moves each series that has times into `files`, so that it is aligned and resampled as a CSV file is."""
+    if isinstance(value, pd.Series) and isinstance(value.index, pd.DatetimeIndex):
+        name = next(name for number in count(1) if (name := f"series-{number}.csv") not in files)
+        files[name] = value.astype(float).rename("value").to_csv(index_label="time", float_format="%.12f").encode()
+        return {"file": name, "decimal": "."}
+    if isinstance(value, Mapping):
+        return {key: with_timed_series_as_files(item, files) for key, item in value.items()}
+    return [with_timed_series_as_files(item, files) for item in value] if isinstance(value, (list, tuple)) else value
 
 
 def frame(text: str) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _native
-from ._convert import StrPath, to_json, write_atomically
+from ._convert import StrPath, to_json, with_timed_series_as_files, write_atomically
 from ._errors import InputError
 
 
@@ -51,7 +51,19 @@ class Network:
     def replace(self, document: Mapping[str, Any]) -> "Network":
         """A network with these keys, and this one's data files and feeder."""
         name, _, files, start, days = self._native.parts()
-        return Network(_native.Network((name, to_json(dict(document)), files, start, days)))
+        return _of_document(name, document, files, start, days)
+
+    def save(self, folder: StrPath) -> Path:
+        """Writes the network and its data files for the command line, and returns the network file."""
+        name, text, files, _, _ = self._native.parts()
+        target = Path(folder, Path(name).stem + (".json" if text.lstrip().startswith("{") else ".toml"))
+        outside = [own for own in files if Path(own).is_absolute() or ".." in Path(own).parts]
+        if outside:
+            raise InputError(f"{outside[0]} would lie outside the folder\n  fix: keep data files beside the network")
+        for own, contents in files.items():
+            write_atomically(Path(folder, own), contents)
+        write_atomically(target, text.encode())
+        return target
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (self._native.parts(), self.assumed, self.ignored)
@@ -61,6 +73,11 @@ class Network:
 
     def _repr_svg_(self) -> str:
         return self._native.render(None, None, True)[0]
+
+
+def _of_document(name: str, document: Any, files: dict[str, bytes], start: str | None, days: int | None) -> Network:
+    text = to_json(with_timed_series_as_files(document, files))
+    return Network(_native.Network((name, text, files, start, days)))
 
 
 def _restore(parts: Any, assumed: list[str], ignored: list[str]) -> Network:
@@ -80,7 +97,7 @@ def load(source: StrPath | Mapping[str, Any], *, start: str | None = None, days:
         imported = import_feeder(source)
         return _restore((*imported._native.parts()[:3], start, days), imported.assumed, imported.ignored)
     if isinstance(source, Mapping):
-        return Network(_native.Network(("network", to_json(dict(source)), {}, start, days)))
+        return _of_document("network", source, {}, start, days)
     return Network(_native.Network.load(Path(source), start, days))
 
 

@@ -112,6 +112,8 @@ def optimize(network: Network, **options: Unpack[Options]) -> Plan:
 
     Other Python threads run meanwhile, and Ctrl-C stops it.
     """
+    if not isinstance(network, Network):
+        raise TypeError("optimize takes a Network; get one from holonic.load")
     return Plan(network, network._native.optimize(options_json(options)))
 
 

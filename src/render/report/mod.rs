@@ -98,9 +98,12 @@ fn answer(page: &mut Page, plan: &Plan, violations: &[Violation]) {
     cards.extend(solved.or(agreed).map(|(gain, remark)| ("Gain over independent operation", grouped(gain, 2), remark)));
     cards.push(("Objective", grouped(plan.objective, 2), proof));
     cards.push(match violations.len() {
-        0 => ("Check", "Verified".into(), "every constraint, by arithmetic".into()),
+        0 => ("Check", "Verified".into(), "the plan, by arithmetic".into()),
         count => ("Check", "Not verified".into(), counted(count, "violation")),
     });
+    cards.extend(plan.ac.as_ref().map(|ac| {
+        ("AC check", if ac.feasible { "Passed" } else { "Not passed" }.into(), "voltages, ratings and losses".into())
+    }));
     page.cards(&cards);
     let alert = |text: &str| format!("<div class='alert'>{}</div>", paragraphs(text));
     if !violations.is_empty() {

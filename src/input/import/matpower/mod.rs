@@ -67,7 +67,16 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
 
     for (index, row) in generators.iter().enumerate() {
         let (bus, id) = (bus_of(row[0], gen_at, index)?, format!("G{}", index + 1));
-        let cost_per_mwh = find("gencost").and_then(|(_, costs)| mean_cost(costs.get(index)?, row[8], &mut draft, &id));
+        let costs = find("gencost").and_then(|(_, costs)| costs.get(index)).filter(|costs| costs.len() > 4);
+        let cost_per_mwh = costs.and_then(|costs| mean_cost(costs, row[8], &mut draft, &id));
+        let constant = |costs: &[f64]| {
+            if costs[0] == 2.0 {
+                costs[4..].get((costs[3] as usize).wrapping_sub(1)).copied()
+            } else {
+                costs.get(5).map(|first| first - costs[4] * cost_per_mwh.unwrap_or(0.0))
+            }
+        };
+        let state_costs = costs.map_or([0.0; 3], |costs| [costs[1], costs[2], constant(costs).unwrap_or(0.0)]);
         if row[7] <= 0.0 || buses[bus][1] == ISOLATED {
             draft.notes.ignore("a generator that is out of service", &id);
         } else if buses[bus][1] == REFERENCE && !draft.feeder.sources.iter().any(|source| source.bus == bus) {
@@ -77,7 +86,7 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
             let vm_pu = (buses[bus][1] == VOLTAGE_HELD).then_some(row[5]);
             let rated_mw = if row[8].is_finite() { row[8].max(row[1]) } else { row[1] };
             let unit = Unit { id, kind: UnitKind::Generator, bus, rated_mw, p_mw: row[1], q_mvar: row[2], vm_pu };
-            draft.add_unit(unit, Details { min_mw: Some(row[9]), cost_per_mwh, ..Details::default() });
+            draft.add_unit(unit, Details { min_mw: Some(row[9]), cost_per_mwh, state_costs, ..Details::default() });
         }
     }
     for (bus, row) in buses.iter().enumerate().filter(|(_, row)| row[1] == REFERENCE) {

@@ -1,6 +1,6 @@
 //! Lines, reactors and transformers, and the buses' base voltages that follow from them.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, VecDeque};
 
 use indexmap::IndexMap;
 use num_complex::Complex64;
@@ -174,23 +174,41 @@ fn balanced(matrix: &[Vec<f64>], phases: usize) -> f64 {
 }
 
 fn lines(script: &Script, circuit: &mut Circuit) -> Vec<Element> {
+    let lacks_code =
+        |line: &Object| line.get("linecode").is_some_and(|code| script.raw.find("linecode", &code.text).is_none());
+    if let Some(line) = script.objects("line").find(lacks_code) {
+        let codes: Vec<String> = script.objects("linecode").map(|code| code.name()).collect();
+        line.report(
+            &format!("there is no line code {:?}", line.text("linecode")),
+            &crate::text::suggest(&line.text("linecode"), codes.iter().map(String::as_str)),
+        );
+        return Vec::new();
+    }
     let (typed, findings) = to_network_from_raw(&script.with_lines_closed());
     let codes: HashMap<String, _> = typed.line_codes().iter().map(|code| (code.name.to_lowercase(), code)).collect();
     let lines: HashMap<String, _> = typed.lines().iter().map(|line| (line.name.to_lowercase(), line)).collect();
-    let controls = || script.objects("swtcontrol").filter(|control| !control.is_off());
+    let controls = || {
+        ["swtcontrol", "recloser", "relay"]
+            .into_iter()
+            .flat_map(|class| script.objects(class))
+            .filter(|control| !control.is_off())
+    };
     let is_open = |control: &Object| {
         control
             .last_of(&["state", "action", "normal"])
             .is_some_and(|(_, value)| value.text.to_lowercase().starts_with('o'))
     };
-    let controlled: HashMap<String, bool> =
-        controls().map(|control| (control.text("switchedobj"), is_open(&control))).collect();
-    let rated_codes: HashSet<String> = ["linecode", "linegeometry"]
-        .into_iter()
-        .flat_map(|class| script.objects(class))
-        .filter(|code| code.get("normamps").is_some())
-        .map(|code| code.name())
-        .collect();
+    let operated = |control: &Object| {
+        control
+            .get("switchedobj")
+            .or(control.get("monitoredobj"))
+            .map(|line| line.text.to_lowercase())
+            .unwrap_or_default()
+    };
+    let controlled: HashMap<String, bool> = controls().map(|control| (operated(&control), is_open(&control))).collect();
+    let codes_amps = ["linecode", "linegeometry"].into_iter().flat_map(|class| script.objects(class));
+    let codes_amps: HashMap<String, f64> =
+        codes_amps.filter_map(|code| Some((code.name(), code.number("normamps")?))).collect();
 
     let mut element = |object: Object| {
         let (from, to) = (circuit.terminal(&object, "bus1")?, circuit.terminal(&object, "bus2")?);
@@ -222,13 +240,9 @@ fn lines(script: &Script, circuit: &mut Circuit) -> Vec<Element> {
             [&code.r_series, &code.x_series].map(|matrix| balanced(matrix, count) * metres * 3.0 / phases);
         branch.b_pu = (balanced(&code.b_from, count) + balanced(&code.b_to, count)) * metres * phases / 3.0;
         // OpenDSS's default of 400 A is no rating.
-        let rated_code = ["linecode", "geometry"].iter().any(|name| rated_codes.contains(&object.text(name)));
-        let amps = object.number("normamps").or_else(|| {
-            let code =
-                ["linecode", "linegeometry"].into_iter().flat_map(|class| script.objects(class)).filter(|_| rated_code);
-            code.filter(|code| [object.text("linecode"), object.text("geometry")].contains(&code.name()))
-                .find_map(|code| code.number("normamps"))
-        });
+        let amps = object
+            .number("normamps")
+            .or_else(|| ["linecode", "geometry"].iter().find_map(|name| codes_amps.get(&object.text(name)).copied()));
         branch.rating_mva = amps.filter(|&amps| amps > 0.0).map(|amps| phases * amps / 3_f64.sqrt() / 1e3);
         Some(Element { branch, phases, windings: None })
     };
@@ -257,7 +271,7 @@ struct Nameplate {
 impl Nameplate {
     fn apply(&mut self, object: &Object, may_use_code: bool) {
         let mut active = 0;
-        for (name, value) in object.properties() {
+        for (name, value) in object.edits().flatten() {
             let number = || object.parsed(&name, value);
             match name.as_str() {
                 "phases" => self.phases = number(),

@@ -48,8 +48,7 @@ pub(super) fn is_in_series(object: &Object) -> bool {
 
 pub(super) fn read(script: &Script, circuit: &mut Circuit) {
     let mut shapes = Shapes::default();
-    let multiplier =
-        script.option("loadmult").and_then(|value| value.to_f64(Some(&script.raw.vars)).ok()).unwrap_or(1.0);
+    let multiplier = script.number("loadmult").unwrap_or(1.0);
     for class in ["load", "capacitor", "reactor", "generator", "pvsystem", "storage"] {
         for object in script.objects(class).filter(|object| class != "reactor" || !is_in_series(object)) {
             let name = object.get("bus1").map(|bus| bus.to_bus_spec().name.to_lowercase()).unwrap_or_default();
@@ -92,15 +91,24 @@ pub(super) fn read(script: &Script, circuit: &mut Circuit) {
             }
         }
     }
-    shapes.sample(&mut circuit.draft.profiles);
+    shapes.sample(&mut circuit.draft);
 }
 
-/// From `kvar` or `pf`, whichever came last.
+/// From `kvar` or `pf`, whichever came last. A later edit of `kw` keeps the power factor.
 fn reactive_mvar(object: &Object, p_mw: f64, default_pf: f64) -> f64 {
-    match object.last_of(&["kvar", "pf"]) {
-        Some(("kvar", value)) => object.parsed("kvar", value) / 1e3,
-        _ => p_mw * object.or("pf", default_pf).acos().tan(),
+    let (mut kw, mut kvar, mut ratio) = (p_mw * 1e3, None, default_pf.acos().tan());
+    for edit in object.edits() {
+        for (name, value) in edit {
+            match name.as_str() {
+                "kw" => (kw, kvar) = (object.parsed("kw", value), None),
+                "kvar" => kvar = Some(object.parsed("kvar", value)),
+                "pf" => (ratio, kvar) = (object.parsed("pf", value).acos().tan(), None),
+                _ => {}
+            }
+        }
+        ratio = kvar.filter(|_| kw != 0.0).map_or(ratio, |kvar| kvar / kw);
     }
+    kvar.map_or(p_mw * ratio, |kvar| kvar / 1e3)
 }
 
 fn load(object: &Object, bus: BusIndex, multiplier: f64) -> Load {
@@ -108,7 +116,9 @@ fn load(object: &Object, bus: BusIndex, multiplier: f64) -> Load {
     let kw =
         match object.last_of(&["kw", "kva", "xfkva", "kwh"]).map(|(name, value)| (name, object.parsed(name, value))) {
             Some(("kva", kva)) => kva * factor,
-            Some(("xfkva", kva)) => kva * object.or("allocationfactor", 0.5) * factor,
+            Some(("xfkva", kva)) => {
+                kva * object.script.number("allocationfactors").unwrap_or(object.or("allocationfactor", 0.5)) * factor
+            }
             Some(("kwh", kwh)) => kwh / (24.0 * object.or("kwhdays", 30.0)) * object.or("cfactor", 4.0),
             _ => object.or("kw", 10.0),
         };
@@ -135,7 +145,12 @@ fn shunt_mvar(object: &Object, is_capacitor: bool, base_kv: f64) -> f64 {
 fn unit(object: &Object, class: &str, bus: BusIndex) -> (Unit, Details) {
     let percent = |name, default| object.or(name, default) / 100.0;
     let (kind, rated_kw, kw, details) = match class {
-        "generator" => (UnitKind::Generator, object.or("kw", 1000.0), object.or("kw", 1000.0), Details::default()),
+        "generator" => (
+            UnitKind::Generator,
+            object.or("kw", 1000.0),
+            object.or("kw", 1000.0) * object.script.number("genmult").unwrap_or(1.0),
+            Details::default(),
+        ),
         "pvsystem" => {
             let peak = object.or("pmpp", 500.0);
             let rated = (peak * percent("%pmpp", 100.0)).min(object.or("kva", 500.0));

@@ -20,10 +20,14 @@ use crate::input::Source;
 use crate::network::feeder::BusIndex;
 
 /// The classes that are read, and those that only describe others.
-const KNOWN: &str = "vsource line transformer reactor capacitor load generator pvsystem storage regcontrol swtcontrol loadshape \
+const KNOWN: &str = "vsource line transformer reactor capacitor load generator pvsystem storage regcontrol swtcontrol recloser relay loadshape \
     linecode linegeometry linespacing wiredata cndata tsdata xfmrcode";
 /// Commands that only solve or show.
 const HARMLESS: &str = "solve calcvoltagebases show export plot summary buildy open close enable disable";
+
+/// The options that are read, and those that only steer the solution.
+const OPTIONS: &str = "voltagebases defaultbasefrequency basefrequency earthmodel loadmult genmult allocationfactors controlmode \
+    maxiterations maxcontroliter tolerance algorithm";
 
 /// The feeder so far, whose buses' voltages are not known until all branches are.
 #[derive(Default)]
@@ -77,6 +81,11 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
         script.raw.commands.iter().filter(|command| !is_listed(HARMLESS, &command.verb) && seen.insert(&command.verb))
     {
         draft.notes.ignore("these commands are not run", &command.verb);
+    }
+    for (name, _) in
+        script.raw.options.iter().filter(|(name, _)| !is_listed(OPTIONS, &name.to_lowercase()) && seen.insert(name))
+    {
+        draft.notes.ignore("these options are not applied", name);
     }
     for message in script.raw.diagnostics.iter().map(|finding| finding.message()) {
         let (place, remark) = message.split_once(": ").unwrap_or(("", message));

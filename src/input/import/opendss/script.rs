@@ -90,6 +90,10 @@ impl<'a> Script<'a> {
         self.raw.options.iter().rfind(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, value)| value)
     }
 
+    pub fn number(&self, option: &str) -> Option<f64> {
+        self.option(option)?.to_f64(Some(&self.raw.vars)).ok()
+    }
+
     pub fn beside(&self, name: &str) -> PathBuf {
         Path::new(&self.source.name).with_file_name(name)
     }
@@ -110,9 +114,13 @@ impl<'a> Object<'a> {
         format!("{}.{}", self.raw.class, self.name())
     }
 
-    /// Each assignment in order, its name in lower case.
-    pub fn properties(&self) -> impl DoubleEndedIterator<Item = (String, &'a Value)> + use<'a> {
-        self.raw.props.iter().filter_map(|own| Some((own.name.as_ref()?.to_lowercase(), &own.value)))
+    /// Each command's assignments in order, their names in lower case.
+    pub fn edits(&self) -> impl Iterator<Item = impl Iterator<Item = (String, &'a Value)>> {
+        let (raw, mut start) = (self.raw, 0);
+        raw.edit_bounds().map(move |end| {
+            let own = raw.props.get(std::mem::replace(&mut start, end)..end).unwrap_or_default();
+            own.iter().filter_map(|own| Some((own.name.as_ref()?.to_lowercase(), &own.value)))
+        })
     }
 
     /// Whichever of these properties was set last.

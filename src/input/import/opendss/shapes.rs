@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::script::{Object, read_file};
-use crate::input::import::draft::{Profiles, Shaped};
+use crate::input::import::draft::{Draft, Shaped};
 
 /// No profile is longer than a leap year.
 const MOST_HOURS: f64 = 8784.0;
@@ -27,16 +27,9 @@ impl Shapes {
         let name = element.get("daily").or(element.get("yearly"))?.text.to_lowercase();
         let entry = self.0.entry(name.clone());
         let position = entry.index();
-        let shape =
-            entry.or_insert_with(|| match element.script.objects("loadshape").find(|shape| shape.name() == name) {
-                Some(shape) => read(&shape),
-                // OpenDSS's built-in shape is a stand-in, and no data.
-                None if ["default", "none", ""].contains(&name.as_str()) => None,
-                None => {
-                    element.report(&format!("there is no load shape {name:?}"), "define it, or drop the reference");
-                    None
-                }
-            });
+        let shape = entry.or_insert_with(|| {
+            element.script.objects("loadshape").find(|shape| shape.name() == name).and_then(|shape| read(&shape))
+        });
         Some((position, if shape.as_ref()?.is_actual { 1e-3 } else { mw }))
     }
 
@@ -48,7 +41,13 @@ impl Shapes {
     }
 
     /// A shape repeats once it ends.
-    pub fn sample(self, profiles: &mut Profiles) {
+    pub fn sample(self, Draft { profiles, notes, .. }: &mut Draft) {
+        for (name, _) in self.0.iter().filter(|(_, shape)| shape.is_none()) {
+            notes.ignore(
+                "a load shape that is undefined, in a binary or missing file, or at uneven times counts as constant",
+                name,
+            );
+        }
         let each = || self.0.values().flatten();
         let step_hours = each().map(|shape| shape.step_hours).fold(1.0, f64::min).max(0.25);
         let hours =
@@ -88,10 +87,6 @@ fn read(object: &Object) -> Option<Shape> {
         || !(1.0 / 3600.0..=MOST_HOURS).contains(&step_hours)
         || !values.iter().all(|value| value.is_finite())
     {
-        object.report(
-            "its values cannot be read",
-            "give `mult` as a list or a text file beside the script, at a fixed `interval`",
-        );
         return None;
     }
     let (when, &peak) = values.iter().enumerate().min_by(|a, b| b.1.abs().total_cmp(&a.1.abs()))?;

@@ -17,15 +17,15 @@ struct Reader<'a> {
     draft: &'a mut Draft,
     /// By profile table and column.
     shapes: HashMap<(&'static str, String), usize>,
-    /// By element id.
-    costs: HashMap<String, (f64, f64)>,
+    /// By element id: the linear, square and constant terms.
+    costs: HashMap<String, (f64, f64, f64)>,
 }
 
 pub(super) fn read(net: &Net, draft: &mut Draft) {
     let cost = |row: Row| {
         (
             format!("{}-{}", row.text("et"), label(row.get("element"))),
-            (row.or("cp1_eur_per_mw", 0.0), row.or("cp2_eur_per_mw2", 0.0)),
+            (row.or("cp1_eur_per_mw", 0.0), row.or("cp2_eur_per_mw2", 0.0), row.or("cp0_eur", 0.0)),
         )
     };
     let mut reader = Reader { net, draft, shapes: HashMap::new(), costs: net.rows("poly_cost").map(cost).collect() };
@@ -148,7 +148,8 @@ impl Reader<'_> {
         }
         let details = Details {
             min_mw: row.optional("min_p_mw"),
-            cost_per_mwh: cost.map(|(linear, square)| linear + square * rated_mw),
+            cost_per_mwh: cost.map(|(linear, square, _)| linear + square * rated_mw),
+            state_costs: [0.0, 0.0, cost.map_or(0.0, |cost| cost.2)],
             capacity_mwh,
             min_mwh: row.optional("min_e_mwh"),
             initial_mwh: row.optional("soc_percent").zip(capacity_mwh).map(|(percent, mwh)| percent / 100.0 * mwh),
