@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use rayon::prelude::*;
 
+use super::Schedule;
 use super::master::Master;
 use crate::error::Result;
-use crate::model::Model;
-use crate::network::{HolonIndex, Study};
-use crate::solver::{Block, Budget, Expression, Program, Solution, evaluate, terms};
+use crate::model::{Model, TieStates};
+use crate::network::{Holon, HolonIndex, Study};
+use crate::solver::{Block, Budget, Expression, Program, Solution, Solver, evaluate, terms};
 
 /// Subproblems stay alive between iterations while they have at most this many columns in all.
 const KEPT_COLUMNS: usize = 1_500_000;
@@ -46,14 +47,26 @@ impl<'a> Checker<'a> {
 
     pub fn check(&mut self, master: &Master, values: &[f64]) -> Result<Vec<Verdict>> {
         let study = self.study;
+        // A master that models its outages is usually right, and a fixed schedule shows that with a far smaller LP.
+        let is_modelled =
+            master.capacities.len() == study.cases.len() && !study.network().holons.iter().any(Holon::has_recourse);
+        let schedule = is_modelled.then(|| master.schedule(&Solution { objective: 0.0, values: values.to_vec() }));
+        let is_misjudged = |index: usize, loss: f64| {
+            study.cases[index].weight * (loss - evaluate(&master.losses[index], values)) > 1e-6 + 1e-9 * loss
+        };
         let check = |(index, kept): (usize, &mut Option<Subproblem>)| {
+            if let Some(schedule) = schedule.as_ref().filter(|_| kept.is_none())
+                && let Some(verdict) =
+                    under(study, schedule, index)?.filter(|verdict| !is_misjudged(index, verdict.loss))
+            {
+                return Ok(verdict);
+            }
             let mut subproblem = kept.take().map_or_else(|| Subproblem::new(master, index), Ok)?;
             let solution = subproblem.block.solve(&values[..master.shared], &Budget::unlimited())?.solution;
             let verdict = match solution {
                 None => Verdict { loss: f64::INFINITY, misjudged: true, ..Verdict::default() },
                 Some(Solution { objective: loss, values: own }) => {
-                    let excess = study.cases[index].weight * (loss - evaluate(&master.losses[index], values));
-                    let misjudged = excess > 1e-6 + 1e-9 * loss;
+                    let misjudged = is_misjudged(index, loss);
                     let (gradient, constrained) = if misjudged {
                         (subproblem.block.gradient(), subproblem.constrained())
                     } else {
@@ -85,6 +98,24 @@ impl<'a> Checker<'a> {
                 .map(|((outage, loss), verdict)| outage.weight * (verdict.loss - evaluate(loss, &solution.values)))
                 .sum::<f64>()
     }
+}
+
+/// An outage's loss alone; `None` if it is infeasible.
+fn under(study: &Study, schedule: &Schedule, index: usize) -> Result<Option<Verdict>> {
+    let case = &study.cases[index];
+    let (network, area) = (&*case.network, case.network.whole_area());
+    let (mut model, ties) = (
+        Model::tight(network, Program::default()),
+        TieStates::given(network, case.outage(), &area, &schedule.closed_ties[index]),
+    );
+    let scenario = schedule.firsts[case.world].outage(&mut model, case.outage(), &area, &ties, |_| None);
+    model.program.minimise(1.0, &scenario.loss(network));
+    let solution = Solver::lean(&model.program.matrix)?.solve_lp(&Budget::unlimited())?.solution;
+    Ok(solution.map(|own| Verdict {
+        loss: own.objective,
+        mismatch_mwh: evaluate(&scenario.mismatch_mwh(network), &own.values),
+        ..Verdict::default()
+    }))
 }
 
 impl Subproblem {

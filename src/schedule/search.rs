@@ -22,7 +22,7 @@ const SMALL: usize = 8;
 const REGION: usize = 25;
 /// The LPs that a small part's own search may solve before HiGHS's takes over.
 const SOLVES: usize = 250;
-/// Past this many columns each LP is slow enough that HiGHS takes over sooner.
+/// Past this many columns each LP is slow enough that HiGHS takes over sooner, and past twice as many at once.
 const LEAN_COLUMNS: f64 = 3000.0;
 /// Neighbourhood search ends when two cycles close less than this share of the gap.
 const STALLED: f64 = 0.02;
@@ -114,7 +114,7 @@ impl<'a> Search<'a> {
             assign(&mut values, start.iter().flat_map(|start| root.scatter(start)).chain(ties.iter().copied()));
         }
         let mut best = start.filter(|_| in_one_piece).map(|start| root.dive(start, &run.budget)).transpose()?.flatten();
-        if part.holons.len() <= SMALL && ties.is_empty() {
+        if part.holons.len() <= SMALL && ties.is_empty() && root.columns.len() as f64 <= 2.0 * LEAN_COLUMNS {
             // The constant is shared out by holons, so that the parts' margins add up to the whole one.
             let offset = matrix.offset * part.holons.len() as f64 / self.network.holons.len() as f64;
             let solves = (SOLVES as f64 * (LEAN_COLUMNS / root.columns.len() as f64).min(1.0).powi(2)) as usize;
