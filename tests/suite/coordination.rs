@@ -162,8 +162,13 @@ fn an_agent_that_dies_hangs_or_talks_nonsense_is_named_and_leaves_no_process() {
         let ran = with_agents(&folder, "--agent-timeout 2", [&first, &second]);
         assert!(ran.code == 1 && ran.stderr.contains("holon \"PMG\"") && ran.stderr.contains(words), "{}", ran.stderr);
         for file in ["first", "second"] {
-            let state = std::fs::read_to_string(format!("/proc/{}/stat", folder.read(file).trim())).unwrap_or_default();
-            assert!(state.is_empty() || state.contains(") Z"), "{state}");
+            let path = format!("/proc/{}/stat", folder.read(file).trim());
+            let state = || std::fs::read_to_string(&path).ok().filter(|state| !state.contains(") Z"));
+            // A killed process ends only when it is next scheduled. One that was spared outlives this wait.
+            for _ in (0..500).take_while(|_| state().is_some()) {
+                std::thread::sleep(std::time::Duration::from_millis(10));
+            }
+            assert_eq!(state(), None);
         }
     }
 }
