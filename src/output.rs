@@ -1,7 +1,7 @@
 //! Writes files so that a failure leaves what was there whole.
 
 use std::fs;
-use std::io::Write;
+use std::io::{Read, Seek};
 use std::path::{Component, Path, PathBuf};
 
 use crate::error::{Error, Result};
@@ -31,9 +31,13 @@ fn staging(folder: &Path) -> std::io::Result<tempfile::TempDir> {
     tempfile::Builder::new().prefix(".holonic-").tempdir_in(folder)
 }
 
-fn write_synced(path: &Path, contents: &[u8]) -> std::io::Result<()> {
+fn nearest_existing(path: &Path) -> &Path {
+    path.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."))
+}
+
+fn write_synced(path: &Path, mut contents: impl Read) -> std::io::Result<()> {
     let mut file = fs::File::create(path)?;
-    file.write_all(contents)?;
+    std::io::copy(&mut contents, &mut file)?;
     file.sync_data()
 }
 
@@ -46,14 +50,13 @@ pub(crate) struct OutputFolder {
 enum Contents {
     Bytes(Vec<u8>),
     /// A file that is too large to hold in memory.
-    CopyOf(PathBuf),
+    CopyOf(fs::File),
 }
 
 impl OutputFolder {
     /// Fails now, rather than after a long solve, if the folder cannot be written.
     pub fn new(path: &Path) -> Result<Self> {
-        let existing = path.ancestors().find(|folder| folder.exists()).unwrap_or(Path::new("."));
-        staging(existing).map_err(|error| Error::io("write to", path)(error.kind().into()))?;
+        staging(nearest_existing(path)).map_err(|error| Error::io("write to", path)(error.kind().into()))?;
         Ok(Self { path: path.to_owned(), files: Vec::new() })
     }
 
@@ -61,8 +64,17 @@ impl OutputFolder {
         self.files.push((name.into(), Contents::Bytes(contents.into())));
     }
 
-    pub fn add_copy(&mut self, name: &str, original: PathBuf) {
+    pub fn add_copy(&mut self, name: &str, original: fs::File) {
         self.files.push((name.to_owned(), Contents::CopyOf(original)));
+    }
+
+    /// Keeps what `write` gives in a file with no name, which even a killed run does not leave behind.
+    pub fn add_streamed(&mut self, name: &str, write: impl FnOnce(&fs::File) -> std::io::Result<()>) -> Result<()> {
+        let spooled = tempfile::tempfile_in(nearest_existing(&self.path)).and_then(|mut file| {
+            write(&file)?;
+            file.rewind().map(|()| file)
+        });
+        spooled.map(|file| self.add_copy(name, file)).map_err(Error::io("write", &self.path.join(name)))
     }
 
     pub fn path(&self) -> &Path {
@@ -88,9 +100,8 @@ impl OutputFolder {
             }
             let staged = stage.path().join(name);
             match contents {
-                Contents::Bytes(bytes) => write_synced(&staged, bytes),
-                Contents::CopyOf(original) => fs::copy(original, &staged)
-                    .and_then(|_| fs::OpenOptions::new().write(true).open(&staged)?.sync_data()),
+                Contents::Bytes(bytes) => write_synced(&staged, &bytes[..]),
+                Contents::CopyOf(original) => write_synced(&staged, original),
             }
             .map_err(Error::io("write", &target))?;
         }

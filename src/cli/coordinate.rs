@@ -91,10 +91,10 @@ impl Arguments {
         let printed = watched(options, false, |options| -> Result<String> {
             if self.agent.is_empty() {
                 let plan = in_process(&network, &coordination, options, &mut transcript)?;
-                folder.iter_mut().for_each(|folder| {
+                if let Some(folder) = &mut folder {
                     folder.add("plan.json", plan.to_json());
-                    add_plan_files(folder, &studied, &plan)
-                });
+                    add_plan_files(folder, &studied, &plan)?;
+                }
                 return Ok(if self.json { plan.to_json() } else { summary(&studied, &plan) });
             }
             let agreement = self.with_processes(&studied, &coordination, options, &mut transcript)?;

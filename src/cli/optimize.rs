@@ -15,7 +15,7 @@ use crate::optimize::{Journal, baseline, roll};
 use crate::options::Options;
 use crate::output::{OutputFolder, write_atomically};
 use crate::plan::{Method, Plan};
-use crate::render::{Map, Picture, csv, distinct_topologies, picture_svg, plan_report, plan_tables, summary};
+use crate::render::{Map, Picture, distinct_topologies, picture_svg, plan_report, plan_tables, summary, write_csv};
 use crate::solver::ModelFormat;
 use crate::text::counted;
 
@@ -69,7 +69,7 @@ impl Arguments {
         let studied = plan.shown_network(&studied);
         if let Some(folder) = &mut folder {
             folder.add("plan.json", plan.to_json());
-            add_plan_files(folder, &studied, &plan);
+            add_plan_files(folder, &studied, &plan)?;
         }
         deliver(folder, &if self.json { plan.to_json() } else { summary(&studied, &plan) })
     }
@@ -111,12 +111,13 @@ impl Arguments {
         plan.baseline = watched(options.clone(), false, |options| baseline(read, options))?;
         self.warn_of_baseline(&plan);
         let file = journal.whole_plan(&mut plan)?;
+        let open = || std::fs::File::open(&file).map_err(Error::io("read", &file));
         if let Some(folder) = &mut folder {
-            folder.add_copy("plan.json", file.clone());
-            add_plan_files(folder, network, &plan);
+            folder.add_copy("plan.json", open()?);
+            add_plan_files(folder, network, &plan)?;
         }
         if self.json {
-            print_from(std::fs::File::open(&file).map_err(Error::io("read", &file))?)?;
+            print_from(open()?)?;
         }
         let code = deliver(folder, &if self.json { String::new() } else { summary(network, &plan) })?;
         journal.remove().map(|()| code)
@@ -124,10 +125,10 @@ impl Arguments {
 }
 
 /// All that `--out` writes beside the plan.json of a verified plan.
-pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan: &Plan) {
-    plan_tables(plan)
-        .into_iter()
-        .for_each(|(name, write)| folder.add(format!("{name}.csv"), csv(&|push| write(network, plan, push))));
+pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan: &Plan) -> Result<()> {
+    for (name, write) in plan_tables(plan) {
+        folder.add_streamed(&format!("{name}.csv"), |file| write_csv(&|push| write(network, plan, push), file))?;
+    }
     folder.add("report.html", plan_report(network, plan, &[]));
     let mut pictures = vec![("network".to_owned(), Picture::of_network(network, None))];
     for (number, outages) in distinct_topologies(network, plan).iter().enumerate() {
@@ -153,4 +154,5 @@ pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan:
         Err(error) => note(format!("warning: the diagrams are written as DOT only. {error}")),
     }
     pictures.into_iter().for_each(|(name, picture)| folder.add(format!("{name}.dot"), picture.to_dot()));
+    Ok(())
 }

@@ -43,7 +43,8 @@ pub(crate) fn roll(network: &Network, settings: &Settings, run: &Run, journal: O
     let settings =
         &Settings { look_ahead_hours: settings.look_ahead_hours.or(Some(LOOK_AHEAD_HOURS)), ..settings.clone() };
     let (mut decided, mut gaps, mut totals) = (Holons::new(), Vec::new(), Vec::new());
-    let (mut holons, mut flow_mw, mut outages) = (Holons::new(), IndexMap::<String, Vec<f64>>::new(), Vec::new());
+    let (mut holons, mut flow_mw, mut outages) =
+        (Holons::new(), IndexMap::<String, Vec<f64>>::new(), Vec::with_capacity(network.outages.len()));
     for step in 0..days.len() + 2 {
         run.report_step("day", step.min(days.len() - 1) + 1, days.len());
         let own = run.silent().within(run.budget.share(1.0 / days.len().saturating_sub(step).max(1) as f64));
@@ -71,6 +72,7 @@ pub(crate) fn roll(network: &Network, settings: &Settings, run: &Run, journal: O
             for outage in day.outages.iter_mut().filter(|_| journal.is_some()) {
                 outage.horizon_flow_mw = IndexMap::new();
                 outage.holons.values_mut().for_each(|own| own.dispatch = Default::default());
+                outage.holons.shrink_to_fit();
             }
             outages.append(&mut day.outages);
         }

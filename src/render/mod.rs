@@ -30,7 +30,7 @@ pub(crate) use svg::sheet;
 #[cfg(feature = "python")]
 pub(crate) use svg::single;
 pub(crate) use sweep::{sweep_summary, sweep_table};
-pub(crate) use table::{Cell, Table, csv};
+pub(crate) use table::{Cell, Table, write_csv};
 pub(crate) use tidy::{distinct_topologies, plan_tables};
 
 use crate::error::Result;

@@ -66,10 +66,15 @@ pub(crate) type Push<'a> = &'a mut dyn FnMut(Vec<Cell>);
 /// A table that is made as it is read, so that a long one is never held as cells.
 pub(crate) type Rows<'a> = &'a dyn Fn(Push);
 
-pub(crate) fn csv(rows: Rows) -> String {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    rows(&mut |row| writer.write_record(row.iter().map(Cell::field)).expect("every row has the header's length"));
-    String::from_utf8(writer.into_inner().expect("memory takes any write")).expect("the cells are UTF-8")
+pub(crate) fn write_csv(rows: Rows, target: impl std::io::Write) -> std::io::Result<()> {
+    let (mut writer, mut written) = (csv::Writer::from_writer(target), Ok(()));
+    rows(&mut |row| {
+        if written.is_ok() {
+            written = writer.write_record(row.iter().map(Cell::field));
+        }
+    });
+    written?;
+    writer.flush()
 }
 
 #[derive(Clone, Debug)]
@@ -100,11 +105,10 @@ impl Table {
     }
 
     pub fn to_csv(&self) -> String {
-        csv(&|push| {
-            std::iter::once(self.header.iter().map(Cell::from).collect())
-                .chain(self.rows.iter().cloned())
-                .for_each(push)
-        })
+        let rows = || std::iter::once(self.header.iter().map(Cell::from).collect()).chain(self.rows.iter().cloned());
+        let mut bytes = Vec::new();
+        write_csv(&|push| rows().for_each(push), &mut bytes).expect("every row has the header's length");
+        String::from_utf8(bytes).expect("the cells are UTF-8")
     }
 
     /// A list of objects, one a row.
