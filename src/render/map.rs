@@ -19,7 +19,15 @@ const MOST_RELAXED: usize = 700;
 /// Past this many, switches and holons have no labels.
 const MOST_LABELS: usize = 40;
 const MOST_NAMED: usize = 200;
-const LEGEND: &str = "colour: super-holon  ·  grey: dark  ·  triangle: grid  ·  square: unit or storage  ·  thick: closed switch  ·  dashed: open  ·  dotted: failed";
+
+fn legend(picture: &Picture) -> String {
+    let marks = "triangle: grid  ·  square: unit or storage  ·  thick: closed switch  ·  dashed: open";
+    if picture.has_outcome {
+        format!("colour: super-holon  ·  grey: dark  ·  {marks}  ·  dotted: failed")
+    } else {
+        format!("colour: holon  ·  {marks}")
+    }
+}
 
 /// The buses' places, which every picture of one feeder shares.
 pub(crate) struct Map<'a> {
@@ -217,6 +225,18 @@ impl<'a> Map<'a> {
             && (self.places.len() > picture.nodes.len() || picture.nodes.len() > MOST_LABELS)
     }
 
+    /// Buses in one place, such as a regulator's two sides, share a label.
+    fn bus_names(&self) -> Vec<(Point, String)> {
+        let mut labels: Vec<(Point, String)> = Vec::new();
+        for (bus, &(x, y)) in self.wiring.feeder.buses.iter().zip(&self.places) {
+            match labels.iter_mut().find(|(other, _)| (other.0 - x).hypot(other.1 - y) < 5.0) {
+                Some((_, names)) => *names += &format!("/{}", bus.id),
+                None => labels.push(((x, y), bus.id.clone())),
+            }
+        }
+        labels
+    }
+
     /// The picture, without its title.
     pub fn draw(&self, picture: &Picture) -> String {
         let (Drawing { buses, lines, labels }, mut svg) = (self.drawing(picture), String::new());
@@ -228,8 +248,10 @@ impl<'a> Map<'a> {
                 Mark::Source => format!("M{x:.1} {:.1}l9 15h-18z' stroke='{INK}", y - 9.0),
             };
             svg += &format!("<path d='{outline}' fill='{colour}'><title>{}</title></path>", escape(&bus.id));
-            if self.names_buses(picture) {
-                svg += &text((x + 4.0, y - 4.0), &format!("font-size='8' fill='{MUTED}'"), &bus.id);
+        }
+        if self.names_buses(picture) {
+            for ((x, y), names) in self.bus_names() {
+                svg += &text((x + 4.0, y - 4.0), &format!("font-size='8' fill='{MUTED}'"), &names);
             }
         }
         let line = |Line { ends, id, colour, state }: &Line| {
@@ -251,7 +273,7 @@ impl<'a> Map<'a> {
             .map(|((x, y), label, colour)| text((*x, y + 4.0), &format!("fill='{colour}'"), label))
             .collect();
         let halo = "font-size='11' text-anchor='middle' stroke='white' stroke-width='3' stroke-linejoin='round' paint-order='stroke'";
-        let legend = text((12.0, self.size.1 - 4.0), &format!("font-size='11' fill='{MUTED}'"), LEGEND);
+        let legend = text((12.0, self.size.1 - 4.0), &format!("font-size='11' fill='{MUTED}'"), &legend(picture));
         format!("{}\n{svg}\n<g {halo}>{labels}</g>{legend}\n", lines.iter().map(line).collect::<String>())
     }
 
@@ -270,7 +292,7 @@ impl<'a> Map<'a> {
         DotWriter::write_string(|writer| {
             writer.set_pretty_print(true);
             let mut graph = writer.graph();
-            let title = format!("{}\\n{LEGEND}", dot_escape(&picture.title));
+            let title = format!("{}\\n{}", dot_escape(&picture.title), legend(picture));
             set_all(
                 &mut graph,
                 &[("layout", "neato"), ("inputscale", "72"), ("outputorder", "edgesfirst"), ("pad", "0.2")],

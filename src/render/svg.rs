@@ -99,6 +99,13 @@ impl Stage {
                 };
                 let middle = spots.into_iter().find(is_clear).unwrap_or(spots[0]);
                 taken.push(middle);
+                let half = edge.label.chars().count() as f64 * 11.0 * CHARACTER / 2.0 + 2.0;
+                labels += &format!(
+                    "<rect x='{:.0}' y='{:.0}' width='{:.0}' height='14' rx='4' fill='white'/>",
+                    middle.0 - half,
+                    middle.1 - 7.0,
+                    2.0 * half
+                );
                 labels += &text((middle.0, middle.1 + 4.0), &format!("fill='{colour}'"), &edge.label);
             }
         }
@@ -113,8 +120,7 @@ impl Stage {
             }
             nodes += &self.node(index, node);
         }
-        let halo = "font-size='11' stroke='white' stroke-width='4' stroke-linejoin='round' paint-order='stroke'";
-        format!("<g text-anchor='middle'>{ground}\n{lines}\n{nodes}\n<g {halo}>{labels}</g></g>\n")
+        format!("<g text-anchor='middle'>{ground}\n{lines}\n{nodes}\n<g font-size='11'>{labels}</g></g>\n")
     }
 
     fn shape(&self, index: usize, node: &Node, attributes: &str) -> String {
