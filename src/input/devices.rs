@@ -226,11 +226,9 @@ fn read_window(table: &Table, key: &'static str, horizon: &Horizon) -> Option<Ra
 
 /// Some number of on periods must deliver the energy within the power range and minimum up time.
 fn check_fit(table: &Table, load: &FlexibleLoad, horizon: &Horizon) {
-    let (width, block, energy) = (load.widest.len(), horizon.commitment_periods, load.energy_mwh);
+    let (width, energy) = (load.widest.len(), load.energy_mwh);
     let may_cut_short = load.widest.end == horizon.periods;
-    let possible = |&on: &usize| {
-        (on % block == 0 || on % block == width % block) && (on == 0 || on >= load.min_up || may_cut_short)
-    };
+    let possible = |&on: &usize| load.fills_commitments(horizon, on) && (on == 0 || on >= load.min_up || may_cut_short);
     let delivers =
         |on: usize| load.min_mw * horizon.hour(on) <= energy + 1e-9 && energy <= load.max_mw * horizon.hour(on) + 1e-9;
     if (0..=width).filter(possible).any(delivers) {

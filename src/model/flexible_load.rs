@@ -44,12 +44,18 @@ fn within(horizon: &Horizon, cycle: &Range<usize>, own: &Range<usize>) -> (Range
     (inside.clone(), own.len() - inside.len())
 }
 
+/// The fewest on periods that can deliver the energy.
+fn fewest_periods(load: &FlexibleLoad, horizon: &Horizon) -> usize {
+    let at_full_power = (load.energy_mwh / horizon.step_hours() / load.max_mw - 1e-9).ceil() as usize;
+    (at_full_power..=load.widest.len()).find(|&on| load.fills_commitments(horizon, on)).unwrap_or(at_full_power)
+}
+
 pub(super) fn commit(model: &mut Model, load: &FlexibleLoad, name: &str) -> LoadStates {
     let (horizon, widest, history) = (model.network.horizon, &load.widest, &load.history);
     let allowed = |t| load.may_run(&horizon, t);
     // With no minimum draw, being on throughout costs nothing and forbids nothing.
     let is_free = load.min_mw == 0.0 && load.window == *widest;
-    let fewest = ((load.energy_mwh / horizon.step_hours() / load.max_mw) - 1e-9).ceil();
+    let fewest = fewest_periods(load, &horizon) as f64;
     let may_fill = load.min_up <= widest.len() || widest.end == horizon.periods;
     let state = if model.tight && may_fill && (is_free || fewest >= widest.len() as f64) {
         Switching::given(horizon.periods, history.was_on, |t| history.decided(t).unwrap_or(allowed(t)))

@@ -105,6 +105,11 @@ impl FlexibleLoad {
     pub fn may_run(&self, horizon: &Horizon, period: usize) -> bool {
         self.widest.contains(&(period % horizon.cycle))
     }
+
+    /// Whether this many periods are whole commitments, of which the horizon's end may cut the last short.
+    pub fn fills_commitments(&self, horizon: &Horizon, periods: usize) -> bool {
+        [0, self.widest.len() % horizon.commitment_periods].contains(&(periods % horizon.commitment_periods))
+    }
 }
 
 /// A part of the fixed load with a value of its own.

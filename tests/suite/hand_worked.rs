@@ -85,6 +85,20 @@ fn hourly_commitment_holds_through_shorter_steps() {
 }
 
 #[test]
+fn a_flexible_load_runs_for_whole_commitments_and_the_last_may_be_short() {
+    // Three half-hours' energy at full power fits the second hour and the half-hour that is left: 2 MW at 10, 20 and 30.
+    let load = "flexible_load = [{ id = 'L', min_mw = 1, max_mw = 2, energy_mwh = 3, window_hours = [0, 2.5] }]";
+    let halves = "step_minutes = 30, commitment_minutes = 60, periods";
+    let draw = |prices: &[f64], load: &str, objective: f64, mw: &[f64]| {
+        let plan = expect(&patched(&lone(prices, load), "periods", halves), objective);
+        all_close(&plan.holons["M"].dispatch.flexible_loads["L"].mw, mw);
+    };
+    draw(&[90.0, 90.0, 10.0, 20.0, 30.0], load, 60.0, &[0.0, 0.0, 2.0, 2.0, 2.0]);
+    // In two hours it must be on throughout, with its minimum in the two dearest half-hours.
+    draw(&[90.0, 80.0, 10.0, 20.0], &patched(load, "2.5", "2"), 85.0 + 30.0, &[1.0, 1.0, 2.0, 2.0]);
+}
+
+#[test]
 fn negative_prices_never_charge_and_discharge_at_once() {
     // Doing both would burn energy for pay in each hour. In turn, it gives 0.25 MWh and takes 1.
     let store = "storage = [{ id = 'S', capacity_mwh = 1, initial_mwh = 1, max_mw = 1, charge_efficiency = 0.5, discharge_efficiency = 0.5 }]";
