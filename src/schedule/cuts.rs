@@ -4,15 +4,18 @@ use std::collections::BTreeSet;
 
 use crate::model::{Capacity, TieCapacity};
 use crate::network::{HolonIndex, components};
-use crate::solver::{Choice, Expression, Knapsack, evaluate};
+use crate::solver::{Choice, Expression, Knapsack, constant, evaluate};
 
 /// In larger groups the units are small beside the total, and a cut is dense and weak.
 const LARGEST_GROUP: usize = 12;
+/// Up to this many holons, there are few enough groups to try them all.
+const MOST_FOR_ALL_GROUPS: usize = 6;
 
 /// Valid inequalities `expression ≥ 0`, on groups of these sorted holons, that `values` violate.
 ///
 /// A group's capacity binds only when the ties into it are full, so the groups tried are those
-/// that ties with room join, each holon alone, and all of them together.
+/// that ties with room join, each holon alone, and all of them together. Where the ties are a
+/// choice, any group may be cut off.
 pub(super) fn violated(capacity: &Capacity, holons: &[HolonIndex], values: &[f64]) -> Vec<Expression> {
     let position = |holon| holons.binary_search(&holon).ok();
     let near: Vec<&TieCapacity> =
@@ -23,6 +26,10 @@ pub(super) fn violated(capacity: &Capacity, holons: &[HolonIndex], values: &[f64
     let mut groups: BTreeSet<Vec<HolonIndex>> =
         holons.iter().map(|&holon| vec![holon]).chain([holons.to_vec()]).collect();
     groups.extend(joined.iter().map(|group| group.iter().map(|&position| holons[position]).collect()));
+    if holons.len() <= MOST_FOR_ALL_GROUPS && near.iter().any(|tie| constant(&tie.live).is_none()) {
+        let members = |mask: usize| (0..holons.len()).filter(|k| mask >> k & 1 == 1).map(|k| holons[k]).collect();
+        groups.extend((1..1 << holons.len()).map(members));
+    }
     groups
         .iter()
         .filter(|group| group.len() <= LARGEST_GROUP)
