@@ -15,6 +15,7 @@ type Group = fn(&Bench);
 
 const GROUPS: &[(&str, Group)] = &[
     ("papers", scheduling::papers),
+    ("generated", scheduling::generated),
     ("variants", scheduling::variants),
     ("benders", scheduling::benders),
     ("growth", scheduling::growth),

@@ -29,6 +29,22 @@ pub fn papers(bench: &Bench) {
     }
 }
 
+/// Networks that nothing was tuned on. The integrated method is stopped once it has taken 15 times as long.
+pub fn generated(bench: &Bench) {
+    for seed in 1..=3 {
+        bench.run(&format!("generate --holons 5 --seed {seed} -o small.toml"));
+        let compact = bench.run("optimize small.toml --json");
+        let limit = 15.0 * compact.seconds;
+        let integrated = bench.run(&format!("optimize small.toml --json --method integrated --time-limit {limit}"));
+        let ratio = integrated.seconds / compact.seconds;
+        let over = if integrated.json()["status"] == "optimal" { "" } else { "over " };
+        let measured =
+            format!("{:.2} s against {over}{:.1} s: {over}{ratio:.1} times", compact.seconds, integrated.seconds);
+        let met = ratio >= 10.0 && compact.json()["status"] == "optimal";
+        row(&format!("5 generated holons, seed {seed}"), measured, "10 times", met);
+    }
+}
+
 pub fn benders(bench: &Bench) {
     for case in ["single-microgrid", "five-holons"] {
         let run = bench.run(&format!("optimize {case}.toml --json --method benders"));
