@@ -14,12 +14,16 @@ pub fn papers(bench: &Bench) {
         ("two-microgrids.toml", 10.0),
     ];
     for (case, target) in cases {
-        let (compact, integrated) = (
-            bench.median(&format!("optimize {case} --json")),
-            bench.run(&format!("optimize {case} --json --method integrated")),
-        );
-        let ratio = integrated.seconds / compact.seconds;
-        let measured = format!("{:.2} s against {:.1} s: {ratio:.1} times", compact.seconds, integrated.seconds);
+        // The machine's speed drifts, so the two methods take turns.
+        let mut rounds = [(); 3].map(|()| {
+            let compact = bench.median(&format!("optimize {case} --json"));
+            let integrated = bench.run(&format!("optimize {case} --json --method integrated")).seconds;
+            (integrated / compact.seconds, compact, integrated)
+        });
+        rounds.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let [(least, ..), (ratio, compact, integrated), (most, ..)] = rounds;
+        let measured =
+            format!("{:.2} s against {integrated:.1} s: {ratio:.1} times ({least:.1} to {most:.1})", compact.seconds);
         row(
             &case.replace(".toml", ""),
             measured,
