@@ -110,7 +110,7 @@ fn under(study: &Study, schedule: &Schedule, index: usize) -> Result<Option<Verd
     );
     let scenario = schedule.firsts[case.world].outage(&mut model, case.outage(), &area, &ties, |_| None);
     model.program.minimise(1.0, &scenario.loss(network));
-    let solution = Solver::lean(&model.program.matrix)?.solve_lp(&Budget::unlimited())?.solution;
+    let solution = Solver::brief(&model.program.matrix)?.solve_lp(&Budget::unlimited())?.solution;
     Ok(solution.map(|own| Verdict {
         loss: own.objective,
         mismatch_mwh: evaluate(&scenario.mismatch_mwh(network), &own.values),

@@ -59,6 +59,7 @@ pub(crate) struct Solver {
     offset: f64,
     /// A row without columns is violated, which HiGHS does not look for in an empty model.
     contradictory: bool,
+    presolves_lp: bool,
 }
 
 // SAFETY: a HiGHS instance has no thread affinity while `threads = 1`, which `new` sets, and
@@ -69,6 +70,9 @@ struct Watch<'a> {
     budget: &'a Budget,
     observer: Option<&'a (dyn Fn(f64, f64) -> bool + Sync)>,
 }
+
+/// Up to this size, presolving an easy linear program takes longer than it saves.
+const SMALL_LP_COLUMNS: usize = 3000;
 
 const SIMPLEX_INTERRUPT: c_int = 1;
 const IPM_INTERRUPT: c_int = 2;
@@ -109,7 +113,7 @@ impl Solver {
         let model = Model::try_new(RowProblem::default()).map_err(|_| Error::Solver("HiGHS could not start".into()))?;
         let contradictory = matrix.is_contradictory();
         let integer = matrix.integer_columns().map(|column| column as i32).collect();
-        let mut solver = Self { model, integer, offset: matrix.offset, contradictory };
+        let mut solver = Self { model, integer, offset: matrix.offset, contradictory, presolves_lp: true };
         // One thread a solve keeps results bit-identical; parallelism is across solves.
         solver.set("threads", 1)?;
         if matrix.columns() > 0 {
@@ -152,6 +156,11 @@ impl Solver {
         solver.set("simplex_scale_strategy", 0)?;
         solver.set("simplex_dual_edge_weight_strategy", 1)?;
         Ok(solver)
+    }
+
+    /// A lean solver for a program that takes few iterations, such as an outage under a fixed schedule.
+    pub fn brief(matrix: &Matrix) -> Result<Self> {
+        Ok(Self { presolves_lp: matrix.columns() > SMALL_LP_COLUMNS, ..Self::lean(matrix)? })
     }
 
     fn pointer(&mut self) -> *mut c_void {
@@ -210,6 +219,7 @@ impl Solver {
             // SAFETY: takes only the instance.
             unsafe { sys::Highs_clearSolver(self.pointer()) };
             self.set("simplex_scale_strategy", 2)?;
+            self.presolves_lp = true;
             self.run(&watch, false)
         })
     }
@@ -287,6 +297,7 @@ impl Solver {
         if watch.budget.is_spent() {
             return Ok(unsolved(Termination::Stopped));
         }
+        self.set("presolve", if mixed_integer || self.presolves_lp { "choose" } else { "off" })?;
         // Presolve never polls the callback, so HiGHS gets the deadline as well.
         self.set("time_limit", watch.budget.remaining().map_or(f64::INFINITY, |left| left.as_secs_f64()))?;
         let highs = self.pointer();

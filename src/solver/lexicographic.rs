@@ -34,7 +34,7 @@ impl Lexicographic {
     pub fn new(matrix: &Matrix, max_nodes: Option<i32>) -> Result<Self> {
         let binaries = matrix.integer_columns().collect();
         Ok(Self {
-            solver: Solver::lean(matrix)?,
+            solver: Solver::brief(matrix)?,
             binaries,
             held: Vec::new(),
             max_nodes,
