@@ -7,7 +7,7 @@ scratch=$(mktemp -d)
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$root/target}"
 # Cargo takes a build of one copy of the package for a build of another, so each is removed after use.
 forget() { cargo clean --quiet --release --package holonic --manifest-path "$root/Cargo.toml"; }
-trap 'rm -rf "$scratch"; forget' EXIT
+trap 'cd "$root"; rm -rf "$scratch"; forget' EXIT
 
 works() (
     mkdir "$scratch/$1/work" && cd "$scratch/$1/work"
