@@ -33,7 +33,7 @@ pub fn papers(bench: &Bench) {
     }
 }
 
-/// Networks that nothing was tuned on. The integrated method is stopped once it has taken 15 times as long.
+/// Networks of the papers' size, from the first three seeds. The integrated method is stopped once it has taken 15 times as long.
 pub fn generated(bench: &Bench) {
     for seed in 1..=3 {
         bench.run(&format!("generate --holons 5 --seed {seed} -o small.toml"));

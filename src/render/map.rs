@@ -8,7 +8,7 @@ use super::dot::{escape as dot_escape, set_all};
 use super::layout::{Point, layout};
 use super::palette::{ALERT, FAINT, INK, MUTED, SERIES};
 use super::picture::{EdgeState, NodeState, Picture};
-use super::svg::{CHARACTER, document, escape, text};
+use super::svg::{document, escape, text, text_width};
 use crate::network::feeder::Feeder;
 use crate::network::{Link, Network, Wiring, components};
 
@@ -188,7 +188,7 @@ impl<'a> Map<'a> {
     /// Moves each label to the nearest spot that covers no other label, and the fewest buses.
     fn apart(&self, labels: impl Iterator<Item = (Point, String, &'static str)>) -> Vec<(Point, String, &'static str)> {
         let mut placed: Vec<(Point, String, &str)> = Vec::new();
-        let half = |label: &str| label.chars().count() as f64 * 11.0 * CHARACTER / 2.0;
+        let half = |label: &str| text_width(label, 11.0) / 2.0;
         for ((x, y), label, colour) in labels {
             let width = half(&label);
             let offsets = [

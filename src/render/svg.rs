@@ -9,9 +9,15 @@ use crate::network::Kind;
 
 pub(super) const FONT: &str = "font-family='Helvetica, Arial, sans-serif'";
 /// The width of an average character, as a share of the font's size.
-pub(super) const CHARACTER: f64 = 0.6;
+const CHARACTER: f64 = 0.6;
 const LINE: f64 = 14.0;
 const MARGIN: f64 = 20.0;
+
+/// About how wide a line of text is drawn.
+pub(super) fn text_width(text: &str, font_size: f64) -> f64 {
+    // Characters beyond Latin and Cyrillic are about twice as wide.
+    text.chars().map(|c| if c < '\u{2e80}' { 1.0 } else { 1.8 }).sum::<f64>() * font_size * CHARACTER
+}
 
 /// Text for XML or HTML, in an element or in either kind of quotes.
 pub(crate) fn escape(text: &str) -> String {
@@ -99,7 +105,7 @@ impl Stage {
                 };
                 let middle = spots.into_iter().find(is_clear).unwrap_or(spots[0]);
                 taken.push(middle);
-                let half = edge.label.chars().count() as f64 * 11.0 * CHARACTER / 2.0 + 2.0;
+                let half = text_width(&edge.label, 11.0) / 2.0 + 2.0;
                 labels += &format!(
                     "<rect x='{:.0}' y='{:.0}' width='{:.0}' height='14' rx='4' fill='white'/>",
                     middle.0 - half,
@@ -195,9 +201,7 @@ impl Stage {
 }
 
 fn half_size(node: &Node) -> Point {
-    // Characters beyond Latin and Cyrillic are about twice as wide.
-    let width = |text: &String| text.chars().map(|c| if c < '\u{2e80}' { 1.0 } else { 1.8 }).sum::<f64>();
-    let widest = node.notes.iter().map(|note| width(note) * 10.0).fold(width(&node.id) * 13.0, f64::max) * CHARACTER;
+    let widest = node.notes.iter().map(|note| text_width(note, 10.0)).fold(text_width(&node.id, 13.0), f64::max);
     let roomy = if node.kind == Kind::Microgrid { 1.0 } else { 1.2 };
     (roomy * (widest / 2.0 + 7.0), roomy * (LINE * (1 + node.notes.len()) as f64 / 2.0 + 7.0))
 }
@@ -215,7 +219,7 @@ pub(crate) fn sheet(title: &str, pictures: &[Picture]) -> String {
             .collect::<Vec<_>>()
     };
     let texts = pictures.iter().flat_map(|picture| captions(picture).into_iter().chain([picture.title.clone()]));
-    let width = texts.map(|text| text.chars().count() as f64 * 12.0 * CHARACTER + 30.0).fold(stage.size.0, f64::max);
+    let width = texts.map(|text| text_width(&text, 12.0) + 30.0).fold(stage.size.0, f64::max);
     let height = 30.0
         + stage.size.1
         + 10.0
@@ -248,7 +252,7 @@ pub(crate) fn sheet(title: &str, pictures: &[Picture]) -> String {
 /// One picture under its title.
 pub(crate) fn single(picture: &Picture) -> String {
     let stage = Stage::new(std::slice::from_ref(picture));
-    let width = stage.size.0.max(24.0 + picture.title.chars().count() as f64 * 15.0 * CHARACTER).max(520.0);
+    let width = stage.size.0.max(24.0 + text_width(&picture.title, 15.0)).max(520.0);
     let body = format!(
         "{}<g transform='translate({:.0} 34)'>{}</g>{}",
         text((12.0, 24.0), "font-size='15'", &picture.title),

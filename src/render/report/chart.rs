@@ -5,7 +5,7 @@
 use crate::network::Network;
 use crate::render::layout::Point;
 use crate::render::palette::{INK, MUTED, SERIES};
-use crate::render::svg::{CHARACTER, document, escape, text};
+use crate::render::svg::{document, escape, text, text_width};
 use crate::text::grouped;
 
 const WIDTH: f64 = 540.0;
@@ -234,7 +234,7 @@ impl Chart {
             if label.chars().count() > 22 { label.chars().take(21).chain(['…']).collect() } else { label.clone() }
         };
         let widest =
-            ticks.iter().map(|(_, label)| shown(label).chars().count() as f64 * 11.0 * CHARACTER).fold(0.0, f64::max);
+            ticks.iter().map(|(_, label)| text_width(&shown(label), 11.0)).fold(0.0, f64::max);
         let (base, is_slanted) =
             (TOP + self.height + 15.0, !self.bars.is_empty() && 1.2 * widest * ticks.len() as f64 > RIGHT - LEFT);
         let label = |(x, label): &(f64, String)| {
