@@ -33,19 +33,40 @@ pub fn papers(bench: &Bench) {
     }
 }
 
-/// Networks of the papers' size, from the first three seeds. The integrated method is stopped once it has taken 15 times as long.
+/// One run of each method. The compact one gets a minute, and the integrated one 15 times what that took.
+fn ten_times_faster(bench: &Bench, case: &str, arguments: &str) {
+    let compact = bench.run(&format!("optimize {arguments} --json --time-limit 60"));
+    let plan = compact.json();
+    if plan["status"] != "optimal" {
+        let measured = format!("gap {:.2}% after {:.0} s", 100.0 * number(&plan, "gap"), compact.seconds);
+        return row(case, measured, "10 times", false);
+    }
+    let limit = 15.0 * compact.seconds;
+    let integrated = bench.run(&format!("optimize {arguments} --json --method integrated --time-limit {limit}"));
+    let ratio = integrated.seconds / compact.seconds;
+    let over = if integrated.json()["status"] == "optimal" { "" } else { "over " };
+    let measured =
+        format!("{:.2} s against {over}{:.1} s: {over}{ratio:.1} times", compact.seconds, integrated.seconds);
+    row(case, measured, "10 times", ratio >= 10.0);
+}
+
+/// Other networks of the papers' size. The search's settings were compared on seeds below 20, and on none of the rest.
 pub fn generated(bench: &Bench) {
-    for seed in 1..=3 {
+    for seed in [1, 2, 3, 21, 22, 23] {
         bench.run(&format!("generate --holons 5 --seed {seed} -o small.toml"));
-        let compact = bench.run("optimize small.toml --json");
-        let limit = 15.0 * compact.seconds;
-        let integrated = bench.run(&format!("optimize small.toml --json --method integrated --time-limit {limit}"));
-        let ratio = integrated.seconds / compact.seconds;
-        let over = if integrated.json()["status"] == "optimal" { "" } else { "over " };
-        let measured =
-            format!("{:.2} s against {over}{:.1} s: {over}{ratio:.1} times", compact.seconds, integrated.seconds);
-        let met = ratio >= 10.0 && compact.json()["status"] == "optimal";
-        row(&format!("5 generated holons, seed {seed}"), measured, "10 times", met);
+        ten_times_faster(bench, &format!("5 generated holons, seed {seed}"), "small.toml");
+    }
+    for share in [0.95, 1.05] {
+        let mut scaled = bench.read("five-holons.toml");
+        for holon in scaled["holon"].as_array_mut().unwrap() {
+            holon["load_mw"]
+                .as_array_mut()
+                .unwrap()
+                .iter_mut()
+                .for_each(|mw| *mw = json!(share * mw.as_f64().unwrap()));
+        }
+        bench.write("scaled.json", scaled);
+        ten_times_faster(bench, &format!("five-holons --radial, {share} times the load"), "scaled.json --radial");
     }
 }
 

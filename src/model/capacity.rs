@@ -13,6 +13,13 @@ pub(crate) struct HolonCapacity {
     pub shed: Expression,
 }
 
+impl HolonCapacity {
+    /// The least and the most that its devices' capacity can be, over all commitments.
+    pub fn range_mw(&self) -> [f64; 2] {
+        [0, 1].map(|end| self.devices.iter().map(|device| device.range()[end]).sum())
+    }
+}
+
 pub(crate) struct TieCapacity {
     pub ends: (HolonIndex, HolonIndex),
     pub limit_mw: f64,
@@ -22,6 +29,7 @@ pub(crate) struct TieCapacity {
 
 /// One period of one outage.
 pub(crate) struct Capacity {
+    pub period: usize,
     pub holons: Vec<HolonCapacity>,
     pub ties: Vec<TieCapacity>,
 }
@@ -72,6 +80,7 @@ impl Capacity {
             }
         };
         Self {
+            period: t,
             holons: (0..network.holons.len()).map(holon_capacity).collect(),
             ties: scenario.flows.iter().map(tie_capacity).collect(),
         }

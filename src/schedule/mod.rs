@@ -9,10 +9,12 @@ mod diagnose;
 mod dive;
 mod integrated;
 mod master;
+mod needs;
 mod neighbourhood;
 mod piece;
 mod priced;
 mod search;
+mod small;
 
 pub(crate) use master::{Detail, model_file};
 pub(crate) use priced::{Priced, Terms};

@@ -1,27 +1,34 @@
 //! The master over some of the holons, with everything else held where it is.
 
+use std::collections::BTreeMap;
+
 use good_lp::IntoAffineExpression;
 
 use super::cuts;
 use super::master::Master;
+use super::needs::needs;
 use crate::error::Result;
 use crate::model::Owner;
 use crate::network::HolonIndex;
-use crate::solver::{Budget, Matrix, Outcome, Solution, Solver, Termination, Tree, terms};
+use crate::solver::{Budget, Knapsack, Matrix, Outcome, Proof, Solution, Solver, Termination, Tree, terms};
 
 const CUT_ROUNDS: usize = 8;
+/// Past this size the relaxation takes seconds, and may meet the time limit.
+const LARGE_COLUMNS: usize = 40_000;
 
 pub(super) struct Piece<'a> {
     pub master: &'a Master<'a>,
     /// Sorted.
-    holons: Vec<HolonIndex>,
+    pub holons: Vec<HolonIndex>,
     /// The master's column for each of the piece's.
     pub columns: Vec<usize>,
     pub matrix: Matrix,
+    /// Those that are not held.
     pub binaries: Vec<usize>,
     pub lp: Solver,
     /// Values for all of the master's columns.
     held: Vec<f64>,
+    needs: Vec<Knapsack<'a>>,
 }
 
 impl<'a> Piece<'a> {
@@ -51,6 +58,7 @@ impl<'a> Piece<'a> {
             matrix,
             lp,
             held: held.to_vec(),
+            needs: Vec::new(),
         })
     }
 
@@ -65,9 +73,17 @@ impl<'a> Piece<'a> {
         self.columns.iter().copied().zip(solution.values.iter().copied()).collect()
     }
 
+    /// Prepares the cuts that a choice of ties gives. No tie may leave the piece.
+    pub fn find_needs(&mut self, budget: &Budget) -> Result<()> {
+        self.needs = needs(self.master, &self.holons, budget)?;
+        Ok(())
+    }
+
     /// Solves the relaxation, adding capacity cuts while they raise it.
     pub fn relax(&mut self, budget: &Budget) -> Result<Outcome> {
-        let mut outcome = self.lp.solve_lp(budget)?;
+        let is_large = self.columns.len() > LARGE_COLUMNS;
+        let mut outcome =
+            if is_large { self.lp.solve_large_lp(&self.matrix, budget)? } else { self.lp.solve_lp(budget)? };
         for _ in 0..CUT_ROUNDS {
             let Some(relaxed) = &outcome.solution else { break };
             if self.add_cuts(relaxed)? == 0 {
@@ -94,6 +110,7 @@ impl<'a> Piece<'a> {
             .iter()
             .flatten()
             .flat_map(|capacity| cuts::violated(capacity, &self.holons, &self.held))
+            .chain(self.needs.iter().flat_map(|row| [row.violated(&self.held), row.cut(&self.held)]).flatten())
             .collect();
         for cut in &found {
             let (mut entries, mut least) = (Vec::new(), -cut.constant());
@@ -108,14 +125,22 @@ impl<'a> Piece<'a> {
         Ok(found.len())
     }
 
-    /// Fixes some of the master's columns for the rest of the piece's life.
+    /// Fixes some of the master's binaries, until the piece is released.
     pub fn hold(&mut self, columns: &[(usize, f64)]) -> Result<()> {
-        let own =
-            columns.iter().filter_map(|&(column, value)| Some((self.columns.binary_search(&column).ok()?, value)));
-        own.collect::<Vec<_>>().into_iter().try_for_each(|(column, value)| self.lp.set_bounds(column, value, value))
+        let own: BTreeMap<usize, f64> = columns
+            .iter()
+            .filter_map(|&(column, value)| Some((self.columns.binary_search(&column).ok()?, value)))
+            .collect();
+        self.binaries.retain(|column| !own.contains_key(column));
+        own.into_iter().try_for_each(|(column, value)| self.lp.set_bounds(column, value, value))
     }
 
-    /// Branch and bound on the warm LP, for solutions that beat `best` by its `margin`.
+    pub fn release(&mut self) -> Result<()> {
+        self.binaries = self.matrix.integer_columns().collect();
+        self.binaries.iter().try_for_each(|&column| self.lp.set_bounds(column, 0.0, 1.0))
+    }
+
+    /// A short branch and bound on the warm LP, for solutions that beat `best` by its `margin`.
     pub fn branch(
         &mut self,
         best: Option<Solution>,
@@ -123,6 +148,20 @@ impl<'a> Piece<'a> {
         solves: usize,
         budget: &Budget,
     ) -> Result<Outcome> {
-        Tree::new(&mut self.lp, &self.binaries, best).search(margin, solves, budget)
+        Tree::new(&mut self.lp, &self.binaries, best, &margin).search(solves, budget)
+    }
+
+    /// The same on two cores, set up for a proof. `observer` hears the best objective and the bound.
+    pub fn prove(
+        &mut self,
+        best: Option<Solution>,
+        margin: impl Fn(f64) -> f64,
+        observer: impl Fn(f64, f64),
+        solves: usize,
+        budget: &Budget,
+    ) -> Result<Outcome> {
+        let kinds = self.columns.iter().map(|&column| self.master.decisions[column].subject as usize).collect();
+        let proof = Proof { twin: &mut self.lp.twin()?, kinds, observer: &observer };
+        Tree::new(&mut self.lp, &self.binaries, best, &margin).for_proof(proof).search(solves, budget)
     }
 }

@@ -9,10 +9,12 @@ use super::dive::forests;
 use super::master::{Master, feasible};
 use super::neighbourhood::Improver;
 use super::piece::Piece;
+use super::small::settle;
 use crate::error::Result;
 use crate::network::{HolonIndex, Network};
 use crate::options::Run;
-use crate::solver::{Budget, Effort, Solution};
+use crate::plan::relative_gap;
+use crate::solver::{Budget, Effort, Outcome, Solution};
 
 type ColumnValues = Vec<(usize, f64)>;
 
@@ -20,10 +22,6 @@ type ColumnValues = Vec<(usize, f64)>;
 const SMALL: usize = 8;
 /// Up to this many, a part is rounded in one piece; larger ones in regions of this size.
 const REGION: usize = 25;
-/// The LPs that a small part's own search may solve before HiGHS's takes over.
-const SOLVES: usize = 250;
-/// Past this many columns each LP is slow enough that HiGHS takes over sooner, and past twice as many at once.
-const LEAN_COLUMNS: f64 = 3000.0;
 /// Neighbourhood search ends when two cycles close less than this share of the gap.
 const STALLED: f64 = 0.02;
 
@@ -44,6 +42,13 @@ pub(super) struct Search<'a> {
 
 fn assign(values: &mut [f64], changes: impl IntoIterator<Item = (usize, f64)>) {
     changes.into_iter().for_each(|(column, value)| values[column] = value);
+}
+
+fn relax_part(root: &mut Piece, budget: &Budget) -> Result<Outcome> {
+    if root.holons.len() <= SMALL {
+        root.find_needs(&budget.share(0.5))?;
+    }
+    feasible(root.relax(budget)?)
 }
 
 impl<'a> Search<'a> {
@@ -99,7 +104,7 @@ impl<'a> Search<'a> {
         // On many holons the storage inequalities triple the time and barely move the bound.
         let in_one_piece = holons.len() <= REGION;
         let mut root = Piece::new(self.master, &holons, &values, |column| in_one_piece || !matrix.auxiliary[column])?;
-        let outcome = feasible(root.relax(&run.budget.share(0.6))?)?;
+        let outcome = relax_part(&mut root, &run.budget.share(0.6))?;
         let relaxed = outcome.solution.as_ref().map(|relaxed| root.scatter(relaxed)).unwrap_or_default();
         let mut part = Part { holons, relaxed, bound: outcome.bound.max(root.matrix.trivial_bound()) };
         run.report("rounding the relaxation", f64::INFINITY, f64::NEG_INFINITY);
@@ -114,13 +119,8 @@ impl<'a> Search<'a> {
             assign(&mut values, start.iter().flat_map(|start| root.scatter(start)).chain(ties.iter().copied()));
         }
         let mut best = start.filter(|_| in_one_piece).map(|start| root.dive(start, &run.budget)).transpose()?.flatten();
-        if part.holons.len() <= SMALL && ties.is_empty() && root.columns.len() as f64 <= 2.0 * LEAN_COLUMNS {
-            // The constant is shared out by holons, so that the parts' margins add up to the whole one.
-            let offset = matrix.offset * part.holons.len() as f64 / self.network.holons.len() as f64;
-            let solves = (SOLVES as f64 * (LEAN_COLUMNS / root.columns.len() as f64).min(1.0).powi(2)) as usize;
-            let searched =
-                feasible(root.branch(best, |objective| run.gap * (objective + offset).abs(), solves, &run.budget)?)?;
-            (part.bound, best) = (part.bound.max(searched.bound), searched.solution);
+        if part.holons.len() <= SMALL {
+            (best, part.bound) = settle(&mut root, best, part.bound, run)?;
         }
         let found = match best {
             Some(best) => Some(root.scatter(&best)),
@@ -163,7 +163,7 @@ impl<'a> Search<'a> {
     }
 
     fn is_within(&self, gap: f64) -> bool {
-        self.best.is_some() && crate::plan::relative_gap(self.objective(), self.bound()) <= gap
+        self.best.is_some() && relative_gap(self.objective(), self.bound()) <= gap
     }
 
     /// Goes on until the gap is proven or the budget is spent.
@@ -189,9 +189,9 @@ impl<'a> Search<'a> {
                 if count == 1 {
                     run.report("proving the bound", objective, bound);
                 }
-                count == 1 && objective.is_finite() && crate::plan::relative_gap(objective, bound) <= run.gap
+                count == 1 && objective.is_finite() && relative_gap(objective, bound) <= run.gap
             };
-            feasible(root.relax(&run.budget)?)?;
+            relax_part(&mut root, &run.budget)?;
             let effort = Effort { absolute_gap: margin, observer: Some(&observer), ..Effort::default() };
             let outcome = feasible(root.lp.solve_mip(start, effort, &run.budget)?)?;
             part.bound = part.bound.max(outcome.bound);

@@ -62,7 +62,7 @@ impl Lexicographic {
         let margin = if whole { 1.0 - 1e-4 } else { EQUAL };
         let solves = if self.binaries.len() <= FEW_BINARIES { SEARCH_SOLVES } else { 1 };
         let searched =
-            Tree::new(&mut self.solver, &self.binaries, best).search(|_| margin, solves, &Budget::unlimited())?;
+            Tree::new(&mut self.solver, &self.binaries, best, &|_| margin).search(solves, &Budget::unlimited())?;
         (best, self.bound) = (searched.solution, searched.bound);
         if searched.termination == Termination::Stopped {
             self.round_up(&mut best)?;

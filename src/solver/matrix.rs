@@ -2,6 +2,7 @@
 
 /// A row without free columns holds if it is violated by no more than this.
 pub(super) const ROW_TOLERANCE: f64 = 1e-6;
+const DUAL_TOLERANCE: f64 = 1e-9;
 
 /// Minimise `offset + cost · x` within bounds on the columns and on the rows.
 #[derive(Clone, Debug, Default)]
@@ -84,9 +85,27 @@ impl Matrix {
 
     /// The objective with each column at its cheaper bound: a weak bound that needs no solve.
     pub fn trivial_bound(&self) -> f64 {
-        let cheapest =
-            |(column, &cost): (usize, &f64)| cost * if cost > 0.0 { self.lower[column] } else { self.upper[column] };
-        self.offset + self.cost.iter().enumerate().filter(|(_, cost)| **cost != 0.0).map(cheapest).sum::<f64>()
+        self.dual_bound(&[])
+    }
+
+    /// The Lagrangian bound that any prices on the first rows give.
+    pub fn dual_bound(&self, prices: &[f64]) -> f64 {
+        let (mut bound, mut reduced) = (self.offset, self.cost.clone());
+        for (row, &price) in prices.iter().enumerate().take(self.rows()) {
+            let side = if price > 0.0 { self.row_lower[row] } else { self.row_upper[row] };
+            if side.is_finite() {
+                bound += price * side;
+                self.row(row).for_each(|(column, value)| reduced[column] -= price * value);
+            }
+        }
+        for (column, cost) in reduced.into_iter().enumerate() {
+            let cheapest = if cost > 0.0 { self.lower[column] } else { self.upper[column] };
+            // A basic column's reduced cost is zero only up to rounding.
+            if cheapest.is_finite() || cost.abs() > DUAL_TOLERANCE {
+                bound += cost * cheapest;
+            }
+        }
+        bound
     }
 
     /// The program over the sorted columns `free`, with the others held at `values`.
@@ -116,5 +135,20 @@ impl Matrix {
             entries.clear();
         }
         part
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Minimise 1 + 2x + 3y with x + y ≥ 4, x ≤ 3 and y unlimited: 10, at a price of 3.
+    #[test]
+    fn any_price_gives_a_bound_and_the_right_one_the_optimum() {
+        let mut matrix = Matrix { offset: 1.0, ..Matrix::default() };
+        let (x, y) = (matrix.push_column(0.0, 3.0, false, 2.0), matrix.push_column(0.0, f64::INFINITY, false, 3.0));
+        matrix.push_row(4.0, f64::INFINITY, [(x, 1.0), (y, 1.0)]);
+        let bounds = [-1.0, 0.0, 1.0, 2.5, 3.0, 3.5].map(|price| matrix.dual_bound(&[price]));
+        assert_eq!(bounds, [1.0, 1.0, 5.0, 9.5, 10.0, f64::NEG_INFINITY]);
     }
 }

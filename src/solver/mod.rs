@@ -20,7 +20,7 @@ pub(crate) use lexicographic::Lexicographic;
 pub(crate) use matrix::Matrix;
 pub(crate) use program::{Program, constant, evaluate, terms, weighted};
 pub(crate) use rounding::{Choice, Knapsack};
-pub(crate) use tree::Tree;
+pub(crate) use tree::{Proof, Tree};
 pub(crate) use write::ModelFormat;
 
 /// A value this close to a whole number is one.

@@ -2,7 +2,7 @@
 
 use good_lp::Expression;
 
-use super::evaluate;
+use super::{constant, evaluate, weighted};
 
 /// States of which exactly one holds, each with an amount and a 0/1 indicator.
 #[derive(Clone)]
@@ -14,6 +14,14 @@ impl Choice {
         let mut states: Vec<_> = states.into_iter().collect();
         states.push((0.0, states.iter().fold(Expression::from(1.0), |rest, (_, indicator)| rest - indicator)));
         Self(states)
+    }
+
+    /// The least and the greatest amount among the states that can hold.
+    pub fn range(&self) -> [f64; 2] {
+        let possible = self.0.iter().filter(|(_, indicator)| constant(indicator) != Some(0.0));
+        possible.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], &(amount, _)| {
+            [least.min(amount), most.max(amount)]
+        })
     }
 }
 
@@ -49,6 +57,12 @@ impl Rounding {
 }
 
 impl Knapsack<'_> {
+    /// The row itself as `expression ≥ 0`, if `values` violate it.
+    pub fn violated(&self, values: &[f64]) -> Option<Expression> {
+        let states = self.choices.iter().flat_map(|choice| &choice.0).map(|(amount, state)| (*amount, state));
+        Some(weighted(states) + &self.slack - self.need).filter(|row| evaluate(row, values) < -1e-5)
+    }
+
     /// A valid `expression ≥ 0` that `values` violate, if one is found.
     pub fn cut(&self, values: &[f64]) -> Option<Expression> {
         const LEAST_VIOLATION: f64 = 0.02;

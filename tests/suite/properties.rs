@@ -87,6 +87,32 @@ fn the_three_methods_agree_even_where_the_compact_master_alone_is_wrong() {
     assert!(corrected >= 3, "the first master was wrong on only {corrected} networks");
 }
 
+/// The compact method derives cuts from the rules on ties, and the integrated one has none.
+#[test]
+fn cuts_from_the_choice_of_ties_keep_the_optimum() {
+    let mut restricted = 0;
+    for seed in 200..320 {
+        let mut file = random::network(seed);
+        if file["holon"].as_array().unwrap().len() < 3 {
+            continue;
+        }
+        let meshed = optimum(&file, exact().radial(false));
+        file["islanding"]["radial"] = (seed % 4 != 0).into();
+        file["islanding"]["reswitching"] = (seed % 3 == 0).into();
+        if seed % 2 == 0 {
+            file["islanding"]["max_switches"] = (2 + seed % 3).into();
+        }
+        let [compact, integrated] =
+            [Method::Compact, Method::Integrated].map(|method| optimum(&file, exact().method(method)));
+        assert!(
+            compact == integrated || (compact - integrated).abs() < TOLERANCE,
+            "seed {seed}: {compact}, {integrated}"
+        );
+        restricted += usize::from(integrated.is_finite() && integrated > meshed + 0.01);
+    }
+    assert!(restricted >= 10, "the rules on ties cost something on only {restricted} networks");
+}
+
 #[test]
 fn the_number_of_threads_changes_nothing() {
     for seed in 0..8 {

@@ -233,8 +233,7 @@ impl Chart {
         let shown = |label: &String| {
             if label.chars().count() > 22 { label.chars().take(21).chain(['…']).collect() } else { label.clone() }
         };
-        let widest =
-            ticks.iter().map(|(_, label)| text_width(&shown(label), 11.0)).fold(0.0, f64::max);
+        let widest = ticks.iter().map(|(_, label)| text_width(&shown(label), 11.0)).fold(0.0, f64::max);
         let (base, is_slanted) =
             (TOP + self.height + 15.0, !self.bars.is_empty() && 1.2 * widest * ticks.len() as f64 > RIGHT - LEFT);
         let label = |(x, label): &(f64, String)| {

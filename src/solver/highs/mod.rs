@@ -3,11 +3,15 @@
 //! Every call passes the pointer that `highs::Model` owns, and slices whose lengths are the
 //! counts passed beside them or the model's own dimensions.
 
+mod warm;
+
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::ptr::null_mut;
 
 use highs::{HighsOptionValue, Model, RowProblem};
 use highs_sys as sys;
+
+pub(super) use warm::Basis;
 
 use super::{Budget, Matrix};
 use crate::error::{Error, Result};
@@ -77,6 +81,8 @@ const SMALL_LP_COLUMNS: usize = 3000;
 const SIMPLEX_INTERRUPT: c_int = 1;
 const IPM_INTERRUPT: c_int = 2;
 const MIP_INTERRUPT: c_int = 6;
+const DEVEX: c_int = 1;
+const STEEPEST_EDGE: c_int = 2;
 const ROW_WISE: c_int = 2;
 const SOLUTION_FEASIBLE: c_int = 2;
 
@@ -154,13 +160,28 @@ impl Solver {
         solver.set("mip_allow_cut_separation_at_nodes", false)?;
         // Scaling and steepest-edge weights are redone at each re-solve, and cost more than they save.
         solver.set("simplex_scale_strategy", 0)?;
-        solver.set("simplex_dual_edge_weight_strategy", 1)?;
+        solver.set("simplex_dual_edge_weight_strategy", DEVEX)?;
         Ok(solver)
     }
 
     /// A lean solver for a program that takes few iterations, such as an outage under a fixed schedule.
     pub fn brief(matrix: &Matrix) -> Result<Self> {
         Ok(Self { presolves_lp: matrix.columns() > SMALL_LP_COLUMNS, ..Self::lean(matrix)? })
+    }
+
+    /// The first solve of a lean solver whose relaxation is large.
+    ///
+    /// Steepest-edge weights cost nothing to set up from a cold start, and save two thirds of the
+    /// time. Without presolve, a solve that is stopped leaves duals that give a bound.
+    pub fn solve_large_lp(&mut self, matrix: &Matrix, budget: &Budget) -> Result<Outcome> {
+        self.presolves_lp = false;
+        self.set("simplex_dual_edge_weight_strategy", STEEPEST_EDGE)?;
+        let mut outcome = self.solve_lp(budget)?;
+        self.set("simplex_dual_edge_weight_strategy", DEVEX)?;
+        if outcome.termination == Termination::Stopped {
+            outcome.bound = matrix.dual_bound(&self.row_duals());
+        }
+        Ok(outcome)
     }
 
     fn pointer(&mut self) -> *mut c_void {
@@ -315,7 +336,9 @@ impl Solver {
         let termination = match status {
             sys::MODEL_STATUS_OPTIMAL => Termination::Optimal,
             // Every program here is bounded.
-            sys::MODEL_STATUS_INFEASIBLE | sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => {
+            sys::MODEL_STATUS_INFEASIBLE
+            | sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE
+            | sys::MODEL_STATUS_OBJECTIVE_BOUND => {
                 return Ok(unsolved(Termination::Infeasible));
             }
             sys::MODEL_STATUS_REACHED_TIME_LIMIT
@@ -345,7 +368,7 @@ impl Solver {
         Solution { objective, values }
     }
 
-    /// The objective's rate of change with each row's bound, after an optimal [`Self::solve_lp`].
+    /// The objective's rate of change with each row's bound, at the last basis of [`Self::solve_lp`].
     pub fn row_duals(&mut self) -> Vec<f64> {
         let mut duals = vec![0.0; self.model.num_rows()];
         // SAFETY: `duals` has one entry a row, and HiGHS skips null outputs.
