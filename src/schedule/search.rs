@@ -9,7 +9,7 @@ use super::dive::forests;
 use super::master::{Master, feasible};
 use super::neighbourhood::Improver;
 use super::piece::Piece;
-use super::small::settle;
+use super::small::{is_lean, settle};
 use crate::error::Result;
 use crate::network::{HolonIndex, Network};
 use crate::options::Run;
@@ -192,6 +192,10 @@ impl<'a> Search<'a> {
                 count == 1 && objective.is_finite() && relative_gap(objective, bound) <= run.gap
             };
             relax_part(&mut root, &run.budget)?;
+            // Our own search has failed on it, so it is hard.
+            if part.holons.len() <= SMALL && is_lean(&root) {
+                root.lp.expect_long_search()?;
+            }
             let effort = Effort { absolute_gap: margin, observer: Some(&observer), ..Effort::default() };
             let outcome = feasible(root.lp.solve_mip(start, effort, &run.budget)?)?;
             part.bound = part.bound.max(outcome.bound);

@@ -15,6 +15,11 @@ const FAR: f64 = 0.02;
 /// Past this many columns each LP is slow enough that HiGHS takes over sooner, and past twice as many at once.
 const LEAN_COLUMNS: f64 = 3000.0;
 
+/// Whether its LPs are quick enough for our own search.
+pub(super) fn is_lean(root: &Piece) -> bool {
+    root.columns.len() as f64 <= 2.0 * LEAN_COLUMNS
+}
+
 /// Improves on a rounded `start` and on the relaxation's `bound`. `root` may hold its ties.
 pub(super) fn settle(
     root: &mut Piece,
@@ -22,8 +27,7 @@ pub(super) fn settle(
     bound: f64,
     run: &Run,
 ) -> Result<(Option<Solution>, f64)> {
-    let size = root.columns.len() as f64 / LEAN_COLUMNS;
-    if size > 2.0 {
+    if !is_lean(root) {
         return Ok((start, bound));
     }
     // The constant is shared out by holons, so that the parts' margins add up to the whole one.
@@ -37,6 +41,7 @@ pub(super) fn settle(
     }
     let is_far = |start: &Solution| relative_gap(start.objective + offset, bound + offset) > FAR;
     let share = if start.as_ref().is_none_or(is_far) { 0.1 } else { 1.0 };
+    let size = root.columns.len() as f64 / LEAN_COLUMNS;
     let solves = (share * SOLVES as f64 / size.max(1.0).powi(2)) as usize;
     let observer = |objective: f64, bound: f64| {
         if own == all {

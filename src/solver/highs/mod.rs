@@ -169,6 +169,12 @@ impl Solver {
         Ok(Self { presolves_lp: matrix.columns() > SMALL_LP_COLUMNS, ..Self::lean(matrix)? })
     }
 
+    /// Turns restarts and strong branching back on, which pay on a small program with a large tree.
+    pub fn expect_long_search(&mut self) -> Result<()> {
+        self.set("mip_allow_restart", true)?;
+        self.set("mip_pscost_minreliable", 4)
+    }
+
     /// The first solve of a lean solver whose relaxation is large.
     ///
     /// Steepest-edge weights cost nothing to set up from a cold start, and save two thirds of the
