@@ -1,0 +1,82 @@
+//! What all the series of one network file share.
+
+use std::cell::{OnceCell, RefCell};
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::found::Found;
+use super::request::Request;
+use super::sheet::Sheet;
+use super::timeline::Anchor;
+use crate::error::{Error, Problem};
+use crate::input::horizon::Calendar;
+use crate::input::source::Source;
+use crate::network::Horizon;
+
+/// What a series is read against.
+pub(in crate::input) struct Context {
+    pub(super) calendar: Calendar,
+    /// Each is parsed once, however many series use it.
+    sheets: RefCell<HashMap<SheetName, Rc<Sheet>>>,
+    /// The first file with times, where the horizon leaves open how files are placed.
+    first_anchored: OnceCell<AnchoredFile>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct SheetName {
+    file: String,
+    sheet: Option<String>,
+}
+
+struct AnchoredFile {
+    name: String,
+    anchor: Anchor,
+}
+
+impl Context {
+    pub fn new(calendar: Calendar) -> Self {
+        Self { calendar, sheets: RefCell::default(), first_anchored: OnceCell::new() }
+    }
+
+    pub fn horizon(&self) -> &Horizon {
+        &self.calendar.horizon
+    }
+
+    pub(super) fn sheet(&self, network_file: &Source, request: &Request) -> Found<Rc<Sheet>> {
+        let name = SheetName { file: request.file.to_owned(), sheet: request.sheet.clone() };
+        if let Some(sheet) = self.sheets.borrow().get(&name) {
+            return Ok(Rc::clone(sheet));
+        }
+        let bytes = network_file.beside(request.file).map_err(unreadable)?;
+        let sheet = Rc::new(Sheet::read(&bytes, request.sheet.as_deref())?);
+        self.sheets.borrow_mut().insert(name, Rc::clone(&sheet));
+        Ok(sheet)
+    }
+
+    /// Files that were placed differently would be out of step with each other.
+    pub(super) fn check_in_step(&self, file: &str, anchor: Anchor) -> Found<()> {
+        let first = self.first_anchored.get_or_init(|| AnchoredFile { name: file.to_owned(), anchor });
+        if first.anchor == anchor {
+            return Ok(());
+        }
+        let other = &first.name;
+        Err(match first.anchor {
+            Anchor::FirstRow { .. } => {
+                Problem::new(format!("it begins at another time than {other}"), "add `start` to [horizon]")
+            }
+            Anchor::Offset(_) => {
+                Problem::new(format!("its clock differs from that of {other}"), "add `timezone` to [horizon]")
+            }
+        })
+    }
+}
+
+fn unreadable(error: Error) -> Problem {
+    match error {
+        Error::Input(problems) => {
+            let problem = &problems[0];
+            Problem::new(&problem.cause, format!("{}; it is relative to the network file", problem.fix))
+        }
+        error => Problem::new(error.to_string(), "check the file's permissions"),
+    }
+}

@@ -1,0 +1,152 @@
+//! Rows as intervals of time.
+
+use std::collections::{BTreeMap, HashSet};
+
+use jiff::tz::{AmbiguousOffset, TimeZone};
+
+use super::civil::{self, DAY};
+use super::dates::LocalTime;
+use super::found::{Found, at_line};
+use super::request::Marks;
+use super::row::Row;
+use super::zone::offset_at;
+use crate::error::Problem;
+
+/// The fewest equal spacings in a row that are a change of step, and not a series of gaps.
+const MIN_RUN_OF_NEW_STEP: usize = 12;
+
+#[derive(Clone, Copy)]
+pub(super) struct Slot<'a> {
+    pub row: &'a Row,
+    /// Seconds from 1970, in UTC where the file's zone is known.
+    pub start: i64,
+    pub seconds: i64,
+    /// How far the file's clock is ahead of `start`.
+    pub offset: i64,
+}
+
+impl Slot<'_> {
+    pub fn end(&self) -> i64 {
+        self.start + self.seconds
+    }
+
+    pub fn middle(&self) -> f64 {
+        self.start as f64 + self.seconds as f64 / 2.0
+    }
+
+    pub fn start_on_clock(&self) -> i64 {
+        self.start + self.offset
+    }
+}
+
+/// The rows in order of time, with no lengths yet. An empty row may be at a time that the clock skips.
+pub(super) fn place<'a>(
+    times: &[LocalTime<'a>],
+    zone: Option<&TimeZone>,
+    are_counted: bool,
+    is_empty: &dyn Fn(&Row) -> bool,
+) -> Found<Vec<Slot<'a>>> {
+    let mut slots = Vec::with_capacity(times.len());
+    let mut seen_once = HashSet::new();
+    for time in times {
+        // Periods that are counted from midnight keep its offset all day.
+        let on_clock = if are_counted { time.midnight } else { time.on_clock() };
+        let offset = match (time.offset, zone) {
+            (Some(offset), _) => offset,
+            (None, None) => 0,
+            (None, Some(zone)) => match offset_at(zone, on_clock) {
+                AmbiguousOffset::Unambiguous { offset } => offset.seconds().into(),
+                // Of two rows with the time that the clock repeats, the first is the earlier.
+                AmbiguousOffset::Fold { before, after } => {
+                    let is_first = seen_once.insert(time.on_clock());
+                    i64::from(if is_first { before.seconds() } else { after.seconds() })
+                }
+                AmbiguousOffset::Gap { .. } if is_empty(time.row) => continue,
+                AmbiguousOffset::Gap { .. } => return Err(skipped_time(time.row, on_clock)),
+            },
+        };
+        slots.push(Slot { row: time.row, start: time.on_clock() - offset, seconds: 0, offset });
+    }
+    slots.sort_by_key(|slot| slot.start);
+    Ok(slots)
+}
+
+fn skipped_time(row: &Row, on_clock: i64) -> Problem {
+    at_line(
+        row.line,
+        format!("it has a value at {}, which the clock skips in this time zone", civil::to_text(on_clock)),
+        "set this series' `timezone`: \"standard\" if it ignores daylight saving, or \"UTC\"",
+    )
+}
+
+/// Gives each row its length. `default_step` serves a file that has only one time and no `stated_step`.
+pub(super) fn set_lengths(slots: &mut [Slot], marks: Marks, stated_step: Option<i64>, default_step: i64) {
+    let spacings: Vec<i64> = slots.array_windows().map(|[slot, next]| next.start - slot.start).collect();
+    let usual_step = stated_step.or_else(|| commonest(&spacings)).unwrap_or(default_step);
+
+    // A file may change its step. Any other spacing that is longer than the step leaves a gap.
+    let mut step = usual_step;
+    let mut lengths = Vec::with_capacity(slots.len());
+    for run in spacings.chunk_by(|a, b| a == b) {
+        let spacing = run[0];
+        if spacing == usual_step || (stated_step.is_none() && is_new_step(run)) {
+            step = spacing;
+        }
+        let length = if spacing > 0 { step.min(spacing) } else { step };
+        lengths.extend(std::iter::repeat_n(length, run.len()));
+    }
+
+    // There is one spacing fewer than rows.
+    match marks {
+        Marks::Start => lengths.push(step),
+        Marks::End => lengths.insert(0, lengths.first().copied().unwrap_or(step)),
+    }
+    for (slot, seconds) in slots.iter_mut().zip(lengths) {
+        slot.seconds = seconds;
+        if marks == Marks::End {
+            slot.start -= seconds;
+        }
+    }
+}
+
+/// Of those above zero; the shortest, if several are as common.
+fn commonest(spacings: &[i64]) -> Option<i64> {
+    let mut counts: BTreeMap<i64, usize> = BTreeMap::new();
+    for &spacing in spacings.iter().filter(|&&spacing| spacing > 0) {
+        *counts.entry(spacing).or_default() += 1;
+    }
+    counts.into_iter().rev().max_by_key(|&(_, count)| count).map(|(spacing, _)| spacing)
+}
+
+/// Whether equal spacings last a day, or within two steps of one.
+fn is_new_step(run: &[i64]) -> bool {
+    run.len() >= MIN_RUN_OF_NEW_STEP && run[0] * (run.len() as i64 + 2) >= DAY
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::series::civil::{HOUR, MINUTE};
+
+    /// The minutes that rows stamped at these minutes cover.
+    fn spans(stamps: impl IntoIterator<Item = i64>, marks: Marks) -> Vec<std::ops::Range<i64>> {
+        let row = Row { line: 1, record: Default::default() };
+        let slot = |minute| Slot { row: &row, start: minute * MINUTE, seconds: 0, offset: 0 };
+        let mut slots: Vec<Slot> = stamps.into_iter().map(slot).collect();
+        set_lengths(&mut slots, marks, None, HOUR);
+        slots.iter().map(|slot| slot.start / MINUTE..slot.end() / MINUTE).collect()
+    }
+
+    #[test]
+    fn a_missing_row_leaves_a_gap() {
+        assert_eq!(spans([0, 15, 45, 60], Marks::Start), [0..15, 15..30, 45..60, 60..75]);
+        assert_eq!(spans([15, 30, 60, 75], Marks::End), [0..15, 15..30, 45..60, 60..75]);
+    }
+
+    #[test]
+    fn a_step_that_lasts_a_day_is_no_gap() {
+        let hours = (0..24).map(|hour| 60 * hour);
+        let quarters = (0..96).map(|quarter| 1440 + 15 * quarter);
+        assert_eq!(spans(hours.chain(quarters), Marks::Start)[23..25], [1380..1440, 1440..1455]);
+    }
+}
