@@ -38,9 +38,38 @@ impl Budget {
         Self::new(deadline, self.interrupt.clone())
     }
 
-    /// A budget that ends `reserve` earlier.
-    pub fn keeping(&self, reserve: Duration) -> Self {
-        let deadline = self.remaining().map(|left| Instant::now() + left.saturating_sub(reserve));
+    /// A budget that ends earlier, and so keeps `time` for what follows.
+    pub fn keeping(&self, time: Duration) -> Self {
+        let deadline = self.remaining().map(|left| Instant::now() + left.saturating_sub(time));
         Self::new(deadline, self.interrupt.clone())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HOUR: Duration = Duration::from_secs(3600);
+
+    fn minutes_left(budget: &Budget) -> f64 {
+        (budget.remaining().unwrap().as_secs_f64() / 60.0).round()
+    }
+
+    #[test]
+    fn a_part_of_a_budget_ends_sooner() {
+        let budget = Budget::new(Some(Instant::now() + HOUR), None);
+        assert_eq!(minutes_left(&budget.share(0.25)), 15.0);
+        assert_eq!(minutes_left(&budget.share(2.0)), 60.0);
+        assert_eq!(minutes_left(&budget.keeping(HOUR / 3)), 40.0);
+        assert!(budget.keeping(2 * HOUR).is_spent());
+    }
+
+    #[test]
+    fn a_part_of_a_budget_without_a_deadline_ends_only_by_an_interrupt() {
+        let interrupt = Arc::new(AtomicBool::new(false));
+        let part = Budget::new(None, Some(Arc::clone(&interrupt))).share(0.0);
+        assert!(!part.is_spent());
+        interrupt.store(true, Ordering::Relaxed);
+        assert!(part.is_spent());
     }
 }

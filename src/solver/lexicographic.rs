@@ -5,20 +5,30 @@
 
 use good_lp::{Expression, IntoAffineExpression};
 
-use super::{Budget, Effort, INTEGER_TOLERANCE, Matrix, Solution, Solver, Termination, Tree, evaluate, terms};
+use super::budget::Budget;
+use super::column::{Assignment, Bounds, Column, INTEGER_TOLERANCE, Term, is_fractional};
+use super::expression::{evaluate, terms};
+use super::highs::{Effort, Solver};
+use super::matrix::Matrix;
+use super::outcome::{Outcome, Solution, Termination};
+use super::tree::Tree;
 use crate::error::Result;
 
-/// The most binaries, and LPs, for which the search on the warm LP is tried.
+/// With more binaries than this, the search on the warm LP goes no further than its root.
 const FEW_BINARIES: usize = 16;
+/// The LPs that it may solve before HiGHS's search takes over.
 const SEARCH_SOLVES: usize = 400;
 /// Objectives this close are equal.
 const EQUAL: f64 = 1e-7;
+/// An objective that is always whole can only improve by one, less some room for rounding.
+const WHOLE_STEP: f64 = 1.0 - 1e-4;
 
 pub(crate) struct Lexicographic {
     solver: Solver,
-    binaries: Vec<usize>,
+    /// Those that are not fixed, sorted.
+    binaries: Vec<Column>,
     /// The rows that hold earlier objectives at their optima.
-    held: Vec<usize>,
+    held_rows: Vec<usize>,
     /// The most nodes that HiGHS may spend on one objective.
     max_nodes: Option<i32>,
     /// The best values so far, which satisfy every held row.
@@ -32,11 +42,10 @@ pub(crate) struct Lexicographic {
 impl Lexicographic {
     /// Every integer column of `matrix` must be binary.
     pub fn new(matrix: &Matrix, max_nodes: Option<i32>) -> Result<Self> {
-        let binaries = matrix.integer_columns().collect();
         Ok(Self {
             solver: Solver::brief(matrix)?,
-            binaries,
-            held: Vec::new(),
+            binaries: matrix.integer_columns().collect(),
+            held_rows: Vec::new(),
             max_nodes,
             values: None,
             proven: true,
@@ -49,78 +58,115 @@ impl Lexicographic {
     /// Returns the minimum, or `None` if no solution is known. The budget bounds only HiGHS's
     /// mixed-integer search, so that there is an answer even when no time is left.
     pub fn minimise(&mut self, objective: &Expression, slack: f64, budget: &Budget) -> Result<Option<f64>> {
-        let entries = terms(objective);
-        if entries.is_empty() && self.values.is_some() {
+        let costs = terms(objective);
+        if costs.is_empty() && self.values.is_some() {
             self.bound = objective.constant();
             return Ok(Some(self.bound));
         }
-        self.solver.set_objective(objective.constant(), &entries)?;
-        let mut best = self.values.take().map(|values| Solution { objective: evaluate(objective, &values), values });
-        // Whole coefficients on binaries alone let a fractional bound round up.
-        let whole =
-            entries.iter().all(|&(column, value)| value.fract() == 0.0 && self.binaries.binary_search(&column).is_ok());
-        let margin = if whole { 1.0 - 1e-4 } else { EQUAL };
-        let solves = if self.binaries.len() <= FEW_BINARIES { SEARCH_SOLVES } else { 1 };
-        let searched =
-            Tree::new(&mut self.solver, &self.binaries, best, &|_| margin).search(solves, &Budget::unlimited())?;
-        (best, self.bound) = (searched.solution, searched.bound);
-        if searched.termination == Termination::Stopped {
-            self.round_up(&mut best)?;
+        self.solver.set_objective(objective.constant(), &costs)?;
+        let known = self.values.take().map(|values| Solution { objective: evaluate(objective, &values), values });
+        let margin = if self.is_always_whole(&costs) { WHOLE_STEP } else { EQUAL };
+        let outcome = self.search(known, margin, budget)?;
+        self.bound = outcome.bound;
+        self.proven &= outcome.termination != Termination::Stopped;
 
-            let effort = Effort { absolute_gap: margin, max_nodes: self.max_nodes, ..Effort::default() };
-            let outcome = self.solver.solve_mip(best, effort, budget)?;
-            self.proven &= outcome.termination != Termination::Stopped;
-            (best, self.bound) = (outcome.solution, self.bound.max(outcome.bound));
-        }
-        let Some(best) = best else { return Ok(None) };
+        let Some(best) = outcome.solution else { return Ok(None) };
         self.hold(objective, best.objective + slack)?;
         self.values = Some(best.values);
         Ok(Some(best.objective))
+    }
+
+    /// Whether these are whole coefficients on binaries alone.
+    fn is_always_whole(&self, costs: &[Term]) -> bool {
+        costs.iter().all(|(column, cost)| cost.fract() == 0.0 && self.binaries.binary_search(column).is_ok())
+    }
+
+    /// Searches on the warm LP, and with HiGHS if that proves nothing.
+    fn search(&mut self, known: Option<Solution>, margin: f64, budget: &Budget) -> Result<Outcome> {
+        let max_solves = if self.binaries.len() <= FEW_BINARIES { SEARCH_SOLVES } else { 1 };
+        let margin_at = |_| margin;
+        let tree = Tree::new(&mut self.solver, &self.binaries, known, &margin_at);
+        let warm = tree.search(max_solves, &Budget::unlimited())?;
+        if warm.termination != Termination::Stopped {
+            return Ok(warm);
+        }
+        let start = Solution::better(warm.solution, self.round_up()?);
+        let effort = Effort { absolute_gap: margin, max_nodes: self.max_nodes, ..Effort::default() };
+        let outcome = self.solver.solve_mip(start, effort, budget)?;
+        Ok(Outcome { bound: warm.bound.max(outcome.bound), ..outcome })
+    }
+
+    /// The relaxation with its fractions rounded up, which is often feasible and fairly good.
+    fn round_up(&mut self) -> Result<Option<Solution>> {
+        let Some(relaxed) = self.solver.solve_lp(&Budget::unlimited())?.solution else { return Ok(None) };
+        let rounded_up = |&column: &Column| {
+            let value = f64::from(relaxed.values[column] > INTEGER_TOLERANCE);
+            Assignment { column, value }
+        };
+        let binaries: Vec<Assignment> = self.binaries.iter().map(rounded_up).collect();
+        self.solver.solve_fixed(&binaries)
     }
 
     /// Keeps `objective` at or below `most` from now on.
     pub fn hold(&mut self, objective: &Expression, most: f64) -> Result<()> {
         let entries = terms(objective);
         if !entries.is_empty() {
-            self.held.push(self.solver.add_row(f64::NEG_INFINITY, most - objective.constant(), &entries)?);
+            let row = self.solver.add_row(f64::NEG_INFINITY, most - objective.constant(), &entries)?;
+            self.held_rows.push(row);
         }
         Ok(())
     }
 
     /// Starts from these values of binaries, with the rest chosen to minimise `objective`,
     /// if the other binaries then come out whole.
-    pub fn seed(&mut self, objective: &Expression, binaries: &[(usize, f64)]) -> Result<()> {
+    pub fn seed(&mut self, objective: &Expression, binaries: &[(Column, f64)]) -> Result<()> {
         self.solver.set_objective(objective.constant(), &terms(objective))?;
-        let values = self.solver.solve_with(binaries, &Budget::unlimited())?.map(|solution| solution.values);
-        self.values = values.filter(|values| !self.binaries.iter().any(|&column| super::is_fractional(values[column])));
+        let binaries: Vec<Assignment> = binaries.iter().map(|&(column, value)| Assignment { column, value }).collect();
+        let values = self.solver.solve_fixed(&binaries)?.map(|solution| solution.values);
+        self.values = values.filter(|values| !self.binaries.iter().any(|&column| is_fractional(values[column])));
         Ok(())
     }
 
-    /// Tries the relaxation with its fractions rounded up, which is often feasible and fairly good.
-    fn round_up(&mut self, best: &mut Option<Solution>) -> Result<()> {
-        let Some(relaxed) = self.solver.solve_with(&[], &Budget::unlimited())? else { return Ok(()) };
-        let rounded = |&column: &usize| (column, f64::from(relaxed.values[column] > INTEGER_TOLERANCE));
-        let rounded =
-            self.solver.solve_with(&self.binaries.iter().map(rounded).collect::<Vec<_>>(), &Budget::unlimited())?;
-        *best = Solution::better(best.take(), rounded);
-        Ok(())
-    }
-
-    pub fn fix(&mut self, binary: usize, value: f64) -> Result<()> {
+    pub fn fix(&mut self, binary: Column, value: f64) -> Result<()> {
         self.binaries.retain(|&column| column != binary);
-        self.solver.set_bounds(binary, value, value)
+        self.solver.fix(binary, value)
     }
 
     /// Fixes the binaries at the best values and forgets the objectives, leaving a linear program.
     pub fn fix_binaries(&mut self) -> Result<()> {
         if let Some(values) = self.values.take() {
-            for column in std::mem::take(&mut self.binaries) {
-                self.fix(column, values[column].round())?;
+            for column in self.binaries.drain(..) {
+                self.solver.fix(column, values[column].round())?;
             }
         }
-        for row in std::mem::take(&mut self.held) {
-            self.solver.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY)?;
+        for row in self.held_rows.drain(..) {
+            self.solver.set_row_bounds(row, Bounds::FREE)?;
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solver::{Program, weighted};
+
+    /// At least 2.5 of these ties must close, so three do. The later objective would close them all.
+    #[test]
+    fn a_later_objective_only_breaks_the_ties_of_an_earlier_one() {
+        for count in [5, FEW_BINARIES + 4] {
+            let mut program = Program::default();
+            let ties: Vec<Expression> = (0..count).map(|_| program.binary(format_args!("tie"))).collect();
+            let closed: Expression = ties.iter().sum();
+            program.at_least(closed.clone(), 2.5, format_args!("need"));
+            let preference = weighted(ties.iter().enumerate().map(|(rank, tie)| (rank as f64 - 100.0, tie)));
+
+            let mut search = Lexicographic::new(&program.matrix, None).unwrap();
+            let mut minimise = |objective| search.minimise(objective, 0.0, &Budget::unlimited()).unwrap().unwrap();
+            assert!((minimise(&closed) - 3.0).abs() < 1e-6);
+            assert!((minimise(&preference) - (-100.0 - 99.0 - 98.0)).abs() < 1e-6);
+            assert!(search.proven);
+            assert!(program.matrix.is_met(&search.values.unwrap()));
+        }
     }
 }

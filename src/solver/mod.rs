@@ -2,30 +2,29 @@
 
 mod block;
 mod budget;
+mod column;
 mod dual;
-#[allow(unsafe_code)]
+mod expression;
 mod highs;
 mod lexicographic;
 mod matrix;
+mod outcome;
 mod program;
 mod rounding;
 mod tree;
+mod variables;
 mod write;
 
 pub(crate) use block::Block;
 pub(crate) use budget::Budget;
+pub(crate) use column::{Assignment, Bounds, Column, Term, assign, is_fractional};
+pub(crate) use expression::{constant, evaluate, terms, weighted};
 pub(crate) use good_lp::Expression;
-pub(crate) use highs::{Effort, Outcome, Solution, Solver, Termination};
+pub(crate) use highs::{Effort, Solver};
 pub(crate) use lexicographic::Lexicographic;
 pub(crate) use matrix::Matrix;
-pub(crate) use program::{Program, constant, evaluate, terms, weighted};
+pub(crate) use outcome::{Outcome, Solution, Termination};
+pub(crate) use program::Program;
 pub(crate) use rounding::{Choice, Knapsack};
 pub(crate) use tree::{Proof, Tree};
 pub(crate) use write::ModelFormat;
-
-/// A value this close to a whole number is one.
-pub(crate) const INTEGER_TOLERANCE: f64 = 1e-6;
-
-pub(crate) fn is_fractional(value: f64) -> bool {
-    (value - value.round()).abs() > INTEGER_TOLERANCE
-}

@@ -4,16 +4,19 @@
 //! decision is a variable or already fixed. Whatever is constant never reaches the solver.
 
 use std::fmt::Arguments;
-use std::hash::{Hash, Hasher};
 
-use good_lp::{Expression, IntoAffineExpression, ProblemVariables, Variable};
+use good_lp::{Expression, IntoAffineExpression};
 
-use super::Matrix;
-use super::matrix::ROW_TOLERANCE;
+use super::column::{Bounds, Term};
+use super::expression::{constant, terms};
+use super::matrix::{Matrix, ROW_TOLERANCE};
+use super::variables::{column_of, variable_of};
+
+/// A running sum of more terms than this becomes a variable, so that the sums' total size stays linear.
+const LONGEST_SUM: usize = 32;
 
 #[derive(Default)]
 pub(crate) struct Program {
-    variables: ProblemVariables,
     pub matrix: Matrix,
     /// Kept only for a program that will be written to a file.
     pub(super) names: Option<Names>,
@@ -26,6 +29,7 @@ pub(super) struct Names {
 }
 
 impl Program {
+    /// An empty program that keeps the names of its columns and rows.
     pub fn named() -> Self {
         Self { names: Some(Names::default()), ..Self::default() }
     }
@@ -34,30 +38,31 @@ impl Program {
     pub fn after(shared: usize) -> Self {
         let mut program = Self::default();
         for _ in 0..shared {
-            program.add(f64::NEG_INFINITY, f64::INFINITY, false, format_args!(""));
+            program.matrix.push_column(f64::NEG_INFINITY, f64::INFINITY, false, 0.0);
         }
         program
     }
 
-    fn add(&mut self, lower: f64, upper: f64, integer: bool, name: Arguments) -> Expression {
-        self.matrix.push_column(lower, upper, integer, 0.0);
+    fn add_column(&mut self, lower: f64, upper: f64, integer: bool, name: Arguments) -> Expression {
+        let column = self.matrix.push_column(lower, upper, integer, 0.0);
         if let Some(names) = &mut self.names {
             names.columns.push(name.to_string());
         }
-        self.variables.add_variable().into()
+        variable_of(column).into()
     }
 
     pub fn binary(&mut self, name: Arguments) -> Expression {
-        self.add(0.0, 1.0, true, name)
+        self.add_column(0.0, 1.0, true, name)
     }
 
+    /// A variable within these bounds, or a constant if they leave no room.
     pub fn continuous(&mut self, lower: f64, upper: f64, name: Arguments) -> Expression {
-        if lower >= upper { lower.into() } else { self.add(lower, upper, false, name) }
+        if lower >= upper { lower.into() } else { self.add_column(lower, upper, false, name) }
     }
 
     /// A variable from zero to `most` whose rows only tighten the relaxation, and may be left out.
     pub fn auxiliary(&mut self, most: f64, name: Arguments) -> Expression {
-        let variable = self.add(0.0, most, false, name);
+        let variable = self.add_column(0.0, most, false, name);
         *self.matrix.auxiliary.last_mut().expect("a column was just added") = true;
         variable
     }
@@ -100,40 +105,44 @@ impl Program {
     /// Adds `lower ≤ expression ≤ upper`, unless the columns' bounds already imply it.
     pub fn row(&mut self, lower: f64, expression: &Expression, upper: f64, name: Arguments) {
         let entries = terms(expression);
-        let (lower, upper) = (lower - expression.constant(), upper - expression.constant());
-        let (mut least, mut most) = (0.0, 0.0);
-        for &(column, value) in &entries {
-            let ends = (value * self.matrix.lower[column], value * self.matrix.upper[column]);
-            least += ends.0.min(ends.1);
-            most += ends.0.max(ends.1);
-        }
-        let tolerance = if entries.is_empty() { ROW_TOLERANCE } else { 0.0 };
-        if least >= lower - tolerance && most <= upper + tolerance {
+        let bounds = Bounds { lower, upper }.less(expression.constant());
+        if self.is_implied(bounds, &entries) {
             return;
         }
-        self.matrix.push_row(lower, upper, entries);
+        self.matrix.push_row(bounds.lower, bounds.upper, entries);
         if let Some(names) = &mut self.names {
             names.rows.push(name.to_string());
         }
     }
 
+    /// Whether the sum of `entries` lies within `bounds` wherever the columns lie within theirs.
+    fn is_implied(&self, bounds: Bounds, entries: &[Term]) -> bool {
+        let mut least = 0.0;
+        let mut most = 0.0;
+        for &(column, coefficient) in entries {
+            let at_lower = coefficient * self.matrix.lower[column];
+            let at_upper = coefficient * self.matrix.upper[column];
+            least += at_lower.min(at_upper);
+            most += at_lower.max(at_upper);
+        }
+        let tolerance = if entries.is_empty() { ROW_TOLERANCE } else { 0.0 };
+        least >= bounds.lower - tolerance && most <= bounds.upper + tolerance
+    }
+
     /// Adds `weight × expression` to the objective.
     pub fn minimise(&mut self, weight: f64, expression: &Expression) {
         self.matrix.offset += weight * expression.constant();
-        for (variable, value) in expression.linear_coefficients() {
-            self.matrix.cost[column(variable)] += weight * value;
+        for (variable, coefficient) in expression.linear_coefficients() {
+            self.matrix.cost[column_of(variable)] += weight * coefficient;
         }
     }
 
     /// The sums of the first 0, 1, 2, … of `items`.
-    ///
-    /// A long sum is replaced by a variable, so that the sums' total size stays linear.
     pub fn running_sums(&mut self, items: &[Expression], name: Arguments) -> Vec<Expression> {
-        const LONGEST: usize = 32;
         let mut sums = vec![Expression::default()];
         for (index, item) in items.iter().enumerate() {
             let mut sum = sums[index].clone() + item;
-            if (&sum).linear_coefficients().count() > LONGEST {
+            if (&sum).linear_coefficients().count() > LONGEST_SUM {
                 let total = self.continuous(f64::NEG_INFINITY, f64::INFINITY, format_args!("{name}_{index}"));
                 self.equal(sum, &total, format_args!("sum_{name}_{index}"));
                 sum = total;
@@ -144,55 +153,6 @@ impl Program {
     }
 }
 
-/// A variable's position. good_lp keeps it private, but it is all that a variable hashes.
-fn column(variable: Variable) -> usize {
-    struct Position(u64);
-    impl Hasher for Position {
-        fn write(&mut self, _: &[u8]) {
-            unreachable!("a good_lp variable hashes one usize")
-        }
-        fn write_usize(&mut self, position: usize) {
-            self.0 = position as u64;
-        }
-        fn finish(&self) -> u64 {
-            self.0
-        }
-    }
-    let mut position = Position(0);
-    variable.hash(&mut position);
-    position.finish() as usize
-}
-
-/// An expression's columns and their non-zero coefficients, sorted.
-pub(crate) fn terms(expression: &Expression) -> Vec<(usize, f64)> {
-    let mut terms: Vec<(usize, f64)> = expression
-        .linear_coefficients()
-        .filter(|(_, value)| value.abs() > 1e-12)
-        .map(|(variable, value)| (column(variable), value))
-        .collect();
-    terms.sort_unstable_by_key(|&(column, _)| column);
-    terms
-}
-
-/// The expression's value, if it depends on no variable.
-pub(crate) fn constant(expression: &Expression) -> Option<f64> {
-    expression.linear_coefficients().all(|(_, value)| value == 0.0).then(|| expression.constant())
-}
-
-pub(crate) fn evaluate(expression: &Expression, values: &[f64]) -> f64 {
-    let products = expression.linear_coefficients().map(|(variable, value)| value * values[column(variable)]);
-    products.fold(expression.constant(), |sum, product| sum + product)
-}
-
-/// Σ weight × expression.
-pub(crate) fn weighted<'a>(items: impl IntoIterator<Item = (f64, &'a Expression)>) -> Expression {
-    let mut sum = Expression::default();
-    for (weight, expression) in items.into_iter().filter(|(weight, _)| *weight != 0.0) {
-        sum.add_mul(weight, expression);
-    }
-    sum
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -200,7 +160,37 @@ mod tests {
     #[test]
     fn variables_map_to_columns_in_order() {
         let mut program = Program::after(3);
-        let (first, second) = (program.binary(format_args!("a")), program.binary(format_args!("b")));
+        let first = program.binary(format_args!("a"));
+        let second = program.binary(format_args!("b"));
         assert_eq!(terms(&(second * 2.0 - first)), [(3, -1.0), (4, 2.0)]);
+    }
+
+    #[test]
+    fn an_expression_over_shared_columns_is_valid_in_a_later_program() {
+        let mut master = Program::default();
+        let shared = master.binary(format_args!("shared"));
+        let mut later = Program::after(1);
+        let output = later.continuous(0.0, 5.0, format_args!("output"));
+        later.at_most(output, shared * 5.0, format_args!("limit"));
+        assert_eq!(Vec::from_iter(later.matrix.row(0)), [(0, -5.0), (1, 1.0)]);
+    }
+
+    #[test]
+    fn constants_and_implied_rows_never_reach_the_matrix() {
+        let mut program = Program::default();
+        let fixed = program.continuous(2.0, 2.0, format_args!("fixed"));
+        let output = program.limited(9.0, &[fixed], format_args!("output"));
+        program.at_most(output, 3.0, format_args!("implied"));
+        assert_eq!(program.matrix.upper, [2.0]);
+        assert_eq!(program.matrix.rows(), 0);
+    }
+
+    #[test]
+    fn a_long_running_sum_becomes_a_variable() {
+        let mut program = Program::default();
+        let items: Vec<Expression> = (0..=LONGEST_SUM).map(|_| program.binary(format_args!("item"))).collect();
+        let sums = program.running_sums(&items, format_args!("total"));
+        assert_eq!(terms(&sums[LONGEST_SUM]).len(), LONGEST_SUM);
+        assert_eq!(terms(&sums[LONGEST_SUM + 1]), [(items.len(), 1.0)]);
     }
 }

@@ -9,15 +9,30 @@
 mod lane;
 mod pseudocost;
 
-use super::{Budget, Outcome, Solution, Solver, Termination};
-use crate::error::Result;
 use lane::{Lane, Node, Relaxation};
-use pseudocost::{Pseudocosts, score};
+use pseudocost::{Pseudocosts, Sides, score};
 
-/// In a proof, the most columns that are tried at a node before the best is branched on.
-const TRIALS: usize = 8;
-/// In a proof, the search follows a child while its bound lies within this share of the gap.
-const PLUNGE: f64 = 0.5;
+use super::budget::Budget;
+use super::column::{Assignment, Column};
+use super::highs::Solver;
+use super::outcome::{Outcome, Solution, Termination};
+use crate::error::Result;
+
+/// The limit lies at this share of the margin, so that rounding cannot put a proven gap just outside it.
+const SHARE_OF_MARGIN: f64 = 0.999;
+
+#[derive(Clone, Copy)]
+struct Strategy {
+    /// The most columns that are tried at a node before the best is branched on.
+    trials: usize,
+    /// The search follows a child while its bound lies within this share of the gap.
+    plunge: f64,
+}
+
+/// Goes straight down, which finds solutions soonest.
+const FOR_SOLUTIONS: Strategy = Strategy { trials: 1, plunge: 1.0 };
+/// Branches with care and returns to low nodes, which keeps the tree small.
+const FOR_PROOF: Strategy = Strategy { trials: 8, plunge: 0.5 };
 
 /// What a search that is meant to end in a proof needs besides.
 pub(crate) struct Proof<'a> {
@@ -31,80 +46,104 @@ pub(crate) struct Proof<'a> {
 
 pub(crate) struct Tree<'a> {
     lane: Lane<'a>,
-    second: Option<Lane<'a>>,
-    binaries: &'a [usize],
+    second_lane: Option<Lane<'a>>,
+    binaries: &'a [Column],
     /// By how much a solution must beat one of this objective to be worth finding.
     margin: &'a dyn Fn(f64) -> f64,
     observer: &'a dyn Fn(f64, f64),
     pseudocosts: Pseudocosts,
-    trials: usize,
-    plunge: f64,
+    strategy: Strategy,
     open: Vec<Node>,
     /// A bound on the parts of the tree that were dropped.
-    dropped: f64,
+    dropped_bound: f64,
     best: Option<Solution>,
+}
+
+/// A fractional binary that may be branched on.
+struct Candidate {
+    binary: Assignment,
+    expected_score: f64,
+}
+
+/// One side of a branching.
+struct Child {
+    /// About how high its relaxation is.
+    objective: f64,
+    /// Present if it needs searching.
+    node: Option<Node>,
+}
+
+/// A branching whose two sides are solved.
+#[derive(Default)]
+struct Branching {
+    score: f64,
+    /// Those that need searching, the likelier one last.
+    children: Vec<Node>,
 }
 
 impl<'a> Tree<'a> {
     pub fn new(
         solver: &'a mut Solver,
-        binaries: &'a [usize],
+        binaries: &'a [Column],
         best: Option<Solution>,
         margin: &'a dyn Fn(f64) -> f64,
     ) -> Self {
         Self {
             lane: Lane::new(solver, binaries),
-            second: None,
+            second_lane: None,
             binaries,
             margin,
             observer: &|_, _| {},
             pseudocosts: Pseudocosts::default(),
-            trials: 1,
-            plunge: 1.0,
+            strategy: FOR_SOLUTIONS,
             open: Vec::new(),
-            dropped: f64::INFINITY,
+            dropped_bound: f64::INFINITY,
             best,
         }
     }
 
     pub fn for_proof(self, proof: Proof<'a>) -> Self {
         Self {
-            second: Some(Lane::new(proof.twin, self.binaries)),
+            second_lane: Some(Lane::new(proof.twin, self.binaries)),
             observer: proof.observer,
             pseudocosts: Pseudocosts::of_kinds(proof.kinds),
-            trials: TRIALS,
-            plunge: PLUNGE,
+            strategy: FOR_PROOF,
             ..self
         }
     }
 
     /// Searches until no node can beat the best by its margin, or a limit is reached.
     pub fn search(mut self, max_solves: usize, budget: &Budget) -> Result<Outcome> {
-        let limit = self.limit();
-        let root = self.lane.relax_root(limit)?;
-        let mut next = self.settle(root).1;
+        let root = self.lane.relax_root(self.limit())?;
+        let mut next = self.take_in(root).node;
         while let Some(node) = next.take().or_else(|| self.take_lowest()) {
             if node.bound > self.limit() {
-                self.dropped = self.dropped.min(node.bound);
+                self.dropped_bound = self.dropped_bound.min(node.bound);
                 continue;
             }
-            let children = if self.solves() < max_solves { self.branch(&node, budget)? } else { None };
-            let Some(mut children) = children else {
+            let branching = if self.solves() < max_solves { self.branch(&node, budget)? } else { None };
+            let Some(Branching { mut children, .. }) = branching else {
                 self.open.push(node);
                 break;
             };
-            let lowest = children.iter().map(|child| child.bound).fold(self.bound(), f64::min);
-            (self.observer)(self.objective(), lowest);
-            next = children.pop_if(|child| child.bound <= lowest + self.plunge * (self.objective() - lowest));
+            let bound = children.iter().map(|child| child.bound).fold(self.bound(), f64::min);
+            (self.observer)(self.objective(), bound);
+            let plunge_limit = bound + self.strategy.plunge * (self.objective() - bound);
+            next = children.pop_if(|child| child.bound <= plunge_limit);
             self.open.extend(children);
         }
-        self.lane.apply(&[])?;
-        let termination = match (self.open.is_empty(), &self.best) {
-            (false, _) => Termination::Stopped,
-            (true, Some(_)) => Termination::Optimal,
-            (true, None) => Termination::Infeasible,
-        };
-        Ok(Outcome { termination, bound: self.bound(), solution: self.best })
+        self.lane.fix_only(&[])?;
+        Ok(Outcome { termination: self.termination(), bound: self.bound(), solution: self.best })
+    }
+
+    fn termination(&self) -> Termination {
+        if !self.open.is_empty() {
+            Termination::Stopped
+        } else if self.best.is_some() {
+            Termination::Optimal
+        } else {
+            Termination::Infeasible
+        }
     }
 
     fn objective(&self) -> f64 {
@@ -112,76 +151,101 @@ impl<'a> Tree<'a> {
     }
 
     fn bound(&self) -> f64 {
-        self.open.iter().map(|node| node.bound).fold(self.dropped.min(self.objective()), f64::min)
+        let closed_bound = self.dropped_bound.min(self.objective());
+        self.open.iter().map(|node| node.bound).fold(closed_bound, f64::min)
     }
 
-    /// Nothing above this is worth finding. It lies a little inside the margin, so that rounding
-    /// cannot put a proven gap just outside it.
+    /// Nothing above this is worth finding.
     fn limit(&self) -> f64 {
-        self.best.as_ref().map_or(f64::INFINITY, |best| best.objective - 0.999 * (self.margin)(best.objective))
+        let Some(best) = &self.best else { return f64::INFINITY };
+        best.objective - SHARE_OF_MARGIN * (self.margin)(best.objective)
     }
 
     fn solves(&self) -> usize {
-        self.lane.solves + self.second.as_ref().map_or(0, |second| second.solves)
+        self.lane.solves + self.second_lane.as_ref().map_or(0, |lane| lane.solves)
     }
 
+    /// Jumps to the open node with the lowest bound.
     fn take_lowest(&mut self) -> Option<Node> {
         let lowest = (0..self.open.len()).min_by(|&a, &b| self.open[a].bound.total_cmp(&self.open[b].bound))?;
-        [&mut self.lane].into_iter().chain(&mut self.second).for_each(|lane| lane.is_near = false);
+        self.lane.is_near = false;
+        if let Some(lane) = &mut self.second_lane {
+            lane.is_near = false;
+        }
         Some(self.open.swap_remove(lowest))
     }
 
-    /// The node's relaxation with `column` at zero, and at one.
-    fn relax_sides(&mut self, node: &Node, column: usize, budget: &Budget) -> Result<[Relaxation; 2]> {
-        let (limit, first) = (self.limit(), &mut self.lane);
-        let relax = |lane: &mut Lane, value| lane.relax(node, (column, value), limit, budget);
-        let (down, up) = match &mut self.second {
-            Some(second) => rayon::join(|| relax(first, 0.0), || relax(second, 1.0)),
-            None => (relax(first, 0.0), relax(first, 1.0)),
-        };
-        Ok([down?, up?])
-    }
-
-    /// Takes in a relaxation. Returns about how high it is, and its node if that needs searching.
-    fn settle(&mut self, relaxation: Relaxation) -> (f64, Option<Node>) {
-        if let Relaxation::Whole(solution) = relaxation {
-            let objective = solution.objective;
-            self.best = Solution::better(self.best.take(), Some(solution));
-            return (objective, None);
-        }
-        // Of an open node too, reduced costs may have ruled a part out.
-        self.dropped = self.dropped.min(self.limit());
-        match relaxation {
-            Relaxation::Open(node) => (node.bound, Some(node)),
-            _ => (self.objective(), None),
-        }
-    }
-
-    /// The node's open children, the likelier one last; `None` if the budget ran out.
-    fn branch(&mut self, node: &Node, budget: &Budget) -> Result<Option<Vec<Node>>> {
-        let expected = |(column, value)| (score(self.pseudocosts.expected_rises(column, value)), column, value);
-        let mut candidates: Vec<(f64, usize, f64)> = node.fractional.iter().copied().map(expected).collect();
-        candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut highest, mut chosen) = (0.0, Vec::new());
-        for (expected, column, value) in candidates.into_iter().take(self.trials) {
-            if expected <= highest {
+    /// The best of the branchings that are tried at `node`; `None` if the budget ran out.
+    fn branch(&mut self, node: &Node, budget: &Budget) -> Result<Option<Branching>> {
+        let mut best = Branching::default();
+        for candidate in self.candidates(node) {
+            if candidate.expected_score <= best.score {
                 break;
             }
-            let sides = self.relax_sides(node, column, budget)?;
-            if sides.iter().any(|side| matches!(side, Relaxation::Stopped)) {
-                return Ok(None);
-            }
-            let [(down, below), (up, above)] = sides.map(|side| self.settle(side));
-            let rises = [down - node.bound, up - node.bound];
-            self.pseudocosts.record(column, value, rises);
-            let children: Vec<Node> =
-                if up <= down { [below, above] } else { [above, below] }.into_iter().flatten().collect();
-            let achieved = if children.len() < 2 { f64::INFINITY } else { score(rises) };
-            if achieved > highest {
-                (highest, chosen) = (achieved, children);
+            let Some(branching) = self.try_branching(node, candidate.binary, budget)? else { return Ok(None) };
+            if branching.score > best.score {
+                best = branching;
             }
         }
-        Ok(Some(chosen))
+        Ok(Some(best))
+    }
+
+    /// The binaries to try at `node`, the most promising first.
+    fn candidates(&self, node: &Node) -> Vec<Candidate> {
+        let rated = |&binary| Candidate { binary, expected_score: score(self.pseudocosts.expected_rises(binary)) };
+        let mut candidates: Vec<Candidate> = node.fractional.iter().map(rated).collect();
+        candidates.sort_by(|a, b| b.expected_score.total_cmp(&a.expected_score));
+        candidates.truncate(self.strategy.trials);
+        candidates
+    }
+
+    /// Solves both sides of `binary` and learns from them; `None` if the budget ran out.
+    fn try_branching(&mut self, node: &Node, binary: Assignment, budget: &Budget) -> Result<Option<Branching>> {
+        let sides = self.relax_sides(node, binary.column, budget)?;
+        if matches!(sides.down, Relaxation::Stopped) || matches!(sides.up, Relaxation::Stopped) {
+            return Ok(None);
+        }
+        let down = self.take_in(sides.down);
+        let up = self.take_in(sides.up);
+        let rises = Sides { down: down.objective - node.bound, up: up.objective - node.bound };
+        self.pseudocosts.record(binary, rises);
+
+        let likelier_last = if up.objective <= down.objective { [down.node, up.node] } else { [up.node, down.node] };
+        let children: Vec<Node> = likelier_last.into_iter().flatten().collect();
+        // A branching that closes a side does not widen the tree, so none is better.
+        let score = if children.len() < 2 { f64::INFINITY } else { score(rises) };
+        Ok(Some(Branching { score, children }))
+    }
+
+    fn relax_sides(&mut self, node: &Node, column: Column, budget: &Budget) -> Result<Sides<Relaxation>> {
+        let limit = self.limit();
+        let relax = |lane: &mut Lane, value| lane.relax(node, Assignment { column, value }, limit, budget);
+        let lane = &mut self.lane;
+        let Some(second_lane) = &mut self.second_lane else {
+            return Ok(Sides { down: relax(lane, 0.0)?, up: relax(lane, 1.0)? });
+        };
+        let (down, up) = rayon::join(|| relax(lane, 0.0), || relax(second_lane, 1.0));
+        Ok(Sides { down: down?, up: up? })
+    }
+
+    /// Keeps a relaxation that is whole if it is the best, and notes the bound on whatever was ruled out.
+    fn take_in(&mut self, relaxation: Relaxation) -> Child {
+        match relaxation {
+            Relaxation::Whole(solution) => {
+                let objective = solution.objective;
+                self.best = Solution::better(self.best.take(), Some(solution));
+                Child { objective, node: None }
+            }
+            Relaxation::Open(node) => {
+                // Reduced costs may have ruled out a part of it.
+                self.dropped_bound = self.dropped_bound.min(self.limit());
+                Child { objective: node.bound, node: Some(node) }
+            }
+            Relaxation::Dropped | Relaxation::Stopped => {
+                self.dropped_bound = self.dropped_bound.min(self.limit());
+                Child { objective: self.objective(), node: None }
+            }
+        }
     }
 }
 
@@ -193,46 +257,64 @@ mod tests {
     use crate::solver::Matrix;
 
     const COLUMNS: usize = 12;
+    const AMPLE_SOLVES: usize = 9999;
 
-    /// A covering problem, and its optimum by brute force.
-    fn covering(seed: u64) -> (Matrix, f64) {
-        let (mut random, mut matrix) = (rand_chacha::ChaCha8Rng::seed_from_u64(seed), Matrix::default());
+    struct Trial {
+        for_proof: bool,
+        margin: f64,
+        max_solves: usize,
+    }
+
+    const TRIALS: [Trial; 4] = [
+        Trial { for_proof: false, margin: 1e-6, max_solves: AMPLE_SOLVES },
+        Trial { for_proof: true, margin: 1e-6, max_solves: AMPLE_SOLVES },
+        Trial { for_proof: true, margin: 1.5, max_solves: AMPLE_SOLVES },
+        Trial { for_proof: true, margin: 0.1, max_solves: 9 },
+    ];
+
+    fn covering_problem(seed: u64) -> Matrix {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+        let mut matrix = Matrix::default();
         for _ in 0..COLUMNS {
             matrix.push_column(0.0, 1.0, true, random.random_range(1.0..9.0));
         }
         for _ in 0..4 {
             let weights: Vec<f64> = (0..COLUMNS).map(|_| random.random_range(0..9).into()).collect();
-            matrix.push_row(
-                (weights.iter().sum::<f64>() / 2.0).floor(),
-                f64::INFINITY,
-                weights.into_iter().enumerate(),
-            );
+            let need = (weights.iter().sum::<f64>() / 2.0).floor();
+            matrix.push_row(need, f64::INFINITY, weights.into_iter().enumerate());
         }
+        matrix
+    }
+
+    fn optimum_by_brute_force(matrix: &Matrix) -> f64 {
         let points = (0..1 << COLUMNS).map(|mask| Vec::from_iter((0..COLUMNS).map(|k| f64::from(mask >> k & 1))));
-        let optimum = points
-            .filter(|point| matrix.is_met(point))
-            .map(|point| matrix.objective(&point))
-            .fold(f64::INFINITY, f64::min);
-        (matrix, optimum)
+        let feasible = points.filter(|point| matrix.is_met(point));
+        feasible.map(|point| matrix.objective(&point)).fold(f64::INFINITY, f64::min)
+    }
+
+    fn search(matrix: &Matrix, trial: &Trial) -> Outcome {
+        let binaries = Vec::from_iter(0..COLUMNS);
+        let mut solver = Solver::lean(matrix).unwrap();
+        let mut twin = solver.twin().unwrap();
+        let margin = |_| trial.margin;
+        let mut tree = Tree::new(&mut solver, &binaries, None, &margin);
+        if trial.for_proof {
+            tree = tree.for_proof(Proof { twin: &mut twin, kinds: Vec::new(), observer: &|_, _| {} });
+        }
+        tree.search(trial.max_solves, &Budget::unlimited()).unwrap()
     }
 
     #[test]
     fn the_bound_holds_wherever_the_search_stops_and_a_whole_search_is_within_its_margin() {
-        let binaries = Vec::from_iter(0..COLUMNS);
-        for (matrix, optimum) in (0..30).map(covering) {
-            for (paired, margin, solves) in [(false, 1e-6, 9999), (true, 1e-6, 9999), (true, 1.5, 9999), (true, 0.1, 9)]
-            {
-                let mut solver = Solver::lean(&matrix).unwrap();
-                let proof = Proof { twin: &mut solver.twin().unwrap(), kinds: Vec::new(), observer: &|_, _| {} };
-                let margin_at = |_| margin;
-                let tree = Tree::new(&mut solver, &binaries, None, &margin_at);
-                let tree = if paired { tree.for_proof(proof) } else { tree };
-                let outcome = tree.search(solves, &Budget::unlimited()).unwrap();
+        for matrix in (0..30).map(covering_problem) {
+            let optimum = optimum_by_brute_force(&matrix);
+            for trial in &TRIALS {
+                let outcome = search(&matrix, trial);
                 assert!(outcome.bound <= optimum + 1e-7);
-                assert!(outcome.solution.iter().all(|found| matrix.is_met(&found.values)));
-                if solves > 9 {
+                assert!(outcome.solution.as_ref().is_none_or(|found| matrix.is_met(&found.values)));
+                if trial.max_solves == AMPLE_SOLVES {
                     assert_eq!(outcome.termination, Termination::Optimal);
-                    assert!(outcome.solution.unwrap().objective - outcome.bound <= margin);
+                    assert!(outcome.solution.unwrap().objective - outcome.bound <= trial.margin);
                 }
             }
         }

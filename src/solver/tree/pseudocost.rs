@@ -2,21 +2,50 @@
 
 use std::collections::HashMap;
 
-/// The sum and the count of the rises a unit of rounding, down and up.
-#[derive(Clone, Copy, Default)]
-struct Rates([(f64, f64); 2]);
+use crate::solver::column::{Assignment, Column};
 
-impl Rates {
-    fn mean(&self, side: usize) -> Option<f64> {
-        let (sum, count) = self.0[side];
-        (count > 0.0).then(|| sum / count)
+/// A smaller rise counts as this much, so that the other side still tells two branchings apart.
+const LEAST_RISE: f64 = 1e-3;
+/// The rate that is assumed before any branching. Any value ranks the most fractional binary first.
+const UNKNOWN_RATE: f64 = 1.0;
+
+/// One thing for each side of a branching: the binary at zero, and at one.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Sides<T> {
+    pub down: T,
+    pub up: T,
+}
+
+/// How good a branching is that raises the objective by these amounts (Achterberg's product rule).
+pub(super) fn score(rises: Sides<f64>) -> f64 {
+    rises.down.max(LEAST_RISE) * rises.up.max(LEAST_RISE)
+}
+
+/// The mean rise of the objective for a unit of rounding.
+#[derive(Clone, Copy, Default)]
+struct MeanRate {
+    sum: f64,
+    count: u32,
+}
+
+impl MeanRate {
+    fn record(&mut self, rate: f64) {
+        // An infeasible side has no rate.
+        if rate.is_finite() {
+            self.sum += rate.max(0.0);
+            self.count += 1;
+        }
+    }
+
+    fn get(self) -> Option<f64> {
+        (self.count > 0).then(|| self.sum / f64::from(self.count))
     }
 }
 
 /// A column that has not been rounded goes by the others of its kind, or else by all.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Scope {
-    Column(usize),
+    Column(Column),
     Kind(usize),
     All,
 }
@@ -25,12 +54,7 @@ enum Scope {
 pub(super) struct Pseudocosts {
     /// For each column, or empty where all are alike.
     kinds: Vec<usize>,
-    rates: HashMap<Scope, Rates>,
-}
-
-/// How good a branching is that raises the objective by these amounts (Achterberg's product rule).
-pub(super) fn score(rises: [f64; 2]) -> f64 {
-    rises.iter().map(|rise| rise.max(1e-3)).product()
+    rates: HashMap<Scope, Sides<MeanRate>>,
 }
 
 impl Pseudocosts {
@@ -38,25 +62,56 @@ impl Pseudocosts {
         Self { kinds, ..Self::default() }
     }
 
-    fn scopes(&self, column: usize) -> [Scope; 3] {
-        [Scope::Column(column), Scope::Kind(self.kinds.get(column).copied().unwrap_or(0)), Scope::All]
+    /// From the narrowest to the widest.
+    fn scopes(&self, column: Column) -> [Scope; 3] {
+        let kind = self.kinds.get(column).copied().unwrap_or(0);
+        [Scope::Column(column), Scope::Kind(kind), Scope::All]
     }
 
-    /// Notes what rounding `column` down and up from `value` did.
-    pub fn record(&mut self, column: usize, value: f64, rises: [f64; 2]) {
-        for scope in self.scopes(column) {
-            let Rates(sides) = self.rates.entry(scope).or_default();
-            for ((sum, count), rate) in sides.iter_mut().zip([rises[0] / value, rises[1] / (1.0 - value)]) {
-                // An infeasible side has no rate.
-                if rate.is_finite() {
-                    (*sum, *count) = (*sum + rate.max(0.0), *count + 1.0);
-                }
-            }
+    /// Notes what rounding a fractional binary down and up did.
+    pub fn record(&mut self, binary: Assignment, rises: Sides<f64>) {
+        for scope in self.scopes(binary.column) {
+            let rates = self.rates.entry(scope).or_default();
+            rates.down.record(rises.down / binary.value);
+            rates.up.record(rises.up / (1.0 - binary.value));
         }
     }
 
-    pub fn expected_rises(&self, column: usize, value: f64) -> [f64; 2] {
-        let rate = |side| self.scopes(column).iter().find_map(|scope| self.rates.get(scope)?.mean(side)).unwrap_or(1.0);
-        [rate(0) * value, rate(1) * (1.0 - value)]
+    pub fn expected_rises(&self, binary: Assignment) -> Sides<f64> {
+        Sides {
+            down: self.rate(binary.column, |rates| rates.down) * binary.value,
+            up: self.rate(binary.column, |rates| rates.up) * (1.0 - binary.value),
+        }
+    }
+
+    /// One side's mean rate, in the narrowest scope that has one.
+    fn rate(&self, column: Column, side: impl Fn(&Sides<MeanRate>) -> MeanRate) -> f64 {
+        let mut known = self.scopes(column).into_iter().filter_map(|scope| self.rates.get(&scope));
+        known.find_map(|rates| side(rates).get()).unwrap_or(UNKNOWN_RATE)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn half(column: Column) -> Assignment {
+        Assignment { column, value: 0.5 }
+    }
+
+    #[test]
+    fn an_untried_column_goes_by_its_kind_and_else_by_all() {
+        let mut pseudocosts = Pseudocosts::of_kinds(vec![0, 0, 1, 2]);
+        pseudocosts.record(half(0), Sides { down: 1.0, up: 2.0 });
+        pseudocosts.record(half(2), Sides { down: 5.0, up: f64::INFINITY });
+        assert_eq!(pseudocosts.expected_rises(half(1)), Sides { down: 1.0, up: 2.0 });
+        assert_eq!(pseudocosts.expected_rises(half(2)), Sides { down: 5.0, up: 2.0 });
+        assert_eq!(pseudocosts.expected_rises(half(3)), Sides { down: 3.0, up: 2.0 });
+    }
+
+    #[test]
+    fn a_balanced_branching_scores_higher() {
+        assert!(score(Sides { down: 2.0, up: 2.0 }) > score(Sides { down: 0.0, up: 100.0 }));
+        assert!(score(Sides { down: 0.0, up: 100.0 }) > score(Sides { down: 0.0, up: 2.0 }));
     }
 }
