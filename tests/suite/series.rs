@@ -12,13 +12,12 @@ pub fn buyer(horizon: &str, keys: &str) -> String {
     )
 }
 
+/// Loads a buyer whose load is a file with these contents, read with the further `keys`.
 fn load(contents: impl AsRef<[u8]>, horizon: &str, keys: &str) -> holonic::Result<Network> {
     let folder = Folder::new();
     folder.write("data.csv", contents);
-    folder.write(
-        "network.toml",
-        buyer(horizon, &format!("file = 'data.csv'{}{keys}", if keys.is_empty() { "" } else { ", " })),
-    );
+    let separator = if keys.is_empty() { "" } else { ", " };
+    folder.write("network.toml", buyer(horizon, &format!("file = 'data.csv'{separator}{keys}")));
     Network::load(folder.path("network.toml"))
 }
 
@@ -31,10 +30,13 @@ fn reads(contents: impl AsRef<[u8]>, horizon: &str, keys: &str, expected: &[f64]
 #[track_caller]
 fn refuses(contents: &str, horizon: &str, keys: &str, words: &[&str]) {
     let [problem]: [Problem; 1] = problems(load(contents, horizon, keys)).try_into().unwrap();
-    words.iter().for_each(|word| assert!(problem.to_string().contains(word), "{word:?} is not in: {problem}"));
+    for word in words {
+        assert!(problem.to_string().contains(word), "{word:?} is not in: {problem}");
+    }
 }
 
-const TWO: &str = "periods = 2, start = '2024-06-13'";
+/// A horizon of two hours from midnight.
+const TWO_HOURS: &str = "periods = 2, start = '2024-06-13'";
 
 #[test]
 fn the_same_two_hours_read_alike_however_they_are_written() {
@@ -42,10 +44,10 @@ fn the_same_two_hours_read_alike_however_they_are_written() {
     let utf16: Vec<u8> =
         format!("\u{feff}{}", plain.replace(',', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect();
     let files: [&[u8]; 18] = [
-b"time,usage,units\n2024-06-13 00:00,1500500,kWh\n2024-06-13 01:00,2000,kWh\n",
-b"time,LoadKW\n-,-\n2024-06-13 00:00,1500500\n2024-06-13 01:00,2000\n",
-b"time,Demand in kilowatts\n2024-06-13 00:00,1500500\n2024-06-13 01:00,2000\n",
-"time,負荷（kW）\n2024-06-13 00:00,1500500\n2024-06-13 01:00,2000\n".as_bytes(),
+        b"time,usage,units\n2024-06-13 00:00,1500500,kWh\n2024-06-13 01:00,2000,kWh\n",
+        b"time,LoadKW\n-,-\n2024-06-13 00:00,1500500\n2024-06-13 01:00,2000\n",
+        b"time,Demand in kilowatts\n2024-06-13 00:00,1500500\n2024-06-13 01:00,2000\n",
+        "time,負荷（kW）\n2024-06-13 00:00,1500500\n2024-06-13 01:00,2000\n".as_bytes(),
         plain.as_bytes(),
         &utf16,
         b"Zeit;Z\xe4hler [MW]\r\n13.06.2024 00:00;1.500,5\r\n13.06.2024 01:00;2\r\n",
@@ -61,7 +63,9 @@ b"time,Demand in kilowatts\n2024-06-13 00:00,1500500\n2024-06-13 01:00,2000\n",
         b"load\n1500,5\n2\n",
         b"1500.5\n2\n",
     ];
-    files.iter().for_each(|file| reads(file, TWO, "", &[1500.5, 2.0]));
+    for file in files {
+        reads(file, TWO_HOURS, "", &[1500.5, 2.0]);
+    }
 }
 
 #[test]
@@ -70,8 +74,8 @@ fn resampling_keeps_energy() {
         format!("time,{unit}\n")
             + &(0..8).map(|k| format!("2024-06-13 0{}:{:02},{}\n", k / 4, k % 4 * 15, k + 1)).collect::<String>()
     };
-    reads(quarters("MW"), TWO, "", &[2.5, 6.5]);
-    reads(quarters("MWh"), TWO, "", &[10.0, 26.0]);
+    reads(quarters("MW"), TWO_HOURS, "", &[2.5, 6.5]);
+    reads(quarters("MWh"), TWO_HOURS, "", &[10.0, 26.0]);
     // Ten minutes at 1, then five at 1 and five at 2, then ten at 2.
     reads(quarters("MW"), "periods = 3, step_minutes = 10", "scale = 2", &[2.0, 3.0, 4.0]);
     // A market that moves from hours to quarter-hours.
@@ -89,7 +93,7 @@ fn clock_changes_need_a_zone_and_then_lose_no_hour() {
         refuses(file, &format!("periods = 3, start = '{start}'"), "", &["data.csv:", "`timezone`"]);
     }
     let utc = "time (UTC),v\n2024-06-12 22:00,1\n2024-06-12 23:00,2\n2024-06-13 00:00,3\n";
-    reads(utc, &format!("{TWO}, timezone = 'Europe/Berlin'"), "", &[1.0, 2.0]);
+    reads(utc, &format!("{TWO_HOURS}, timezone = 'Europe/Berlin'"), "", &[1.0, 2.0]);
     let steady = "t,v\n2024-03-31 01:00,1\n2024-03-31 02:00,2\n2024-03-31 03:00,3\n";
     let horizon = "periods = 2, start = '2024-03-31T03:00', timezone = 'Europe/Berlin'";
     refuses(steady, horizon, "", &["data.csv:3", "\"standard\""]);
@@ -97,7 +101,7 @@ fn clock_changes_need_a_zone_and_then_lose_no_hour() {
 }
 
 #[test]
-fn a_gap_is_named_unless_fill_settles_it() {
+fn a_gap_is_named_unless_a_fill_bridges_it() {
     let file = "t,v\n2024-06-13 00:00,1\n2024-06-13 01:00,-\n2024-06-13 03:00,4\n2024-06-13 04:00,5\n";
     let horizon = "periods = 4, start = '2024-06-13'";
     refuses(file, horizon, "", &["data.csv:3", "2024-06-13 01:00", "`fill`"]);
@@ -116,26 +120,26 @@ fn a_year_without_dates_follows_the_calendar() {
     refuses(&days, leap, "", &["2024-02-29", "previous_day"]);
     reads(&days, leap, "fill = 'previous_day'", &[59.0, 59.0, 60.0]);
     reads(&days, "periods = 2, start = '2030-12-31T23:00'", "", &[365.0, 1.0]);
-    refuses("1\n2\n3\n", TWO, "", &["3 rows", "`step_minutes`"]);
+    refuses("1\n2\n3\n", TWO_HOURS, "", &["3 rows", "`step_minutes`"]);
 }
 
 #[test]
-fn what_is_ambiguous_names_the_key_that_settles_it() {
+fn what_is_ambiguous_names_the_key_that_decides_it() {
     let dates = "t,v\n03/08/2020 00:00,1\n03/08/2020 01:00,2\n";
     refuses(dates, "periods = 2, timezone = 'UTC'", "", &["data.csv:2", "`date_order`"]);
     reads(dates, "periods = 2, start = '2020-08-03'", "", &[1.0, 2.0]);
-    refuses("t;v\n2024-06-13 00:00;1.234\n2024-06-13 01:00;2\n", TWO, "", &["data.csv:2", "`decimal`"]);
-    reads("t;v\n2024-06-13 00:00;1.234\n2024-06-13 01:00;2\n", TWO, "decimal = ','", &[1234.0, 2.0]);
-    refuses("t,v\n2024-06-13 00:00,1,5\n2024-06-13 01:00,2\n", TWO, "", &["data.csv:2", "more cells"]);
-    refuses("Load [kVA]\n1\n2\n", TWO, "", &["kva", "`unit`"]);
-    refuses("Load [kW]\n1\n2\n", TWO, "scale = 0.001", &["second time", "`unit`"]);
-    refuses("Price [EUR/MWh]\n1\n2\n", TWO, "", &["not a unit of `load_mw`"]);
-    refuses("a,b\n1,2\n3,4\n", TWO, "", &["`column`", "\"a\", \"b\""]);
-    reads("a,b\n1,2\n3,4\n", TWO, "column = '*'", &[3.0, 7.0]);
-    refuses("t,v\n2024-06-13 00:00,1\n2024-06-13 01:00,-2\n", TWO, "", &["data.csv:3", "-2"]);
+    refuses("t;v\n2024-06-13 00:00;1.234\n2024-06-13 01:00;2\n", TWO_HOURS, "", &["data.csv:2", "`decimal`"]);
+    reads("t;v\n2024-06-13 00:00;1.234\n2024-06-13 01:00;2\n", TWO_HOURS, "decimal = ','", &[1234.0, 2.0]);
+    refuses("t,v\n2024-06-13 00:00,1,5\n2024-06-13 01:00,2\n", TWO_HOURS, "", &["data.csv:2", "more cells"]);
+    refuses("Load [kVA]\n1\n2\n", TWO_HOURS, "", &["kva", "`unit`"]);
+    refuses("Load [kW]\n1\n2\n", TWO_HOURS, "scale = 0.001", &["second time", "`unit`"]);
+    refuses("Price [EUR/MWh]\n1\n2\n", TWO_HOURS, "", &["not a unit of `load_mw`"]);
+    refuses("a,b\n1,2\n3,4\n", TWO_HOURS, "", &["`column`", "\"a\", \"b\""]);
+    reads("a,b\n1,2\n3,4\n", TWO_HOURS, "column = '*'", &[3.0, 7.0]);
+    refuses("t,v\n2024-06-13 00:00,1\n2024-06-13 01:00,-2\n", TWO_HOURS, "", &["data.csv:3", "-2"]);
     let long = "t,zone,v\n2024-06-13 00:00,N,1\n2024-06-13 00:00,S,5\n2024-06-13 01:00,N,2\n2024-06-13 01:00,S,6\n";
-    refuses(long, TWO, "", &["where = { \"zone\" = "]);
-    reads(long, TWO, "where = { zone = 'S' }", &[5.0, 6.0]);
+    refuses(long, TWO_HOURS, "", &["where = { \"zone\" = "]);
+    reads(long, TWO_HOURS, "where = { zone = 'S' }", &[5.0, 6.0]);
 }
 
 #[test]
@@ -154,7 +158,7 @@ fn a_workbook_reads_by_its_dates() {
     }
     let bytes = workbook.save_to_buffer().unwrap();
     reads(&bytes, "periods = 2, start = '2024-06-13T01:00'", "sheet = 'south'", &[2.0025, 3.00375]);
-    assert!(problems(load(&bytes, TWO, ""))[0].fix.contains("`sheet`"));
+    assert!(problems(load(&bytes, TWO_HOURS, ""))[0].fix.contains("`sheet`"));
 }
 
 #[test]
