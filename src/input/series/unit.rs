@@ -271,7 +271,7 @@ mod tests {
 
     #[test]
     fn a_unit_of_something_else_needs_a_scale() {
-        for header in ["Load [kVA]", "GHI (W/m2)", "Current [A]", "Output %"] {
+        for header in ["Load [kVA]", "GHI (W/m2)", "Current [A]", "Output (%)"] {
             assert!(refusal("load_mw", header, 1.0).contains("not a unit"), "{header}");
             assert!(Unit::in_header("load_mw", header, 5.0).is_ok(), "{header}");
         }
