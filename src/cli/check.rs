@@ -33,8 +33,8 @@ impl Arguments {
         let network = Network::read(&source, &Reading { split: true, ..self.timing.reading() })?;
         warn_of_dark_holons(&network);
         let sizes = [
-            (network.holons.len(), "holon"),
-            (network.ties.len(), "tie"),
+            (network.holon_count(), "holon"),
+            (network.tie_count(), "tie"),
             (network.outages.len(), "outage"),
             (network.periods(), "period"),
         ];
@@ -65,8 +65,8 @@ pub(super) fn warn_of_dark_holons(network: &Network) {
         abridged(
             holons
                 .iter()
-                .map(|&holon| &network.holons[holon])
-                .filter(|own| !only_equipped || own.generators.len() + own.storage.len() > 0)
+                .map(|&holon| network.holon(holon))
+                .filter(|own| !only_equipped || own.devices_in(crate::network::Role::Source).next().is_some())
                 .map(|own| &own.id),
             6,
         )

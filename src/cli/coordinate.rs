@@ -124,7 +124,7 @@ impl Arguments {
         check_supported(network)?;
         let timeout = Duration::try_from_secs_f64(self.agent_timeout)
             .map_err(|_| Error::usage("--agent-timeout is out of range", "give a number of seconds"))?;
-        let mut commands = vec![None; network.holons.len()];
+        let mut commands = vec![None; network.holon_count()];
         for text in &self.agent {
             // An id may itself hold a `=`, so the longest that fits is taken.
             let fits = network
@@ -142,7 +142,7 @@ impl Arguments {
             };
             let (holon, command) = fits.min_by_key(|(_, command)| command.len()).ok_or_else(unknown)?;
             if commands[holon].replace(command).is_some() {
-                return Err(Error::usage(format!("holon {:?} has two agents", network.holons[holon].id), "give one"));
+                return Err(Error::usage(format!("holon {:?} has two agents", network.holon(holon).id), "give one"));
             }
         }
         if let Some((id, _)) = network.holon_ids().zip(&commands).find(|(_, command)| command.is_none()) {

@@ -50,8 +50,8 @@ impl Arguments {
             .wiring
             .as_ref()
             .map_or((0, 0.0), |wiring| (wiring.holon_of.len(), wiring.feeder.loads.iter().map(|load| load.p_mw).sum()));
-        let open = network.ties.iter().filter(|tie| !tie.normally_closed).count();
-        let [holons, ties] = [counted(network.holons.len(), "holon"), counted(network.ties.len(), "tie")];
+        let open = network.ties().filter(|tie| !tie.normally_closed).count();
+        let [holons, ties] = [counted(network.holon_count(), "holon"), counted(network.tie_count(), "tie")];
         print(&format!(
             "{}: {buses} buses with {load_mw:.3} MW of load, in {holons} with {ties} ({open} open).\n\n{}",
             network.name,

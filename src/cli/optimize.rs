@@ -11,7 +11,7 @@ use super::{deliver, note, open_folder, print_from};
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::network::Network;
-use crate::optimize::{Journal, baseline, roll};
+use crate::optimize::{Draft, Job, Journal, baseline, solve};
 use crate::options::Options;
 use crate::output::{OutputFolder, write_atomically};
 use crate::plan::{Method, Plan};
@@ -100,8 +100,9 @@ impl Arguments {
         if journal.progress() > 0 {
             note(format!("resuming after day {}", journal.progress()));
         }
-        let mut plan = watched(options.clone(), false, |options| {
-            options.run(|run| roll(network, &options.settings, run, Some(&journal)))
+        let Draft { mut plan, outages_in } = watched(options.clone(), false, |options| {
+            let job = Job { network, settings: &options.settings, journal: Some(journal.clone()) };
+            options.run(|run| solve(&job, run))
         })
         .inspect_err(|error| {
             if matches!(error, Error::Stopped) && self.out.is_some() {
@@ -110,7 +111,8 @@ impl Arguments {
         })?;
         plan.baseline = watched(options.clone(), false, |options| baseline(read, options))?;
         self.warn_of_baseline(&plan);
-        let file = journal.whole_plan(&mut plan)?;
+        let file = journal.write_whole_plan(&mut plan, outages_in.as_ref())?;
+        let network = &plan.shown_network(network);
         let open = || std::fs::File::open(&file).map_err(Error::io("read", &file));
         if let Some(folder) = &mut folder {
             folder.add_copy("plan.json", open()?);
@@ -140,7 +142,7 @@ pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan:
     }
     let map = Map::new(network);
     let most_drawn =
-        if map.is_some() || network.holons.len() <= MOST_HOLONS_DRAWN { MOST_TOPOLOGIES_DRAWN + 1 } else { 0 };
+        if map.is_some() || network.holon_count() <= MOST_HOLONS_DRAWN { MOST_TOPOLOGIES_DRAWN + 1 } else { 0 };
     let image = |picture: &Picture| {
         map.as_ref().map_or_else(|| picture_svg(picture), |map| Ok(map.to_svg(picture).into_bytes()))
     };

@@ -8,7 +8,7 @@ use super::outage::{LossCurve, dispatch};
 use super::protocol::{ByTie, PROTOCOL, Reply, Request};
 use crate::error::{Error, Result};
 use crate::model::{FirstStage, Scenario};
-use crate::network::{Coupling, HolonIndex, Network, Outage, Study};
+use crate::network::{Coupling, HolonId, Network, Outage, Study};
 use crate::optimize::assemble;
 use crate::options::Run;
 use crate::plan::{Method, PLAN_FORMAT, ScenarioPlan};
@@ -27,7 +27,7 @@ pub(crate) struct OwnSchedule {
 
 pub(crate) struct Agent<'a> {
     network: &'a Network,
-    holon: HolonIndex,
+    holon: HolonId,
     run: Run,
     session: Option<Session>,
     /// Why the last request failed, in full. It names private data, so it is not sent.
@@ -50,30 +50,30 @@ fn misuse(cause: impl Into<String>) -> Error {
 }
 
 /// A network of one holon. Of the others it uses only what is public.
-fn own_part(network: &Network, holon: HolonIndex, exchange_mw: f64) -> Network {
+fn own_part(network: &Network, holon: HolonId, exchange_mw: f64) -> Network {
     let outages = network.outages.iter().map(|outage| {
         let is_dark = network.dark_holons(outage)[holon];
         Outage {
             islanded: network.keeps_grid(outage, holon).then(Vec::new),
-            failed_units: outage.failed_units.iter().filter(|unit| unit.0 == holon).map(|unit| (0, unit.1)).collect(),
+            failed_units: outage
+                .failed_units
+                .iter()
+                .filter(|unit| unit.holon == holon)
+                .map(|&unit| crate::network::DeviceRef { holon: 0, ..unit })
+                .collect(),
             weight: outage.weight,
             exchange_mw: Some(if is_dark { 0.0 } else { exchange_mw }),
             dark: if is_dark { vec![0] } else { Vec::new() },
             ..Outage::new(outage.id.clone(), outage.periods.clone())
         }
     });
-    let mut own = Network {
-        holons: vec![network.holons[holon].clone()],
-        ties: Vec::new(),
-        outages: outages.collect(),
-        ..network.clone()
-    };
+    let mut own = network.with(crate::network::holon_graph([network.holon(holon).clone()], []), outages.collect());
     own.islanding.coupling = Coupling::None;
     own
 }
 
 impl<'a> Agent<'a> {
-    pub fn new(network: &'a Network, holon: HolonIndex, run: &Run) -> Self {
+    pub fn new(network: &'a Network, holon: HolonId, run: &Run) -> Self {
         // The coordinator keeps the time, between requests.
         Self {
             network,
@@ -100,9 +100,9 @@ impl<'a> Agent<'a> {
 
     fn handle(&mut self, request: Request) -> Result<Reply> {
         if let Request::Hello { protocol, holon, options, ties, outages } = request {
-            let (network, id) = (options.apply(self.network)?, &self.network.holons[self.holon].id);
+            let (network, id) = (options.apply(self.network)?, &self.network.holon(self.holon).id);
             let touching: Vec<_> =
-                network.ties.iter().filter(|tie| tie.from == self.holon || tie.to == self.holon).collect();
+                network.ties().filter(|tie| tie.from == self.holon || tie.to == self.holon).collect();
             let same = touching.iter().map(|tie| &tie.id).eq(&ties)
                 && network.outages.iter().map(|own| (own.periods.start + 1, own.periods.len())).eq(outages);
             match () {
@@ -147,7 +147,7 @@ impl<'a> Agent<'a> {
                 let operation = session.settle(&import_mw)?;
                 let total = operation.objective;
                 self.settled =
-                    Some(OwnSchedule { format: PLAN_FORMAT, holon: session.own.holons[0].id.clone(), operation });
+                    Some(OwnSchedule { format: PLAN_FORMAT, holon: session.own.holon(0).id.clone(), operation });
                 Ok(Reply::Total { total })
             }
         }
@@ -234,7 +234,7 @@ impl Session {
 
     /// Reschedules to spare as much as it can without shedding, at the cost of its dearest unit in use.
     fn offer(&mut self, wanted_mw: &ByTie, run: &Run) -> Result<Reply> {
-        let (holon, hours) = (self.own.holons[0].clone(), self.own.horizon.step_hours());
+        let (holon, hours) = (self.own.holon(0).clone(), self.own.horizon.step_hours());
         let worth: Vec<f64> = self
             .own
             .outages
@@ -254,9 +254,12 @@ impl Session {
         let net: Vec<f64> = (0..worth.len()).map(|slot| import_mw.values().map(|mw| mw[slot]).sum()).collect();
         let mut price = Vec::new();
         for (scenario, outage) in self.dispatch_latest(&net)?.iter().zip(&self.own.outages) {
-            let units = || holon.generators.iter().zip(&scenario.holons[&0].generators);
+            let units = || holon.devices.iter().zip(&scenario.holons[&0].devices);
             price.extend(outage.periods.clone().map(|t| {
-                units().filter(|(_, mw)| mw.value(t) > 1e-6).map(|(unit, _)| unit.cost_per_mwh).fold(0.0, f64::max)
+                units()
+                    .filter(|(_, power)| power.mw.value(t) > 1e-6)
+                    .map(|(device, _)| device.marginal_cost_per_mwh())
+                    .fold(0.0, f64::max)
             }));
         }
         Ok(Reply::Offer {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Agent;
 use super::protocol::{Reply, Request};
 use crate::error::{Error, Result};
-use crate::network::{HolonIndex, Network};
+use crate::network::{HolonId, Network};
 
 /// Carries lines to one agent and back. An error is the reason, in words, that it no longer can.
 pub(crate) trait Link: Send {
@@ -42,7 +42,7 @@ impl<'a> Agents<'a> {
         Self { ids: network.holon_ids().map(str::to_owned).collect(), links, transcript }
     }
 
-    fn log(&mut self, direction: &str, holon: HolonIndex, line: &str) {
+    fn log(&mut self, direction: &str, holon: HolonId, line: &str) {
         if let Some(transcript) = self.transcript {
             let message = serde_json::from_str(line).unwrap_or_else(|_| serde_json::Value::from(line));
             *transcript += &format!("{}\n", serde_json::json!({ direction: self.ids[holon], "message": message }));
@@ -52,9 +52,9 @@ impl<'a> Agents<'a> {
     /// Asks the sorted `holons` at once. `read` takes what is wanted from a reply, if it is there.
     pub(super) fn ask<T>(
         &mut self,
-        holons: &[HolonIndex],
-        request: impl Fn(HolonIndex) -> Request,
-        read: impl Fn(HolonIndex, Reply) -> Option<T>,
+        holons: &[HolonId],
+        request: impl Fn(HolonId) -> Request,
+        read: impl Fn(HolonId, Reply) -> Option<T>,
     ) -> Result<Vec<T>> {
         let lines: Vec<String> = holons
             .iter()
@@ -99,15 +99,11 @@ impl<'a> Agents<'a> {
     }
 
     /// Sends a request that is only acknowledged.
-    pub(super) fn tell(&mut self, holons: &[HolonIndex], request: impl Fn(HolonIndex) -> Request) -> Result<()> {
+    pub(super) fn tell(&mut self, holons: &[HolonId], request: impl Fn(HolonId) -> Request) -> Result<()> {
         self.ask(holons, request, |_, reply| matches!(reply, Reply::Done).then_some(())).map(drop)
     }
 
-    pub(super) fn totals(
-        &mut self,
-        holons: &[HolonIndex],
-        request: impl Fn(HolonIndex) -> Request,
-    ) -> Result<Vec<f64>> {
+    pub(super) fn totals(&mut self, holons: &[HolonId], request: impl Fn(HolonId) -> Request) -> Result<Vec<f64>> {
         self.ask(holons, request, |_, reply| {
             if let Reply::Total { total } = reply { is_sane(&[total], 1).then_some(total) } else { None }
         })

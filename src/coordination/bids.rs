@@ -4,7 +4,7 @@ use super::agents::is_sane;
 use super::coordinator::{Coordinator, Grid};
 use super::protocol::{Reply, Request};
 use crate::error::Result;
-use crate::network::{HolonIndex, Kind};
+use crate::network::{HolonId, Kind};
 use crate::plan::Offer;
 use crate::schedule::Terms;
 use crate::text::tidy;
@@ -13,15 +13,14 @@ use crate::text::tidy;
 /// the cheapest bids, until nothing changes.
 pub(super) fn exchange(coordinator: &mut Coordinator) -> Result<()> {
     let (network, slots) = (coordinator.network, coordinator.slots.len());
-    let (buyers, sellers): (Vec<HolonIndex>, Vec<HolonIndex>) =
-        coordinator.everyone.iter().partition(|&&holon| network.holons[holon].kind == Kind::Provisional);
-    let is_market =
-        |tie: usize| network.holons[network.ties[tie].from].kind != network.holons[network.ties[tie].to].kind;
+    let (buyers, sellers): (Vec<HolonId>, Vec<HolonId>) =
+        coordinator.everyone.iter().partition(|&&holon| network.holon(holon).kind == Kind::Provisional);
+    let is_market = |tie: usize| network.holon(network.tie(tie).from).kind != network.holon(network.tie(tie).to).kind;
     // Power from the microgrid to the provisional holon.
     let mut taken = coordinator.zeros();
     while coordinator.goes_on() {
         let links = coordinator.links.clone();
-        let bought = |holon: HolonIndex| {
+        let bought = |holon: HolonId| {
             (0..slots).map(|slot| links[holon].iter().map(|&(tie, _)| taken[tie][slot]).sum()).collect()
         };
         let needs = coordinator.agents.ask(
@@ -41,8 +40,8 @@ pub(super) fn exchange(coordinator: &mut Coordinator) -> Result<()> {
                     .collect();
             }
         }
-        let id = |tie: usize| network.ties[tie].id.clone();
-        let request = |holon: HolonIndex| Request::Offer {
+        let id = |tie: usize| network.tie(tie).id.clone();
+        let request = |holon: HolonId| Request::Offer {
             wanted_mw: links[holon].iter().map(|&(tie, _)| (id(tie), wanted[tie].clone())).collect(),
         };
         let offers = coordinator.agents.ask(&sellers, request, |holon, reply| {

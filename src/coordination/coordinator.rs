@@ -8,7 +8,7 @@ use super::recovery::{Agreed, Recovery};
 use super::{Agents, Coordination, bids, negotiation};
 use crate::error::{Error, Result};
 use crate::model::TieStates;
-use crate::network::{HolonIndex, Network, TieIndex};
+use crate::network::{HolonId, Network, TieId};
 use crate::optimize::assemble;
 use crate::options::Run;
 use crate::plan::{
@@ -24,9 +24,9 @@ pub(super) struct Coordinator<'a> {
     pub network: &'a Network,
     pub agents: Agents<'a>,
     pub run: &'a Run,
-    pub everyone: Vec<HolonIndex>,
+    pub everyone: Vec<HolonId>,
     /// Each holon's ties, with the sign that turns a tie's flow into its import.
-    pub links: Vec<Vec<(TieIndex, f64)>>,
+    pub links: Vec<Vec<(TieId, f64)>>,
     /// Each slot's outage.
     pub slots: Vec<usize>,
     /// Zero where a tie cannot carry power.
@@ -54,9 +54,9 @@ pub(crate) fn agree<'a>(
     let (everyone, links) = (coordinator.everyone.clone(), coordinator.links.clone());
     coordinator.agents.tell(&everyone, |holon| Request::Hello {
         protocol: PROTOCOL,
-        holon: network.holons[holon].id.clone(),
+        holon: network.holon(holon).id.clone(),
         options: settings.clone(),
-        ties: links[holon].iter().map(|&(tie, _)| network.ties[tie].id.clone()).collect(),
+        ties: links[holon].iter().map(|&(tie, _)| network.tie(tie).id.clone()).collect(),
         outages: network.outages.iter().map(|outage| (outage.periods.start + 1, outage.periods.len())).collect(),
     })?;
     let alone = coordinator.agents.totals(&everyone, |_| Request::Alone)?;
@@ -76,19 +76,19 @@ pub(crate) fn agree<'a>(
 
 impl<'a> Coordinator<'a> {
     fn new(network: &'a Network, agents: Agents<'a>, run: &'a Run, most_rounds: usize) -> Self {
-        let (area, mut links) = (network.whole_area(), vec![Vec::new(); network.holons.len()]);
-        let (mut slots, mut limits) = (Vec::new(), vec![Vec::new(); network.ties.len()]);
-        for (index, tie) in network.ties.iter().enumerate() {
+        let (area, mut links) = (network.whole_area(), vec![Vec::new(); network.holon_count()]);
+        let (mut slots, mut limits) = (Vec::new(), vec![Vec::new(); network.tie_count()]);
+        for (index, tie) in network.ties_enumerated() {
             links[tie.from].push((index, -1.0));
             links[tie.to].push((index, 1.0));
         }
         for (index, outage) in network.outages.iter().enumerate() {
             slots.extend(outage.periods.clone().map(|_| index));
             let states = TieStates::all_closed(network, outage, &area);
-            for (index, (tie, limits)) in network.ties.iter().zip(&mut limits).enumerate() {
+            for (index, (tie, limits)) in network.ties().zip(&mut limits).enumerate() {
                 limits.resize(
                     slots.len(),
-                    tie.limit_mw * crate::solver::evaluate(&states.live(tie, index, outage.periods.start), &[]),
+                    tie.limit_mw * crate::solver::evaluate(&states.live(network, index, outage.periods.start), &[]),
                 );
             }
         }
@@ -110,7 +110,7 @@ impl<'a> Coordinator<'a> {
     }
 
     pub fn zeros(&self) -> Grid {
-        vec![vec![0.0; self.slots.len()]; self.network.ties.len()]
+        vec![vec![0.0; self.slots.len()]; self.network.tie_count()]
     }
 
     /// Whether another round may begin.
@@ -130,7 +130,7 @@ impl<'a> Coordinator<'a> {
     }
 
     /// A holon's net import in each slot.
-    pub fn import_mw(&self, holon: HolonIndex, flows: &Grid) -> Vec<f64> {
+    pub fn import_mw(&self, holon: HolonId, flows: &Grid) -> Vec<f64> {
         (0..self.slots.len())
             .map(|slot| self.links[holon].iter().map(|&(tie, sign)| sign * flows[tie][slot]).sum::<f64>() + 0.0)
             .collect()
@@ -141,21 +141,21 @@ impl<'a> Coordinator<'a> {
     /// Returns each holon's imports over its ties, and its bound if it gives one.
     pub fn trade(
         &mut self,
-        holons: &[HolonIndex],
+        holons: &[HolonId],
         commit: bool,
-        terms: impl Fn(TieIndex, f64) -> Terms,
+        terms: impl Fn(TieId, f64) -> Terms,
     ) -> Result<Vec<(Grid, Option<f64>)>> {
         let (network, links, slots) = (self.network, &self.links, self.slots.len());
-        let request = |holon: HolonIndex| {
+        let request = |holon: HolonId| {
             let ties =
-                links[holon].iter().map(|&(tie, sign)| (network.ties[tie].id.clone(), terms(tie, sign))).collect();
+                links[holon].iter().map(|&(tie, sign)| (network.tie(tie).id.clone(), terms(tie, sign))).collect();
             if commit { Request::Commit { ties } } else { Request::Respond { ties } }
         };
         self.agents.ask(holons, request, |holon, reply| {
             let Reply::Trade { import_mw, bound } = reply else { return None };
             let imports = links[holon]
                 .iter()
-                .map(|&(tie, _)| import_mw.get(&network.ties[tie].id).filter(|mw| is_sane(mw, slots)).cloned());
+                .map(|&(tie, _)| import_mw.get(&network.tie(tie).id).filter(|mw| is_sane(mw, slots)).cloned());
             Some((imports.collect::<Option<_>>()?, bound))
         })
     }
@@ -179,7 +179,7 @@ impl<'a> Coordinator<'a> {
         let mut bound = 0.0;
         for (holon, (imports, own)) in trades.into_iter().enumerate() {
             bound += own.ok_or_else(|| Error::Agent {
-                holon: self.network.holons[holon].id.clone(),
+                holon: self.network.holon(holon).id.clone(),
                 cause: "gave no bound".into(),
             })?;
             for (&(tie, _), imports) in self.links[holon].iter().zip(imports) {
@@ -207,7 +207,7 @@ impl<'a> Coordinator<'a> {
         let totals =
             self.agents.totals(&self.everyone, |holon| Request::Settle { import_mw: imports[holon].clone() })?;
         let outages = network.outages.iter().zip(&self.best.closed).enumerate().map(|(index, (outage, closed))| {
-            let flow = |tie: TieIndex| {
+            let flow = |tie: TieId| {
                 self.best.flows[tie]
                     .iter()
                     .zip(&self.slots)

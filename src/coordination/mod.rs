@@ -21,7 +21,7 @@ pub(crate) use merge::merge;
 pub(crate) use process::Process;
 
 use crate::error::{Error, Problem, Result};
-use crate::network::{Holon, Network};
+use crate::network::{Feature, Network};
 use crate::options::Options;
 use crate::plan::{Plan, Scheme};
 
@@ -80,7 +80,7 @@ pub(crate) fn in_process(
     let studied = options.settings.apply(network)?;
     check_supported(&studied)?;
     options.run(|run| {
-        let mut own: Vec<Agent> = (0..network.holons.len()).map(|holon| Agent::new(network, holon, run)).collect();
+        let mut own: Vec<Agent> = network.holon_keys().map(|holon| Agent::new(network, holon, run)).collect();
         let links = own.iter_mut().map(|agent| Box::new(agent) as Box<dyn Link>).collect();
         let agreement =
             agree(&studied, &options.settings, coordination, Agents::new(&studied, links, transcript), run)?;
@@ -91,35 +91,7 @@ pub(crate) fn in_process(
 
 /// Refuses what would couple holons other than by an outage's tie flows.
 pub(crate) fn check_supported(network: &Network) -> Result<()> {
-    let features = [
-        (network.ties.iter().any(|tie| tie.normally_closed), "normally closed ties"),
-        (!network.forecasts.is_empty(), "scenarios"),
-        (network.robust.is_some(), "[robust]"),
-        (!network.ramp_limits.is_empty(), "[[ramp_limit]]"),
-        (network.wiring.is_some(), "a feeder"),
-        (network.horizon.is_rolling(), "a horizon of several days"),
-        (network.islanding.expected, "the expected-cost objective"),
-        (network.holons.iter().any(Holon::has_recourse), "`quick_start` or `free_in_outage`"),
-        (network.islanding.max_switches.is_some() || network.islanding.reswitching, "`max_switches` or `reswitching`"),
-        (network.outages.iter().any(|outage| !outage.dark.is_empty()), "`failed_holons`"),
-        (
-            network.outages.iter().any(|outage| {
-                outage
-                    .failed_units
-                    .iter()
-                    .any(|&(holon, _)| network.holons[holon].forms_grid() != network.forms_grid(outage, holon))
-            }),
-            "the failure of a holon's grid-forming unit",
-        ),
-    ];
-    let refused = features.into_iter().filter(|&(present, _)| present);
-    let problems: Vec<Problem> = refused
-        .map(|(_, feature)| {
-            Problem::new(
-                format!("coordination cannot be combined with {feature}"),
-                "remove that, or use `holonic optimize`",
-            )
-        })
-        .collect();
+    let problems: Vec<Problem> =
+        network.conflicts(&[Feature::Coordination]).iter().map(|conflict| conflict.problem()).collect();
     if problems.is_empty() { Ok(()) } else { Err(Error::Input(problems)) }
 }

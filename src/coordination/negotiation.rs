@@ -3,7 +3,7 @@
 use super::coordinator::{Coordinator, Grid};
 use super::protocol::Request;
 use crate::error::Result;
-use crate::network::HolonIndex;
+use crate::network::HolonId;
 use crate::schedule::Terms;
 
 /// The paper's update (eq. 5.27): each price rises with the excess demand on its tie.
@@ -59,7 +59,7 @@ pub(super) fn proximal(coordinator: &mut Coordinator) -> Result<()> {
     coordinator.price(&talks.prices)?;
     coordinator.agents.tell(&everyone, |_| Request::Release)?;
     // Neighbours tend to be listed together, and so fall into different batches.
-    let batches: Vec<Vec<HolonIndex>> = (0..BATCHES.min(everyone.len()))
+    let batches: Vec<Vec<HolonId>> = (0..BATCHES.min(everyone.len()))
         .map(|batch| everyone.iter().copied().skip(batch).step_by(BATCHES).collect())
         .collect();
     for pass in 0..MOST_PASSES {

@@ -11,7 +11,7 @@ use super::coordinator::{Coordinator, Grid};
 use super::protocol::{Loss, Reply, Request};
 use crate::error::{Error, Result};
 use crate::model::{Model, TieStates};
-use crate::network::{Network, Outage, TieIndex};
+use crate::network::{Network, Outage, TieId};
 use crate::solver::{Budget, Expression, Lexicographic, Program, evaluate};
 
 const MOST_ROUNDS: usize = 200;
@@ -24,7 +24,7 @@ pub(super) struct Agreed {
     pub objective: f64,
     pub flows: Grid,
     /// For each outage.
-    pub closed: Vec<Vec<TieIndex>>,
+    pub closed: Vec<Vec<TieId>>,
     pub proven: bool,
 }
 
@@ -36,7 +36,7 @@ struct Tangent {
 
 /// One outage's ties and flows, with the loss that the tangents expect of each holon.
 struct Proposal {
-    closed: Vec<TieIndex>,
+    closed: Vec<TieId>,
     /// For each tie, one a period.
     flows: Grid,
     expected: Vec<f64>,
@@ -121,6 +121,7 @@ impl Recovery {
         let (network, budget) = (coordinator.network, &coordinator.run.budget);
         let each = network
             .outages
+            .raw
             .par_iter()
             .zip(&self.0)
             .map(|(outage, tangents)| propose(network, outage, tangents, choose_ties, budget));
@@ -129,7 +130,7 @@ impl Recovery {
 }
 
 fn gather(coordinator: &Coordinator, proposals: &[Proposal]) -> Agreed {
-    let flows = (0..coordinator.network.ties.len())
+    let flows = (0..coordinator.network.tie_count())
         .map(|tie| proposals.iter().flat_map(|proposal| proposal.flows[tie].clone()).collect())
         .collect();
     Agreed {
@@ -163,11 +164,11 @@ fn propose(
         .fold(1.0, |most: f64, price| most.max(price.abs()));
     let (mut imports, mut moved) = (vec![vec![Expression::default(); periods]; tangents.len()], Expression::default());
     let mut flows: Vec<Vec<Expression>> = Vec::new();
-    for (index, tie) in network.ties.iter().enumerate() {
+    for (index, tie) in network.ties_enumerated() {
         let limit = tie.limit_mw.min(1e4);
         let flow = |period: usize| {
             let [forward, back] = [(); 2].map(|()| {
-                program.limited(limit, &[ties.live(tie, index, outage.periods.start) * limit], format_args!("flow"))
+                program.limited(limit, &[ties.live(network, index, outage.periods.start) * limit], format_args!("flow"))
             });
             moved += forward.clone() + &back;
             let flow = forward - back;

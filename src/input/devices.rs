@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::table::Domain::{Any, Efficiency, NonNegative, Positive};
 use super::table::{Ids, Table};
-use crate::network::{FlexibleLoad, Generator, History, Horizon, Storage};
+use crate::network::{CostStep, FlexibleLoad, Generator, History, Horizon, Storage};
 use crate::text::tidy;
 
 fn power_range(table: &Table) -> (f64, f64) {
@@ -91,7 +91,7 @@ fn initial_state(table: &Table, horizon: &Horizon, (min_mw, max_mw): (f64, f64))
     (History { was_on: Some(on), must_stay, ..History::default() }, if on { mw } else { Some(0.0) })
 }
 
-fn cost_steps(table: &Table, first_price: f64, max_mw: f64) -> Vec<(f64, f64)> {
+fn cost_steps(table: &Table, first_price: f64, max_mw: f64) -> Vec<CostStep> {
     let mut below = (0.0, first_price);
     let read = |step: Table| {
         let own = (step.number("above_mw", Positive), step.number("cost_per_mwh", Any));
@@ -110,7 +110,7 @@ fn cost_steps(table: &Table, first_price: f64, max_mw: f64) -> Vec<(f64, f64)> {
             );
         }
         below = own;
-        own
+        CostStep { above_mw: own.0, cost_per_mwh: own.1 }
     };
     table.tables("cost_steps").into_iter().map(read).collect()
 }
@@ -147,7 +147,8 @@ pub(super) fn storage(table: &Table, horizon: &Horizon, ids: &mut Ids) -> Storag
         min_run: duration(table, "min_run_hours", horizon),
         charge_efficiency: table.number_or("charge_efficiency", Efficiency, 1.0),
         discharge_efficiency: table.number_or("discharge_efficiency", Efficiency, 1.0),
-        histories: Default::default(),
+        charge_history: History::default(),
+        discharge_history: History::default(),
         free_in_outage: table.flag("free_in_outage"),
         grid_forming: table.flag("grid_forming"),
     }

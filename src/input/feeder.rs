@@ -7,8 +7,8 @@ use super::document::{Node, Value};
 use super::table::Domain::Positive;
 use super::table::{Ids, Table};
 use crate::error::{Error, Result};
-use crate::network::feeder::{BusIndex, FEEDER_FORMAT, Feeder};
-use crate::network::{HolonIndex, Link, Network, Site, TieIndex, Wiring};
+use crate::network::feeder::{BusId, FEEDER_FORMAT, Feeder};
+use crate::network::{HolonId, Link, Network, Site, TieId, Wiring};
 use crate::text::suggest;
 
 pub(super) const FLAW: (&str, &str) = (
@@ -75,7 +75,7 @@ fn read_file(table: &Table) -> Option<Feeder> {
 }
 
 /// The buses of a holon's generators or storage.
-fn device_buses(holon: &Table, key: &'static str, place: Option<(&Feeder, &[BusIndex])>) -> Vec<BusIndex> {
+fn device_buses(holon: &Table, key: &'static str, place: Option<(&Feeder, &[BusId])>) -> Vec<BusId> {
     let bus = |device: Table| {
         let found = match (device.get("bus").and_then(|node| name(&device, "bus", node)), place) {
             (Some(id), Some((feeder, own))) => feeder.bus(&id).filter(|bus| own.contains(bus)).or_else(|| {
@@ -111,9 +111,6 @@ pub(super) fn read(top: &Table, network: &Network, holons: &[Table], holon_ids: 
     let [vmin_pu, vmax_pu, max_loading] = [("vmin_pu", 0.9), ("vmax_pu", 1.1), ("max_loading", 1.0)]
         .map(|(key, default)| table.number_or(key, Positive, default));
     table.ordered(("vmin_pu", vmin_pu), ("vmax_pu", vmax_pu));
-    for key in ["robust", "scenario", "forecast_errors", "sampling"].into_iter().filter(|key| top.has(key)) {
-        top.report(key, format!("`{key}` cannot be combined with [feeder]"), "remove one of the two");
-    }
     let feeder = read_file(&table).filter(|_| !top.source.has_problems())?;
 
     let (mut holon_of, mut buses) = (Vec::new(), vec![Vec::new(); holons.len()]);
@@ -129,7 +126,7 @@ pub(super) fn read(top: &Table, network: &Network, holons: &[Table], holon_ids: 
         holon_of.push(holon);
         buses[holon].push(index);
     }
-    let site = |(holon, own): (&Table, Vec<BusIndex>)| {
+    let site = |((holon, own), read): ((&Table, Vec<BusId>), &crate::network::Holon)| {
         if own.is_empty() {
             holon.report(
                 "id",
@@ -139,17 +136,18 @@ pub(super) fn read(top: &Table, network: &Network, holons: &[Table], holon_ids: 
             return None;
         }
         let [generators, storage] = ["generator", "storage"].map(|key| device_buses(holon, key, Some((&feeder, &own))));
-        Some(Site::new(&feeder, own, &generators, &storage))
+        let source_buses = read.devices.keys().zip(generators.into_iter().chain(storage)).collect();
+        Some(Site::new(&feeder, read, own, source_buses))
     };
-    let sites = holons.iter().zip(buses).map(site).collect::<Option<_>>()?;
-    let wiring = Wiring { feeder, vmin_pu, vmax_pu, max_loading, holon_of, sites };
+    let sites = holons.iter().zip(buses).zip(network.holons()).map(site).collect::<Option<_>>()?;
+    let wiring = Wiring { feeder, vmin_pu, vmax_pu, max_loading, holon_of: holon_of.into(), sites };
     check_agreement(top, network, &wiring, holons);
     Some(wiring)
 }
 
 /// The network may promise no path for power that the feeder does not have.
 fn check_agreement(top: &Table, network: &Network, wiring: &Wiring, holons: &[Table]) {
-    let (feeder, links) = (&wiring.feeder, wiring.links(network));
+    let (feeder, links) = (&wiring.feeder, wiring.links(network.tie_ids()));
     let mut islands = vec![0; holons.len()];
     for island in feeder.islands(|branch| links[branch] == Link::Closed) {
         let holon = wiring.holon_of[island[0]];
@@ -162,7 +160,7 @@ fn check_agreement(top: &Table, network: &Network, wiring: &Wiring, holons: &[Ta
             );
         }
     }
-    for (index, holon) in network.holons.iter().enumerate() {
+    for (index, holon) in network.holons_enumerated() {
         if holon.grid_limit_mw > 0.0 && !feeder.sources.iter().any(|source| wiring.holon_of[source.bus] == index) {
             holons[index].report(
                 "grid_limit_mw",
@@ -176,7 +174,7 @@ fn check_agreement(top: &Table, network: &Network, wiring: &Wiring, holons: &[Ta
         .iter()
         .map(|own| (own.id.as_str(), (wiring.holon_of[own.from], wiring.holon_of[own.to])))
         .collect();
-    for (tie, table) in network.ties.iter().zip(top.tables("tie")) {
+    for (tie, table) in network.ties().zip(top.tables("tie")) {
         if ends.get(tie.id.as_str()).is_none_or(|&ends| ends != (tie.from, tie.to) && ends != (tie.to, tie.from)) {
             table.report(
                 "id",
@@ -189,7 +187,7 @@ fn check_agreement(top: &Table, network: &Network, wiring: &Wiring, holons: &[Ta
 }
 
 /// The ties that an outage's `faults` fail, and the holons that they isolate.
-pub(super) fn faults(table: &Table, network: &Network) -> (Vec<TieIndex>, Vec<HolonIndex>) {
+pub(super) fn faults(table: &Table, network: &Network) -> (Vec<TieId>, Vec<HolonId>) {
     let (mut ties, mut holons) = (Vec::new(), Vec::new());
     for node in table.list("faults").unwrap_or_default() {
         let (Some(name), Some(wiring)) = (name(table, "faults", node), network.wiring.as_deref()) else {
@@ -200,7 +198,9 @@ pub(super) fn faults(table: &Table, network: &Network) -> (Vec<TieIndex>, Vec<Ho
         };
         let feeder = &wiring.feeder;
         match (
-            feeder.branch(&name).map(|branch| (wiring.links(network)[branch], feeder.branches[branch].ends())),
+            feeder
+                .branch(&name)
+                .map(|branch| (wiring.links(network.tie_ids())[branch], feeder.branches[branch].ends())),
             feeder.bus(&name),
         ) {
             (Some(_), Some(_)) => table.report_at(

@@ -4,7 +4,7 @@ use super::devices;
 use super::series::{Context, series};
 use super::table::Domain::{Any, NonNegative, Positive, Share};
 use super::table::{Domain, Ids, Table};
-use crate::network::{DemandResponse, Holon, Kind, LoadTier, ReserveRule};
+use crate::network::{DemandResponse, Device, DeviceId, Holon, Horizon, Kind, LoadTier, ReserveRule};
 
 pub(super) fn read(table: &Table, context: &Context, market: Option<&[f64]>, isolated: bool, ids: &mut Ids) -> Holon {
     let (id, kind, horizon) = (table.id(ids), read_kind(table), context.horizon());
@@ -22,10 +22,9 @@ pub(super) fn read(table: &Table, context: &Context, market: Option<&[f64]>, iso
         [("capacity_mw", NonNegative), ("price_per_mwh", Any)]
             .map(|(key, domain)| required_series(&offer, key, domain, context))
     });
-    // Each kind of device has ids of its own.
-    let mut device_ids: [Ids; 4] = Default::default();
+    let mut step_ids = Ids::new();
     let step = |table: Table| DemandResponse {
-        id: table.id(&mut device_ids[3]),
+        id: table.id(&mut step_ids),
         max_mw: required_series(&table, "max_mw", NonNegative, context),
         price_per_mwh: table.number("price_per_mwh", NonNegative),
     };
@@ -48,29 +47,35 @@ pub(super) fn read(table: &Table, context: &Context, market: Option<&[f64]>, iso
         neighbour_mw,
         neighbour_price_per_mwh,
         voll_per_mwh,
-        generators: table
-            .tables("generator")
-            .iter()
-            .map(|unit| devices::generator(unit, horizon, &mut device_ids[0]))
-            .collect(),
-        storage: table
-            .tables("storage")
-            .iter()
-            .map(|store| devices::storage(store, horizon, &mut device_ids[1]))
-            .collect(),
-        flexible_loads: table
-            .tables("flexible_load")
-            .iter()
-            .map(|load| devices::flexible_load(load, horizon, &mut device_ids[2]))
-            .collect(),
+        devices: read_devices(table, horizon),
+        readied_periods: Vec::new(),
         demand_response,
         tiers: Vec::new(),
-        settled: None,
+        decided: None,
         reserve: table.table("reserve").map(|reserve| read_reserve(&reserve)),
     };
     read_renewables(table, context, &mut holon);
     read_tiers(table, context, &mut holon);
     holon
+}
+
+/// Each kind of device has ids of its own.
+fn read_devices(holon: &Table, horizon: &Horizon) -> typed_index_collections::TiVec<DeviceId, Device> {
+    let mut all = Vec::new();
+    let mut ids = Ids::new();
+    all.extend(
+        holon.tables("generator").iter().map(|table| Device::Generator(devices::generator(table, horizon, &mut ids))),
+    );
+    let mut ids = Ids::new();
+    all.extend(holon.tables("storage").iter().map(|table| Device::Storage(devices::storage(table, horizon, &mut ids))));
+    let mut ids = Ids::new();
+    all.extend(
+        holon
+            .tables("flexible_load")
+            .iter()
+            .map(|table| Device::FlexibleLoad(devices::flexible_load(table, horizon, &mut ids))),
+    );
+    all.into()
 }
 
 /// Without a `load_mw` of the holon's own, tiers that are given in MW make up its load.

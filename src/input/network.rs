@@ -7,7 +7,7 @@ use super::table::Domain::{Any, Count, NonNegative};
 use super::table::{Ids, Table};
 use super::{NETWORK_FORMAT, Reading, Source, feeder, holons, outages, robust, scenarios};
 use crate::error::Result;
-use crate::network::{Audience, Coupling, Network, Outage, RampLimit, Tie};
+use crate::network::{Audience, Coupling, Feature, Network, Outage, RampLimit, Tie};
 
 const MAX_HOLONS: usize = 20_000;
 /// The most holons times periods.
@@ -66,7 +66,7 @@ fn read_top(top: &Table, reading: &Reading) -> Network {
     let day_ahead = market.as_ref().is_some_and(|market| market.flag("day_ahead"));
     let prices = market.and_then(|market| series(&market, "price_per_mwh", Any, &context));
     let mut holon_ids = Ids::new();
-    let holons = tables
+    let holons: Vec<_> = tables
         .iter()
         .map(|table| holons::read(table, &context, prices.as_deref(), islanding.isolated, &mut holon_ids))
         .collect();
@@ -81,6 +81,12 @@ fn read_top(top: &Table, reading: &Reading) -> Network {
             "give the whole network, or use `holonic coordinate` with agents",
         );
     }
+    // An end that could not be read has been reported. Such a tie stays, as a loop, so that the others keep their ids.
+    let mut ties = if holons.is_empty() { Vec::new() } else { ties };
+    for tie in ties.iter_mut().filter(|tie| tie.from.max(tie.to) >= holons.len()) {
+        let known = Some(tie.from.min(tie.to)).filter(|&end| end < holons.len()).unwrap_or(0);
+        (tie.from, tie.to) = (known, known);
+    }
     let ramp_limits = read_ramp_limits(top, &context, &holon_ids);
     let (outages, forecasts) = Default::default();
     let mut network = Network {
@@ -91,8 +97,7 @@ fn read_top(top: &Table, reading: &Reading) -> Network {
         timing: reading.timing.clone(),
         wiring: None,
         islanding,
-        holons,
-        ties,
+        graph: crate::network::holon_graph(holons, ties),
         outages,
         ramp_limits,
         day_ahead,
@@ -102,12 +107,22 @@ fn read_top(top: &Table, reading: &Reading) -> Network {
         audience,
     };
     network.wiring = feeder::read(top, &network, &tables, &holon_ids).map(Into::into);
-    network.outages = outages::read(top, &network, &holon_ids, &tie_ids);
+    network.outages = outages::read(top, &network, &holon_ids, &tie_ids).into();
     let (forecasts, risk) = scenarios::read(top, &network, &context, &holon_ids);
     (network.forecasts, network.risk) = (forecasts.into(), risk);
     network.robust = robust::read(top, &network);
+    for conflict in network.conflicts(&[]) {
+        let key = match conflict.study {
+            Feature::RiskLimit => "risk",
+            _ if network.robust.is_some() => "robust",
+            _ if network.islanding.expected => "islanding",
+            _ => "risk",
+        };
+        let problem = conflict.problem();
+        top.report(key, problem.cause, problem.fix);
+    }
     if !top.source.has_problems() {
-        network.conflicts().into_iter().for_each(|problem| top.report("islanding", problem.cause, problem.fix));
+        network.outage_problems().into_iter().for_each(|problem| top.report("islanding", problem.cause, problem.fix));
     }
     if islanding.isolated && !top.source.has_problems() {
         check_isolated_coupling(&network, &tables);
@@ -163,12 +178,10 @@ pub(super) fn read_ties(top: &Table, holon_ids: &Ids) -> (Vec<Tie>, Ids) {
 }
 
 fn check_direct_coupling(network: &Network, tables: &[Table]) {
-    let mut coupled: Vec<bool> = network.holons.iter().map(|holon| holon.forms_grid()).collect();
-    for (holon, neighbour) in network.ties.iter().flat_map(|tie| [(tie.from, tie.to), (tie.to, tie.from)]) {
+    let mut coupled: Vec<bool> = network.holons().map(|holon| holon.forms_grid()).collect();
+    for (holon, neighbour) in network.ties().flat_map(|tie| [(tie.from, tie.to), (tie.to, tie.from)]) {
         // An end that could not be read has been reported, and may well be a microgrid.
-        if let Some(coupled) = coupled.get_mut(holon) {
-            *coupled |= network.holons.get(neighbour).is_none_or(|neighbour| neighbour.forms_grid());
-        }
+        coupled[holon] |= holon == neighbour || network.holon(neighbour).forms_grid();
     }
     for (table, _) in tables.iter().zip(coupled).filter(|(_, coupled)| !coupled) {
         let fix = "add a [[tie]] to a microgrid, or set `coupling` in [islanding] to \"path\" or \"none\"";
@@ -182,7 +195,7 @@ fn check_direct_coupling(network: &Network, tables: &[Table]) {
 
 /// Without any grid, a provisional holon must be coupled by ties in their normal state.
 fn check_isolated_coupling(network: &Network, tables: &[Table]) {
-    let closed = (0..network.ties.len()).filter(|&tie| network.ties[tie].normally_closed).collect();
+    let closed = network.tie_keys().filter(|&tie| network.tie(tie).normally_closed).collect();
     let all_day = Outage { fixed_ties: Some(closed), ..Outage::new(String::new(), network.horizon.all()) };
     for (table, _) in tables.iter().zip(network.dark_holons(&all_day)).filter(|&(_, dark)| dark) {
         table.report(

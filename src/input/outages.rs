@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::devices::boundary;
 use super::table::Domain::{NonNegative, Positive, Whole};
 use super::table::{Ids, Table};
-use crate::network::{Coupling, HolonIndex, Horizon, Islanding, MAX_OUTAGES, Network, Outage};
+use crate::network::{Coupling, HolonId, Horizon, Islanding, MAX_OUTAGES, Network, Outage};
 
 const HOURS_A_YEAR: f64 = 8760.0;
 
@@ -87,7 +87,11 @@ pub(super) fn read(top: &Table, network: &Network, holon_ids: &Ids, tie_ids: &Id
         let outage = Outage {
             islanded: table.references("holons", "holon", holon_ids),
             failed_ties: with(table.references("failed_ties", "tie", tie_ids), faulted_ties),
-            failed_units: failed_units.into_iter().map(|unit| units[unit]).collect(),
+            failed_units: failed_units
+                .into_iter()
+                .map(|unit| units[unit])
+                .map(|(holon, device)| crate::network::DeviceRef { holon, device })
+                .collect(),
             weight: weight(&table, network.islanding.expected, rate_per_year, horizon),
             rate_per_year,
             ..lasting(id, start, table.number("hours", Positive), horizon)
@@ -112,11 +116,10 @@ pub(super) fn read(top: &Table, network: &Network, holon_ids: &Ids, tie_ids: &Id
     outages
 }
 
-fn named_units(network: &Network) -> impl Iterator<Item = (String, (HolonIndex, usize))> {
-    network.holons.iter().enumerate().flat_map(|(index, holon)| {
+fn named_units(network: &Network) -> impl Iterator<Item = (String, (HolonId, usize))> {
+    network.holons_enumerated().flat_map(|(index, holon)| {
         holon
-            .generators
-            .iter()
+            .generators()
             .enumerate()
             .map(move |(position, unit)| (format!("{}/{}", holon.id, unit.id), (index, position)))
     })
@@ -136,9 +139,9 @@ fn lasting(id: String, start: usize, hours: f64, horizon: &Horizon) -> Outage {
 }
 
 /// The outage with these holons dark, and the ties to them open.
-fn isolating(outage: Outage, dark: Vec<HolonIndex>, network: &Network) -> Outage {
-    let touches = |&tie: &usize| dark.contains(&network.ties[tie].from) || dark.contains(&network.ties[tie].to);
-    Outage { isolating: (0..network.ties.len()).filter(touches).collect(), dark, ..outage }
+fn isolating(outage: Outage, dark: Vec<HolonId>, network: &Network) -> Outage {
+    let touches = |&tie: &usize| dark.contains(&network.tie(tie).from) || dark.contains(&network.tie(tie).to);
+    Outage { isolating: network.tie_keys().filter(touches).collect(), dark, ..outage }
 }
 
 /// What fails in turn.
@@ -153,22 +156,28 @@ enum Each {
 
 /// Each member's name, and an outage with its failures.
 fn members(each: Each, base: &Outage, network: &Network) -> Vec<(String, Outage)> {
-    let holons = network.holons.iter().enumerate().map(|(index, holon)| (holon.id.clone(), index));
+    let holons = network.holons_enumerated().map(|(index, holon)| (holon.id.clone(), index));
     match each {
         Each::Grid => vec![(String::new(), base.clone())],
         Each::Connection => holons
-            .filter(|&(_, holon)| network.holons[holon].grid_limit_mw > 0.0)
+            .filter(|&(_, holon)| network.holon(holon).grid_limit_mw > 0.0)
             .map(|(id, holon)| (id, Outage { islanded: Some(vec![holon]), ..base.clone() }))
             .collect(),
         Each::Tie => network
-            .ties
-            .iter()
-            .enumerate()
+            .ties_enumerated()
             .map(|(index, tie)| (tie.id.clone(), Outage { failed_ties: vec![index], ..base.clone() }))
             .collect(),
-        Each::Unit => {
-            named_units(network).map(|(id, unit)| (id, Outage { failed_units: vec![unit], ..base.clone() })).collect()
-        }
+        Each::Unit => named_units(network)
+            .map(|(id, unit)| {
+                (
+                    id,
+                    Outage {
+                        failed_units: vec![crate::network::DeviceRef { holon: unit.0, device: unit.1 }],
+                        ..base.clone()
+                    },
+                )
+            })
+            .collect(),
         Each::Block => holons.map(|(id, holon)| (id, isolating(base.clone(), vec![holon], network))).collect(),
     }
 }

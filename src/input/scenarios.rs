@@ -34,7 +34,8 @@ fn scaled(
     let scale = |series: &mut [f64], factors: &[f64]| {
         series.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor)
     };
-    let (mut holons, mut ramp_limits) = (network.holons.clone(), network.ramp_limits.clone());
+    let (mut holons, mut ramp_limits) =
+        (network.holons().cloned().collect::<typed_index_collections::TiVec<_, _>>(), network.ramp_limits.clone());
     for holon in &mut holons {
         for (part, factors) in [(&mut holon.wind_mw, wind), (&mut holon.solar_mw, solar)] {
             for ((total, part), factor) in holon.renewable_mw.iter_mut().zip(part.iter_mut()).zip(factors) {
@@ -67,12 +68,12 @@ pub(super) fn read(
     let sampled = top.table("sampling").map(|table| sampled(&table, network));
     let listed = listed(top, network, context, holon_ids);
     let forecasts = crossed.or(sampled).unwrap_or(listed);
-    let risk = top.table("risk").map(|table| read_risk(&table, top, network));
+    let risk = top.table("risk").map(|table| read_risk(&table, top));
     let risk = (!forecasts.is_empty()).then_some(risk.unwrap_or(Risk { alpha: 0.95, beta: None }));
     (forecasts, risk)
 }
 
-fn read_risk(table: &Table, top: &Table, network: &Network) -> Risk {
+fn read_risk(table: &Table, top: &Table) -> Risk {
     let risk = Risk { alpha: table.number_or("alpha", Share, 0.95), beta: table.optional("beta", NonNegative) };
     if risk.alpha == 1.0 {
         table.report("alpha", "`alpha` is 1, which leaves no tail", "give a fraction below 1, such as 0.95");
@@ -87,21 +88,11 @@ fn read_risk(table: &Table, top: &Table, network: &Network) -> Risk {
     if !SOURCES.iter().any(|key| top.has(key)) {
         table.report("", "it needs scenarios", "add [[scenario]], [forecast_errors] or [sampling]");
     }
-    // The limit can reward a higher cost, and the steps' variables are exact only when it is minimised.
-    if risk.beta.is_some()
-        && network.holons.iter().flat_map(|holon| &holon.generators).any(|unit| !unit.cost_steps.is_empty())
-    {
-        table.report(
-            "beta",
-            "a CVaR limit and `cost_steps` cannot be combined",
-            "drop one, or write each step as a unit of its own",
-        );
-    }
     risk
 }
 
 fn fits(table: &Table, key: &str, count: usize, most: usize, network: &Network) -> bool {
-    let most = most.min(MAX_CELLS / (network.holons.len() * network.horizon.periods).max(1));
+    let most = most.min(MAX_CELLS / (network.holon_count() * network.horizon.periods).max(1));
     if count > most {
         table.report(
             key,
@@ -136,7 +127,7 @@ fn listed(top: &Table, network: &Network, context: &Context, holon_ids: &Ids) ->
             let Some(holon) = table
                 .get("id")
                 .and_then(|id| table.reference_in("id", id, "holon", holon_ids))
-                .map(|index| &mut own.holons[index])
+                .map(|index| own.holon_mut(index))
             else {
                 table.abandon();
                 continue;
@@ -245,7 +236,7 @@ fn sampled(table: &Table, network: &Network) -> Vec<Forecast> {
     }
     // Distances are in MW; a price counts by its relative error on the load.
     let total = |of: &dyn Fn(&crate::network::Holon) -> &[f64]| {
-        (0..periods).map(|t| network.holons.iter().filter_map(|holon| of(holon).get(t)).sum()).collect::<Vec<f64>>()
+        (0..periods).map(|t| network.holons().filter_map(|holon| of(holon).get(t)).sum()).collect::<Vec<f64>>()
     };
     let prosumers = (0..periods).map(|t| network.ramp_limits.iter().map(|limit| limit.prosumers_mw[t]).sum()).collect();
     let sizes = [

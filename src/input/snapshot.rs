@@ -48,7 +48,7 @@ fn read_top(top: &Table) -> Snapshot {
     let holons = holon_tables(top).iter().map(|table| read_balance(table, &mut ids)).collect();
     let (mut ties, _) = read_ties(top, &ids);
     ties.retain(|tie| tie.from.max(tie.to) < ids.len());
-    let mut snapshot = Snapshot { name, holons, ties, named: Vec::new() };
+    let mut snapshot = Snapshot { name, holons, ties: ties.into(), named: Vec::new() };
     for table in top.tables("configuration") {
         const KEY: &str = "super_holons";
         let id = table.id(&mut names);

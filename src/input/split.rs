@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::Source;
 use super::document::Node;
 use crate::error::{Error, Result};
-use crate::network::{HolonIndex, Network};
+use crate::network::{HolonId, Network};
 
 const PUBLIC_KEYS: [&str; 7] = ["format", "name", "horizon", "islanding", "tie", "outage", "outage_family"];
 
@@ -13,7 +13,7 @@ const PUBLIC_KEYS: [&str; 7] = ["format", "name", "horizon", "islanding", "tie",
 ///
 /// Both are network files in which the other holons are reduced to their id, their kind and
 /// whether they have a grid connection.
-pub(crate) fn part(source: &Source, root: &Node, network: &Network, owner: Option<HolonIndex>) -> Result<String> {
+pub(crate) fn part(source: &Source, root: &Node, network: &Network, owner: Option<HolonId>) -> Result<String> {
     let Value::Object(mut whole) = root.to_json(source) else { return Ok(String::new()) };
     if network.outages.iter().any(|outage| outage.in_family && !outage.failed_units.is_empty()) {
         return Err(Error::usage(
@@ -25,14 +25,14 @@ pub(crate) fn part(source: &Source, root: &Node, network: &Network, owner: Optio
     let mut file = Map::new();
     file.insert("name".into(), json!(network.name));
     match owner {
-        Some(holon) => file.insert("private_to".into(), json!(network.holons[holon].id)),
+        Some(holon) => file.insert("private_to".into(), json!(network.holon(holon).id)),
         None => file.insert("public".into(), json!(true)),
     };
     let own = owner.map(|holon| whole["holon"][holon].take());
     file.extend(
         whole.into_iter().filter(|(key, _)| PUBLIC_KEYS.contains(&key.as_str()) || key == "market" && owner.is_some()),
     );
-    let holons = network.holons.iter().enumerate().map(|(index, holon)| {
+    let holons = network.holons_enumerated().map(|(index, holon)| {
         let kind = if holon.forms_grid() { "microgrid" } else { "provisional" };
         let stub = json!({ "id": holon.id, "kind": kind, "grid_limit_mw": u8::from(holon.grid_limit_mw > 0.0), "price_per_mwh": 0 });
         own.clone().filter(|_| owner == Some(index)).unwrap_or(stub)
@@ -40,8 +40,8 @@ pub(crate) fn part(source: &Source, root: &Node, network: &Network, owner: Optio
     file.insert("holon".into(), holons.collect());
     let own_units: Vec<Value> = owner
         .iter()
-        .map(|&holon| &network.holons[holon])
-        .flat_map(|holon| holon.generators.iter().map(|unit| json!(format!("{}/{}", holon.id, unit.id))))
+        .map(|&holon| network.holon(holon))
+        .flat_map(|holon| holon.generators().map(|unit| json!(format!("{}/{}", holon.id, unit.id))))
         .collect();
     let outages = file.get_mut("outage").and_then(Value::as_array_mut).into_iter().flatten();
     outages

@@ -2,9 +2,23 @@
 //!
 //! Summed over holons these give knapsack rows, from which the search derives cuts.
 
-use super::{FirstStage, Scenario, TieStates, flexible_load, generator};
-use crate::network::{HolonIndex, Network, Outage};
+use typed_index_collections::TiVec;
+
+use super::commitment::Commitment;
+use super::dispatch::Dispatch;
+use super::first_stage::FirstStage;
+use super::scenario::Scenario;
+use super::ties::TieStates;
+use super::tightening::tightening;
+use crate::network::{HolonId, Network, Outage, Role, TieId};
 use crate::solver::{Choice, Expression};
+
+/// One period of one outage.
+pub(crate) struct Capacity {
+    pub period: usize,
+    pub holons: TiVec<HolonId, HolonCapacity>,
+    pub ties: TiVec<TieId, TieCapacity>,
+}
 
 pub(crate) struct HolonCapacity {
     pub devices: Vec<Choice>,
@@ -13,25 +27,12 @@ pub(crate) struct HolonCapacity {
     pub shed: Expression,
 }
 
-impl HolonCapacity {
-    /// The least and the most that its devices' capacity can be, over all commitments.
-    pub fn range_mw(&self) -> [f64; 2] {
-        [0, 1].map(|end| self.devices.iter().map(|device| device.range()[end]).sum())
-    }
-}
-
 pub(crate) struct TieCapacity {
-    pub ends: (HolonIndex, HolonIndex),
+    pub from: HolonId,
+    pub to: HolonId,
     pub limit_mw: f64,
     pub live: Expression,
     pub flow: Expression,
-}
-
-/// One period of one outage.
-pub(crate) struct Capacity {
-    pub period: usize,
-    pub holons: Vec<HolonCapacity>,
-    pub ties: Vec<TieCapacity>,
 }
 
 impl Capacity {
@@ -42,47 +43,56 @@ impl Capacity {
         outage: &Outage,
         ties: &TieStates,
         scenario: &Scenario,
-        t: usize,
+        period: usize,
     ) -> Self {
-        let holon_capacity = |index: HolonIndex| {
-            let (holon, commitment) =
-                (&network.holons[index], scenario.holons[&index].states.as_ref().unwrap_or(&first.commitment[index]));
-            let loads = holon.flexible_loads.iter().zip(&commitment.flexible_loads);
-            let mut devices: Vec<Choice> = loads
-                .map(|(load, state)| {
-                    Choice::of([(-flexible_load::least_draw_mw(load, &network.horizon), state.state.on[t].clone())])
-                })
-                .collect();
-            let mut fixed_mw = holon.neighbour_mw.get(t).unwrap_or(&0.0) - holon.load_mw[t];
-            if !ties.dark[index] {
-                let working = (0..holon.generators.len()).filter(|&k| !outage.failed_units.contains(&(index, k)));
-                devices.extend(working.map(|k| {
-                    generator::capacity(&holon.generators[k], &commitment.generators[k], t, &network.horizon)
-                }));
-                devices.extend(holon.storage.iter().zip(&commitment.storage).map(|(store, modes)| {
-                    Choice::of([
-                        (store.max_mw, modes.discharge.on[t].clone()),
-                        (-store.min_mw, modes.charge.on[t].clone()),
-                    ])
-                }));
-                fixed_mw +=
-                    holon.renewable_mw[t] + if network.keeps_grid(outage, index) { holon.grid_limit_mw } else { 0.0 };
-            }
-            HolonCapacity { devices, fixed_mw, shed: scenario.holons[&index].relief.unsupplied_mw(t) }
-        };
-        let tie_capacity = |(&index, flow): (&usize, &super::Track)| {
-            let tie = &network.ties[index];
-            TieCapacity {
-                ends: tie.ends(),
-                limit_mw: tie.limit_mw,
-                live: ties.live(tie, index, t),
-                flow: flow[t].clone(),
-            }
-        };
-        Self {
-            period: t,
-            holons: (0..network.holons.len()).map(holon_capacity).collect(),
-            ties: scenario.flows.iter().map(tie_capacity).collect(),
+        let mut holons = TiVec::new();
+        for (&holon, dispatch) in &scenario.holons {
+            let states = dispatch.states.as_ref().unwrap_or(&first.commitment[holon]);
+            holons.push(HolonCapacity::new(network, outage, holon, ties.dark[holon], states, dispatch, period));
         }
+        let tie_capacities = network.ties_enumerated().map(|(id, tie)| TieCapacity {
+            from: tie.from,
+            to: tie.to,
+            limit_mw: tie.limit_mw,
+            live: ties.live(network, id, period),
+            flow: scenario.flows[&id][period].clone(),
+        });
+        Self { period, holons, ties: tie_capacities.collect() }
+    }
+}
+
+impl HolonCapacity {
+    fn new(
+        network: &Network,
+        outage: &Outage,
+        holon_id: HolonId,
+        is_dark: bool,
+        states: &Commitment,
+        dispatch: &Dispatch,
+        period: usize,
+    ) -> Self {
+        let holon = network.holon(holon_id);
+        let loads = holon.devices_in(Role::Load);
+        let working_sources = holon.devices_in(Role::Source).filter(|&(id, _)| !is_dark && !outage.trips(holon_id, id));
+        let devices = loads
+            .chain(working_sources)
+            .map(|(id, device)| tightening(device).capacity(&states.devices[id], period, &network.horizon));
+
+        let mut fixed_mw = holon.neighbour_mw.get(period).unwrap_or(&0.0) - holon.load_mw[period];
+        if !is_dark {
+            let grid_mw = if network.keeps_grid(outage, holon_id) { holon.grid_limit_mw } else { 0.0 };
+            fixed_mw += holon.renewable_mw[period] + grid_mw;
+        }
+        Self { devices: devices.collect(), fixed_mw, shed: dispatch.relief.unsupplied_mw(period) }
+    }
+
+    /// The least that its devices' capacity can be, over all commitments.
+    pub fn least_mw(&self) -> f64 {
+        self.devices.iter().map(|device| device.range()[0]).sum()
+    }
+
+    /// The most, likewise.
+    pub fn most_mw(&self) -> f64 {
+        self.devices.iter().map(|device| device.range()[1]).sum()
     }
 }

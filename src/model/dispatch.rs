@@ -1,18 +1,23 @@
 //! One holon's power in one scenario: its devices, its grid connection and its balance.
 
-use super::span::{Envelope, Span};
-use super::storage::{self, StorageDispatch};
-use super::track::fixed;
-use super::{Commitment, Model, Owner, Place, Track, flexible_load, generator, relief::Relief};
-use crate::network::{Holon, HolonIndex, Horizon, Outage, Settled};
+use std::ops::Range;
+
+use typed_index_collections::{TiSlice, TiVec};
+
+use super::builder::{Model, Owner, Place, scenario_name};
+use super::commitment::Commitment;
+use super::device::{DeviceDispatch, Span, physics};
+use super::envelope::Envelope;
+use super::relief::{Relief, ReliefScope};
+use super::tightening::tightening;
+use super::track::Track;
+use crate::network::{DecidedPowers, DeviceId, Holon, HolonId, Horizon, Outage, Role};
 use crate::solver::{Expression, weighted};
 
 /// Powers in MW.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Dispatch {
-    pub generators: Vec<Track>,
-    pub storage: Vec<StorageDispatch>,
-    pub flexible_loads: Vec<Track>,
+    pub devices: TiVec<DeviceId, DeviceDispatch>,
     pub grid: Track,
     pub neighbour: Track,
     /// Net import from holons that are not modelled, during an outage.
@@ -21,159 +26,223 @@ pub(crate) struct Dispatch {
     pub relief: Relief,
     /// An outage's own states, where they may differ from the schedule's.
     pub states: Option<Commitment>,
-    /// What fuel costs an hour beyond each unit's first price.
-    dearer_fuel: Vec<Track>,
+}
+
+/// An outage as one holon meets it.
+#[derive(Clone, Copy)]
+pub(super) struct Event<'a> {
+    pub outage: &'a Outage,
+    /// The holon's grid-connected dispatch.
+    pub schedule: &'a Dispatch,
+    pub is_dark: bool,
+    /// With one, the holon is modelled during the outage alone. Without, it is to the horizon's end.
+    pub envelope: Option<&'a Envelope>,
+}
+
+/// What all parts of one holon's dispatch are built for.
+struct Scope<'a> {
+    holon_id: HolonId,
+    holon: &'a Holon,
+    event: Option<Event<'a>>,
+    /// The periods that get variables.
+    periods: Range<usize>,
+    /// Those in which the holon is dark.
+    dark: Range<usize>,
+    name: String,
 }
 
 impl Dispatch {
-    /// An outage comes with the holon's grid-connected dispatch.
-    pub(super) fn new(
-        model: &mut Model,
-        index: HolonIndex,
-        commitment: &Commitment,
-        event: Option<(&Outage, &Dispatch)>,
-        span: &Span<Dispatch, Envelope>,
-    ) -> Self {
-        model.own(Owner::Holon(index));
-        let (network, holon, outage) = (model.network, &model.network.holons[index], event.map(|(outage, _)| outage));
-        let at = format!("{},{}", scenario_name(outage), holon.id);
-        let mut dispatch = Self::default();
-        for (k, (unit, state)) in holon.generators.iter().zip(&commitment.generators).enumerate() {
-            let (mut span, name) = (
-                span.device(|past| &past.generators[k], |envelope| &envelope.generators[k]),
-                format!("{at},{}", unit.id),
-            );
-            if let Some(outage) = outage.filter(|outage| outage.failed_units.contains(&(index, k))) {
-                span.stopped = outage.periods.clone();
-            }
-            let output = generator::dispatch(model, unit, state, &span, &name);
-            generator::cap_energy(model, unit, &output, span.past, &name);
-            dispatch.dearer_fuel.push(generator::dearer_fuel(model, unit, state, &output, &name));
-            dispatch.generators.push(output);
-        }
-        for (k, (store, modes)) in holon.storage.iter().zip(&commitment.storage).enumerate() {
-            let span = span.device(|past| &past.storage[k], |envelope| &envelope.storage[k]);
-            dispatch.storage.push(storage::dispatch(model, store, modes, &span, &format!("{at},{}", store.id)));
-        }
-        for (k, (load, states)) in holon.flexible_loads.iter().zip(&commitment.flexible_loads).enumerate() {
-            let span = span.device(|past| &past.flexible_loads[k], |envelope| &envelope.flexible_loads[k]);
-            dispatch.flexible_loads.push(flexible_load::dispatch(
-                model,
-                load,
-                states,
-                &span,
-                &format!("{at},{}", load.id),
-            ));
-        }
-        let program = &mut model.program;
-        let islanded = outage.filter(|outage| !network.keeps_grid(outage, index));
-        dispatch.grid = commitment.day_ahead_mw.clone().filter(|_| outage.is_none()).unwrap_or_else(|| {
-            Track::over(span.periods.clone(), |t| {
-                // Eq. 6.3.
-                let limit = if islanded.is_some_and(|outage| outage.strikes(t)) { 0.0 } else { holon.grid_limit_mw };
-                program.continuous(-limit, limit, format_args!("grid({at},{})", t + 1))
-            })
-        });
-        if !holon.neighbour_mw.is_empty() {
-            dispatch.neighbour = Track::over(span.periods.clone(), |t| {
-                program.continuous(0.0, holon.neighbour_mw[t], format_args!("neighbour({at},{})", t + 1))
-            });
-        }
-        if let Some((outage, most)) = outage.and_then(|outage| Some((outage, outage.exchange_mw?))) {
-            dispatch.exchange = Track::over(outage.periods.clone(), |t| {
-                program.continuous(-most, most, format_args!("exchange({at},{})", t + 1))
-            });
-        }
-        dispatch.spill = Track::over(span.periods.clone(), |t| {
-            let least = if span.stopped.contains(&t) { holon.renewable_mw[t] } else { 0.0 };
-            program.continuous(least, holon.renewable_mw[t], format_args!("spill({at},{})", t + 1))
-        });
-        dispatch.relief = Relief::new(model, holon, &dispatch, event, &span.stopped, &at);
-        dispatch
+    /// The holon in an outage's scenario, or without an event in the grid-connected one.
+    pub(super) fn new(model: &mut Model, holon_id: HolonId, commitment: &Commitment, event: Option<Event>) -> Self {
+        model.assign_columns_to(Owner::Holon(holon_id));
+        let network = model.network;
+        let holon = network.holon(holon_id);
+        let periods = match event {
+            None => network.horizon.all(),
+            Some(Event { outage, envelope: Some(_), .. }) => outage.periods.clone(),
+            Some(Event { outage, envelope: None, .. }) => network.prepared_from(outage)..network.horizon.periods,
+        };
+        let dark = match event {
+            Some(event) if event.is_dark => event.outage.periods.clone(),
+            _ => 0..0,
+        };
+        let name = format!("{},{}", scenario_name(event.map(|event| event.outage)), holon.id);
+        let scope = Scope { holon_id, holon, event, periods, dark, name };
+
+        let devices: TiVec<_, _> = holon.devices.keys().map(|device| scope.device(model, commitment, device)).collect();
+        let grid = scope.grid(model, commitment);
+        let neighbour = scope.neighbour(model);
+        let exchange = scope.exchange(model);
+        let spill = scope.spill(model);
+        let relief_scope = ReliefScope {
+            holon,
+            periods: scope.periods,
+            dark: scope.dark,
+            during: event.map_or(0..0, |event| event.outage.periods.clone()),
+            scheduled: event.map(|event| &event.schedule.relief),
+            load_mw: &|period| load_mw(holon, &devices, period),
+            name: &scope.name,
+        };
+        let relief = Relief::new(model, &relief_scope);
+        Self { devices, grid, neighbour, exchange, spill, relief, states: None }
     }
 
-    pub(super) fn with_states(self, states: Option<Commitment>) -> Self {
-        Self { states, ..self }
-    }
-
-    pub fn periods(&self) -> std::ops::Range<usize> {
+    pub fn periods(&self) -> Range<usize> {
         self.spill.periods()
     }
 
     /// Fixed and flexible load.
     pub(super) fn load_mw(&self, holon: &Holon, period: usize) -> Expression {
-        weighted(self.flexible_loads.iter().map(|draw| (1.0, &draw[period]))) + holon.load_mw[period]
+        load_mw(holon, &self.devices, period)
     }
 
     /// The power balance of one period (eq. 6.2).
     pub(super) fn balance(&self, model: &mut Model, place: Place, tie_inflow: Expression) {
-        let (holon, t) = (&model.network.holons[place.holon], place.period);
-        let sources = self.generators.iter().chain(self.storage.iter().map(|storage| &storage.mw)).chain([
-            &self.grid,
-            &self.neighbour,
-            &self.exchange,
-        ]);
-        let mut supply = tie_inflow + holon.renewable_mw[t] - &self.spill[t] + self.relief.net_mw(t);
-        supply += weighted(sources.filter_map(|track| Some((1.0, track.get(t)?))));
+        let holon = model.network.holon(place.holon);
+        let period = place.period;
+        let devices = holon.devices_in(Role::Source).map(|(device, _)| &self.devices[device].mw);
+        let sources = devices.chain([&self.grid, &self.neighbour, &self.exchange]);
+
+        let mut supply = tie_inflow + holon.renewable_mw[period] - &self.spill[period] + self.relief.net_mw(period);
+        supply += weighted(sources.filter_map(|track| track.get(period)).map(|mw| (1.0, mw)));
         supply += model.slack(place, "MW", || {
             "of load cannot be supplied; raise grid_limit_mw, add supply or lower the load".into()
         });
         supply -=
             model.slack(place, "MW", || "of surplus has nowhere to go; raise grid_limit_mw or lower a min_mw".into());
-        model.balance_rows.iter_mut().for_each(|rows| rows.push(model.program.matrix.rows()));
+
+        if let Some(rows) = &mut model.balance_rows {
+            rows.push(model.program.matrix.rows());
+        }
         let scenario = scenario_name(place.outage);
-        model.program.equal(supply, self.load_mw(holon, t), format_args!("balance({scenario},{},{})", holon.id, t + 1));
+        let load = self.load_mw(holon, period);
+        model.program.equal(supply, load, format_args!("balance({scenario},{},{})", holon.id, period + 1));
     }
 
     /// Holds the first periods at what an earlier step of a rolling horizon decided.
-    pub(super) fn settle(&self, model: &mut Model, settled: &Settled) {
-        let devices = self
-            .generators
-            .iter()
-            .zip(&settled.generators)
-            .chain(self.storage.iter().map(|storage| &storage.mw).zip(&settled.storage))
-            .chain(self.flexible_loads.iter().zip(&settled.flexible_loads))
-            .chain(self.relief.demand_response.iter().zip(&settled.demand_response));
-        let others = [
-            (&self.grid, &settled.grid),
-            (&self.relief.shed, &settled.unserved),
-            (&self.relief.dump, &settled.surplus),
-        ];
-        for (power, &mw) in devices.chain(others).flat_map(|(track, values)| track.items().iter().zip(values)) {
-            model.program.equal(power.clone(), mw, format_args!("settled"));
+    pub(super) fn hold(&self, model: &mut Model, decided: &DecidedPowers) {
+        let mut hold = |track: &Track, values_mw: &[f64]| {
+            for (power, &mw) in track.items().iter().zip(values_mw) {
+                model.program.equal(power.clone(), mw, format_args!("decided"));
+            }
+        };
+        for (device, values_mw) in self.devices.iter().zip(&decided.devices) {
+            hold(&device.mw, values_mw);
         }
+        for (step, values_mw) in self.relief.demand_response.iter().zip(&decided.demand_response) {
+            hold(step, values_mw);
+        }
+        hold(&self.grid, &decided.grid);
+        hold(&self.relief.shed, &decided.unserved);
+        hold(&self.relief.dump, &decided.surplus);
     }
 
-    /// What its fuel, purchases, curtailment and relief outside an outage cost, within `horizon`.
+    /// What its devices, purchases, curtailment and relief outside an outage cost, within `horizon`.
     pub fn running_cost(&self, holon: &Holon, horizon: &Horizon) -> Expression {
-        let fuel = holon.generators.iter().map(|unit| unit.cost_per_mwh).zip(&self.generators);
-        let flat = fuel
-            .chain(self.dearer_fuel.iter().map(|track| (1.0, track)))
-            .chain([(holon.curtailment_per_mwh, &self.spill)]);
-        let flat = flat.flat_map(|(price, track)| horizon.clip(&track.periods()).map(move |t| (price, &track[t])));
-        let purchases = [(&self.grid, &holon.price_per_mwh), (&self.neighbour, &holon.neighbour_price_per_mwh)];
-        let purchases = purchases
-            .into_iter()
-            .flat_map(|(track, prices)| horizon.clip(&track.periods()).map(move |t| (prices[t], &track[t])));
-        (weighted(flat.chain(purchases)) + self.relief.hourly_cost(holon, horizon)) * horizon.step_hours()
+        let mut per_hour = Expression::default();
+        let mut charge = |track: &Track, price_in: &dyn Fn(usize) -> f64| {
+            for period in horizon.clip(&track.periods()) {
+                let price = price_in(period);
+                if price != 0.0 {
+                    per_hour.add_mul(price, &track[period]);
+                }
+            }
+        };
+        for (device, dispatch) in holon.devices.iter().zip(&self.devices) {
+            charge(&dispatch.mw, &|_| physics(device).price_per_mwh());
+        }
+        for dispatch in &self.devices {
+            charge(&dispatch.surcharge_per_hour, &|_| 1.0);
+        }
+        charge(&self.spill, &|_| holon.curtailment_per_mwh);
+        charge(&self.grid, &|period| holon.price_per_mwh[period]);
+        charge(&self.neighbour, &|period| holon.neighbour_price_per_mwh[period]);
+        (per_hour + self.relief.hourly_cost(holon, horizon)) * horizon.step_hours()
     }
 
+    /// The same dispatch as constants, at a solution's values.
     pub fn fixed(&self, values: &[f64]) -> Self {
         Self {
-            generators: fixed(&self.generators, values),
-            storage: self.storage.iter().map(|storage| storage.fixed(values)).collect(),
-            flexible_loads: fixed(&self.flexible_loads, values),
+            devices: self.devices.iter().map(|device| device.fixed(values)).collect(),
             grid: self.grid.fixed(values),
             neighbour: self.neighbour.fixed(values),
             exchange: self.exchange.fixed(values),
             spill: self.spill.fixed(values),
             relief: self.relief.fixed(values),
             states: self.states.as_ref().map(|states| states.fixed(values)),
-            dearer_fuel: fixed(&self.dearer_fuel, values),
         }
     }
 }
 
-pub(super) fn scenario_name(outage: Option<&Outage>) -> &str {
-    outage.map_or("normal", |outage| &outage.id)
+fn load_mw(holon: &Holon, devices: &TiSlice<DeviceId, DeviceDispatch>, period: usize) -> Expression {
+    let draws = holon.devices_in(Role::Load).map(|(device, _)| (1.0, &devices[device].mw[period]));
+    weighted(draws) + holon.load_mw[period]
+}
+
+impl Scope<'_> {
+    fn device(&self, model: &mut Model, commitment: &Commitment, id: DeviceId) -> DeviceDispatch {
+        let mut span = Span {
+            periods: self.periods.clone(),
+            is_schedule: self.event.is_none(),
+            stopped: self.dark.clone(),
+            past: None,
+        };
+        if let Some(Event { outage, schedule, .. }) = self.event {
+            if outage.trips(self.holon_id, id) {
+                span.stopped = outage.periods.clone();
+            }
+            if self.periods.start == model.network.prepared_from(outage) {
+                span.past = Some(&schedule.devices[id]);
+            }
+        }
+        let device = &self.holon.devices[id];
+        let states = &commitment.devices[id];
+        let name = format!("{},{}", self.name, device.id());
+        match self.event.and_then(|event| event.envelope) {
+            Some(envelope) => envelope.devices[id].dispatch(model, states, &span, &name),
+            None if model.tight => tightening(device).dispatch_tightly(model, states, &span, &name),
+            None => physics(device).dispatch(model, states, &span, &name),
+        }
+    }
+
+    /// Import from the grid (eq. 6.3).
+    fn grid(&self, model: &mut Model, commitment: &Commitment) -> Track {
+        if let (None, Some(day_ahead_mw)) = (self.event, &commitment.day_ahead_mw) {
+            return day_ahead_mw.clone();
+        }
+        let outage = self.event.map(|event| event.outage);
+        let islanding = outage.filter(|outage| !model.network.keeps_grid(outage, self.holon_id));
+        Track::over(self.periods.clone(), |period| {
+            let is_islanded = islanding.is_some_and(|outage| outage.strikes(period));
+            let limit_mw = if is_islanded { 0.0 } else { self.holon.grid_limit_mw };
+            model.program.continuous(-limit_mw, limit_mw, format_args!("grid({},{})", self.name, period + 1))
+        })
+    }
+
+    fn neighbour(&self, model: &mut Model) -> Track {
+        if self.holon.neighbour_mw.is_empty() {
+            return Track::default();
+        }
+        Track::over(self.periods.clone(), |period| {
+            let offered_mw = self.holon.neighbour_mw[period];
+            model.program.continuous(0.0, offered_mw, format_args!("neighbour({},{})", self.name, period + 1))
+        })
+    }
+
+    fn exchange(&self, model: &mut Model) -> Track {
+        let Some(Event { outage, .. }) = self.event else { return Track::default() };
+        let Some(most_mw) = outage.exchange_mw else { return Track::default() };
+        Track::over(outage.periods.clone(), |period| {
+            model.program.continuous(-most_mw, most_mw, format_args!("exchange({},{})", self.name, period + 1))
+        })
+    }
+
+    /// Renewable output that is not used, which in a dark holon is all of it.
+    fn spill(&self, model: &mut Model) -> Track {
+        Track::over(self.periods.clone(), |period| {
+            let available_mw = self.holon.renewable_mw[period];
+            let least_mw = if self.dark.contains(&period) { available_mw } else { 0.0 };
+            model.program.continuous(least_mw, available_mw, format_args!("spill({},{})", self.name, period + 1))
+        })
+    }
 }

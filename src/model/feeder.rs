@@ -2,231 +2,321 @@
 //!
 //! Every limit is soft, so that there is a least bad answer where none keeps them all.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::f64::consts::PI;
 
-use super::{Model, Scenario, TieStates};
-use crate::network::feeder::{BranchIndex, BusIndex};
-use crate::network::{HolonIndex, Link, Outage, Powers, Wiring};
-use crate::solver::{Expression, weighted};
+use typed_index_collections::{TiSlice, TiVec};
 
-/// The MWh at the lowest value of lost load that a violation of 1 pu², or of 1 MW, weighs.
+use super::builder::Model;
+use super::probe::Probe;
+use super::scenario::Scenario;
+use super::ties::TieStates;
+use crate::network::feeder::Branch;
+use crate::network::{BranchId, BusId, DeviceRef, HolonId, Link, Outage, Powers, Role, Wiring};
+use crate::solver::{Expression, constant, weighted};
+
+/// The MWh at the lowest value of lost load that a violation of 1 pu² weighs.
 const VOLTAGE_PENALTY: f64 = 1e5;
+/// The same for a violation of 1 MW.
 const POWER_PENALTY: f64 = 1e3;
 /// The sides of the polygon inside a rating's circle, which gives up 0.5% of it.
 const SIDES: usize = 32;
 /// No open switch has a larger angle across it, in radians.
 const WIDEST_ANGLE: f64 = 1.0;
+/// How far, in pu², the voltages across an open switch may differ beyond the band that the soft limits allow.
+const DROP_ALLOWANCE: f64 = 0.1;
+/// No load or unit has more Mvar than this for each of its MW.
+const MOST_MVAR_PER_MW: f64 = 2.0;
 
 /// What the AC flows have shown about one period.
 #[derive(Clone, Default)]
-pub(crate) struct Limits {
+pub(crate) struct FeederLimits {
     /// Whether buses and branches are modelled, rather than only `most_mw`.
     pub has_lines: bool,
     /// The buses that hold their islands' voltages.
-    pub slacks: Vec<BusIndex>,
+    pub slacks: Vec<BusId>,
     /// Tightened bounds on squared voltages.
-    pub floors: BTreeMap<BusIndex, f64>,
-    pub ceilings: BTreeMap<BusIndex, f64>,
-    pub most_mva: BTreeMap<BranchIndex, f64>,
-    /// By holon and position in [`Powers::devices`]: the output that leaves room for the losses.
-    pub most_mw: BTreeMap<(HolonIndex, usize), f64>,
+    pub floors: BTreeMap<BusId, f64>,
+    pub ceilings: BTreeMap<BusId, f64>,
+    pub most_mva: BTreeMap<BranchId, f64>,
+    /// The output that leaves a device room for the losses.
+    pub most_mw: BTreeMap<DeviceRef, f64>,
 }
 
-/// A quantity of the linear model, to be compared with the AC flow's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Probe {
-    SquaredVoltage(BusIndex),
-    Active(BranchIndex),
-    Reactive(BranchIndex),
+#[derive(Clone, Default)]
+struct Power {
+    mw: Expression,
+    mvar: Expression,
 }
 
-/// A bus's variables, and the sums of what flows into it.
+/// A live bus's variables, and the sum of what flows into it.
 struct Node {
-    squared: Expression,
+    squared_pu: Expression,
+    /// Constant unless the feeder may have loops.
     angle: Expression,
-    inflow: [Expression; 2],
+    inflow: Power,
 }
 
-struct Period<'a, 'm> {
+/// A branch that conducts, or may.
+struct BranchFlow {
+    closed: Expression,
+    /// From `from` to `to`.
+    power: Power,
+}
+
+/// The feeder in one period of one outage.
+struct FeederModel<'a, 'm> {
     model: &'a mut Model<'m>,
     wiring: &'a Wiring,
-    limits: &'a Limits,
+    links: &'a TiSlice<BranchId, Link>,
+    limits: &'a FeederLimits,
+    scenario: &'a mut Scenario,
+    ties: &'a TieStates,
     period: usize,
+    nodes: BTreeMap<BusId, Node>,
     penalty: Expression,
 }
 
 impl Scenario {
     /// Adds the limits of each period, and the penalty for breaking them.
-    pub fn keep_limits(
+    pub fn keep_feeder_limits(
         &mut self,
         model: &mut Model,
         outage: &Outage,
         ties: &TieStates,
-        limits: &BTreeMap<usize, Limits>,
+        limits_by_period: &BTreeMap<usize, FeederLimits>,
     ) {
-        let Some(wiring) = model.network.wiring.as_deref() else { return };
-        let each = limits.iter().map(|(&period, limits)| {
-            let mut own = Period { model, wiring, limits, period, penalty: Expression::default() };
-            for (&(holon, device), &most) in &limits.most_mw {
-                if self.holons.contains_key(&holon) {
-                    own.softly(own.powers(self, holon).devices.swap_remove(device) - most, POWER_PENALTY);
-                }
-            }
+        let network = model.network;
+        let Some(wiring) = network.wiring.as_deref() else { return };
+        let has_lines = limits_by_period.values().any(|limits| limits.has_lines);
+        let links = if has_lines { wiring.links(network.tie_ids()) } else { TiVec::new() };
+        for (&period, limits) in limits_by_period {
+            let mut feeder = FeederModel {
+                model,
+                wiring,
+                links: &links,
+                limits,
+                scenario: self,
+                ties,
+                period,
+                nodes: BTreeMap::new(),
+                penalty: Expression::default(),
+            };
+            feeder.leave_room_for_losses();
             if limits.has_lines {
-                let mut nodes = own.nodes(self, outage, ties);
-                own.branches(self, ties, &mut nodes);
+                feeder.add_buses();
+                feeder.add_grid_sources(outage);
+                feeder.add_island_slacks();
+                feeder.add_branches();
+                feeder.balance_buses();
             }
-            own.penalty
-        });
-        self.penalty = each.sum();
+            let penalty = feeder.penalty;
+            self.penalty += penalty;
+        }
     }
 }
 
-impl Period<'_, '_> {
-    fn free(&mut self) -> Expression {
+impl FeederModel<'_, '_> {
+    fn free_variable(&mut self) -> Expression {
         self.model.program.continuous(f64::NEG_INFINITY, f64::INFINITY, format_args!("line"))
     }
 
+    fn free_power(&mut self) -> Power {
+        Power { mw: self.free_variable(), mvar: self.free_variable() }
+    }
+
+    /// A variable for how far a limit is broken, each unit of which costs `penalty`.
+    fn violation(&mut self, penalty: f64) -> Expression {
+        let violation = self.model.program.continuous(0.0, f64::INFINITY, format_args!("violation"));
+        self.penalty.add_mul(penalty, &violation);
+        violation
+    }
+
     /// `excess ≤ 0`, or else a penalty.
-    fn softly(&mut self, excess: Expression, weight: f64) {
-        let slack = self.slack(weight);
-        self.model.program.at_most(excess, slack, format_args!("line_limit"));
+    fn limit_softly(&mut self, excess: Expression, penalty: f64) {
+        let violation = self.violation(penalty);
+        self.model.program.at_most(excess, violation, format_args!("line_limit"));
     }
 
-    fn slack(&mut self, weight: f64) -> Expression {
-        let slack = self.model.program.continuous(0.0, f64::INFINITY, format_args!("violation"));
-        self.penalty.add_mul(weight, &slack);
-        slack
-    }
-
-    fn powers(&self, scenario: &Scenario, index: HolonIndex) -> Powers<Expression> {
-        let (holon, own, t) = (&self.model.network.holons[index], &scenario.holons[&index], self.period);
-        Powers {
-            served: own.load_mw(holon, t) - own.relief.net_mw(t),
-            renewable: holon.renewable_mw[t] - own.spill[t].clone(),
-            neighbour: own.neighbour.get(t).cloned().unwrap_or_default(),
-            devices: own
-                .generators
-                .iter()
-                .chain(own.storage.iter().map(|store| &store.mw))
-                .map(|mw| mw[t].clone())
-                .collect(),
+    fn feed_in(&mut self, bus: BusId, power: Power) {
+        if let Some(node) = self.nodes.get_mut(&bus) {
+            node.inflow.mw += power.mw;
+            node.inflow.mvar += power.mvar;
         }
     }
 
-    /// The buses of the scenario's live holons, with their devices, sources and voltage limits.
-    fn nodes(&mut self, scenario: &Scenario, outage: &Outage, ties: &TieStates) -> BTreeMap<BusIndex, Node> {
-        let (network, wiring, mut nodes) = (self.model.network, self.wiring, BTreeMap::new());
-        let loops = wiring.links(network).iter().filter(|&&link| link == Link::Closed).count() + wiring.sites.len()
-            > wiring.holon_of.len();
-        let shares_sources = wiring
-            .feeder
-            .sources
-            .iter()
-            .map(|source| wiring.holon_of[source.bus])
-            .collect::<std::collections::HashSet<_>>()
-            .len()
-            < wiring.feeder.sources.len();
-        let is_meshed = !network.islanding.radial || loops || shares_sources;
-        for &holon in scenario.holons.keys().filter(|&&holon| !ties.dark[holon]) {
-            for &bus in &wiring.sites[holon].buses {
-                let squared = self.free();
+    fn leave_room_for_losses(&mut self) {
+        for (source, &most_mw) in &self.limits.most_mw {
+            if let Some(dispatch) = self.scenario.holons.get(&source.holon) {
+                let excess_mw = dispatch.devices[source.device].mw[self.period].clone() - most_mw;
+                self.limit_softly(excess_mw, POWER_PENALTY);
+            }
+        }
+    }
+
+    fn powers(&self, holon_id: HolonId) -> Powers<Expression> {
+        let holon = self.model.network.holon(holon_id);
+        let dispatch = &self.scenario.holons[&holon_id];
+        let period = self.period;
+        let sources = holon.devices_in(Role::Source).map(|(id, _)| (id, dispatch.devices[id].mw[period].clone()));
+        Powers {
+            served: dispatch.load_mw(holon, period) - dispatch.relief.net_mw(period),
+            renewable: holon.renewable_mw[period] - dispatch.spill[period].clone(),
+            neighbour: dispatch.neighbour.or_zero(period),
+            sources: sources.collect(),
+        }
+    }
+
+    /// Whether power may have two ways to a bus, so that angles must share it out.
+    fn may_be_meshed(&self) -> bool {
+        let wiring = self.wiring;
+        let inner_branches = self.links.iter().filter(|&&link| link == Link::Closed).count();
+        let has_inner_loops = inner_branches + wiring.sites.len() > wiring.holon_of.len();
+        let fed_holons: HashSet<HolonId> =
+            wiring.feeder.sources.iter().map(|source| wiring.holon_of[source.bus]).collect();
+        let feeds_a_holon_twice = fed_holons.len() < wiring.feeder.sources.len();
+        !self.model.network.islanding.radial || has_inner_loops || feeds_a_holon_twice
+    }
+
+    /// The buses of the scenario's live holons, with their voltage limits and what the holons feed in.
+    fn add_buses(&mut self) {
+        let wiring = self.wiring;
+        let has_angles = self.may_be_meshed();
+        let live_holons: Vec<HolonId> =
+            self.scenario.holons.keys().copied().filter(|&holon| !self.ties.dark[holon]).collect();
+        for holon in live_holons {
+            let site = &wiring.sites[holon];
+            for &bus in &site.buses {
+                let squared_pu = self.free_variable();
                 let floor = self.limits.floors.get(&bus).copied().unwrap_or(wiring.vmin_pu.powi(2));
                 let ceiling = self.limits.ceilings.get(&bus).copied().unwrap_or(wiring.vmax_pu.powi(2));
-                self.softly(floor - squared.clone(), VOLTAGE_PENALTY);
-                self.softly(squared.clone() - ceiling, VOLTAGE_PENALTY);
-                let inflow = [Expression::default(), (-wiring.feeder.buses[bus].shunt_mvar).into()];
-                nodes.insert(
-                    bus,
-                    Node { squared, angle: if is_meshed { self.free() } else { Expression::default() }, inflow },
-                );
+                self.limit_softly(floor - squared_pu.clone(), VOLTAGE_PENALTY);
+                self.limit_softly(squared_pu.clone() - ceiling, VOLTAGE_PENALTY);
+                let angle = if has_angles { self.free_variable() } else { Expression::default() };
+                let inflow = Power { mvar: (-wiring.feeder.buses[bus].shunt_mvar).into(), ..Power::default() };
+                self.nodes.insert(bus, Node { squared_pu, angle, inflow });
             }
-            let powers = self.powers(scenario, holon);
-            for (bus, share, mw) in wiring.sites[holon].spread(&powers) {
-                nodes.entry(bus).and_modify(|node| node.receive([mw.clone() * share.re, mw.clone() * share.im]));
+            let powers = self.powers(holon);
+            for (share, mw) in site.spread(&powers) {
+                self.feed_in(share.bus, Power { mw: mw.clone() * share.per_mw.re, mvar: mw.clone() * share.per_mw.im });
             }
         }
-        // A holon's own balance makes its sources add up to its import.
-        for source in
-            wiring.feeder.sources.iter().filter(|source| network.keeps_grid(outage, wiring.holon_of[source.bus]))
-        {
-            let Some(node) = nodes.get_mut(&source.bus) else { continue };
-            let [p, q] = [self.free(), self.free()];
-            let drop = weighted([(2.0 * source.r_pu, &p), (2.0 * source.x_pu, &q)]);
-            self.model.program.equal(drop + &node.squared, source.vm_pu.powi(2), format_args!("source"));
-            self.model.program.equal(node.angle.clone(), 0.0, format_args!("source_angle"));
-            node.receive([p, q]);
-        }
-        for bus in &self.limits.slacks {
-            let Some(node) = nodes.get_mut(bus) else { continue };
-            self.model.program.equal(node.squared.clone(), wiring.island_pu().powi(2), format_args!("slack"));
-            node.receive([Expression::default(), self.free()]);
-        }
-        nodes
     }
 
-    /// Each branch's flow and drop, and then each bus's balance.
-    fn branches(&mut self, scenario: &mut Scenario, ties: &TieStates, nodes: &mut BTreeMap<BusIndex, Node>) {
-        let (network, wiring, t) = (self.model.network, self.wiring, self.period);
-        let shunts: f64 = wiring
-            .feeder
-            .buses
-            .iter()
-            .map(|bus| bus.shunt_mvar.abs())
-            .chain(wiring.feeder.branches.iter().map(|own| own.b_pu.abs()))
-            .sum();
-        let most_mvar =
-            shunts + scenario.holons.keys().map(|&holon| network.holons[holon].most_exchange_mw()).sum::<f64>() * 2.0;
-        let widest_drop = wiring.vmax_pu.powi(2) - wiring.vmin_pu.powi(2) + 0.1;
-        for (index, (branch, link)) in wiring.feeder.branches.iter().zip(wiring.links(network)).enumerate() {
-            let (Some(from), Some(to)) = (nodes.get(&branch.from), nodes.get(&branch.to)) else { continue };
-            let (closed, p, q) = match link {
-                Link::Closed => (1.0.into(), self.free(), self.free()),
-                Link::Tie(tie) if scenario.flows.contains_key(&tie) => {
-                    let closed = ties.live(&network.ties[tie], tie, t);
-                    let direction = if network.ties[tie].from == wiring.holon_of[branch.from] { 1.0 } else { -1.0 };
-                    let q = self.model.program.gated(most_mvar, &closed, format_args!("reactive"));
-                    (closed, scenario.flows[&tie][t].clone() * direction, q)
-                }
-                _ => continue,
-            };
-            let drop = from.squared.clone() / branch.tap.powi(2)
-                - &to.squared
-                - weighted([(2.0 * branch.r_pu, &p), (2.0 * branch.x_pu, &q)]);
-            let turn = from.angle.clone() - &to.angle - weighted([(branch.x_pu, &p), (-branch.r_pu, &q)]);
-            let has_angles = crate::solver::constant(&from.angle).is_none();
-            for (gap, widest) in
-                [(drop, widest_drop), (turn, WIDEST_ANGLE)].into_iter().take(1 + usize::from(has_angles))
+    /// A holon's own balance makes its sources add up to its import.
+    fn add_grid_sources(&mut self, outage: &Outage) {
+        let wiring = self.wiring;
+        for source in &wiring.feeder.sources {
+            if !self.model.network.keeps_grid(outage, wiring.holon_of[source.bus])
+                || !self.nodes.contains_key(&source.bus)
             {
-                if crate::solver::constant(&closed) != Some(0.0) {
-                    let across = self.model.program.gated(widest, &(1.0 - closed.clone()), format_args!("across"));
-                    self.model.program.equal(gap, across, format_args!("drop"));
-                }
+                continue;
             }
-            if let Some(&most) = self.limits.most_mva.get(&index) {
-                let excess = self.slack(POWER_PENALTY);
-                for (sin, cos) in (0..SIDES).map(|side| (2.0 * PI * side as f64 / SIDES as f64).sin_cos()) {
-                    let along = weighted([(cos, &p), (sin, &q)]) - &excess;
-                    self.model.program.at_most(along, most * (PI / SIDES as f64).cos(), format_args!("rating"));
-                }
-            }
-            for (bus, sign) in [(branch.from, -1.0), (branch.to, 1.0)] {
-                nodes.entry(bus).and_modify(|node| {
-                    node.receive([p.clone() * sign, q.clone() * sign + closed.clone() * (branch.b_pu / 2.0)])
-                });
-            }
-            scenario.probes.extend([((t, Probe::Active(index)), p), ((t, Probe::Reactive(index)), q)]);
-        }
-        for (bus, Node { squared, inflow, .. }) in std::mem::take(nodes) {
-            inflow.into_iter().for_each(|inflow| self.model.program.equal(inflow, 0.0, format_args!("bus_balance")));
-            scenario.probes.insert((t, Probe::SquaredVoltage(bus)), squared);
+            let power = self.free_power();
+            let node = &self.nodes[&source.bus];
+            let drop = weighted([(2.0 * source.r_pu, &power.mw), (2.0 * source.x_pu, &power.mvar)]);
+            self.model.program.equal(drop + &node.squared_pu, source.vm_pu.powi(2), format_args!("source"));
+            self.model.program.equal(node.angle.clone(), 0.0, format_args!("source_angle"));
+            self.feed_in(source.bus, power);
         }
     }
-}
 
-impl Node {
-    fn receive(&mut self, power: [Expression; 2]) {
-        self.inflow.iter_mut().zip(power).for_each(|(inflow, power)| *inflow += power);
+    /// The unit that forms an island's grid holds its voltage, and supplies the Mvar that the rest do not.
+    fn add_island_slacks(&mut self) {
+        for &bus in &self.limits.slacks {
+            let Some(node) = self.nodes.get(&bus) else { continue };
+            self.model.program.equal(node.squared_pu.clone(), self.wiring.island_pu().powi(2), format_args!("slack"));
+            let mvar = self.free_variable();
+            self.feed_in(bus, Power { mvar, ..Power::default() });
+        }
+    }
+
+    /// More Mvar than any branch can carry.
+    fn most_mvar(&self) -> f64 {
+        let feeder = &self.wiring.feeder;
+        let of_buses = feeder.buses.iter().map(|bus| bus.shunt_mvar.abs());
+        let of_branches = feeder.branches.iter().map(|branch| branch.b_pu.abs());
+        let shunts_mvar: f64 = of_buses.chain(of_branches).sum();
+        let holons = self.scenario.holons.keys().map(|&holon| self.model.network.holon(holon));
+        shunts_mvar + holons.map(|holon| holon.most_exchange_mw()).sum::<f64>() * MOST_MVAR_PER_MW
+    }
+
+    fn add_branches(&mut self) {
+        let most_mvar = self.most_mvar();
+        let period = self.period;
+        for (id, branch) in self.wiring.feeder.branches.iter_enumerated() {
+            let Some(flow) = self.branch_flow(id, most_mvar) else { continue };
+            self.relate_ends(branch, &flow);
+            if let Some(&most_mva) = self.limits.most_mva.get(&id) {
+                self.limit_rating(&flow.power, most_mva);
+            }
+            let Power { mw, mvar } = flow.power;
+            let charging_mvar = flow.closed * (branch.b_pu / 2.0);
+            self.feed_in(branch.from, Power { mw: -mw.clone(), mvar: -mvar.clone() + &charging_mvar });
+            self.feed_in(branch.to, Power { mw: mw.clone(), mvar: mvar.clone() + charging_mvar });
+            self.scenario.probes.insert(Probe::ActiveFlow { branch: id, period }, mw);
+            self.scenario.probes.insert(Probe::ReactiveFlow { branch: id, period }, mvar);
+        }
+    }
+
+    /// `None` for a branch that is open for good, or has an end that is not live.
+    fn branch_flow(&mut self, id: BranchId, most_mvar: f64) -> Option<BranchFlow> {
+        let network = self.model.network;
+        let branch = &self.wiring.feeder.branches[id];
+        if !self.nodes.contains_key(&branch.from) || !self.nodes.contains_key(&branch.to) {
+            return None;
+        }
+        match self.links[id] {
+            Link::Open => None,
+            Link::Closed => Some(BranchFlow { closed: 1.0.into(), power: self.free_power() }),
+            Link::Tie(tie) => {
+                let direction = if network.tie(tie).from == self.wiring.holon_of[branch.from] { 1.0 } else { -1.0 };
+                let mw = self.scenario.flows.get(&tie)?[self.period].clone() * direction;
+                let closed = self.ties.live(network, tie, self.period);
+                let mvar = self.model.program.gated(most_mvar, &closed, format_args!("reactive"));
+                Some(BranchFlow { closed, power: Power { mw, mvar } })
+            }
+        }
+    }
+
+    /// While the branch is closed, its flow sets the differences in voltage and angle between its ends.
+    fn relate_ends(&mut self, branch: &Branch, flow: &BranchFlow) {
+        if constant(&flow.closed) == Some(0.0) {
+            return;
+        }
+        let from = &self.nodes[&branch.from];
+        let to = &self.nodes[&branch.to];
+        let Power { mw, mvar } = &flow.power;
+        let is_open = 1.0 - flow.closed.clone();
+        let mut require_zero = |mismatch: Expression, most_while_open: f64| {
+            let across_switch = self.model.program.gated(most_while_open, &is_open, format_args!("across"));
+            self.model.program.equal(mismatch, across_switch, format_args!("drop"));
+        };
+        let drop = weighted([(2.0 * branch.r_pu, mw), (2.0 * branch.x_pu, mvar)]);
+        let widest_drop = self.wiring.vmax_pu.powi(2) - self.wiring.vmin_pu.powi(2) + DROP_ALLOWANCE;
+        require_zero(from.squared_pu.clone() / branch.tap.powi(2) - &to.squared_pu - drop, widest_drop);
+        if constant(&from.angle).is_none() {
+            let turn = weighted([(branch.x_pu, mw), (-branch.r_pu, mvar)]);
+            require_zero(from.angle.clone() - &to.angle - turn, WIDEST_ANGLE);
+        }
+    }
+
+    /// Keeps the flow inside a polygon within the rating's circle.
+    fn limit_rating(&mut self, power: &Power, most_mva: f64) {
+        let excess_mva = self.violation(POWER_PENALTY);
+        let to_side_mva = most_mva * (PI / SIDES as f64).cos();
+        for side in 0..SIDES {
+            let (sin, cos) = (2.0 * PI * side as f64 / SIDES as f64).sin_cos();
+            let towards_side = weighted([(cos, &power.mw), (sin, &power.mvar)]);
+            self.model.program.at_most(towards_side - &excess_mva, to_side_mva, format_args!("rating"));
+        }
+    }
+
+    fn balance_buses(&mut self) {
+        for (bus, node) in std::mem::take(&mut self.nodes) {
+            self.model.program.equal(node.inflow.mw, 0.0, format_args!("bus_balance"));
+            self.model.program.equal(node.inflow.mvar, 0.0, format_args!("bus_balance"));
+            self.scenario.probes.insert(Probe::SquaredVoltage { bus, period: self.period }, node.squared_pu);
+        }
     }
 }

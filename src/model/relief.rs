@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::track::fixed;
-use super::{Dispatch, Model, Track};
-use crate::network::{Holon, Horizon, Outage};
-use crate::solver::{Expression, weighted};
+use super::builder::Model;
+use super::track::{Track, fixed};
+use crate::network::{Holon, Horizon, Role};
+use crate::solver::{Expression, Program, weighted};
 
 /// Each track is in MW, and covers the dispatch's periods or, where it cannot be used, fewer.
 ///
@@ -22,107 +22,149 @@ pub(crate) struct Relief {
     during: Range<usize>,
 }
 
+/// The dispatch that a relief belongs to.
+pub(super) struct ReliefScope<'a> {
+    pub holon: &'a Holon,
+    pub periods: Range<usize>,
+    /// When the holon is dark, so that nobody can respond.
+    pub dark: Range<usize>,
+    /// The outage's periods; none in the grid-connected scenario.
+    pub during: Range<usize>,
+    /// In an outage's scenario, the grid-connected relief.
+    pub scheduled: Option<&'a Relief>,
+    /// A period's fixed and flexible load.
+    pub load_mw: &'a dyn Fn(usize) -> Expression,
+    pub name: &'a str,
+}
+
+impl ReliefScope<'_> {
+    /// The schedule's relief, if `period` repeats it.
+    fn repeated(&self, period: usize) -> Option<&Relief> {
+        if self.during.contains(&period) { None } else { self.scheduled }
+    }
+}
+
 impl Relief {
-    pub(super) fn new(
-        model: &mut Model,
-        holon: &Holon,
-        dispatch: &Dispatch,
-        event: Option<(&Outage, &Dispatch)>,
-        stopped: &Range<usize>,
-        at: &str,
-    ) -> Self {
-        let (network, program) = (model.network, &mut model.program);
-        let during = event.map_or(0..0, |(outage, _)| outage.periods.clone());
-        let scheduled = |t: usize| event.filter(|_| !during.contains(&t)).map(|(_, schedule)| &schedule.relief);
-        let mut relief = Self { during: during.clone(), ..Self::default() };
-        for (k, step) in holon.demand_response.iter().enumerate() {
-            relief.demand_response.push(Track::over(dispatch.periods(), |t| {
-                let most = if stopped.contains(&t) { 0.0 } else { step.max_mw[t] };
-                scheduled(t).map_or_else(
-                    || program.continuous(0.0, most, format_args!("response({at},{},{})", step.id, t + 1)),
-                    |same| same.demand_response[k][t].clone(),
-                )
-            }));
-        }
-        for t in dispatch.periods().filter(|&t| scheduled(t).is_none()) {
-            program.at_most(relief.responded(t), holon.load_mw[t], format_args!("responsive({at},{})", t + 1));
-        }
-        let periods = if network.sheds_normally() { dispatch.periods() } else { during.clone() };
-        let most_flexible: f64 = holon.flexible_loads.iter().map(|load| load.max_mw).sum();
-        let shed = Track::over(periods.clone(), |t| match scheduled(t) {
-            Some(same) => same.shed[t].clone(),
-            // The robust model's mismatch has no limit, which bounds its duals (Khodaei 2015, eq. 18).
-            None if network.robust.is_some() => {
-                program.continuous(0.0, f64::INFINITY, format_args!("shed({at},{})", t + 1))
-            }
-            None => {
-                let load = dispatch.load_mw(holon, t) - relief.responded(t);
-                program.limited(holon.load_mw[t] + most_flexible, &[load], format_args!("shed({at},{})", t + 1))
-            }
+    pub(super) fn new(model: &mut Model, scope: &ReliefScope) -> Self {
+        let network = model.network;
+        let program = &mut model.program;
+        let mut relief = Self { during: scope.during.clone(), ..Self::default() };
+        relief.add_demand_response(program, scope);
+        let periods = if network.sheds_normally() { scope.periods.clone() } else { scope.during.clone() };
+        relief.add_shed(program, scope, periods.clone(), network.robust.is_some());
+        relief.add_tiers(program, scope);
+        relief.dump = Track::over(periods, |period| match scope.repeated(period) {
+            Some(scheduled) => scheduled.dump[period].clone(),
+            None => program.continuous(0.0, f64::INFINITY, format_args!("dump({},{})", scope.name, period + 1)),
         });
-        for (k, tier) in holon.tiers.iter().enumerate() {
-            relief.tiers.push(Track::over(periods.clone(), |t| {
-                let own = || {
-                    program.continuous(
-                        0.0,
-                        tier.share[t] * holon.load_mw[t],
-                        format_args!("shed({at},{},{})", tier.id, t + 1),
-                    )
-                };
-                scheduled(t).map_or_else(own, |same| same.tiers[k][t].clone())
-            }));
-        }
-        for t in periods.clone().filter(|&t| !holon.tiers.is_empty() && scheduled(t).is_none()) {
-            let rest = shed[t].clone() - weighted(relief.tiers.iter().map(|tier| (1.0, &tier[t])));
-            let claimed: f64 = holon.tiers.iter().map(|tier| tier.share[t] * holon.load_mw[t]).sum();
-            program.at_least(rest.clone(), 0.0, format_args!("tiers({at},{})", t + 1));
-            program.at_most(rest, dispatch.load_mw(holon, t) - claimed, format_args!("untiered({at},{})", t + 1));
-        }
-        let dump = Track::over(periods, |t| {
-            scheduled(t).map_or_else(
-                || program.continuous(0.0, f64::INFINITY, format_args!("dump({at},{})", t + 1)),
-                |same| same.dump[t].clone(),
-            )
-        });
-        Self { shed, dump, ..relief }
+        relief
     }
 
-    fn responded(&self, period: usize) -> Expression {
+    fn add_demand_response(&mut self, program: &mut Program, scope: &ReliefScope) {
+        let name = scope.name;
+        for (position, step) in scope.holon.demand_response.iter().enumerate() {
+            self.demand_response.push(Track::over(scope.periods.clone(), |period| {
+                if let Some(scheduled) = scope.repeated(period) {
+                    return scheduled.demand_response[position][period].clone();
+                }
+                let most_mw = if scope.dark.contains(&period) { 0.0 } else { step.max_mw[period] };
+                program.continuous(0.0, most_mw, format_args!("response({name},{},{})", step.id, period + 1))
+            }));
+        }
+        for period in scope.periods.clone().filter(|&period| scope.repeated(period).is_none()) {
+            let fixed_load_mw = scope.holon.load_mw[period];
+            program.at_most(
+                self.responded_mw(period),
+                fixed_load_mw,
+                format_args!("responsive({name},{})", period + 1),
+            );
+        }
+    }
+
+    fn add_shed(&mut self, program: &mut Program, scope: &ReliefScope, periods: Range<usize>, is_robust: bool) {
+        let name = scope.name;
+        let most_flexible_mw: f64 = scope.holon.devices_in(Role::Load).map(|(_, load)| load.max_mw()).sum();
+        self.shed = Track::over(periods, |period| {
+            if let Some(scheduled) = scope.repeated(period) {
+                return scheduled.shed[period].clone();
+            }
+            if is_robust {
+                // The robust model's mismatch has no limit, which bounds its duals (Khodaei 2015, eq. 18).
+                return program.continuous(0.0, f64::INFINITY, format_args!("shed({name},{})", period + 1));
+            }
+            let most_mw = scope.holon.load_mw[period] + most_flexible_mw;
+            let remaining_load_mw = (scope.load_mw)(period) - self.responded_mw(period);
+            program.limited(most_mw, &[remaining_load_mw], format_args!("shed({name},{})", period + 1))
+        });
+    }
+
+    /// Splits the shed among the tiers and the load that none of them claims.
+    fn add_tiers(&mut self, program: &mut Program, scope: &ReliefScope) {
+        let ReliefScope { holon, name, .. } = *scope;
+        if holon.tiers.is_empty() {
+            return;
+        }
+        for (position, tier) in holon.tiers.iter().enumerate() {
+            self.tiers.push(Track::over(self.shed.periods(), |period| {
+                if let Some(scheduled) = scope.repeated(period) {
+                    return scheduled.tiers[position][period].clone();
+                }
+                let tier_mw = holon.tier_mw(tier, period);
+                program.continuous(0.0, tier_mw, format_args!("shed({name},{},{})", tier.id, period + 1))
+            }));
+        }
+        for period in self.shed.periods().filter(|&period| scope.repeated(period).is_none()) {
+            let untiered_shed_mw =
+                self.shed[period].clone() - weighted(self.tiers.iter().map(|tier| (1.0, &tier[period])));
+            let tiered_load_mw: f64 = holon.tiers.iter().map(|tier| holon.tier_mw(tier, period)).sum();
+            let untiered_load_mw = (scope.load_mw)(period) - tiered_load_mw;
+            program.at_least(untiered_shed_mw.clone(), 0.0, format_args!("tiers({name},{})", period + 1));
+            program.at_most(untiered_shed_mw, untiered_load_mw, format_args!("untiered({name},{})", period + 1));
+        }
+    }
+
+    fn responded_mw(&self, period: usize) -> Expression {
         weighted(self.demand_response.iter().map(|step| (1.0, &step[period])))
     }
 
     /// The load that is not supplied.
     pub(super) fn unsupplied_mw(&self, period: usize) -> Expression {
-        self.responded(period) + self.shed.get(period).cloned().unwrap_or_default()
+        self.responded_mw(period) + self.shed.or_zero(period)
     }
 
     /// What it adds to the supply side of the balance.
     pub(super) fn net_mw(&self, period: usize) -> Expression {
-        self.unsupplied_mw(period) - self.dump.get(period).cloned().unwrap_or_default()
+        self.unsupplied_mw(period) - self.dump.or_zero(period)
     }
 
-    fn hourly(&self, holon: &Holon, counts: impl Fn(usize) -> bool) -> Expression {
+    /// Its price an hour, summed over the periods that count.
+    fn hourly_price(&self, holon: &Holon, counts: impl Fn(usize) -> bool) -> Expression {
         let steps = holon.demand_response.iter().map(|step| step.price_per_mwh).zip(&self.demand_response);
+        // All shed is priced at the holon's value, so a tier adds the difference.
         let tiers = holon.tiers.iter().map(|tier| tier.voll_per_mwh - holon.voll_per_mwh).zip(&self.tiers);
-        let tracks = steps.chain(tiers).chain([(holon.voll_per_mwh, &self.shed), (holon.voll_per_mwh, &self.dump)]);
-        weighted(
-            tracks.flat_map(|(price, track)| track.periods().filter(|&t| counts(t)).map(move |t| (price, &track[t]))),
-        )
+        let mismatch = [(holon.voll_per_mwh, &self.shed), (holon.voll_per_mwh, &self.dump)];
+        let mut total = Expression::default();
+        for (price, track) in steps.chain(tiers).chain(mismatch).filter(|&(price, _)| price != 0.0) {
+            for period in track.periods().filter(|&period| counts(period)) {
+                total.add_mul(price, &track[period]);
+            }
+        }
+        total
     }
 
     /// Its price an hour, summed over the periods outside the outage.
     pub(super) fn hourly_cost(&self, holon: &Holon, horizon: &Horizon) -> Expression {
-        self.hourly(holon, |t| t < horizon.periods && !self.during.contains(&t))
+        self.hourly_price(holon, |period| period < horizon.periods && !self.during.contains(&period))
     }
 
     /// Its price an hour, summed over the outage's periods.
     pub(super) fn hourly_loss(&self, holon: &Holon) -> Expression {
-        self.hourly(holon, |t| self.during.contains(&t))
+        self.hourly_price(holon, |period| self.during.contains(&period))
     }
 
     /// Shed and dump, summed over the outage's periods.
     pub(super) fn mismatch_mw(&self) -> Expression {
-        weighted(self.during.clone().flat_map(|t| [(1.0, &self.shed[t]), (1.0, &self.dump[t])]))
+        weighted(self.during.clone().flat_map(|period| [(1.0, &self.shed[period]), (1.0, &self.dump[period])]))
     }
 
     pub(super) fn fixed(&self, values: &[f64]) -> Self {

@@ -1,48 +1,68 @@
 //! Spinning reserve in the grid-connected schedule (eq. 6.22-6.23).
 
-use super::{Commitment, Dispatch, Model, Place, Track};
-use crate::network::HolonIndex;
+use super::builder::{Model, Place};
+use super::commitment::Commitment;
+use super::device::physics;
+use super::dispatch::Dispatch;
+use super::track::Track;
+use crate::network::{DeviceId, HolonId, ReserveRule};
 use crate::solver::{Expression, weighted};
 
 /// The reserve that a holon holds in each period, in MW; empty if it has no requirement.
-pub(super) fn hold(model: &mut Model, index: HolonIndex, commitment: &Commitment, dispatch: &Dispatch) -> Track {
-    let (holon, horizon) = (&model.network.holons[index], model.network.horizon);
-    let Some(rule) = &holon.reserve else { return Track::default() };
-    Track::over(horizon.all(), |t| {
-        let at = format!("{},{}", holon.id, t + 1);
-        let mut offers = Vec::new();
-        for ((unit, state), output) in holon.generators.iter().zip(&commitment.generators).zip(&dispatch.generators) {
-            let ramp = unit.ten_minute_ramp_mw();
-            let limits = [state.on[t].clone() * unit.max_mw - &output[t], state.on[t].clone() * ramp];
-            offers.push(model.program.limited(ramp, &limits, format_args!("reserve({},{at})", unit.id)));
-        }
-        for (store, storage) in holon.storage.iter().zip(&dispatch.storage) {
-            // It may go to full discharge for the period, as far as its energy lasts.
-            let level = storage.mwh.before(t, None).cloned().unwrap_or(store.initial_mwh.into());
-            let sustainable = (level - store.min_mwh) * (store.discharge_efficiency / horizon.step_hours());
-            let limits = [store.max_mw - storage.mw[t].clone(), sustainable - &storage.mw[t]];
-            offers.push(model.program.limited(2.0 * store.max_mw, &limits, format_args!("reserve({},{at})", store.id)));
-        }
-        if rule.counts_grid {
-            // Zein Alabedin, eq. 15.
-            let room = [holon.grid_limit_mw - dispatch.grid[t].clone()];
-            offers.push(model.program.limited(2.0 * holon.grid_limit_mw, &room, format_args!("reserve(grid,{at})")));
-        }
-        let place = Place { holon: index, outage: None, period: t };
-        let missing =
-            model.slack(place, "MW", || "of spinning reserve is missing; add capacity or lower the requirement".into());
-        let held = weighted(offers.iter().map(|offer| (1.0, offer))) + missing;
-        let renewable: Expression = holon.renewable_mw[t] - dispatch.spill[t].clone();
-        let required = dispatch.load_mw(holon, t) * rule.load_share
-            + renewable * rule.renewable_share
-            + rule.fixed_part_mw(holon, t);
-        model.program.at_least(held.clone(), required, format_args!("reserve_rule({at})"));
-        for ((unit, output), own) in
-            holon.generators.iter().zip(&dispatch.generators).zip(&offers).filter(|_| rule.largest_unit)
-        {
-            // A unit that trips takes its own reserve with it.
-            model.program.at_least(held.clone() - own, &output[t], format_args!("replace({},{at})", unit.id));
-        }
-        held
+pub(super) fn hold_reserve(model: &mut Model, holon: HolonId, commitment: &Commitment, dispatch: &Dispatch) -> Track {
+    let network = model.network;
+    let Some(rule) = &network.holon(holon).reserve else { return Track::default() };
+    Track::over(network.horizon.all(), |period| {
+        hold_in_period(model, rule, commitment, dispatch, Place { holon, outage: None, period })
     })
+}
+
+fn hold_in_period(
+    model: &mut Model,
+    rule: &ReserveRule,
+    commitment: &Commitment,
+    dispatch: &Dispatch,
+    place: Place,
+) -> Expression {
+    let holon = model.network.holon(place.holon);
+    let period = place.period;
+    let at = format!("{},{}", holon.id, period + 1);
+
+    let mut offers: Vec<(DeviceId, Expression)> = Vec::new();
+    for (id, device) in holon.devices.iter_enumerated() {
+        let name = format_args!("reserve({},{at})", device.id());
+        if let Some(mw) =
+            physics(device).reserve_mw(model, &commitment.devices[id], &dispatch.devices[id], period, name)
+        {
+            offers.push((id, mw));
+        }
+    }
+    let mut held_mw = weighted(offers.iter().map(|(_, mw)| (1.0, mw)));
+    if rule.counts_grid {
+        // Zein Alabedin, eq. 15.
+        let room_mw = holon.grid_limit_mw - dispatch.grid[period].clone();
+        held_mw += model.program.limited(2.0 * holon.grid_limit_mw, &[room_mw], format_args!("reserve(grid,{at})"));
+    }
+    held_mw +=
+        model.slack(place, "MW", || "of spinning reserve is missing; add capacity or lower the requirement".into());
+
+    let renewable_mw: Expression = holon.renewable_mw[period] - dispatch.spill[period].clone();
+    let required_mw = dispatch.load_mw(holon, period) * rule.load_share
+        + renewable_mw * rule.renewable_share
+        + rule.fixed_part_mw(holon, period);
+    model.program.at_least(held_mw.clone(), required_mw, format_args!("reserve_rule({at})"));
+
+    for (id, offer_mw) in offers {
+        let device = &holon.devices[id];
+        if rule.largest_unit && device.is_generating_unit() {
+            // A unit that trips takes its own reserve with it.
+            let left_mw = held_mw.clone() - offer_mw;
+            model.program.at_least(
+                left_mw,
+                &dispatch.devices[id].mw[period],
+                format_args!("replace({},{at})", device.id()),
+            );
+        }
+    }
+    held_mw
 }

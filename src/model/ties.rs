@@ -2,31 +2,42 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::stage::{Stage, connection, shortest_loops};
-use super::{Commitment, Model, Owner, Place};
-use crate::network::{Area, Closed, Coupling, HolonIndex, Network, Outage, Tie, TieIndex};
+use typed_index_collections::TiVec;
+
+use super::builder::{Model, Owner, Place};
+use super::commitment::{Commitment, Commitments};
+use super::tie_set::TieSet;
+use crate::network::{Area, ClosedTies, Coupling, HolonId, Network, Outage, TieId};
 use crate::solver::{Expression, evaluate};
 
 /// One outage's connection variables, or their values.
 #[derive(Clone, Debug)]
 pub(crate) struct TieStates {
-    pub stages: Vec<Stage>,
+    /// One for the whole outage, or with re-switching one for each of its periods.
+    pub sets: Vec<TieSet>,
     first_period: usize,
-    /// One for each time that a tie changes between two stages. Exact when minimised.
-    changes: Vec<(TieIndex, Expression)>,
-    pub dark: Vec<bool>,
+    /// The changes from one set to the next. Exact when minimised.
+    changes: Vec<Operation>,
+    pub dark: TiVec<HolonId, bool>,
     /// The devices' own states in the outage, where they are chosen ahead of its dispatch.
-    pub devices: Option<BTreeMap<HolonIndex, Commitment>>,
+    pub devices: Option<BTreeMap<HolonId, Commitment>>,
+}
+
+/// An opening or a closing that may take place.
+#[derive(Clone, Debug)]
+struct Operation {
+    tie: TieId,
+    happens: Expression,
 }
 
 impl TieStates {
     /// Exactly these of the area's ties are closed.
-    pub fn given(network: &Network, outage: &Outage, area: &Area, closed: &[Vec<TieIndex>]) -> Self {
-        let stage = |closed: &Vec<TieIndex>| Stage {
+    pub fn given(network: &Network, outage: &Outage, area: &Area, closed: &[Vec<TieId>]) -> Self {
+        let set = |closed: &Vec<TieId>| TieSet {
             closed: area.ties.iter().map(|&tie| (tie, f64::from(closed.binary_search(&tie).is_ok()).into())).collect(),
         };
         Self {
-            stages: closed.iter().map(stage).collect(),
+            sets: closed.iter().map(set).collect(),
             first_period: outage.periods.start,
             changes: Vec::new(),
             dark: network.dark_holons(outage),
@@ -38,7 +49,7 @@ impl TieStates {
     pub fn all_closed(network: &Network, outage: &Outage, area: &Area) -> Self {
         let dark = network.dark_holons(outage);
         let closed = area.ties.iter().copied().filter(|&tie| {
-            let (from, to) = network.ties[tie].ends();
+            let (from, to) = network.tie(tie).ends();
             outage.allows(tie) && (outage.fixed_ties.is_some() || !dark[from] && !dark[to])
         });
         Self::given(network, outage, area, &[closed.collect()])
@@ -52,11 +63,11 @@ impl TieStates {
         }
         let mut states = Self::all_closed(model.network, outage, area);
         if rules.radial && outage.fixed_ties.is_none() {
-            let on_loops: BTreeSet<TieIndex> =
-                shortest_loops(model.network, outage, &states.stages[0]).into_iter().flatten().collect();
+            let on_loops = states.sets[0].possible_loops(model.network, outage).into_iter().flatten().collect();
             // A tie is never worse closed, so some best forest spans all that it can, which
             // meets `path` coupling by itself.
-            states.choose(model, outage, area, &on_loops, rules.coupling == Coupling::Direct);
+            let needs_coupling_rows = rules.coupling == Coupling::Direct;
+            states.make_choices(model, outage, area, &on_loops, needs_coupling_rows);
         }
         states
     }
@@ -69,80 +80,107 @@ impl TieStates {
             return states;
         }
         // Between two dark holons a tie may stay in its normal state.
-        let can_close = |&tie: &TieIndex| {
-            outage.allows(tie) && states.dark[network.ties[tie].from] == states.dark[network.ties[tie].to]
+        let can_close = |&tie: &TieId| {
+            let (from, to) = network.tie(tie).ends();
+            outage.allows(tie) && states.dark[from] == states.dark[to]
         };
-        let free: BTreeSet<TieIndex> = area.ties.iter().copied().filter(can_close).collect();
-        states.choose(model, outage, area, &free, true);
-        for (pair, &tie) in states.stages.windows(2).flat_map(|pair| free.iter().map(move |tie| (pair, tie))) {
-            model.own(Owner::Tie(tie));
-            let step = pair[1].closed[&tie].clone() - &pair[0].closed[&tie];
-            let change =
-                model.program.continuous(0.0, 1.0, format_args!("switched({},{})", outage.id, network.ties[tie].id));
-            [step.clone(), -step]
-                .into_iter()
-                .for_each(|step| model.program.at_least(change.clone(), step, format_args!("switches")));
-            states.changes.push((tie, change));
-        }
+        let free: BTreeSet<TieId> = area.ties.iter().copied().filter(can_close).collect();
+        states.make_choices(model, outage, area, &free, true);
+        states.count_changes(model, outage, &free);
         if let Some(most) = network.islanding.max_switches {
-            let holon = area.holons.iter().copied().find(|&holon| network.needs_coupling(outage, holon)).unwrap_or(0);
-            let place = Place { holon, outage: Some(outage), period: outage.periods.start };
-            let more = model.slack(place, "switching operations", || {
-                "more are needed to couple or isolate holons; raise max_switches".into()
-            });
-            let count: Expression = states.operations(network, outage).map(|(_, operation)| operation).sum();
-            model.program.at_most(count, more + most as f64, format_args!("max_switches({})", outage.id));
+            states.cap_operations(model, outage, area, most);
         }
         states
     }
 
-    /// Gives these ties a variable in each stage.
-    fn choose(&mut self, model: &mut Model, outage: &Outage, area: &Area, free: &BTreeSet<TieIndex>, couple: bool) {
-        let rules = model.network.islanding;
-        self.stages = vec![self.stages[0].clone(); if rules.reswitching { outage.periods.len() } else { 1 }];
-        for stage in &mut self.stages {
-            stage.closed.extend(free.iter().map(|&tie| (tie, connection(model, outage, tie))));
-            if couple {
-                stage.couple(model, outage, area, &self.dark);
+    /// Gives the `free` ties a variable in each set.
+    fn make_choices(&mut self, model: &mut Model, outage: &Outage, area: &Area, free: &BTreeSet<TieId>, couple: bool) {
+        let network = model.network;
+        let count = if network.islanding.reswitching { outage.periods.len() } else { 1 };
+        self.sets = vec![self.sets[0].clone(); count];
+        for set in &mut self.sets {
+            for &tie in free {
+                model.assign_columns_to(Owner::Tie(tie));
+                set.closed
+                    .insert(tie, model.program.binary(format_args!("closed({},{})", outage.id, network.tie(tie).id)));
             }
-            if rules.radial {
-                stage.forbid_loops(model, outage);
+            if couple {
+                set.couple(model, outage, area, &self.dark);
+            }
+            if network.islanding.radial {
+                set.forbid_loops(model, outage);
             }
         }
     }
 
+    fn count_changes(&mut self, model: &mut Model, outage: &Outage, free: &BTreeSet<TieId>) {
+        let network = model.network;
+        for (before, after) in self.sets.iter().zip(&self.sets[1..]) {
+            for &tie in free {
+                model.assign_columns_to(Owner::Tie(tie));
+                let closing = after.closed[&tie].clone() - &before.closed[&tie];
+                let happens =
+                    model.program.continuous(0.0, 1.0, format_args!("switched({},{})", outage.id, network.tie(tie).id));
+                model.program.at_least(happens.clone(), &closing, format_args!("switches"));
+                model.program.at_least(happens.clone(), -closing, format_args!("switches"));
+                self.changes.push(Operation { tie, happens });
+            }
+        }
+    }
+
+    fn cap_operations(&self, model: &mut Model, outage: &Outage, area: &Area, most: usize) {
+        let network = model.network;
+        let dependent = area.holons.iter().copied().find(|&holon| network.needs_coupling(outage, holon));
+        let place = Place { holon: dependent.unwrap_or_default(), outage: Some(outage), period: outage.periods.start };
+        let more = model.slack(place, "switching operations", || {
+            "more are needed to couple or isolate holons; raise max_switches".into()
+        });
+        let count: Expression = self.operations(network, outage).map(|operation| operation.happens).sum();
+        model.program.at_most(count, more + most as f64, format_args!("max_switches({})", outage.id));
+    }
+
     /// Adds the devices' own states, so that every model of the outage shares them.
-    pub fn with_devices(self, model: &mut Model, outage: &Outage, commitment: &[Commitment]) -> Self {
-        let own = commitment
-            .iter()
-            .enumerate()
-            .filter_map(|(holon, states)| Some((holon, states.in_outage(model, holon, outage, self.dark[holon])?)));
-        Self { devices: Some(own.collect()), ..self }
+    pub fn with_devices(self, model: &mut Model, outage: &Outage, commitment: &Commitments) -> Self {
+        let mut devices = BTreeMap::new();
+        for (holon, scheduled) in commitment.iter_enumerated() {
+            if let Some(states) = scheduled.in_outage(model, holon, outage, self.dark[holon]) {
+                devices.insert(holon, states);
+            }
+        }
+        Self { devices: Some(devices), ..self }
     }
 
     /// One where the tie can carry power in a period of the outage.
-    pub fn live(&self, tie: &Tie, index: TieIndex, period: usize) -> Expression {
-        let stage = &self.stages[(period - self.first_period).min(self.stages.len() - 1)];
-        if self.dark[tie.from] || self.dark[tie.to] { 0.0.into() } else { stage.closed[&index].clone() }
+    pub fn live(&self, network: &Network, tie: TieId, period: usize) -> Expression {
+        let (from, to) = network.tie(tie).ends();
+        if self.dark[from] || self.dark[to] {
+            return 0.0.into();
+        }
+        let set = &self.sets[(period - self.first_period).min(self.sets.len() - 1)];
+        set.closed[&tie].clone()
     }
 
-    /// One for each time that a tie is opened or closed. A failed tie is not switched.
-    fn operations(&self, network: &Network, outage: &Outage) -> impl Iterator<Item = (TieIndex, Expression)> {
-        let working = self.stages[0].closed.iter().filter(|(tie, _)| !outage.failed_ties.contains(tie));
-        let first = working.map(|(&tie, closed)| {
-            (tie, if network.ties[tie].normally_closed { 1.0 - closed.clone() } else { closed.clone() })
+    /// From the normal state to the first set, and then from set to set. A failed tie is not switched.
+    fn operations(&self, network: &Network, outage: &Outage) -> impl Iterator<Item = Operation> {
+        let working = self.sets[0].closed.iter().filter(|(tie, _)| !outage.failed_ties.contains(tie));
+        let from_normal = working.map(|(&tie, closed)| {
+            let happens = if network.tie(tie).normally_closed { 1.0 - closed.clone() } else { closed.clone() };
+            Operation { tie, happens }
         });
-        first.chain(self.changes.iter().cloned())
+        from_normal.chain(self.changes.iter().cloned())
     }
 
     pub fn switch_cost(&self, network: &Network, outage: &Outage) -> Expression {
-        self.operations(network, outage).map(|(tie, operation)| operation * network.ties[tie].switch_cost).sum()
+        self.operations(network, outage)
+            .map(|operation| operation.happens * network.tie(operation.tie).switch_cost)
+            .sum()
     }
 
-    pub fn closed_at(&self, values: &[f64]) -> Closed {
-        let closed = |stage: &Stage| {
-            stage.closed.iter().filter(|(_, closed)| evaluate(closed, values) > 0.5).map(|(&tie, _)| tie).collect()
+    /// The closed ties at a solution's values.
+    pub fn closed_at(&self, values: &[f64]) -> ClosedTies {
+        let closed_in = |set: &TieSet| {
+            set.closed.iter().filter(|(_, closed)| evaluate(closed, values) > 0.5).map(|(&tie, _)| tie).collect()
         };
-        self.stages.iter().map(closed).collect()
+        self.sets.iter().map(closed_in).collect()
     }
 }

@@ -36,9 +36,15 @@ impl Track {
         self.items.get(period.checked_sub(self.first)?)
     }
 
+    /// Zero outside its periods.
+    pub fn or_zero(&self, period: usize) -> Expression {
+        self.get(period).cloned().unwrap_or_default()
+    }
+
     /// The sum over those of `periods` that it covers.
     pub fn sum(&self, periods: Range<usize>) -> Expression {
-        (periods.start.max(self.first)..periods.end.min(self.periods().end)).map(|period| &self[period]).sum()
+        let covered = periods.start.max(self.first)..periods.end.min(self.periods().end);
+        covered.map(|period| &self[period]).sum()
     }
 
     /// The item of the period before `period`: this track's own, or else `past`'s.
@@ -69,4 +75,29 @@ impl Index<usize> for Track {
 /// [`Track::fixed`] for each of several tracks.
 pub(super) fn fixed(tracks: &[Track], values: &[f64]) -> Vec<Track> {
     tracks.iter().map(|track| track.fixed(values)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use good_lp::IntoAffineExpression;
+
+    use super::*;
+
+    fn numbered(periods: Range<usize>) -> Track {
+        Track::over(periods, |period| (period as f64).into())
+    }
+
+    #[test]
+    fn a_sum_leaves_out_the_periods_that_are_not_covered() {
+        assert_eq!(numbered(2..5).sum(0..4).constant(), 2.0 + 3.0);
+    }
+
+    #[test]
+    fn the_period_before_the_first_comes_from_the_past() {
+        let past = numbered(0..9);
+        let track = numbered(4..6);
+        assert_eq!(track.before(4, Some(&past)).map(IntoAffineExpression::constant), Some(3.0));
+        assert!(track.before(4, None).is_none());
+        assert!(past.before(0, None).is_none());
+    }
 }

@@ -6,40 +6,6 @@ use jiff::{SignedDuration, ZonedDateTime};
 
 use super::Network;
 
-/// When a network's horizon starts and how long it runs, where that is not the file's own.
-///
-/// ```
-/// let timing = holonic::Timing::new().start("2024-06-03").days(2);
-/// let network = holonic::Network::load_for("networks/metered-campus.toml", &timing)?;
-/// assert_eq!(network.periods(), 48);
-/// # Ok::<(), holonic::Error>(())
-/// ```
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[must_use]
-pub struct Timing {
-    pub(crate) start: Option<String>,
-    pub(crate) days: Option<usize>,
-}
-
-impl Timing {
-    /// The file's own horizon.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Overrides `start` in `[horizon]`, with a date or a date and time such as `2024-06-03T06:00`.
-    pub fn start(mut self, start: &str) -> Self {
-        self.start = Some(start.to_owned());
-        self
-    }
-
-    /// Makes the horizon this many days of 24 hours, which are optimized one after another.
-    pub fn days(mut self, days: usize) -> Self {
-        self.days = Some(days);
-        self
-    }
-}
-
 impl Network {
     /// When `period` starts, if the horizon has a start.
     pub(crate) fn time(&self, period: usize) -> Option<ZonedDateTime> {
@@ -54,12 +20,14 @@ impl Network {
         self.time(period).map_or_else(elapsed, |time| time.strftime("%Y-%m-%d %H:%M").to_string())
     }
 
+    /// From the start of the periods to their end. An end within a day of the start has no date.
     pub(crate) fn clock_span(&self, periods: &Range<usize>) -> String {
-        let end = self.time(periods.end).filter(|_| self.horizon.hour(periods.len()) < 24.0);
-        match (self.clock(periods.start), end) {
-            (start, Some(end)) => format!("{start}-{}", end.strftime("%H:%M")),
-            (start, None) if self.start.is_some() => format!("{start} to {}", self.clock(periods.end)),
-            (start, None) => format!("{start}-{}", self.clock(periods.end)),
+        let start = self.clock(periods.start);
+        let is_under_a_day = self.horizon.hour(periods.len()) < 24.0;
+        match self.time(periods.end) {
+            Some(end) if is_under_a_day => format!("{start}-{}", end.strftime("%H:%M")),
+            _ if self.start.is_some() => format!("{start} to {}", self.clock(periods.end)),
+            _ => format!("{start}-{}", self.clock(periods.end)),
         }
     }
 

@@ -2,23 +2,27 @@
 
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
+use typed_index_collections::TiVec;
+
+use super::components::components;
+pub(crate) use super::ids::{BranchId, BusId};
 
 /// The newest version of the feeder file that this release reads.
 pub(crate) const FEEDER_FORMAT: u32 = 1;
 
-pub(crate) type BusIndex = usize;
-pub(crate) type BranchIndex = usize;
+/// No number in a feeder may be larger.
+const LARGEST_NUMBER: f64 = 1e9;
 
 /// `B` refers to a bus: by id in the file, and by position here.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields, bound(deserialize = "B: Deserialize<'de> + Default"))]
-pub(crate) struct Feeder<B = BusIndex> {
+pub(crate) struct Feeder<B = BusId> {
     pub format: u32,
     /// Whether it stands in for an unbalanced feeder.
     #[serde(default)]
     pub balanced_equivalent: bool,
-    pub buses: Vec<Bus>,
-    pub branches: Vec<Branch<B>>,
+    pub buses: TiVec<BusId, Bus>,
+    pub branches: TiVec<BranchId, Branch<B>>,
     #[serde(default)]
     pub sources: Vec<Infeed<B>>,
     #[serde(default)]
@@ -66,7 +70,7 @@ pub(crate) enum End {
 /// An ideal transformer at the `from` end, and then a π section.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Branch<B = BusIndex> {
+pub(crate) struct Branch<B = BusId> {
     pub id: String,
     pub from: B,
     pub to: B,
@@ -97,7 +101,7 @@ pub(crate) struct Branch<B = BusIndex> {
 /// A connection to the utility grid: a fixed voltage behind an impedance.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Infeed<B = BusIndex> {
+pub(crate) struct Infeed<B = BusId> {
     pub bus: B,
     #[serde(default = "one")]
     pub vm_pu: f64,
@@ -111,7 +115,7 @@ pub(crate) struct Infeed<B = BusIndex> {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Load<B = BusIndex> {
+pub(crate) struct Load<B = BusId> {
     pub bus: B,
     pub p_mw: f64,
     #[serde(default)]
@@ -136,7 +140,7 @@ pub(crate) enum UnitKind {
 /// What feeds in at the imported file's own operating point.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Unit<B = BusIndex> {
+pub(crate) struct Unit<B = BusId> {
     pub id: String,
     pub kind: UnitKind,
     pub bus: B,
@@ -152,7 +156,7 @@ pub(crate) struct Unit<B = BusIndex> {
 
 impl Branch {
     /// A closed branch with nothing but a series impedance.
-    pub fn new(id: String, from: BusIndex, to: BusIndex, impedance: Complex64) -> Self {
+    pub fn new(id: String, from: BusId, to: BusId, impedance: Complex64) -> Self {
         Self {
             id,
             from,
@@ -170,118 +174,140 @@ impl Branch {
         }
     }
 
-    pub fn ends(&self) -> (BusIndex, BusIndex) {
+    pub fn ends(&self) -> (BusId, BusId) {
         (self.from, self.to)
     }
 }
 
 impl<B> Feeder<B> {
     /// The same feeder with its buses referred to in another way.
-    pub fn referring<C>(self, mut to: impl FnMut(B) -> C) -> Feeder<C> {
-        let Self { format, balanced_equivalent, buses, branches, sources, loads, units } = self;
-        let branch = |own: Branch<B>| Branch {
-            id: own.id,
-            from: to(own.from),
-            to: to(own.to),
-            r_pu: own.r_pu,
-            x_pu: own.x_pu,
-            g_pu: own.g_pu,
-            b_pu: own.b_pu,
-            tap: own.tap,
-            shift_degree: own.shift_degree,
-            rating_mva: own.rating_mva,
-            open: own.open,
-            live_end: own.live_end,
-            switch: own.switch,
-        };
-        let branches = branches.into_iter().map(branch).collect();
-        let source =
-            |Infeed { bus, vm_pu, va_degree, r_pu, x_pu }| Infeed { bus: to(bus), vm_pu, va_degree, r_pu, x_pu };
-        let sources = sources.into_iter().map(source).collect();
-        let load = |Load { bus, p_mw, q_mvar, impedance_share, current_share }| Load {
-            bus: to(bus),
-            p_mw,
-            q_mvar,
-            impedance_share,
-            current_share,
-        };
-        let loads = loads.into_iter().map(load).collect();
-        let unit = |Unit { id, kind, bus, rated_mw, p_mw, q_mvar, vm_pu }| Unit {
-            id,
-            kind,
-            bus: to(bus),
-            rated_mw,
-            p_mw,
-            q_mvar,
-            vm_pu,
-        };
+    pub fn referring<C>(self, mut refer: impl FnMut(B) -> C) -> Feeder<C> {
         Feeder {
-            format,
-            balanced_equivalent,
-            buses,
-            branches,
-            sources,
-            loads,
-            units: units.into_iter().map(unit).collect(),
+            format: self.format,
+            balanced_equivalent: self.balanced_equivalent,
+            buses: self.buses,
+            branches: self.branches.into_iter().map(|branch| branch.referring(&mut refer)).collect(),
+            sources: self.sources.into_iter().map(|source| source.referring(&mut refer)).collect(),
+            loads: self.loads.into_iter().map(|load| load.referring(&mut refer)).collect(),
+            units: self.units.into_iter().map(|unit| unit.referring(&mut refer)).collect(),
         }
     }
 }
 
+impl<B> Branch<B> {
+    fn referring<C>(self, mut refer: impl FnMut(B) -> C) -> Branch<C> {
+        Branch {
+            id: self.id,
+            from: refer(self.from),
+            to: refer(self.to),
+            r_pu: self.r_pu,
+            x_pu: self.x_pu,
+            g_pu: self.g_pu,
+            b_pu: self.b_pu,
+            tap: self.tap,
+            shift_degree: self.shift_degree,
+            rating_mva: self.rating_mva,
+            open: self.open,
+            live_end: self.live_end,
+            switch: self.switch,
+        }
+    }
+}
+
+impl<B> Infeed<B> {
+    fn referring<C>(self, refer: impl FnOnce(B) -> C) -> Infeed<C> {
+        let Self { bus, vm_pu, va_degree, r_pu, x_pu } = self;
+        Infeed { bus: refer(bus), vm_pu, va_degree, r_pu, x_pu }
+    }
+}
+
+impl<B> Load<B> {
+    fn referring<C>(self, refer: impl FnOnce(B) -> C) -> Load<C> {
+        let Self { bus, p_mw, q_mvar, impedance_share, current_share } = self;
+        Load { bus: refer(bus), p_mw, q_mvar, impedance_share, current_share }
+    }
+}
+
+impl<B> Unit<B> {
+    fn referring<C>(self, refer: impl FnOnce(B) -> C) -> Unit<C> {
+        let Self { id, kind, bus, rated_mw, p_mw, q_mvar, vm_pu } = self;
+        Unit { id, kind, bus: refer(bus), rated_mw, p_mw, q_mvar, vm_pu }
+    }
+}
+
 impl Feeder {
-    pub fn bus(&self, id: &str) -> Option<BusIndex> {
-        let ids = || self.buses.iter().map(|bus| &bus.id);
-        ids().position(|own| own == id).or_else(|| ids().position(|own| own.eq_ignore_ascii_case(id)))
+    /// By its id, or else by its id in any case.
+    pub fn bus(&self, id: &str) -> Option<BusId> {
+        let exact = self.buses.position(|bus| bus.id == id);
+        exact.or_else(|| self.buses.position(|bus| bus.id.eq_ignore_ascii_case(id)))
     }
 
     /// By its id in any case, or by its buses as `FROM-TO` in either order.
-    pub fn branch(&self, name: &str) -> Option<BranchIndex> {
-        let joins =
-            |a: BusIndex, b: BusIndex| format!("{}-{}", self.buses[a].id, self.buses[b].id).eq_ignore_ascii_case(name);
-        let find = |test: &dyn Fn(&Branch) -> bool| self.branches.iter().position(test);
-        find(&|own| own.id == name)
-            .or_else(|| find(&|own| own.id.eq_ignore_ascii_case(name)))
-            .or_else(|| find(&|own| joins(own.from, own.to) || joins(own.to, own.from)))
+    pub fn branch(&self, name: &str) -> Option<BranchId> {
+        let is_named = |from: BusId, to: BusId| {
+            format!("{}-{}", self.buses[from].id, self.buses[to].id).eq_ignore_ascii_case(name)
+        };
+        let branches = &self.branches;
+        branches
+            .position(|branch| branch.id == name)
+            .or_else(|| branches.position(|branch| branch.id.eq_ignore_ascii_case(name)))
+            .or_else(|| {
+                branches.position(|branch| is_named(branch.from, branch.to) || is_named(branch.to, branch.from))
+            })
     }
 
     /// The branch that an option names.
-    pub fn named_branch(&self, name: &str) -> crate::Result<BranchIndex> {
+    pub fn named_branch(&self, name: &str) -> crate::Result<BranchId> {
         let ids = self.branches.iter().map(|branch| branch.id.as_str());
         self.branch(name)
             .ok_or_else(|| crate::Error::usage(format!("there is no branch {name:?}"), crate::text::suggest(name, ids)))
     }
 
     /// The groups of buses that the chosen branches join.
-    pub fn islands(&self, joins: impl Fn(BranchIndex) -> bool) -> Vec<Vec<BusIndex>> {
-        let joining = (0..self.branches.len()).filter(|&branch| joins(branch));
-        super::components(self.buses.len(), joining.map(|branch| self.branches[branch].ends()))
+    pub fn islands(&self, joins: impl Fn(BranchId) -> bool) -> Vec<Vec<BusId>> {
+        let joining = self.branches.keys().filter(|&branch| joins(branch));
+        components(self.buses.len(), joining.map(|branch| self.branches[branch].ends()))
     }
 
     /// The first element whose numbers no power flow can use.
     pub fn flaw(&self) -> Option<String> {
-        let sound = |any: &[f64], positive: &[f64]| {
-            any.iter().chain(positive).all(|number| number.abs() <= 1e9) && positive.iter().all(|&number| number > 0.0)
-        };
-        let at = |bus: BusIndex| &self.buses[bus].id;
-        let buses = self.buses.iter().filter(|bus| {
+        for bus in &self.buses {
             let (x, y) = bus.xy.unwrap_or_default();
-            !sound(&[bus.shunt_mw, bus.shunt_mvar, x, y], &[bus.kv])
-        });
-        let branches = self.branches.iter().filter(|own| {
-            !sound(
-                &[own.r_pu, own.x_pu, own.g_pu, own.b_pu, own.shift_degree],
-                &[own.tap, own.rating_mva.unwrap_or(1.0)],
-            )
-        });
-        let sources = self.sources.iter().filter(|own| !sound(&[own.va_degree, own.r_pu, own.x_pu], &[own.vm_pu]));
-        let loads = self.loads.iter().filter(|own| !sound(&[own.p_mw, own.q_mvar], &[]));
-        let units =
-            self.units.iter().filter(|own| !sound(&[own.p_mw, own.q_mvar, own.rated_mw], &[own.vm_pu.unwrap_or(1.0)]));
-        buses
-            .map(|bus| format!("bus {:?}", bus.id))
-            .chain(branches.map(|branch| format!("branch {:?}", branch.id)))
-            .chain(sources.map(|source| format!("the source at bus {:?}", at(source.bus))))
-            .chain(loads.map(|load| format!("a load at bus {:?}", at(load.bus))))
-            .chain(units.map(|unit| format!("unit {:?}", unit.id)))
-            .next()
+            if !are_sound(&[bus.shunt_mw, bus.shunt_mvar, x, y]) || !are_positive(&[bus.kv]) {
+                return Some(format!("bus {:?}", bus.id));
+            }
+        }
+        for branch in &self.branches {
+            if !are_sound(&[branch.r_pu, branch.x_pu, branch.g_pu, branch.b_pu, branch.shift_degree])
+                || !are_positive(&[branch.tap, branch.rating_mva.unwrap_or(1.0)])
+            {
+                return Some(format!("branch {:?}", branch.id));
+            }
+        }
+        for source in &self.sources {
+            if !are_sound(&[source.va_degree, source.r_pu, source.x_pu]) || !are_positive(&[source.vm_pu]) {
+                return Some(format!("the source at bus {:?}", self.buses[source.bus].id));
+            }
+        }
+        for load in &self.loads {
+            if !are_sound(&[load.p_mw, load.q_mvar]) {
+                return Some(format!("a load at bus {:?}", self.buses[load.bus].id));
+            }
+        }
+        for unit in &self.units {
+            if !are_sound(&[unit.p_mw, unit.q_mvar, unit.rated_mw]) || !are_positive(&[unit.vm_pu.unwrap_or(1.0)]) {
+                return Some(format!("unit {:?}", unit.id));
+            }
+        }
+        None
     }
+}
+
+/// False for NaN too.
+fn are_sound(numbers: &[f64]) -> bool {
+    numbers.iter().all(|number| number.abs() <= LARGEST_NUMBER)
+}
+
+fn are_positive(numbers: &[f64]) -> bool {
+    are_sound(numbers) && numbers.iter().all(|&number| number > 0.0)
 }

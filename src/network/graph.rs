@@ -1,95 +1,157 @@
-//! The network as a graph: connected parts, loops and neighbourhoods.
+//! Holons as the nodes of a graph and ties as its edges, and the parts into which ties join them.
 
-use indexmap::IndexMap;
-use petgraph::graph::{NodeIndex, UnGraph};
-use petgraph::unionfind::UnionFind;
+use std::collections::VecDeque;
 
-use super::{HolonIndex, Network, Outage, TieIndex};
+use petgraph::graph::{EdgeIndex, NodeIndex, UnGraph};
+use petgraph::visit::EdgeRef;
+use typed_index_collections::{TiVec, ti_vec};
 
-/// The connected components of a graph, each sorted, in the order of their first nodes.
-pub(crate) fn components(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
-    let mut sets = UnionFind::<usize>::new(nodes);
-    for (from, to) in edges {
-        sets.union(from, to);
-    }
-    let mut groups: IndexMap<usize, Vec<usize>> = IndexMap::new();
-    for node in 0..nodes {
-        groups.entry(sets.find_mut(node)).or_default().push(node);
-    }
-    groups.into_values().collect()
-}
+use super::Network;
+use super::components::components;
+use super::holon::Holon;
+use super::ids::{HolonId, TieId};
+use super::tie::Tie;
 
 /// Some holons and some ties among them, both sorted.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Area {
-    pub holons: Vec<HolonIndex>,
-    pub ties: Vec<TieIndex>,
+    pub holons: Vec<HolonId>,
+    pub ties: Vec<TieId>,
+}
+
+/// Nodes and edges are numbered as the holons and ties are given. Every tie's ends must be among the holons.
+pub(crate) fn holon_graph(
+    holons: impl IntoIterator<Item = Holon>,
+    ties: impl IntoIterator<Item = Tie>,
+) -> UnGraph<Holon, Tie> {
+    let mut graph = UnGraph::default();
+    for holon in holons {
+        graph.add_node(holon);
+    }
+    for tie in ties {
+        graph.add_edge(node(tie.from), node(tie.to), tie);
+    }
+    graph
+}
+
+fn node(holon: HolonId) -> NodeIndex {
+    NodeIndex::new(holon.into())
 }
 
 impl Network {
-    /// Nodes and edges are numbered as the holons and ties are.
-    fn graph(&self) -> UnGraph<(), ()> {
-        let mut graph = UnGraph::with_capacity(self.holons.len(), self.ties.len());
-        for _ in &self.holons {
-            graph.add_node(());
-        }
-        for tie in &self.ties {
-            graph.add_edge(NodeIndex::new(tie.from), NodeIndex::new(tie.to), ());
-        }
-        graph
+    pub(crate) fn holon(&self, holon: HolonId) -> &Holon {
+        &self.graph[node(holon)]
     }
 
-    /// Partitions `seeds` into sorted, connected regions of at most `size`, grown from each in turn.
-    pub(crate) fn regions(&self, seeds: &[HolonIndex], size: usize) -> Vec<Vec<HolonIndex>> {
-        let (graph, mut free, mut regions) = (self.graph(), vec![false; self.holons.len()], Vec::new());
-        seeds.iter().for_each(|&seed| free[seed] = true);
-        for &seed in seeds {
-            let (mut region, mut frontier) = (Vec::new(), std::collections::VecDeque::from([seed]));
-            while let Some(holon) = frontier.pop_front().filter(|_| region.len() < size) {
-                if std::mem::take(&mut free[holon]) {
-                    region.push(holon);
-                    frontier.extend(graph.neighbors(NodeIndex::new(holon)).map(NodeIndex::index));
-                }
-            }
-            region.sort_unstable();
-            regions.extend((!region.is_empty()).then_some(region));
-        }
-        regions
+    pub(crate) fn holon_mut(&mut self, holon: HolonId) -> &mut Holon {
+        &mut self.graph[node(holon)]
+    }
+
+    pub(crate) fn holons(&self) -> impl ExactSizeIterator<Item = &Holon> + Clone {
+        self.graph.raw_nodes().iter().map(|node| &node.weight)
+    }
+
+    pub(crate) fn holons_mut(&mut self) -> impl Iterator<Item = &mut Holon> {
+        self.graph.node_weights_mut()
+    }
+
+    pub(crate) fn holons_enumerated(&self) -> impl Iterator<Item = (HolonId, &Holon)> + Clone {
+        self.holon_keys().zip(self.holons())
+    }
+
+    pub(crate) fn holon_keys(&self) -> impl Iterator<Item = HolonId> + Clone + use<> {
+        (0..self.holon_count()).map(HolonId::from)
+    }
+
+    pub(crate) fn holon_count(&self) -> usize {
+        self.graph.node_count()
+    }
+
+    pub(crate) fn tie(&self, tie: TieId) -> &Tie {
+        &self.graph[EdgeIndex::new(tie.into())]
+    }
+
+    pub(crate) fn ties(&self) -> impl ExactSizeIterator<Item = &Tie> + Clone {
+        self.graph.raw_edges().iter().map(|edge| &edge.weight)
+    }
+
+    pub(crate) fn ties_enumerated(&self) -> impl Iterator<Item = (TieId, &Tie)> + Clone {
+        self.tie_keys().zip(self.ties())
+    }
+
+    pub(crate) fn tie_keys(&self) -> impl Iterator<Item = TieId> + Clone + use<> {
+        (0..self.tie_count()).map(TieId::from)
+    }
+
+    pub(crate) fn tie_count(&self) -> usize {
+        self.graph.edge_count()
+    }
+
+    /// The ties that end at a holon, sorted.
+    pub(crate) fn ties_at(&self, holon: HolonId) -> Vec<TieId> {
+        let mut ties: Vec<TieId> = self.graph.edges(node(holon)).map(|edge| edge.id().index().into()).collect();
+        ties.sort_unstable();
+        ties
+    }
+
+    /// The same network with other data for each of its holons.
+    pub(crate) fn with_holons(&self, holons: impl IntoIterator<Item = Holon>) -> Self {
+        self.with(holon_graph(holons, self.ties().cloned()), self.outages.clone())
+    }
+
+    /// The groups of holons that these ties join. A holon that none of them reaches is a group of its own.
+    pub(crate) fn joined_by(&self, ties: impl IntoIterator<Item = TieId>) -> Vec<Vec<HolonId>> {
+        components(self.holon_count(), ties.into_iter().map(|tie| self.tie(tie).ends()))
     }
 
     pub(crate) fn whole_area(&self) -> Area {
-        Area { holons: (0..self.holons.len()).collect(), ties: (0..self.ties.len()).collect() }
+        Area { holons: self.holon_keys().collect(), ties: self.tie_keys().collect() }
     }
 
     /// Splits an area into the parts that the chosen ties join; the other ties are left out.
-    pub(crate) fn split(&self, area: &Area, joins: impl Fn(TieIndex) -> bool) -> Vec<Area> {
-        let ties: Vec<TieIndex> = area.ties.iter().copied().filter(|&tie| joins(tie)).collect();
-        let mut part_of = vec![0; self.holons.len()];
+    pub(crate) fn split(&self, area: &Area, joins: impl Fn(TieId) -> bool) -> Vec<Area> {
+        let joining: Vec<TieId> = area.ties.iter().copied().filter(|&tie| joins(tie)).collect();
+        let mut part_of: TiVec<HolonId, usize> = ti_vec![0; self.holon_count()];
         let mut parts = Vec::new();
-        for holons in components(self.holons.len(), ties.iter().map(|&tie| self.ties[tie].ends())) {
-            if area.holons.binary_search(&holons[0]).is_ok() {
-                holons.iter().for_each(|&holon| part_of[holon] = parts.len());
-                parts.push(Area { holons, ties: Vec::new() });
+        for holons in self.joined_by(joining.iter().copied()) {
+            if area.holons.binary_search(&holons[0]).is_err() {
+                continue;
             }
+            for &holon in &holons {
+                part_of[holon] = parts.len();
+            }
+            parts.push(Area { holons, ties: Vec::new() });
         }
-        for tie in ties {
-            parts[part_of[self.ties[tie].from]].ties.push(tie);
+        for tie in joining {
+            parts[part_of[self.tie(tie).from]].ties.push(tie);
         }
         parts
     }
 
-    /// A tie's ends with every grid-connected holon merged into one node, numbered after the holons.
-    pub(crate) fn radial_ends(&self, outage: &Outage, tie: TieIndex) -> (usize, usize) {
-        let node = |holon| if self.keeps_grid(outage, holon) { self.holons.len() } else { holon };
-        (node(self.ties[tie].from), node(self.ties[tie].to))
-    }
-
-    /// The first of `ties` that closes a loop with the earlier ones, the grid counting as one node.
-    pub(crate) fn first_loop(&self, outage: &Outage, ties: &[TieIndex]) -> Option<TieIndex> {
-        let mut sets = UnionFind::<usize>::new(self.holons.len() + 1);
-        ties.iter().copied().find(|&tie| {
-            let (from, to) = self.radial_ends(outage, tie);
-            !sets.union(from, to)
-        })
+    /// Partitions `seeds` into sorted, connected regions of at most `size`, grown breadth-first from each in turn.
+    pub(crate) fn regions(&self, seeds: &[HolonId], size: usize) -> Vec<Vec<HolonId>> {
+        let mut is_free: TiVec<HolonId, bool> = ti_vec![false; self.holon_count()];
+        for &seed in seeds {
+            is_free[seed] = true;
+        }
+        let mut regions = Vec::new();
+        for &seed in seeds {
+            let mut region = Vec::new();
+            let mut frontier = VecDeque::from([seed]);
+            while region.len() < size
+                && let Some(holon) = frontier.pop_front()
+            {
+                if is_free[holon] {
+                    is_free[holon] = false;
+                    region.push(holon);
+                    frontier.extend(self.graph.neighbors(node(holon)).map(|next| HolonId::from(next.index())));
+                }
+            }
+            if !region.is_empty() {
+                region.sort_unstable();
+                regions.push(region);
+            }
+        }
+        regions
     }
 }

@@ -57,7 +57,34 @@ impl Horizon {
         periods.start.min(self.periods)..periods.end.min(self.periods)
     }
 
+    /// The first period of the commitment that `period` lies in.
+    pub fn commitment_start(&self, period: usize) -> usize {
+        period - period % self.commitment_periods
+    }
+
     pub fn is_rolling(&self) -> bool {
         self.cycle < self.periods
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEN_MINUTES: Horizon = Horizon { periods: 30, step_minutes: 10.0, commitment_periods: 6, cycle: 12 };
+
+    #[test]
+    fn durations_round_up_unless_they_are_a_typed_fraction() {
+        assert_eq!([0.0, 0.0001, 0.167, 0.17, 99.0].map(|hours| TEN_MINUTES.periods_in(hours)), [0, 1, 1, 2, 30]);
+    }
+
+    #[test]
+    fn an_hour_inside_a_period_is_no_boundary() {
+        assert_eq!([0.5, 0.55].map(|hour| TEN_MINUTES.boundary_at(hour)), [Some(3), None]);
+    }
+
+    #[test]
+    fn the_last_cycle_may_pass_the_end() {
+        assert_eq!(TEN_MINUTES.cycles().collect::<Vec<_>>(), [0..12, 12..24, 24..36]);
     }
 }

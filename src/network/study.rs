@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Network, Outage};
+use super::Network;
+use super::ids::OutageId;
+use super::outage::Outage;
 
 /// A deterministic network with a grid-connected dispatch of its own.
 #[derive(Clone)]
@@ -14,10 +16,11 @@ pub(crate) struct World {
 /// An outage that strikes one world.
 #[derive(Clone)]
 pub(crate) struct Case {
+    /// The world's position in its study.
     pub world: usize,
-    /// The world's own, unless the outage comes with other series.
+    /// The world's network, unless the outage comes with other series.
     pub network: Arc<Network>,
-    pub outage: usize,
+    pub outage: OutageId,
     pub weight: f64,
 }
 
@@ -27,6 +30,7 @@ impl Case {
     }
 }
 
+/// What the commitment minimises.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Goal {
     /// Expected cost plus weighted loss.
@@ -40,28 +44,24 @@ pub(crate) enum Goal {
 #[derive(Clone)]
 pub(crate) struct Study {
     pub worlds: Vec<World>,
+    /// World by world.
     pub cases: Vec<Case>,
     pub goal: Goal,
 }
 
 impl Study {
     pub fn of(network: &Network) -> Self {
-        let worlds: Vec<World> = match &network.forecasts[..] {
-            [] => vec![World { probability: 1.0, network: Arc::new(network.clone()) }],
-            forecasts => forecasts
-                .iter()
-                .map(|forecast| World { probability: forecast.probability, network: Arc::new(network.under(forecast)) })
-                .collect(),
-        };
+        Self::across(network.worlds())
+    }
+
+    /// The least expected objective, with each world struck by each of its outages.
+    pub fn across(worlds: Vec<World>) -> Self {
         let mut cases = Vec::new();
-        for (index, World { probability, network }) in worlds.iter().enumerate() {
-            let case = |(outage, own): (usize, &Outage)| Case {
-                world: index,
-                network: Arc::clone(network),
-                outage,
-                weight: probability * own.weight,
-            };
-            cases.extend(network.outages.iter().enumerate().map(case));
+        for (position, world) in worlds.iter().enumerate() {
+            for (id, outage) in world.network.outages.iter_enumerated() {
+                let weight = world.probability * outage.weight;
+                cases.push(Case { world: position, network: Arc::clone(&world.network), outage: id, weight });
+            }
         }
         Self { worlds, cases, goal: Goal::Expected }
     }
@@ -69,5 +69,25 @@ impl Study {
     /// A network with the holons, devices and ties that all worlds share.
     pub fn network(&self) -> &Network {
         &self.worlds[0].network
+    }
+
+    /// Whether what devices can do before an outage follows from the commitment alone, and so is the same in all worlds.
+    ///
+    /// Without foresight it follows each world's dispatch. So it does in a rolling horizon, up to the outage's day.
+    pub fn worlds_prepare_alike(&self) -> bool {
+        self.network().islanding.foresight && !self.network().horizon.is_rolling()
+    }
+}
+
+impl Network {
+    /// One for each forecast, or else the network itself.
+    pub(crate) fn worlds(&self) -> Vec<World> {
+        if self.forecasts.is_empty() {
+            return vec![World { probability: 1.0, network: Arc::new(self.clone()) }];
+        }
+        let forecasts = self.forecasts.iter();
+        forecasts
+            .map(|forecast| World { probability: forecast.probability, network: Arc::new(self.under(forecast)) })
+            .collect()
     }
 }

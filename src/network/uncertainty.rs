@@ -1,14 +1,17 @@
 //! What the file says about things that are not known in advance.
 
-use super::{Holon, HolonIndex, Network};
+use typed_index_collections::TiVec;
+
+use super::holon::Holon;
+use super::ids::HolonId;
 
 /// One way that the forecasts may turn out.
 #[derive(Clone, Debug)]
 pub(crate) struct Forecast {
     pub id: String,
     pub probability: f64,
-    /// The network's own, with other series.
-    pub holons: Vec<Holon>,
+    /// The network's holons, with other series.
+    pub holons: TiVec<HolonId, Holon>,
     pub ramp_limits: Vec<RampLimit>,
 }
 
@@ -16,7 +19,7 @@ pub(crate) struct Forecast {
 #[derive(Clone, Debug)]
 pub(crate) struct RampLimit {
     pub id: String,
-    pub holons: Vec<HolonIndex>,
+    pub holons: Vec<HolonId>,
     pub mw_per_hour: f64,
     /// The net load of the others on the feeder.
     pub prosumers_mw: Vec<f64>,
@@ -45,7 +48,13 @@ impl Quantity {
 
     /// Its key in `[robust]`.
     pub fn key(self) -> &'static str {
-        ["load", "renewable", "price", "neighbour_capacity", "neighbour_price"][self as usize]
+        match self {
+            Self::Load => "load",
+            Self::Renewable => "renewable",
+            Self::Price => "price",
+            Self::NeighbourCapacity => "neighbour_capacity",
+            Self::NeighbourPrice => "neighbour_price",
+        }
     }
 
     /// Empty if the holon has no such series.
@@ -86,15 +95,8 @@ pub(crate) struct Robust {
     pub islanded_periods: usize,
 }
 
-impl Network {
-    /// The deterministic network that one forecast makes of this one.
-    pub(crate) fn under(&self, forecast: &Forecast) -> Network {
-        let (holons, ramp_limits) = (forecast.holons.clone(), forecast.ramp_limits.clone());
-        Network { holons, ramp_limits, forecasts: Default::default(), ..self.clone() }
-    }
-
-    /// Whether load may go unserved outside outages, because the grid cannot simply balance it.
-    pub(crate) fn sheds_normally(&self) -> bool {
-        self.islanding.isolated || self.day_ahead || !self.ramp_limits.is_empty() || self.robust.is_some()
+impl Robust {
+    pub fn interval(&self, quantity: Quantity) -> Interval {
+        self.intervals[quantity as usize]
     }
 }

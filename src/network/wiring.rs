@@ -1,14 +1,13 @@
 //! How a network's holons, ties and devices lie on its feeder.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use num_complex::Complex64;
+use typed_index_collections::TiVec;
 
-use super::feeder::{BusIndex, Feeder, UnitKind};
-use super::{HolonIndex, Network, TieIndex};
-
-/// What each MW of a power feeds in at each bus, in MW and Mvar.
-pub(crate) type Spread = Vec<(BusIndex, Complex64)>;
+use super::feeder::{Branch, Feeder, UnitKind};
+use super::holon::Holon;
+use super::ids::{BranchId, BusId, DeviceId, HolonId, TieId};
 
 #[derive(Debug)]
 pub(crate) struct Wiring {
@@ -16,19 +15,26 @@ pub(crate) struct Wiring {
     pub vmin_pu: f64,
     pub vmax_pu: f64,
     pub max_loading: f64,
-    /// By bus.
-    pub holon_of: Vec<HolonIndex>,
-    /// By holon.
-    pub sites: Vec<Site>,
+    pub holon_of: TiVec<BusId, HolonId>,
+    pub sites: TiVec<HolonId, Site>,
 }
 
 /// One holon's place on the feeder.
 #[derive(Debug)]
 pub(crate) struct Site {
-    pub buses: Vec<BusIndex>,
-    /// Its generators' buses, and then its storage's.
-    pub devices: Vec<BusIndex>,
-    spreads: Powers<Spread>,
+    /// Sorted.
+    pub buses: Vec<BusId>,
+    /// Where each device that is a source connects.
+    pub source_buses: BTreeMap<DeviceId, BusId>,
+    spreads: Powers<Vec<Share>>,
+}
+
+/// What each MW of one of a holon's powers feeds in at a bus.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Share {
+    pub bus: BusId,
+    /// In MW and Mvar.
+    pub per_mw: Complex64,
 }
 
 /// A holon's powers in one period, apart from its grid connection and ties.
@@ -38,55 +44,56 @@ pub(crate) struct Powers<T> {
     pub served: T,
     pub renewable: T,
     pub neighbour: T,
-    /// As [`Site::devices`].
-    pub devices: Vec<T>,
+    /// Each device that is a source.
+    pub sources: BTreeMap<DeviceId, T>,
 }
 
 impl<T> Powers<T> {
     fn each(&self) -> impl Iterator<Item = &T> {
-        [&self.served, &self.renewable, &self.neighbour].into_iter().chain(&self.devices)
+        [&self.served, &self.renewable, &self.neighbour].into_iter().chain(self.sources.values())
     }
 }
 
 impl Site {
-    /// Loads and renewables keep the proportions that they have in the feeder. Generators run at
+    /// Loads and renewables keep the proportions that they have in the feeder. Generating units run at
     /// its mean power factor, and all else at unity.
-    pub fn new(feeder: &Feeder, buses: Vec<BusIndex>, generators: &[BusIndex], storage: &[BusIndex]) -> Self {
-        let drawn = || {
-            feeder
-                .loads
-                .iter()
-                .filter(|load| load.p_mw > 0.0)
-                .map(|load| (load.bus, Complex64::new(load.p_mw, load.q_mvar)))
-        };
-        let total: Complex64 = drawn().map(|(_, power)| power).sum();
-        let (mean, unity) = (if total.re > 0.0 { total / total.re } else { Complex64::ONE }, Complex64::ONE);
-        let shares = |parts: &mut dyn Iterator<Item = (BusIndex, Complex64)>, otherwise: Complex64| -> Spread {
-            let own: Spread = parts.filter(|(bus, _)| buses.binary_search(bus).is_ok()).collect();
-            let total: f64 = own.iter().map(|(_, power)| power.re).sum();
-            if total > 0.0 {
-                own.into_iter().map(|(bus, power)| (bus, power / total)).collect()
-            } else {
-                vec![(buses[0], otherwise)]
-            }
-        };
+    pub fn new(feeder: &Feeder, holon: &Holon, buses: Vec<BusId>, source_buses: BTreeMap<DeviceId, BusId>) -> Self {
+        let drawing = feeder.loads.iter().filter(|load| load.p_mw > 0.0);
+        let loads = drawing.map(|load| (load.bus, Complex64::new(load.p_mw, load.q_mvar)));
+        let total_load: Complex64 = loads.clone().map(|(_, power)| power).sum();
+        let mean_factor = if total_load.re > 0.0 { total_load / total_load.re } else { Complex64::ONE };
+        let mut served = in_proportion(&buses, loads, mean_factor);
+        for share in &mut served {
+            share.per_mw = -share.per_mw;
+        }
+
         let renewables = feeder.units.iter().filter(|unit| unit.kind == UnitKind::Renewable && unit.rated_mw > 0.0);
-        let devices = || generators.iter().map(|&bus| (bus, mean)).chain(storage.iter().map(|&bus| (bus, unity)));
-        let spreads = Powers {
-            served: shares(&mut drawn(), mean).into_iter().map(|(bus, share)| (bus, -share)).collect(),
-            renewable: shares(&mut renewables.map(|unit| (unit.bus, unit.rated_mw.into())), unity),
-            neighbour: vec![(buses[0], unity)],
-            devices: devices().map(|device| vec![device]).collect(),
-        };
-        Self { buses, devices: devices().map(|(bus, _)| bus).collect(), spreads }
+        let renewable = in_proportion(&buses, renewables.map(|unit| (unit.bus, unit.rated_mw.into())), Complex64::ONE);
+
+        let mut sources = BTreeMap::new();
+        for (&device, &bus) in &source_buses {
+            let per_mw = if holon.devices[device].is_generating_unit() { mean_factor } else { Complex64::ONE };
+            sources.insert(device, vec![Share { bus, per_mw }]);
+        }
+        let neighbour = vec![Share { bus: buses[0], per_mw: Complex64::ONE }];
+        Self { buses, source_buses, spreads: Powers { served, renewable, neighbour, sources } }
     }
 
-    /// Each part of the powers: its bus, and what each MW of the power feeds in there.
-    pub fn spread<'a, T>(&'a self, powers: &'a Powers<T>) -> impl Iterator<Item = (BusIndex, Complex64, &'a T)> {
-        self.spreads
-            .each()
-            .zip(powers.each())
-            .flat_map(|(spread, power)| spread.iter().map(move |&(bus, share)| (bus, share, power)))
+    /// Each of the powers, once for each bus that has a share of it.
+    pub fn spread<'a, T>(&'a self, powers: &'a Powers<T>) -> impl Iterator<Item = (Share, &'a T)> {
+        let spreads = self.spreads.each().zip(powers.each());
+        spreads.flat_map(|(shares, power)| shares.iter().map(move |&share| (share, power)))
+    }
+}
+
+/// Shares in proportion to those of the feeder's `sizes` that lie at `buses`. With none, the first bus has all.
+fn in_proportion(buses: &[BusId], sizes: impl Iterator<Item = (BusId, Complex64)>, otherwise: Complex64) -> Vec<Share> {
+    let here: Vec<(BusId, Complex64)> = sizes.filter(|(bus, _)| buses.binary_search(bus).is_ok()).collect();
+    let total_mw: f64 = here.iter().map(|(_, size)| size.re).sum();
+    if total_mw > 0.0 {
+        here.into_iter().map(|(bus, size)| Share { bus, per_mw: size / total_mw }).collect()
+    } else {
+        vec![Share { bus: buses[0], per_mw: otherwise }]
     }
 }
 
@@ -95,27 +102,37 @@ impl Site {
 pub(crate) enum Link {
     Closed,
     Open,
-    Tie(TieIndex),
+    Tie(TieId),
 }
 
 impl Wiring {
-    /// By branch. One between two holons is the tie with its id, and is open if there is none.
-    pub fn links(&self, network: &Network) -> Vec<Link> {
-        let ties: HashMap<&str, TieIndex> = network.tie_ids().zip(0..).collect();
-        let link = |branch: &super::feeder::Branch| match self.holon_of[branch.from] == self.holon_of[branch.to] {
-            true if branch.open => Link::Open,
-            true => Link::Closed,
-            false => ties.get(branch.id.as_str()).map_or(Link::Open, |&tie| Link::Tie(tie)),
+    /// A branch between two holons is the tie with its id, and is open if there is none.
+    pub fn links<'a>(&self, tie_ids: impl Iterator<Item = &'a str>) -> TiVec<BranchId, Link> {
+        let ties: HashMap<&str, TieId> = tie_ids.zip((0..).map(|position: usize| TieId::from(position))).collect();
+        let link = |branch: &Branch| {
+            if self.holon_of[branch.from] != self.holon_of[branch.to] {
+                ties.get(branch.id.as_str()).map_or(Link::Open, |&tie| Link::Tie(tie))
+            } else if branch.open {
+                Link::Open
+            } else {
+                Link::Closed
+            }
         };
         self.feeder.branches.iter().map(link).collect()
     }
 
-    /// By branch, whether it conducts when these ties are closed.
-    pub fn conducting(&self, network: &Network, is_closed: impl Fn(TieIndex) -> bool) -> Vec<bool> {
-        self.links(network)
-            .into_iter()
-            .map(|link| if let Link::Tie(tie) = link { is_closed(tie) } else { link == Link::Closed })
-            .collect()
+    /// Whether each branch conducts when these ties are closed.
+    pub fn conducting<'a>(
+        &self,
+        tie_ids: impl Iterator<Item = &'a str>,
+        is_closed: impl Fn(TieId) -> bool,
+    ) -> TiVec<BranchId, bool> {
+        let conducts = |link| match link {
+            Link::Closed => true,
+            Link::Open => false,
+            Link::Tie(tie) => is_closed(tie),
+        };
+        self.links(tie_ids).into_iter().map(conducts).collect()
     }
 
     /// The voltage that an island's grid-forming unit holds.

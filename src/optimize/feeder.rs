@@ -1,48 +1,92 @@
-//! A second schedule for a feeder whose limits the first did not foresee.
+//! The stage that a feeder adds: a second schedule, for limits that the lossless first one did not foresee.
 
-use super::expected;
+use std::collections::BTreeSet;
+
+use super::job::{Draft, Job};
+use super::operate::operate;
 use crate::error::{Error, Result};
-use crate::network::Network;
+use crate::network::{Network, Outage};
 use crate::options::Run;
-use crate::plan::{OutagePlan, Plan, Settings, Status, relative_gap};
+use crate::plan::{OutagePlan, Plan, Status, relative_gap};
 use crate::text::tidy;
 
 /// Where outages shed or fail the AC check while units are off, tries again with those units on, and keeps the better plan.
-pub(super) fn solve(network: &Network, settings: &Settings, run: &Run) -> Result<Plan> {
-    let first = expected(network, settings, run)?;
-    let fails = |planned: &OutagePlan| planned.ac.as_ref().is_some_and(|check| !check.feasible);
-    let suffers =
-        |planned: &OutagePlan| fails(planned) || first.status != Status::Optimal && planned.shedding_periods() > 0;
-    let troubled = network.outages.iter().zip(&first.outages).filter(|(_, planned)| suffers(planned));
-    let block = network.horizon.commitment_periods;
-    let periods: std::collections::BTreeSet<usize> =
-        troubled.flat_map(|(outage, _)| outage.periods.clone()).map(|t| t - t % block).collect();
-
-    let (mut readied, mut any_was_off) = (network.clone(), false);
-    for holon in &mut readied.holons {
-        for unit in holon.generators.iter_mut().filter(|unit| !unit.quick_start) {
-            any_was_off |= periods.iter().any(|&t| !first.holons[&holon.id].dispatch.generators[&unit.id].on[t]);
-            unit.history.runs = periods.iter().copied().collect();
-        }
-    }
-    if !any_was_off || run.budget.is_spent() {
+pub(super) fn retry_with_units_ready(job: &Job, first: Draft, run: &Run) -> Result<Draft> {
+    if job.network.wiring.is_none() || run.budget.is_spent() {
         return Ok(first);
     }
-    let rank = |plan: &Plan| {
-        (
-            plan.outages.iter().filter(|planned| fails(planned)).count()
-                + usize::from(plan.ac.as_ref().is_some_and(|ac| !ac.schedule.feasible)),
-            plan.objective,
-        )
+    let periods = troubled_periods(job.network, &first.plan);
+    if !has_unit_off(job.network, &first.plan, &periods) {
+        return Ok(first);
+    }
+    log::info!("scheduling again with the units on in {} periods, for the feeder's limits", periods.len());
+    let readied = job.network.readied_in(&periods);
+    let mut second = match operate(&job.variant(&readied, "units-ready"), &run.silent()) {
+        Ok(second) => second,
+        Err(Error::Infeasible(_) | Error::Stopped) => return Ok(first),
+        Err(error) => return Err(error),
     };
-    match expected(&readied, settings, &run.silent()) {
-        // Only the first bound covers every schedule.
-        Ok(second) if rank(&second) < rank(&first) => {
-            let bound = first.bound.min(second.objective);
-            let gap = tidy(relative_gap(second.objective, bound));
-            Ok(Plan { bound, gap, status: Status::of(gap, settings.gap), iterations: first.iterations, ..second })
+    if Rank::of(&second.plan) >= Rank::of(&first.plan) {
+        return Ok(first);
+    }
+    // Only the first bound covers every schedule.
+    let plan = &mut second.plan;
+    plan.bound = first.plan.bound.min(plan.objective);
+    plan.gap = tidy(relative_gap(plan.objective, plan.bound));
+    plan.status = Status::of(plan.gap, job.settings.gap);
+    plan.iterations = first.plan.iterations;
+    Ok(second)
+}
+
+/// The commitments, each by its first period, in which some outage fails the AC check or may shed more than it must.
+fn troubled_periods(network: &Network, plan: &Plan) -> Vec<usize> {
+    let mut periods = BTreeSet::new();
+    for (_, planned_outages) in plan.outages_by_scenario() {
+        for (outage, planned) in network.outages.iter().zip(planned_outages) {
+            let sheds_unproven = planned.shedding_periods() > 0 && !is_proven(network, plan, outage);
+            if fails_ac_check(planned) || sheds_unproven {
+                periods.extend(outage.periods.clone().map(|period| network.horizon.commitment_start(period)));
+            }
         }
-        Ok(_) | Err(Error::Infeasible(_) | Error::Stopped) => Ok(first),
-        Err(error) => Err(error),
+    }
+    periods.into_iter().collect()
+}
+
+/// Whether the plan, or in a rolling horizon the outage's day, meets the gap.
+fn is_proven(network: &Network, plan: &Plan, outage: &Outage) -> bool {
+    let day = plan.days.get(outage.periods.start / network.horizon.cycle);
+    Status::of(day.map_or(plan.gap, |day| day.gap), plan.options.gap) == Status::Optimal
+}
+
+fn fails_ac_check(outage: &OutagePlan) -> bool {
+    outage.ac.as_ref().is_some_and(|check| !check.feasible)
+}
+
+/// Whether a unit that cannot start in an outage is off in one of the periods.
+fn has_unit_off(network: &Network, plan: &Plan, periods: &[usize]) -> bool {
+    network.holons().any(|holon| {
+        let schedule = &plan.holons[&holon.id].dispatch;
+        let mut units = holon.devices.iter().filter(|device| device.must_run_ahead());
+        units.any(|unit| periods.iter().any(|&period| !schedule.device(unit).states.is_active(period)))
+    })
+}
+
+/// The lower is the better plan.
+#[derive(PartialEq, PartialOrd)]
+struct Rank {
+    failed_checks: usize,
+    objective: f64,
+}
+
+impl Rank {
+    fn of(plan: &Plan) -> Self {
+        let outages = plan.outages_by_scenario().into_iter().flat_map(|(_, outages)| outages);
+        let failed_outages = outages.filter(|outage| fails_ac_check(outage)).count();
+        let failed_schedules = if plan.scenarios.is_empty() {
+            plan.ac.iter().filter(|ac| !ac.schedule.feasible).count()
+        } else {
+            plan.scenarios.iter().flat_map(|scenario| &scenario.ac).filter(|check| !check.feasible).count()
+        };
+        Self { failed_checks: failed_outages + failed_schedules, objective: plan.objective }
     }
 }

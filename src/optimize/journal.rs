@@ -5,75 +5,123 @@ use std::hash::{DefaultHasher, Hasher};
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
-use serde::Serialize;
+use indexmap::IndexMap;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::output::write_atomically;
-use crate::plan::{OutagePlan, Plan, ScenarioPlan, Settings, write_streamed};
+use crate::plan::{HolonPlan, OutagePlan, Plan, ScenarioPlan, Settings, write_streamed};
 
+#[derive(Clone)]
 pub(crate) struct Journal {
     /// Named after the inputs, so that another study neither reads nor spoils it.
     folder: PathBuf,
 }
 
+/// What a journal keeps of each day.
+pub(super) trait Entry: Serialize + DeserializeOwned {
+    /// The start of its files' names.
+    const NAME: &str;
+}
+
+/// A day's schedule, before its outages' ties are chosen.
+#[derive(Serialize, Deserialize)]
+pub(super) struct DecidedDay {
+    /// For each world, by holon id.
+    pub schedules: Vec<IndexMap<String, HolonPlan>>,
+    pub gap: f64,
+}
+
+impl Entry for DecidedDay {
+    const NAME: &str = "decided";
+}
+
+/// A day's schedule with its outages.
+#[derive(Serialize, Deserialize)]
+pub(super) struct FinishedDay {
+    /// For each world.
+    pub operations: Vec<ScenarioPlan>,
+    /// The share of its objective that stage two added, for a feeder's limits.
+    pub added_gap: f64,
+}
+
+impl Entry for FinishedDay {
+    const NAME: &str = "day";
+}
+
+/// Hashes text as it is written, so that a year's network need not be held as text.
 struct Fingerprint(DefaultHasher);
 
 impl std::fmt::Write for Fingerprint {
     fn write_str(&mut self, text: &str) -> std::fmt::Result {
-        self.0.write(text.as_bytes());
+        let Self(hasher) = self;
+        hasher.write(text.as_bytes());
         Ok(())
     }
 }
 
 impl Journal {
     pub fn within(parent: &Path, network: &Network, settings: &Settings) -> Self {
-        let mut fingerprint = Fingerprint(DefaultHasher::new());
         // A run that ran out of time may go on with more.
         let settings = Settings { time_limit: None, ..settings.clone() };
+        let mut fingerprint = Fingerprint(DefaultHasher::new());
         write!(fingerprint, "{} {network:?} {settings:?}", env!("CARGO_PKG_VERSION")).expect("a hash takes any text");
-        Self { folder: parent.join(format!(".holonic-days-{:016x}", fingerprint.0.finish())) }
+        let Fingerprint(hasher) = fingerprint;
+        Self { folder: parent.join(format!(".holonic-days-{:016x}", hasher.finish())) }
     }
 
-    pub(super) fn day(day: usize) -> String {
-        format!("day-{}", day + 1)
+    /// A journal inside this one, for another pass over the same days.
+    pub(super) fn section(&self, name: &str) -> Self {
+        Self { folder: self.folder.join(name) }
     }
 
-    fn path(&self, name: &str) -> PathBuf {
-        self.folder.join(format!("{name}.json"))
+    fn path<E: Entry>(&self, day: usize) -> PathBuf {
+        self.folder.join(format!("{}-{}.json", E::NAME, day + 1))
     }
 
     /// The number of days that are decided.
     pub fn progress(&self) -> usize {
-        (1..).take_while(|day| self.path(&format!("decided-{day}")).exists()).count()
+        (0..).take_while(|&day| self.path::<DecidedDay>(day).exists()).count()
     }
 
-    pub(super) fn read<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
-        let path = self.path(name);
-        std::fs::read(&path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?)).map_err(Error::io("read", &path))
+    pub(super) fn read<E: Entry>(&self, day: usize) -> Result<E> {
+        let path = self.path::<E>(day);
+        let entry = std::fs::read(&path).and_then(|bytes| Ok(serde_json::from_slice(&bytes)?));
+        entry.map_err(Error::io("read", &path))
     }
 
-    pub(super) fn write(&self, name: &str, value: &impl Serialize) -> Result<()> {
-        write_atomically(&self.path(name), &serde_json::to_vec(value).expect("results have text keys"))
+    pub(super) fn write<E: Entry>(&self, day: usize, entry: &E) -> Result<()> {
+        write_atomically(&self.path::<E>(day), &serde_json::to_vec(entry).expect("results have text keys"))
     }
 
+    /// The outages of a finished day, in a study without scenarios.
     pub(super) fn outages(&self, day: usize) -> Result<Vec<OutagePlan>> {
-        self.read(&Self::day(day)).map(|day: ScenarioPlan| day.outages)
+        let finished: FinishedDay = self.read(day)?;
+        Ok(finished.operations.into_iter().flat_map(|operation| operation.outages).collect())
     }
 
-    /// Writes the plan that was rolled with this journal, with its outages in full, and returns the file.
-    pub fn whole_plan(&self, plan: &mut Plan) -> Result<PathBuf> {
-        let (path, light) = (self.path("plan"), std::mem::take(&mut plan.outages));
-        let outages = (0..plan.days.len()).flat_map(|day| match self.outages(day) {
+    /// Writes a plan with its outages in full, and returns the file. They come from `outages_in`, or else from the plan.
+    pub fn write_whole_plan(&self, plan: &mut Plan, outages_in: Option<&Journal>) -> Result<PathBuf> {
+        let path = self.folder.join("plan.json");
+        let Some(outages_in) = outages_in else {
+            write_atomically(&path, plan.to_json().as_bytes())?;
+            return Ok(path);
+        };
+        let summaries = std::mem::take(&mut plan.outages);
+        let outages = (0..plan.days.len()).flat_map(|day| match outages_in.outages(day) {
             Ok(outages) => outages.into_iter().map(Ok).collect(),
             Err(error) => vec![Err(std::io::Error::other(error))],
         });
-        let written = std::fs::File::create(&path)
-            .map(std::io::BufWriter::new)
-            .and_then(|mut file| write_streamed(plan, outages, &mut file).and_then(|()| file.flush()));
-        plan.outages = light;
-        written.map_err(Error::io("write", &path)).map(|()| path)
+        let written = std::fs::File::create(&path).and_then(|file| {
+            let mut file = std::io::BufWriter::new(file);
+            write_streamed(plan, outages, &mut file)?;
+            file.flush()
+        });
+        plan.outages = summaries;
+        written.map_err(Error::io("write", &path))?;
+        Ok(path)
     }
 
     pub fn remove(self) -> Result<()> {

@@ -1,55 +1,69 @@
 //! The plan of a robust study: the costliest realisation's dispatch, and the worst outage.
 
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
 use super::assemble;
+use super::job::Job;
+use super::two_stage::plan_outages;
 use crate::error::{Error, Result};
-use crate::model::{FirstStage, Model, TieStates};
-use crate::network::{Holon, Network, Quantity, Robust, Study};
+use crate::model::{Commitments, FirstStage, Model, TieStates};
+use crate::network::{Network, OutageId, Quantity, Robust, Study};
 use crate::options::Run;
-use crate::plan::{Plan, Series, Settings, WorstCase};
+use crate::plan::{Plan, Series, WorstCase};
 use crate::schedule::Schedule;
 use crate::solver::{Budget, Program, Solver};
 use crate::text::tidy;
-use crate::uncertainty::{self, Guarded, Outcome};
+use crate::uncertainty::{self, Guarded, Realisation};
 
-pub(super) fn solve(network: &Network, robust: &Robust, settings: &Settings, run: &Run) -> Result<Plan> {
-    let Outcome { best: Guarded { commitment, most_loss, most_cost }, bound, iterations } =
-        uncertainty::solve(network, robust, run)?;
-    let (costliest, struck) =
-        (Network { holons: most_cost.holons.clone(), ..network.clone() }, most_loss.network(network, false));
-    let mut model = Model::new(&costliest, Program::default());
-    let first = FirstStage::new(&mut model, &commitment);
-    model.program.minimise(1.0, &first.cost(&costliest));
-    let dispatched = Solver::new(&model.program.matrix)?.solve_lp(&Budget::unlimited())?.solution;
-    let first = first.fixed(
-        &commitment,
-        &dispatched.ok_or_else(|| Error::Solver("the costliest case has no dispatch".into()))?.values,
-    );
+pub(super) fn plan(job: &Job, robust: &Robust, run: &Run) -> Result<Plan> {
+    let outcome = uncertainty::solve(job.network, robust, run)?;
+    let Guarded { commitment, most_loss, most_cost } = outcome.best;
+    let mut costliest = job.network.with_holons(most_cost.holons.clone());
+    let first = cheapest_dispatch(&costliest, &commitment)?;
 
-    let closed = TieStates::all_closed(&struck, &struck.outages[0], &struck.whole_area()).closed_at(&[]);
+    let struck = most_loss.network(job.network);
+    let worst_outage = &struck.outages[OutageId::default()];
+    let closed = TieStates::all_closed(&struck, worst_outage, &struck.whole_area()).closed_at(&[]);
     let schedule = Schedule { firsts: vec![first], closed_ties: vec![closed], objective: 0.0 };
-    let outages = super::outage_plans(&Study::of(&struck), &schedule, run)?;
+    let outages = plan_outages(&Study::of(&struck), &schedule, run)?;
 
-    let operation =
-        assemble::operation(&Network { outages: struck.outages, ..costliest }, &schedule.firsts[0], outages);
-    let (shed_mwh, loss) = (operation.shed_mwh, operation.outages[0].loss);
-    let series = |holons: &[Holon]| holons.iter().map(|holon| (holon.id.clone(), series_of(holon))).collect();
-    let islanded_periods = most_loss.islanded.iter().map(|period| period + 1).collect();
+    costliest.outages = struck.outages;
+    let operation = assemble::operation(&costliest, &schedule.firsts[0], outages);
     let worst_case = WorstCase {
-        shed_mwh,
-        loss,
-        islanded_periods,
-        most_loss: series(&most_loss.holons),
-        most_cost: series(&most_cost.holons),
+        shed_mwh: operation.shed_mwh,
+        loss: operation.outages[0].loss,
+        islanded_periods: most_loss.islanded.iter().map(|period| period + 1).collect(),
+        most_loss: series_by_holon(&most_loss),
+        most_cost: series_by_holon(&most_cost),
     };
-    Ok(Plan {
-        iterations,
-        worst_case: Some(worst_case),
-        ..assemble::plan(network, settings, vec![operation], bound + loss)
-    })
+    let plan = assemble::plan(job.network, job.settings, vec![operation], outcome.bound + worst_case.loss);
+    Ok(Plan { iterations: outcome.iterations, worst_case: Some(worst_case), ..plan })
 }
 
-fn series_of(holon: &Holon) -> Series {
-    let [load_mw, renewable_mw, price_per_mwh, neighbour_mw, neighbour_price_per_mwh] =
-        Quantity::ALL.map(|quantity| quantity.of(holon).iter().copied().map(tidy).collect());
-    Series { load_mw, renewable_mw, price_per_mwh, neighbour_mw, neighbour_price_per_mwh }
+/// The grid-connected schedule under a fixed commitment.
+fn cheapest_dispatch(network: &Network, commitment: &Arc<Commitments>) -> Result<FirstStage> {
+    let mut model = Model::new(network, Program::default());
+    let first = FirstStage::new(&mut model, commitment);
+    model.program.minimise(1.0, &first.cost(network));
+    let solution = Solver::new(&model.program.matrix)?.solve_lp(&Budget::unlimited())?.solution;
+    let solution = solution.ok_or_else(|| Error::Solver("the costliest case has no dispatch".into()))?;
+    Ok(first.fixed(commitment, &solution.values))
+}
+
+fn series_by_holon(realisation: &Realisation) -> IndexMap<String, Series> {
+    let mut by_holon = IndexMap::new();
+    for holon in &realisation.holons {
+        let values = |quantity: Quantity| quantity.of(holon).iter().copied().map(tidy).collect();
+        let series = Series {
+            load_mw: values(Quantity::Load),
+            renewable_mw: values(Quantity::Renewable),
+            price_per_mwh: values(Quantity::Price),
+            neighbour_mw: values(Quantity::NeighbourCapacity),
+            neighbour_price_per_mwh: values(Quantity::NeighbourPrice),
+        };
+        by_holon.insert(holon.id.clone(), series);
+    }
+    by_holon
 }

@@ -6,8 +6,11 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Dispatch, HolonPlan, Mode};
-use crate::network::{History, Network};
+use super::device::planned_mut;
+use super::dispatch::{Dispatch, Mode};
+use super::holon::HolonPlan;
+use crate::network::{DecidedPowers, Holon, Network};
+use crate::text::tidy;
 
 /// One day of a rolling horizon.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -26,10 +29,17 @@ pub(crate) fn cut<T: Clone>(values: &[T], periods: &Range<usize>) -> Vec<T> {
     values.get(periods.clone()).unwrap_or_default().to_vec()
 }
 
-type Arrays<'a, T> = Vec<&'a mut Vec<T>>;
+/// All that a holon's plan has for each period.
+#[derive(Default)]
+struct Arrays<'a> {
+    numbers: Vec<&'a mut Vec<f64>>,
+    states: Vec<&'a mut Vec<bool>>,
+    modes: Vec<&'a mut Vec<Mode>>,
+}
 
 impl HolonPlan {
-    fn arrays(&mut self) -> (Arrays<'_, f64>, Arrays<'_, bool>, Arrays<'_, Mode>) {
+    fn arrays(&mut self) -> Arrays<'_> {
+        // No field is skipped, so that a new one does not compile until it is listed here.
         let Dispatch {
             grid_mw,
             spill_mw,
@@ -41,57 +51,48 @@ impl HolonPlan {
             storage,
             flexible_loads,
         } = &mut self.dispatch;
-        let (mut numbers, mut states, mut modes) = (
-            vec![&mut self.reserve_mw, grid_mw, spill_mw, neighbour_mw, unserved_mw, surplus_mw],
-            Vec::new(),
-            Vec::new(),
-        );
-        numbers.extend(demand_response_mw.values_mut());
+        let mut arrays = Arrays::default();
+        arrays.numbers.extend([&mut self.reserve_mw, grid_mw, spill_mw, neighbour_mw, unserved_mw, surplus_mw]);
+        arrays.numbers.extend(demand_response_mw.values_mut());
         for device in generators.values_mut().chain(flexible_loads.values_mut()) {
-            numbers.push(&mut device.mw);
-            states.push(&mut device.on);
+            arrays.numbers.push(&mut device.mw);
+            arrays.states.push(&mut device.on);
         }
-        for store in storage.values_mut() {
-            numbers.extend([&mut store.mw, &mut store.mwh]);
-            modes.push(&mut store.mode);
+        for device in storage.values_mut() {
+            arrays.numbers.extend([&mut device.mw, &mut device.mwh]);
+            arrays.modes.push(&mut device.mode);
         }
-        (numbers, states, modes)
+        arrays
     }
 
     /// Its arrays in these periods; the totals stay.
     pub(crate) fn cut(mut self, periods: &Range<usize>) -> Self {
-        let (numbers, states, modes) = self.arrays();
-        numbers.into_iter().for_each(|own| *own = cut(own, periods));
-        states.into_iter().for_each(|own| *own = cut(own, periods));
-        modes.into_iter().for_each(|own| *own = cut(own, periods));
+        fn cut_each<T: Clone>(arrays: Vec<&mut Vec<T>>, periods: &Range<usize>) {
+            for array in arrays {
+                *array = cut(array, periods);
+            }
+        }
+        let arrays = self.arrays();
+        cut_each(arrays.numbers, periods);
+        cut_each(arrays.states, periods);
+        cut_each(arrays.modes, periods);
         self
     }
 
     /// Adds the same holon's next day.
-    pub(crate) fn extend(&mut self, mut next: Self) {
-        fn join<T>(own: Arrays<T>, next: Arrays<T>) {
-            own.into_iter().zip(next).for_each(|(own, next)| own.append(next));
+    pub(crate) fn extend(&mut self, mut next_day: Self) {
+        fn append_each<T>(arrays: Vec<&mut Vec<T>>, later: Vec<&mut Vec<T>>) {
+            for (array, later) in arrays.into_iter().zip(later) {
+                array.append(later);
+            }
         }
-        (self.cost, self.inconvenience) =
-            (crate::text::tidy(self.cost + next.cost), crate::text::tidy(self.inconvenience + next.inconvenience));
-        let (own, next) = (self.arrays(), next.arrays());
-        join(own.0, next.0);
-        join(own.1, next.1);
-        join(own.2, next.2);
-    }
-}
-
-impl History {
-    /// What is known after `periods` periods of a state that lasts `least(state)`.
-    fn after(&self, periods: usize, is_on: impl Fn(usize) -> bool, least: impl Fn(bool) -> usize) -> Self {
-        let on = is_on(periods - 1);
-        let run = (0..periods).rev().take(least(on)).take_while(|&t| is_on(t) == on).count();
-        let least = match self.was_on {
-            Some(was_on) if run == periods && was_on == on => self.must_stay,
-            None if run == periods && !on => 0,
-            _ => least(on),
-        };
-        Self { was_on: Some(on), must_stay: least.saturating_sub(run), ..History::default() }
+        self.cost = tidy(self.cost + next_day.cost);
+        self.inconvenience = tidy(self.inconvenience + next_day.inconvenience);
+        let arrays = self.arrays();
+        let later = next_day.arrays();
+        append_each(arrays.numbers, later.numbers);
+        append_each(arrays.states, later.states);
+        append_each(arrays.modes, later.modes);
     }
 }
 
@@ -103,29 +104,52 @@ impl Network {
         periods: &Range<usize>,
         striking: &Range<usize>,
     ) -> Network {
-        let (mut window, start) = (self.window(periods, striking), periods.start);
-        for holon in window.holons.iter_mut().filter(|_| start > 0) {
-            let past = &schedule[&holon.id].dispatch;
-            for unit in &mut holon.generators {
-                let own = &past.generators[&unit.id];
-                unit.history =
-                    unit.history.after(start, |t| own.on[t], |on| if on { unit.min_up } else { unit.min_down });
-                unit.initial_mw = Some(own.mw[start - 1]);
-            }
-            for store in &mut holon.storage {
-                let (own, least) = (&past.storage[&store.id], |on| if on { store.min_run } else { 0 });
-                store.histories = [Mode::Charge, Mode::Discharge]
-                    .map(|mode| History::default().after(start, |t| own.mode[t] == mode, least));
-                store.initial_mwh = own.mwh[start - 1].clamp(store.min_mwh, store.capacity_mwh);
-            }
-            for load in &mut holon.flexible_loads {
-                load.history = load.history.after(
-                    start,
-                    |t| past.flexible_loads[&load.id].on[t],
-                    |on| if on { load.min_up } else { 0 },
-                );
+        let mut window = self.window(periods, striking);
+        if periods.start == 0 {
+            return window;
+        }
+        for holon in window.holons_mut() {
+            let dispatch = &schedule[&holon.id].dispatch;
+            for device in &mut holon.devices {
+                planned_mut(device).resume(dispatch, periods.start);
             }
         }
         window
     }
+
+    /// [`Network::resumed`], in which those of the periods that `schedule` has already decided are held so.
+    pub(crate) fn resumed_and_held(
+        &self,
+        schedule: &IndexMap<String, HolonPlan>,
+        periods: &Range<usize>,
+        striking: &Range<usize>,
+    ) -> Network {
+        let mut window = self.resumed(schedule, periods, striking);
+        for (holon, planned) in window.holons_mut().zip(schedule.values()) {
+            hold(holon, &planned.dispatch, periods);
+        }
+        window
+    }
+
+    /// The same network with no initial state that could make it cost more.
+    pub(crate) fn without_initial_states(mut self) -> Network {
+        for device in self.holons_mut().flat_map(|holon| &mut holon.devices) {
+            planned_mut(device).forget_initial_state();
+        }
+        self
+    }
+}
+
+fn hold(holon: &mut Holon, schedule: &Dispatch, periods: &Range<usize>) {
+    let held = periods.start..periods.end.min(schedule.grid_mw.len());
+    for device in &mut holon.devices {
+        planned_mut(device).hold_states(schedule, &held, held == *periods);
+    }
+    holon.decided = Some(DecidedPowers {
+        devices: holon.devices.iter().map(|device| cut(schedule.device(device).mw, &held)).collect(),
+        demand_response: schedule.demand_response_mw.values().map(|mw| cut(mw, &held)).collect(),
+        grid: cut(&schedule.grid_mw, &held),
+        unserved: cut(&schedule.unserved_mw, &held),
+        surplus: cut(&schedule.surplus_mw, &held),
+    });
 }

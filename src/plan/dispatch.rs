@@ -4,8 +4,6 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::network::{Generator, Holon, Horizon, Storage};
-
 /// A holon's grid exchange and devices, period by period.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
@@ -81,27 +79,5 @@ impl std::fmt::Display for Mode {
             Self::Idle => "idle",
             Self::Discharge => "discharge",
         })
-    }
-}
-
-impl Dispatch {
-    /// Fixed and flexible load.
-    pub(crate) fn load_mw(&self, holon: &Holon, period: usize) -> f64 {
-        holon.load_mw[period] + self.flexible_loads.values().map(|load| load.mw[period]).sum::<f64>()
-    }
-}
-
-impl DevicePlan {
-    /// A unit's spinning reserve: its headroom, within ten minutes' ramp (Albaker, eq. 6.22-6.23).
-    pub(crate) fn reserve_mw(&self, unit: &Generator, period: usize) -> f64 {
-        if self.on[period] { (unit.max_mw - self.mw[period]).min(unit.ten_minute_ramp_mw()) } else { 0.0 }
-    }
-}
-
-impl StoragePlan {
-    /// How much more it could give for the whole period, within its power and energy.
-    pub(crate) fn reserve_mw(&self, store: &Storage, horizon: &Horizon, period: usize) -> f64 {
-        let stored = period.checked_sub(1).map_or(store.initial_mwh, |previous| self.mwh[previous]) - store.min_mwh;
-        store.max_mw.min(stored * store.discharge_efficiency / horizon.step_hours()) - self.mw[period]
     }
 }

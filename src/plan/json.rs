@@ -73,3 +73,8 @@ impl Formatter for Layout {
         writer.write_all(b"}")
     }
 }
+
+/// For keys that a plan leaves out while they are zero.
+pub(super) fn is_zero(value: &f64) -> bool {
+    *value == 0.0
+}

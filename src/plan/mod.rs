@@ -4,8 +4,10 @@
 
 mod coordination;
 mod days;
+mod device;
 mod dispatch;
 mod feeder;
+mod holon;
 mod json;
 mod outage;
 mod reliability;
@@ -21,8 +23,11 @@ pub(crate) use coordination::Agreement;
 pub use coordination::{Coordinated, Gain, Offer, Scheme};
 pub use days::Day;
 pub(crate) use days::cut;
+pub(crate) use device::{DeviceRecord, DeviceView, States};
 pub use dispatch::{DevicePlan, Dispatch, Mode, StoragePlan};
 pub use feeder::{AcCheck, AcLimit, AcSummary, AcViolation, Action, SwitchingStep};
+pub use holon::HolonPlan;
+use json::is_zero;
 pub(crate) use json::{to_json, write_streamed};
 pub use outage::{OutageDispatch, OutagePlan, Reswitching};
 pub use reliability::{Reliability, Survival};
@@ -32,6 +37,9 @@ pub use uncertainty::{Risk, ScenarioPlan, Series, WorstCase};
 
 /// The version of the plan file that this release writes.
 pub(crate) const PLAN_FORMAT: u32 = 1;
+
+/// By this much a gap that the solver has proven may exceed its target once it is recomputed.
+const SOLVER_TOLERANCE: f64 = 1e-7;
 
 /// A schedule, and each outage's topology and dispatch.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -98,10 +106,6 @@ pub struct Plan {
     pub scenarios: Vec<ScenarioPlan>,
 }
 
-fn is_zero(value: &f64) -> bool {
-    *value == 0.0
-}
-
 /// How far the search got.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -146,27 +150,6 @@ pub struct Iteration {
     pub mismatch_mwh: f64,
 }
 
-/// One holon's grid-connected schedule and totals.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
-pub struct HolonPlan {
-    /// Its share of the plan's cost.
-    pub cost: f64,
-    /// Its share of the plan's inconvenience.
-    #[serde(default, skip_serializing_if = "is_zero")]
-    pub inconvenience: f64,
-    /// What it pays for energy over ties in outages, weighted; negative if it is paid.
-    pub settlement: f64,
-    /// The plain sum over outages.
-    pub shed_mwh: f64,
-    /// The spinning reserve that it holds; empty without a requirement.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub reserve_mw: Vec<f64>,
-    /// Its commitment and power.
-    #[serde(flatten)]
-    pub dispatch: Dispatch,
-}
-
 impl Plan {
     /// The text of `plan.json`.
     pub fn to_json(&self) -> String {
@@ -190,9 +173,9 @@ impl Plan {
 }
 
 impl Status {
-    /// The status that a gap earns. The allowance covers the solver's own tolerances.
+    /// The status that a gap earns.
     pub(crate) fn of(gap: f64, target: f64) -> Self {
-        if gap <= target + 1e-7 { Self::Optimal } else { Self::Feasible }
+        if gap <= target + SOLVER_TOLERANCE { Self::Optimal } else { Self::Feasible }
     }
 }
 

@@ -4,7 +4,9 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{AcCheck, Dispatch, SwitchingStep, is_zero};
+use super::dispatch::Dispatch;
+use super::feeder::{AcCheck, SwitchingStep};
+use super::json::is_zero;
 use crate::network::Horizon;
 
 /// What happens in one outage.
@@ -87,7 +89,7 @@ pub struct Reswitching {
 impl OutagePlan {
     /// The closed ties in a period, counted from the outage's start.
     pub(crate) fn closed_in(&self, horizon: &Horizon, offset: usize) -> &[String] {
-        let change = self.reswitched.iter().rfind(|change| change.after_hours < horizon.hour(offset) + 1e-6);
+        let change = self.reswitched.iter().rfind(|change| change.after_hours < horizon.hour(offset) + ROUNDING_HOURS);
         change.map_or(&self.closed_ties, |change| &change.closed_ties)
     }
 
@@ -98,10 +100,12 @@ impl OutagePlan {
 
     /// The number of its periods in which load is shed.
     pub(crate) fn shedding_periods(&self) -> usize {
-        let periods = self.holons.values().map(|own| own.shed_mw.len()).min().unwrap_or(0);
-        (0..periods).filter(|&t| self.holons.values().any(|own| own.shed_mw[t] > NO_SHED_MW)).count()
+        let periods = self.holons.values().map(|holon| holon.shed_mw.len()).min().unwrap_or(0);
+        (0..periods).filter(|&period| self.holons.values().any(|holon| holon.shed_mw[period] > NO_SHED_MW)).count()
     }
 }
 
+/// A plan's hours are rounded by less than this.
+const ROUNDING_HOURS: f64 = 1e-6;
 /// Shed up to this is the solver's tolerance, and no loss of load.
 const NO_SHED_MW: f64 = 2e-5;

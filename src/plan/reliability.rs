@@ -42,33 +42,40 @@ impl Reliability {
         if !has_rates && !network.outages.iter().any(|outage| outage.in_family) {
             return None;
         }
-        let worlds: Vec<(f64, &[OutagePlan])> = match &plan.scenarios[..] {
-            [] => vec![(1.0, &plan.outages)],
-            scenarios => scenarios.iter().map(|scenario| (scenario.probability, &scenario.outages[..])).collect(),
-        };
-        let (mut energy, mut hours, mut durations) = (0.0, 0.0, BTreeMap::<usize, (usize, f64)>::new());
-        for (index, outage) in network.outages.iter().enumerate() {
+        let scenarios = plan.outages_by_scenario();
+        let mut energy_mwh = 0.0;
+        let mut shedding_hours = 0.0;
+        let mut by_duration = BTreeMap::<usize, Tally>::new();
+        for (position, outage) in network.outages.iter().enumerate() {
             let mean = |of: &dyn Fn(&OutagePlan) -> f64| {
-                worlds.iter().map(|(probability, outages)| probability * of(&outages[index])).sum::<f64>()
+                scenarios.iter().map(|(probability, outages)| probability * of(&outages[position])).sum::<f64>()
             };
             let rate = outage.rate_per_year.unwrap_or(0.0);
-            energy += rate * mean(&|planned| planned.shed_mwh);
-            hours += rate * mean(&|planned| network.horizon.hour(planned.shedding_periods()));
+            energy_mwh += rate * mean(&|planned| planned.shed_mwh);
+            shedding_hours += rate * mean(&|planned| network.horizon.hour(planned.shedding_periods()));
             if !outage.cut_short {
-                let (count, survived) = durations.entry(outage.periods.len()).or_default();
-                (*count, *survived) =
-                    (*count + 1, *survived + mean(&|planned| f64::from(planned.shedding_periods() == 0)));
+                let tally = by_duration.entry(outage.periods.len()).or_default();
+                tally.outages += 1;
+                tally.survived += mean(&|planned| f64::from(planned.shedding_periods() == 0));
             }
         }
-        let point = |(periods, (outages, survived)): (usize, (usize, f64))| Survival {
+        let survival = by_duration.into_iter().map(|(periods, tally)| Survival {
             hours: tidy(network.horizon.hour(periods)),
-            outages,
-            share: tidy(survived / outages as f64),
-        };
+            outages: tally.outages,
+            share: tidy(tally.survived / tally.outages as f64),
+        });
         Some(Self {
-            eens_mwh_per_year: has_rates.then(|| tidy(energy)),
-            lolh_per_year: has_rates.then(|| tidy(hours)),
-            survival: durations.into_iter().map(point).collect(),
+            eens_mwh_per_year: has_rates.then(|| tidy(energy_mwh)),
+            lolh_per_year: has_rates.then(|| tidy(shedding_hours)),
+            survival: survival.collect(),
         })
     }
+}
+
+/// The outages of one duration so far.
+#[derive(Default)]
+struct Tally {
+    outages: usize,
+    /// Over scenarios, the expected number.
+    survived: f64,
 }

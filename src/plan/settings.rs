@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Problem, Result};
-use crate::network::Network;
+use crate::network::{Feature, Network, TieId};
 use crate::text::suggest;
 
 /// How the schedule is found. Every method reaches the same optimum.
@@ -86,64 +86,79 @@ impl Default for Settings {
 impl Settings {
     /// The network as these options change it.
     pub(crate) fn apply(&self, network: &Network) -> Result<Network> {
+        let conflicts = network.conflicts(&self.features());
+        if !conflicts.is_empty() {
+            return Err(Error::Input(conflicts.iter().map(|conflict| conflict.problem()).collect()));
+        }
         let mut problems = self.problems();
         let mut network = network.clone();
         network.islanding.foresight = self.foresight.unwrap_or(network.islanding.foresight);
         network.islanding.radial = self.radial.unwrap_or(network.islanding.radial);
         if let Some(hours) = self.outage_hours {
             network.set_outage_hours(hours);
-            problems.extend(network.conflicts());
-            let mut ids = std::collections::HashSet::new();
-            for id in network.outage_ids().filter(|id| !ids.insert(*id)) {
-                problems.push(Problem::new(
-                    format!("the listed outage {id:?} has the id of one that --outage-hours adds"),
-                    "rename it",
-                ));
-            }
-        }
-        let overrides = self.outage_hours.is_some()
-            || self.radial == Some(true)
-            || self.foresight == Some(false)
-            || !self.topology.is_empty();
-        if network.robust.is_some() && (overrides || self.method != Method::Compact) {
-            let cause = "[robust] cannot be combined with --outage-hours, --radial, --no-foresight, --topology or another --method";
-            return Err(Error::usage(cause, "drop the option; `islanded_hours` in [robust] sets the outages"));
+            problems.extend(network.outage_problems());
+            problems.extend(clashing_outage_ids(&network));
         }
         if self.independent {
             network.make_independent();
         }
-        for (id, ties) in &self.topology {
-            let Some(index) = network.outage_ids().position(|outage| outage == id) else {
-                problems.push(Problem::new(
-                    format!("the topology names outage {id:?}, and there is none"),
-                    suggest(id, network.outage_ids()),
-                ));
-                continue;
-            };
-            let closed: Vec<usize> =
-                (0..network.ties.len()).filter(|&tie| ties.contains(&network.ties[tie].id)).collect();
-            for tie in ties.iter().filter(|tie| !network.tie_ids().any(|known| known == *tie)) {
-                problems.push(Problem::new(
-                    format!("the topology names tie {tie:?}, and there is none"),
-                    suggest(tie, network.tie_ids()),
-                ));
-            }
-            problems.extend(network.topology_problems(&network.outages[index], &closed));
-            network.outages[index].fixed_ties = Some(closed);
+        for (outage, ties) in &self.topology {
+            problems.extend(fix_ties(&mut network, outage, ties));
         }
         if problems.is_empty() { Ok(network) } else { Err(Error::Input(problems)) }
     }
 
-    pub(crate) fn problems(&self) -> Vec<Problem> {
-        let checks = [
-            ("the gap", Some(self.gap), 0.0..1.0, "give a fraction from 0 to below 1, such as 0.01 for 1%"),
-            ("the time limit", self.time_limit, 0.0..1e9, "give a number of seconds"),
-            ("the look-ahead", self.look_ahead_hours, 0.0..1e9, "give a number of hours"),
-            ("the outage duration", self.outage_hours, 0.0..1e9, "give a number of hours, or 0 for none"),
+    /// What these options ask for that some studies cannot do.
+    fn features(&self) -> Vec<Feature> {
+        let requests = [
+            (Feature::OutageHours, self.outage_hours.is_some()),
+            (Feature::Radial, self.radial == Some(true)),
+            (Feature::NoForesight, self.foresight == Some(false)),
+            (Feature::FixedTopology, !self.topology.is_empty()),
+            (Feature::OtherMethod, self.method != Method::Compact),
         ];
-        let wrong = checks.into_iter().filter_map(|(name, value, range, fix)| {
-            value.filter(|value| !range.contains(value)).map(|value| Problem::new(format!("{name} is {value}"), fix))
-        });
-        wrong.collect()
+        requests.into_iter().filter_map(|(feature, is_requested)| is_requested.then_some(feature)).collect()
     }
+
+    /// The numbers that are out of range.
+    pub(crate) fn problems(&self) -> Vec<Problem> {
+        const LARGEST: f64 = 1e9;
+        let mut problems = Vec::new();
+        let mut check = |name: &str, value: Option<f64>, below: f64, fix: &str| {
+            if let Some(value) = value
+                && !(0.0..below).contains(&value)
+            {
+                problems.push(Problem::new(format!("{name} is {value}"), fix));
+            }
+        };
+        check("the gap", Some(self.gap), 1.0, "give a fraction from 0 to below 1, such as 0.01 for 1%");
+        check("the time limit", self.time_limit, LARGEST, "give a number of seconds");
+        check("the look-ahead", self.look_ahead_hours, LARGEST, "give a number of hours");
+        check("the outage duration", self.outage_hours, LARGEST, "give a number of hours, or 0 for none");
+        problems
+    }
+}
+
+fn clashing_outage_ids(network: &Network) -> Vec<Problem> {
+    let mut seen = std::collections::HashSet::new();
+    let repeated = network.outage_ids().filter(|id| !seen.insert(*id));
+    let cause = |id| format!("the listed outage {id:?} has the id of one that --outage-hours adds");
+    repeated.map(|id| Problem::new(cause(id), "rename it")).collect()
+}
+
+/// Closes exactly the named ties in one outage, and says what is wrong with that.
+fn fix_ties(network: &mut Network, outage_id: &str, tie_ids: &[String]) -> Vec<Problem> {
+    let Some(outage) = network.outages.position(|outage| outage.id == outage_id) else {
+        let cause = format!("the topology names outage {outage_id:?}, and there is none");
+        return vec![Problem::new(cause, suggest(outage_id, network.outage_ids()))];
+    };
+    let mut problems = Vec::new();
+    for unknown in tie_ids.iter().filter(|id| !network.tie_ids().any(|known| known == *id)) {
+        let cause = format!("the topology names tie {unknown:?}, and there is none");
+        problems.push(Problem::new(cause, suggest(unknown, network.tie_ids())));
+    }
+    let closed: Vec<TieId> = network.tie_keys().filter(|&tie| tie_ids.contains(&network.tie(tie).id)).collect();
+    problems.extend(network.topology_problems(&network.outages[outage], &closed));
+    network.outages[outage].fixed_ties = Some(closed);
+    problems
 }

@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{HolonPlan, OutagePlan, Plan};
-use crate::network::{Holon, Network, Outage, Quantity};
+use super::{AcCheck, HolonPlan, OutagePlan, Plan};
+use crate::network::{Network, Outage, Quantity};
 
 /// The operation under one forecast. The commitment is the same under all.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -21,6 +21,9 @@ pub struct ScenarioPlan {
     pub cost: f64,
     /// The plain sum over its outages.
     pub shed_mwh: f64,
+    /// On a feeder, the AC power flow of its grid-connected schedule.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ac: Option<AcCheck>,
     /// As in [`Plan::holons`].
     pub holons: IndexMap<String, HolonPlan>,
     /// As in [`Plan::flow_mw`].
@@ -90,38 +93,46 @@ impl Series {
 impl WorstCase {
     /// The network with one realisation's series and the worst outage, if the series fit it.
     pub(crate) fn network(&self, network: &Network, series: &IndexMap<String, Series>) -> Option<Network> {
-        let realised = |holon: &Holon| {
-            let mut holon = holon.clone();
+        let mut realised = network.clone();
+        for holon in realised.holons_mut() {
             for (quantity, values) in Quantity::ALL.into_iter().zip(series.get(&holon.id)?.each()) {
-                let fits = values.len() == quantity.of(&holon).len() && values.iter().all(|value| value.is_finite());
-                *quantity.of_mut(&mut holon) = fits.then(|| values.clone())?;
+                let fits = values.len() == quantity.of(holon).len() && values.iter().all(|value| value.is_finite());
+                if !fits {
+                    return None;
+                }
+                quantity.of_mut(holon).clone_from(values);
             }
-            Some(holon)
-        };
+        }
+        // The plan counts periods from 1. A zero in a damaged one matches no period.
         let islanded: Vec<usize> = self.islanded_periods.iter().map(|period| period.wrapping_sub(1)).collect();
-        let outages = vec![Outage::worst_case(&network.horizon, &islanded)];
-        Some(Network {
-            holons: network.holons.iter().map(realised).collect::<Option<_>>()?,
-            outages,
-            ..network.clone()
-        })
+        realised.outages = vec![Outage::worst_case(&network.horizon, &islanded)].into();
+        Some(realised)
     }
 }
 
 /// The position of the first of the most probable.
 pub(crate) fn likeliest(probabilities: impl Iterator<Item = f64>) -> usize {
-    probabilities.enumerate().min_by(|a, b| b.1.total_cmp(&a.1)).map_or(0, |(position, _)| position)
+    probabilities.enumerate().min_by(|(_, a), (_, b)| b.total_cmp(a)).map_or(0, |(position, _)| position)
 }
 
 impl Plan {
     /// The deterministic network that `holons` and `outages` are about.
     pub(crate) fn shown_network(&self, network: &Network) -> Network {
-        let forecast = network.forecasts.get(likeliest(network.forecasts.iter().map(|forecast| forecast.probability)));
-        let worst = self
-            .worst_case
-            .as_ref()
-            .filter(|_| network.robust.is_some())
-            .and_then(|worst| worst.network(network, &worst.most_cost));
-        worst.or(forecast.map(|forecast| network.under(forecast))).unwrap_or_else(|| network.clone())
+        if network.robust.is_some()
+            && let Some(worst) = &self.worst_case
+            && let Some(costliest) = worst.network(network, &worst.most_cost)
+        {
+            return costliest;
+        }
+        let shown = likeliest(network.forecasts.iter().map(|forecast| forecast.probability));
+        network.forecasts.get(shown).map_or_else(|| network.clone(), |forecast| network.under(forecast))
+    }
+
+    /// The outages of each scenario, with its probability; without scenarios, the plan's own.
+    pub(crate) fn outages_by_scenario(&self) -> Vec<(f64, &[OutagePlan])> {
+        if self.scenarios.is_empty() {
+            return vec![(1.0, &self.outages)];
+        }
+        self.scenarios.iter().map(|scenario| (scenario.probability, &scenario.outages[..])).collect()
     }
 }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Former, Moment};
-use crate::network::feeder::{BranchIndex, BusIndex};
+use crate::network::feeder::{BranchId, BusId};
 use crate::network::{Network, Outage, Wiring};
 use crate::plan::{AcCheck, AcLimit, AcViolation, HolonPlan, OutagePlan};
 use crate::text::tidy;
@@ -15,9 +15,9 @@ const TOLERANCE: f64 = 1e-6;
 #[derive(Clone, Copy)]
 pub(crate) enum Finding {
     Diverged,
-    Low(BusIndex, f64),
-    High(BusIndex, f64),
-    Overloaded(BranchIndex, f64),
+    Low(BusId, f64),
+    High(BusId, f64),
+    Overloaded(BranchId, f64),
     /// The losses, which the island's slack has no room for.
     Short(Former, f64),
 }
@@ -54,7 +54,7 @@ impl Moment {
                 }
                 Finding::Short(Former { holon, device, .. }, losses) => {
                     let (_, planned, most) = device.unwrap_or_default();
-                    (AcLimit::SlackPower, network.holons[holon].id.clone(), planned + losses, most)
+                    (AcLimit::SlackPower, network.holon(holon).id.clone(), planned + losses, most)
                 }
             };
             AcViolation { after_hours, limit, at, value: tidy(value), allowed }

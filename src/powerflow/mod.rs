@@ -9,7 +9,7 @@ use num_complex::Complex64;
 pub(crate) use check::{Finding, check_outage, check_schedule, outage_moments, summarised};
 pub(crate) use operation::{Former, Moment};
 
-use crate::network::feeder::{Branch, BusIndex, End, Feeder, Infeed, UnitKind};
+use crate::network::feeder::{Branch, BusId, End, Feeder, Infeed, UnitKind};
 use newton::{Control, Node, TwoPort};
 
 /// A closed switch has this impedance, which drops no visible voltage and still leaves its current known.
@@ -25,9 +25,9 @@ pub(crate) struct Point {
     pub load_mw: f64,
     pub sources: Vec<Infeed>,
     /// Buses whose units hold a voltage.
-    pub held: Vec<(BusIndex, f64)>,
+    pub held: Vec<(BusId, f64)>,
     /// An island with no source has its slack at the first of these that lies in it, and is dead without one.
-    pub formers: Vec<(BusIndex, f64)>,
+    pub formers: Vec<(BusId, f64)>,
 }
 
 impl Point {
@@ -81,14 +81,14 @@ impl Flow {
         self.powers.iter().map(|[from, to]| from.re + to.re).sum()
     }
 
-    pub fn magnitudes(&self) -> impl Iterator<Item = (BusIndex, f64)> {
+    pub fn magnitudes(&self) -> impl Iterator<Item = (BusId, f64)> {
         self.voltages.iter().enumerate().filter_map(|(bus, voltage)| Some((bus, voltage.as_ref()?.norm())))
     }
 
     /// The larger of a branch's two currents, as a share of its rating.
     pub fn loading(&self, feeder: &Feeder, index: usize) -> Option<f64> {
         let branch = &feeder.branches[index];
-        let current = |end: usize, bus: BusIndex| {
+        let current = |end: usize, bus: BusId| {
             self.voltages[bus].map_or(0.0, |voltage| self.powers[index][end].norm() / voltage.norm())
         };
         Some(current(0, branch.from).max(current(1, branch.to)) / branch.rating_mva?)

@@ -137,7 +137,7 @@ impl<'a> Map<'a> {
             .for_each(|(group, colour)| group.into_iter().for_each(|holon| colours[holon] = colour));
 
         let mut buses: Vec<_> = wiring.holon_of.iter().map(|&holon| (Mark::Bus, colours[holon])).collect();
-        wiring.sites.iter().flat_map(|site| &site.devices).for_each(|&bus| buses[bus].0 = Mark::Device);
+        wiring.sites.iter().flat_map(|site| site.source_buses.values()).for_each(|&bus| buses[bus].0 = Mark::Device);
         feeder.sources.iter().for_each(|source| buses[source.bus].0 = Mark::Source);
         let line = |(branch, link): (&'a crate::network::feeder::Branch, Link)| {
             let state = match link {
@@ -153,7 +153,7 @@ impl<'a> Map<'a> {
             };
             Line { ends: branch.ends(), id: &branch.id, colour, state }
         };
-        let lines: Vec<Line> = feeder.branches.iter().zip(wiring.links(self.network)).map(line).collect();
+        let lines: Vec<Line> = feeder.branches.iter().zip(wiring.links(self.network.tie_ids())).map(line).collect();
 
         let middle = |buses: &[usize]| {
             let mean = |of: fn(&Point) -> f64| {
@@ -161,7 +161,7 @@ impl<'a> Map<'a> {
             };
             (mean(|place| place.0), mean(|place| place.1))
         };
-        let is_crowded = self.network.ties.len() > MOST_LABELS || self.network.ties.len() + 1 >= feeder.buses.len();
+        let is_crowded = self.network.tie_count() > MOST_LABELS || self.network.tie_count() + 1 >= feeder.buses.len();
         let is_named = |line: &&Line| {
             line.state.is_some_and(|state| !is_crowded || [EdgeState::Open, EdgeState::Failed].contains(&state))
         };
@@ -260,7 +260,7 @@ impl<'a> Map<'a> {
                 None => "stroke-width='2'",
                 Some(EdgeState::Open) => "stroke-dasharray='4 3'",
                 Some(EdgeState::Failed) => "stroke-width='3' stroke-dasharray='2 3'",
-                Some(_) if self.network.ties.len() > MOST_LABELS => "stroke-width='2'",
+                Some(_) if self.network.tie_count() > MOST_LABELS => "stroke-width='2'",
                 Some(_) => "stroke-width='4.5'",
             };
             format!(

@@ -67,9 +67,9 @@ fn ratings(holon: &Holon) -> Vec<String> {
     let peak = |series: &[f64]| series.iter().copied().fold(0.0, f64::max);
     let sizes = [
         ("load", peak(&holon.load_mw), "MW"),
-        ("units", holon.generators.iter().map(|unit| unit.max_mw).sum(), "MW"),
+        ("units", holon.generators().map(|unit| unit.max_mw).sum(), "MW"),
         ("renewables", peak(&holon.renewable_mw), "MW"),
-        ("storage", holon.storage.iter().map(|store| store.capacity_mwh).sum(), "MWh"),
+        ("storage", holon.storage().map(|store| store.capacity_mwh).sum(), "MWh"),
     ];
     sizes
         .into_iter()
@@ -84,8 +84,8 @@ fn outage_title(network: &Network, outage: &Outage) -> String {
 
 /// What the outage itself does to a holon.
 fn damage(network: &Network, outage: &Outage, index: usize) -> Vec<String> {
-    let failed = outage.failed_units.iter().filter(|&&(holon, _)| holon == index);
-    let failed = failed.map(|&(_, unit)| format!("{} failed", network.holons[index].generators[unit].id));
+    let failed = outage.failed_units.iter().filter(|unit| unit.holon == index);
+    let failed = failed.map(|unit| format!("{} failed", network.holon(index).devices[unit.device].id()));
     network.keeps_grid(outage, index).then(|| "on grid".to_owned()).into_iter().chain(failed).collect()
 }
 
@@ -93,11 +93,11 @@ impl Picture {
     /// Ratings and normal tie states; with an outage, also what it takes away.
     pub fn of_network(network: &Network, outage: Option<&Outage>) -> Self {
         let node = |(index, holon): (usize, &Holon)| {
-            let mut notes = if network.holons.len() <= 12 { ratings(holon) } else { Vec::new() };
+            let mut notes = if network.holon_count() <= 12 { ratings(holon) } else { Vec::new() };
             notes.extend(outage.into_iter().flat_map(|outage| damage(network, outage, index)));
             Node { id: holon.id.clone(), kind: holon.kind, notes, state: NodeState::Served }
         };
-        let edges = network.ties.iter().enumerate().map(|(index, tie)| {
+        let edges = network.ties_enumerated().map(|(index, tie)| {
             let (state, label) =
                 match (outage.is_some_and(|outage| outage.failed_ties.contains(&index)), tie.normally_closed) {
                     (true, _) => (EdgeState::Failed, "failed".to_owned()),
@@ -112,14 +112,14 @@ impl Picture {
             format!(
                 "{}: {}, {}",
                 network.name,
-                counted(network.holons.len(), "holon"),
-                counted(network.ties.len(), "tie")
+                counted(network.holon_count(), "holon"),
+                counted(network.tie_count(), "tie")
             )
         };
         let title = outage.map_or_else(bare, |outage| outage_title(network, outage));
         Self {
             title,
-            nodes: network.holons.iter().enumerate().map(node).collect(),
+            nodes: network.holons_enumerated().map(node).collect(),
             edges: edges.collect(),
             groups: Vec::new(),
             has_outcome: false,
@@ -151,7 +151,7 @@ impl Picture {
             }
             Node { id: holon.id.clone(), kind: holon.kind, notes, state: if dark { NodeState::Dark } else { state } }
         };
-        let edges = network.ties.iter().enumerate().map(|(index, tie)| {
+        let edges = network.ties_enumerated().map(|(index, tie)| {
             let flow = planned.flow_mw.get(&tie.id).map_or(&[][..], Vec::as_slice);
             let mut edge = Edge::new(tie, planned.closed_ties.contains(&tie.id), flow);
             if outage.failed_ties.contains(&index) {
@@ -166,7 +166,7 @@ impl Picture {
         };
         let later = if planned.reswitched.is_empty() { "" } else { " (ties as at its start)" };
         let title = format!("{}, {shed}{later}", outage_title(network, outage));
-        Self::grouped(title, network.holons.iter().enumerate().map(node).collect(), edges.collect(), |number, _| {
+        Self::grouped(title, network.holons_enumerated().map(node).collect(), edges.collect(), |number, _| {
             format!("super-holon {number}")
         })
     }

@@ -43,7 +43,7 @@ pub(super) fn percent(gap: f64) -> String {
 }
 
 fn headline(network: &Network, plan: &Plan) -> String {
-    let sizes = [(network.holons.len(), "holon"), (network.ties.len(), "tie"), (plan.outages.len(), "outage")]
+    let sizes = [(network.holon_count(), "holon"), (network.tie_count(), "tie"), (plan.outages.len(), "outage")]
         .map(|(count, noun)| counted(count, noun));
     let unproven = if plan.status == Status::Optimal { "" } else { ", not proven optimal" };
     let proof = match plan.days.iter().map(|day| day.gap).reduce(f64::max) {
@@ -134,7 +134,7 @@ pub(super) fn holon_table(plan: &Plan) -> Table {
 }
 
 fn ties(network: &Network, plan: &Plan) -> Option<String> {
-    if network.ties.is_empty() || plan.outages.is_empty() {
+    if network.tie_count() == 0 || plan.outages.is_empty() {
         return None;
     }
     // The T-τ outages go by their numbers, so that a day fits a line.
@@ -152,9 +152,9 @@ fn ties(network: &Network, plan: &Plan) -> Option<String> {
     } else {
         String::new()
     };
-    if blocks.len() > 3 || network.ties.len() > MOST_ROWS {
+    if blocks.len() > 3 || network.tie_count() > MOST_ROWS {
         let mut table = Table::new(["tie", "outages closed in"]);
-        for tie in &network.ties {
+        for tie in network.ties() {
             table.push([
                 (&tie.id).into(),
                 Cell::Count(plan.outages.iter().filter(|outage| outage.closed_ties.contains(&tie.id)).count()),
@@ -165,7 +165,7 @@ fn ties(network: &Network, plan: &Plan) -> Option<String> {
     let block = |outages: &[usize]| {
         let mut table =
             Table::new(std::iter::once("outage".to_owned()).chain(outages.iter().map(|&index| heading(index))));
-        for (position, tie) in network.ties.iter().enumerate() {
+        for (position, tie) in network.ties_enumerated() {
             let mark = |&index: &usize| match plan.outages[index].closed_ties.contains(&tie.id) {
                 _ if network.outages[index].failed_ties.contains(&position) => " x",
                 _ if plan.outages[index]

@@ -119,7 +119,7 @@ pub(super) fn when(network: &Network, period: usize) -> Vec<Cell> {
 
 fn schedule(network: &Network, plan: &Plan, push: Push) {
     push(header(network, "holon when kind device state mw mwh"));
-    for holon in &network.holons {
+    for holon in network.holons() {
         let planned = &plan.holons[&holon.id];
         for period in network.horizon.all() {
             let (reserve, when) =
@@ -192,10 +192,10 @@ fn ties(network: &Network, plan: &Plan, push: Push) {
     for (outage, planned) in network.outages.iter().zip(&plan.outages) {
         let times = std::iter::once(0.0).chain(planned.reswitched.iter().map(|change| change.after_hours));
         for (closed, after_hours) in planned.stages().zip(times) {
-            for (index, tie) in network.ties.iter().enumerate() {
+            for (index, tie) in network.ties_enumerated() {
                 let working = if closed.contains(&tie.id) { "closed" } else { "open" };
                 let state = if outage.failed_ties.contains(&index) { "failed" } else { working };
-                let names = [&outage.id, &tie.id, &network.holons[tie.from].id, &network.holons[tie.to].id, state]
+                let names = [&outage.id, &tie.id, &network.holon(tie.from).id, &network.holon(tie.to).id, state]
                     .map(Cell::from);
                 push([&names[..], &[Cell::Number(after_hours, 2)]].concat());
             }
@@ -212,8 +212,8 @@ fn flows(network: &Network, plan: &Plan, push: Push) {
         .zip(&plan.outages)
         .map(|(outage, planned)| (Cell::from(&outage.id), outage.periods.start, &planned.flow_mw));
     for (outage, start, flows) in std::iter::once((Cell::Empty, 0, &plan.flow_mw)).chain(outages) {
-        for (tie, flow) in network.ties.iter().filter_map(|tie| Some((tie, flows.get(&tie.id)?))) {
-            let names = [&tie.id, &network.holons[tie.from].id, &network.holons[tie.to].id].map(Cell::from);
+        for (tie, flow) in network.ties().filter_map(|tie| Some((tie, flows.get(&tie.id)?))) {
+            let names = [&tie.id, &network.holon(tie.from).id, &network.holon(tie.to).id].map(Cell::from);
             for (offset, &mw) in flow.iter().enumerate() {
                 push(
                     [vec![outage.clone()], names.to_vec(), when(network, start + offset), vec![Cell::mw(mw)]].concat(),

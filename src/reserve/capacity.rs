@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::error::Result;
-use crate::network::{Holon, HolonIndex, Kind, Network};
+use crate::network::{Holon, HolonId, Kind, Network};
 use crate::plan::reserve::{Bid, Capacity, HolonCapacity, MonthCapacity};
 use crate::plan::{Dispatch, Plan};
 use crate::text::tidy;
@@ -14,14 +14,14 @@ use crate::text::tidy;
 /// [`Error::Input`](crate::Error::Input) if the plan is not for this network.
 pub fn capacity(network: &Network, plan: &Plan) -> Result<Capacity> {
     let network = crate::verify::planned_network(network, plan)?;
-    let microgrids = network.holons.iter().enumerate().filter(|(_, holon)| holon.kind == Kind::Microgrid);
+    let microgrids = network.holons_enumerated().filter(|(_, holon)| holon.kind == Kind::Microgrid);
     Ok(Capacity {
         holons: microgrids.map(|(index, holon)| (holon.id.clone(), of_holon(&network, plan, index))).collect(),
     })
 }
 
-fn of_holon(network: &Network, plan: &Plan, index: HolonIndex) -> HolonCapacity {
-    let holon = &network.holons[index];
+fn of_holon(network: &Network, plan: &Plan, index: HolonId) -> HolonCapacity {
+    let holon = network.holon(index);
     let schedule = &plan.holons[&holon.id].dispatch;
     // Storage and flexible loads act as in the outage that begins in the period, if there is one.
     let mut islanded = vec![(schedule, 0); network.horizon.periods];
@@ -81,9 +81,9 @@ fn months(network: &Network, capacity: &HolonCapacity) -> Vec<MonthCapacity> {
 /// Serves the holon's own load, from running units first and by cost, and offers what is left.
 fn bids(holon: &Holon, schedule: &Dispatch, mut need: f64, t: usize) -> Vec<Bid> {
     let is_on = |id: &String| schedule.generators[id].on[t];
-    need -= holon.generators.iter().filter(|unit| is_on(&unit.id)).map(|unit| unit.min_mw).sum::<f64>();
+    need -= holon.generators().filter(|unit| is_on(&unit.id)).map(|unit| unit.min_mw).sum::<f64>();
     let mut bids = vec![Bid { unit: None, mw: tidy(-need), price_per_mwh: 0.0 }];
-    let mut units: Vec<_> = holon.generators.iter().collect();
+    let mut units: Vec<_> = holon.generators().collect();
     units.sort_by(|a, b| is_on(&b.id).cmp(&is_on(&a.id)).then(a.cost_per_mwh.total_cmp(&b.cost_per_mwh)));
     for unit in units {
         let room = unit.max_mw - if is_on(&unit.id) { unit.min_mw } else { 0.0 };

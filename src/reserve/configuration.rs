@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::matching::Matching;
 use crate::error::{Error, Result};
-use crate::network::{Area, Balance, HolonIndex, Partition, Snapshot, TieIndex, components};
+use crate::network::{Area, Balance, HolonId, Partition, Snapshot, TieId, components};
 use crate::plan::reserve::{Configuration, Supply};
 use crate::solver::{Budget, Expression, Lexicographic, evaluate};
 use crate::text::tidy;
@@ -14,11 +14,11 @@ const NOISE_MW: f64 = 1e-7;
 
 #[derive(Default)]
 pub(super) struct Dispatched {
-    flows: BTreeMap<TieIndex, f64>,
-    taken: BTreeMap<HolonIndex, f64>,
+    flows: BTreeMap<TieId, f64>,
+    taken: BTreeMap<HolonId, f64>,
 }
 
-pub(super) fn partition_of(snapshot: &Snapshot, closed: &[TieIndex]) -> Partition {
+pub(super) fn partition_of(snapshot: &Snapshot, closed: &[TieId]) -> Partition {
     components(snapshot.holons.len(), closed.iter().map(|&tie| snapshot.ties[tie].ends()))
 }
 
@@ -79,12 +79,12 @@ pub(super) fn describe<'a>(snapshot: &Snapshot, parts: impl IntoIterator<Item = 
 
 /// Follows each supplier's power along the flows, which have no loops, to the nearest need.
 fn supplies(snapshot: &Snapshot, Dispatched { flows, mut taken }: Dispatched) -> Vec<Supply> {
-    let mut onward: Vec<Vec<(HolonIndex, f64)>> = vec![Vec::new(); snapshot.holons.len()];
+    let mut onward: Vec<Vec<(HolonId, f64)>> = vec![Vec::new(); snapshot.holons.len()];
     for (tie, mw) in flows {
         let (from, to) = snapshot.ties[tie].ends();
         onward[if mw > 0.0 { from } else { to }].push((if mw > 0.0 { to } else { from }, mw.abs()));
     }
-    let mut delivered: BTreeMap<(HolonIndex, HolonIndex), f64> = BTreeMap::new();
+    let mut delivered: BTreeMap<(HolonId, HolonId), f64> = BTreeMap::new();
     for supplier in 0..snapshot.holons.len() {
         while taken[&supplier] < -NOISE_MW {
             let (mut path, mut holon, mut mw) = (Vec::new(), supplier, -taken[&supplier]);
@@ -105,6 +105,6 @@ fn supplies(snapshot: &Snapshot, Dispatched { flows, mut taken }: Dispatched) ->
             *taken.entry(supplier).or_default() += mw;
         }
     }
-    let id = |holon: HolonIndex| snapshot.holons[holon].id.clone();
+    let id = |holon: HolonId| snapshot.holons[holon].id.clone();
     delivered.into_iter().map(|((from, to), mw)| Supply { from: id(from), to: id(to), mw: tidy(mw) }).collect()
 }

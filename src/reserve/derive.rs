@@ -1,7 +1,7 @@
 //! The snapshot of a plan at the moment that an outage begins.
 
 use crate::error::Result;
-use crate::network::{Balance, HolonIndex, Network, Outage, Snapshot};
+use crate::network::{Balance, HolonId, Network, Outage, Snapshot};
 use crate::plan::Plan;
 use crate::text::tidy;
 
@@ -17,8 +17,8 @@ impl Snapshot {
 
     /// The plan must have the network's shape.
     pub(crate) fn at(network: &Network, plan: &Plan, outage: &Outage) -> Self {
-        let balance = |index: HolonIndex| {
-            let (holon, net) = (&network.holons[index], tidy(net_reserve_mw(network, plan, outage, index)));
+        let balance = |index: HolonId| {
+            let (holon, net) = (network.holon(index), tidy(net_reserve_mw(network, plan, outage, index)));
             Balance {
                 id: holon.id.clone(),
                 kind: holon.kind,
@@ -28,18 +28,18 @@ impl Snapshot {
             }
         };
         let working =
-            (0..network.ties.len()).filter(|tie| !outage.failed_ties.contains(tie) && !outage.isolating.contains(tie));
+            network.tie_keys().filter(|tie| !outage.failed_ties.contains(tie) && !outage.isolating.contains(tie));
         Self {
             name: format!("{}, outage {}", network.name, outage.id),
-            holons: (0..network.holons.len()).map(balance).collect(),
-            ties: working.map(|tie| network.ties[tie].clone()).collect(),
+            holons: network.holon_keys().map(balance).collect(),
+            ties: working.map(|tie| network.tie(tie).clone()).collect(),
             named: Vec::new(),
         }
     }
 }
 
-fn net_reserve_mw(network: &Network, plan: &Plan, outage: &Outage, index: HolonIndex) -> f64 {
-    let (holon, t) = (&network.holons[index], outage.periods.start);
+fn net_reserve_mw(network: &Network, plan: &Plan, outage: &Outage, index: HolonId) -> f64 {
+    let (holon, t) = (network.holon(index), outage.periods.start);
     let schedule = &plan.holons[&holon.id].dispatch;
     if outage.dark.contains(&index) {
         return -schedule.load_mw(holon, t);
@@ -47,18 +47,15 @@ fn net_reserve_mw(network: &Network, plan: &Plan, outage: &Outage, index: HolonI
     // An export that ends frees the output behind it.
     let mut net = if network.keeps_grid(outage, index) { holon.grid_limit_mw } else { 0.0 } - schedule.grid_mw[t];
     net += holon.neighbour_mw.get(t).map_or(0.0, |offer| offer - schedule.neighbour_mw[t]);
-    for (position, unit) in holon.generators.iter().enumerate() {
-        let planned = &schedule.generators[&unit.id];
-        net +=
-            if outage.failed_units.contains(&(index, position)) { -planned.mw[t] } else { planned.reserve_mw(unit, t) };
+    for (id, device) in holon.devices.iter_enumerated() {
+        net += if outage.trips(index, id) {
+            -schedule.device(device).mw[t]
+        } else {
+            schedule.reserve_mw(device, &network.horizon, t)
+        };
     }
-    net += holon
-        .storage
-        .iter()
-        .map(|store| schedule.storage[&store.id].reserve_mw(store, &network.horizon, t))
-        .sum::<f64>();
     // Every tie is chosen anew, so what a normally closed one brings must be matched too.
-    for (tie, flow) in network.ties.iter().filter_map(|tie| Some((tie, plan.flow_mw.get(&tie.id)?))) {
+    for (tie, flow) in network.ties().filter_map(|tie| Some((tie, plan.flow_mw.get(&tie.id)?))) {
         net += flow[t] * (f64::from(tie.from == index) - f64::from(tie.to == index));
     }
     net

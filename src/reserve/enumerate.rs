@@ -8,7 +8,7 @@ use super::configuration::{Dispatched, describe, dispatch, partition_of};
 use super::matching::{EQUAL_MW, Matching};
 use super::rank::node_limit;
 use crate::error::{Error, Result};
-use crate::network::{Area, HolonIndex, Partition, Snapshot, TieIndex};
+use crate::network::{Area, HolonId, Partition, Snapshot, TieId};
 use crate::plan::reserve::Configuration;
 use crate::solver::{Budget, Lexicographic, terms};
 
@@ -28,7 +28,7 @@ pub(super) fn partitions(snapshot: &Snapshot) -> Result<Vec<Partition>> {
         return Err(too_many());
     }
     // Each undecided tie either joins its two groups or keeps them apart for good.
-    let (mut found, mut pending) = (Vec::new(), vec![(Vec::new(), Vec::<TieIndex>::new())]);
+    let (mut found, mut pending) = (Vec::new(), vec![(Vec::new(), Vec::<TieId>::new())]);
     while let Some((joined, apart)) = pending.pop() {
         let partition = partition_of(snapshot, &joined);
         let mut group_of = vec![0; snapshot.holons.len()];
@@ -37,7 +37,7 @@ pub(super) fn partitions(snapshot: &Snapshot) -> Result<Vec<Partition>> {
             .enumerate()
             .for_each(|(group, holons)| holons.iter().for_each(|&holon| group_of[holon] = group));
         let groups =
-            |tie: TieIndex| BTreeSet::from(<[_; 2]>::from(snapshot.ties[tie].ends()).map(|holon| group_of[holon]));
+            |tie: TieId| BTreeSet::from(<[_; 2]>::from(snapshot.ties[tie].ends()).map(|holon| group_of[holon]));
         let kept_apart: BTreeSet<_> = apart.iter().map(|&tie| groups(tie)).collect();
         match (0..snapshot.ties.len()).find(|&tie| groups(tie).len() == 2 && !kept_apart.contains(&groups(tie))) {
             Some(tie) => pending
@@ -51,7 +51,7 @@ pub(super) fn partitions(snapshot: &Snapshot) -> Result<Vec<Partition>> {
 
 /// Super-holons share nothing, so each distinct one is solved once.
 pub(super) fn score(snapshot: &Snapshot, partitions: &[Partition], budget: &Budget) -> Result<Vec<Configuration>> {
-    let groups: BTreeSet<&Vec<HolonIndex>> = partitions.iter().flatten().collect();
+    let groups: BTreeSet<&Vec<HolonId>> = partitions.iter().flatten().collect();
     let solved: BTreeMap<_, _> =
         groups.into_par_iter().map(|group| Ok((group, connect(snapshot, group, budget)?))).collect::<Result<_>>()?;
     let configuration = |partition: &Partition| Configuration {
@@ -62,8 +62,8 @@ pub(super) fn score(snapshot: &Snapshot, partitions: &[Partition], budget: &Budg
 }
 
 /// The fewest ties that connect a super-holon at its least loss, and whether that is proven.
-fn connect(snapshot: &Snapshot, holons: &[HolonIndex], budget: &Budget) -> Result<(Dispatched, bool)> {
-    let inside = |&tie: &TieIndex| {
+fn connect(snapshot: &Snapshot, holons: &[HolonId], budget: &Budget) -> Result<(Dispatched, bool)> {
+    let inside = |&tie: &TieId| {
         <[_; 2]>::from(snapshot.ties[tie].ends()).iter().all(|holon| holons.binary_search(holon).is_ok())
     };
     let (mut area, mut proven) =

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::network::{Area, HolonIndex, Partition, Snapshot, TieIndex};
+use crate::network::{Area, HolonId, Partition, Snapshot, TieId};
 use crate::solver::{Expression, Program, evaluate};
 
 /// Criteria this close are equal; loss is in MW at the lowest value of lost load.
@@ -11,10 +11,10 @@ pub(super) const EQUAL_MW: f64 = 1e-6;
 pub(super) struct Matching<'a> {
     snapshot: &'a Snapshot,
     pub program: Program,
-    pub closed: BTreeMap<TieIndex, Expression>,
-    pub flows: BTreeMap<TieIndex, Expression>,
+    pub closed: BTreeMap<TieId, Expression>,
+    pub flows: BTreeMap<TieId, Expression>,
     /// What each holon takes from its ties; negative where it gives.
-    pub taken: BTreeMap<HolonIndex, Expression>,
+    pub taken: BTreeMap<HolonId, Expression>,
     pub loss: Expression,
     pub moved: Expression,
 }
@@ -27,7 +27,7 @@ impl<'a> Matching<'a> {
         let most = f64::min(holons().map(|holon| holon.reserve_mw).sum(), holons().map(|holon| holon.deficit_mw).sum());
         let (mut closed, mut flows, mut moved) = (BTreeMap::new(), BTreeMap::new(), Expression::default());
         // For each holon: its net inflow, and the most of its own balance that its ties can carry.
-        let mut links: BTreeMap<HolonIndex, (Expression, Expression)> =
+        let mut links: BTreeMap<HolonId, (Expression, Expression)> =
             area.holons.iter().map(|&holon| (holon, Default::default())).collect();
         for &index in &area.ties {
             let (tie, state) = (&snapshot.ties[index], state(&mut program));
@@ -63,12 +63,12 @@ impl<'a> Matching<'a> {
         self.closed.values().sum()
     }
 
-    pub fn closed_at(&self, values: &[f64]) -> Vec<TieIndex> {
+    pub fn closed_at(&self, values: &[f64]) -> Vec<TieId> {
         self.closed.iter().filter(|(_, closed)| evaluate(closed, values) > 0.5).map(|(&tie, _)| tie).collect()
     }
 
     /// The tied-up reserve, and for each holon with reserve a binary for having a closed tie.
-    pub fn tied_up(&mut self) -> (Expression, BTreeMap<HolonIndex, Expression>) {
+    pub fn tied_up(&mut self) -> (Expression, BTreeMap<HolonId, Expression>) {
         let (mut total, mut joined) = (Expression::default(), BTreeMap::new());
         for (&index, taken) in self.taken.iter().filter(|&(&holon, _)| self.snapshot.holons[holon].reserve_mw > 0.0) {
             let is_joined = self.program.binary(format_args!("joined"));
@@ -89,7 +89,7 @@ impl<'a> Matching<'a> {
     /// The closed ties must connect all of the area: its first holon sends each other one a token.
     pub fn require_connected(&mut self) {
         let others = (self.taken.len() - 1) as f64;
-        let mut received: BTreeMap<HolonIndex, Expression> = BTreeMap::new();
+        let mut received: BTreeMap<HolonId, Expression> = BTreeMap::new();
         for (&tie, closed) in &self.closed {
             let tokens = self.program.gated(others, closed, format_args!("tokens"));
             *received.entry(self.snapshot.ties[tie].from).or_default() -= &tokens;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::configuration::{describe, dispatch, partition_of};
 use super::matching::{EQUAL_MW, Matching};
 use crate::error::Result;
-use crate::network::{Area, HolonIndex, Partition, Snapshot, TieIndex};
+use crate::network::{Area, HolonId, Partition, Snapshot, TieId};
 use crate::options::Run;
 use crate::plan::reserve::Configuration;
 use crate::solver::{Budget, Expression, Lexicographic, evaluate, terms};
@@ -32,16 +32,16 @@ pub(super) fn best(snapshot: &Snapshot, count: usize, run: &Run) -> Result<Vec<C
 /// The best tie set whose super-holons are not yet in `found`.
 fn next(
     snapshot: &Snapshot,
-    found: &[(Partition, Vec<TieIndex>)],
+    found: &[(Partition, Vec<TieId>)],
     budget: &Budget,
-) -> Result<Option<(Vec<TieIndex>, Configuration)>> {
+) -> Result<Option<(Vec<TieId>, Configuration)>> {
     let area = Area { holons: (0..snapshot.holons.len()).collect(), ties: (0..snapshot.ties.len()).collect() };
     let mut matching = Matching::new(snapshot, &area, |program| program.binary(format_args!("closed")));
     let (tied_up, joined) = matching.tied_up();
     found.iter().for_each(|(partition, _)| matching.exclude(partition));
     let mut search = Lexicographic::new(&matching.program.matrix, Some(node_limit(area.ties.len())))?;
     if let Some(start) = start(snapshot, found, &joined) {
-        let touched = |holon: HolonIndex| {
+        let touched = |holon: HolonId| {
             start.iter().any(|&tie| snapshot.ties[tie].from == holon || snapshot.ties[tie].to == holon)
         };
         let states = matching
@@ -77,18 +77,17 @@ fn next(
 /// A tie set to start from: all ties, or an earlier one with one tie changed.
 fn start(
     snapshot: &Snapshot,
-    found: &[(Partition, Vec<TieIndex>)],
-    has_reserve: &BTreeMap<HolonIndex, Expression>,
-) -> Option<Vec<TieIndex>> {
-    let mut ties: Vec<TieIndex> = (0..snapshot.ties.len()).collect();
+    found: &[(Partition, Vec<TieId>)],
+    has_reserve: &BTreeMap<HolonId, Expression>,
+) -> Option<Vec<TieId>> {
+    let mut ties: Vec<TieId> = (0..snapshot.ties.len()).collect();
     let Some((partition, closed)) = found.first() else { return Some(ties) };
     // Closing a tie that draws in no more reserve costs only the tie.
-    let draws_in =
-        |holon: HolonIndex| has_reserve.contains_key(&holon) && partition.iter().any(|group| *group == [holon]);
+    let draws_in = |holon: HolonId| has_reserve.contains_key(&holon) && partition.iter().any(|group| *group == [holon]);
     ties.sort_by_key(|tie| {
         (closed.contains(tie), draws_in(snapshot.ties[*tie].from) || draws_in(snapshot.ties[*tie].to))
     });
-    let toggled = |tie: TieIndex| {
+    let toggled = |tie: TieId| {
         closed
             .iter()
             .copied()

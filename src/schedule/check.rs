@@ -8,7 +8,7 @@ use super::Schedule;
 use super::master::Master;
 use crate::error::Result;
 use crate::model::{Model, TieStates};
-use crate::network::{Holon, HolonIndex, Study};
+use crate::network::{Holon, HolonId, Study};
 use crate::solver::{Block, Budget, Expression, Program, Solution, Solver, evaluate, terms};
 
 /// Subproblems stay alive between iterations while they have at most this many columns in all.
@@ -18,7 +18,7 @@ struct Subproblem {
     block: Block,
     mismatch_mwh: Expression,
     /// Each holon's grid exchange over the horizon, most of which the compact master leaves out.
-    exchanges: Vec<(HolonIndex, Expression)>,
+    exchanges: Vec<(HolonId, Expression)>,
 }
 
 /// One outage under one schedule.
@@ -32,7 +32,7 @@ pub(super) struct Verdict {
     /// The loss's slope in each of the master's shared columns, where it is misjudged.
     pub gradient: Vec<(usize, f64)>,
     /// The holons whose grid limit raises the loss, where it is misjudged.
-    pub constrained: BTreeSet<HolonIndex>,
+    pub constrained: BTreeSet<HolonId>,
 }
 
 pub(super) struct Checker<'a> {
@@ -49,7 +49,7 @@ impl<'a> Checker<'a> {
         let study = self.study;
         // A master that models its outages is usually right, and a fixed schedule shows that with a far smaller LP.
         let is_modelled =
-            master.capacities.len() == study.cases.len() && !study.network().holons.iter().any(Holon::has_recourse);
+            master.capacities.len() == study.cases.len() && !study.network().holons().any(Holon::has_recourse);
         let schedule = is_modelled.then(|| master.schedule(&Solution { objective: 0.0, values: values.to_vec() }));
         let is_misjudged = |index: usize, loss: f64| {
             study.cases[index].weight * (loss - evaluate(&master.losses[index], values)) > 1e-6 + 1e-9 * loss
@@ -125,7 +125,7 @@ impl Subproblem {
         let mut model = Model::tight(network, Program::after(master.shared));
         let scenario = first.outage(&mut model, case.outage(), &network.whole_area(), &master.ties[index], |_| None);
         model.program.minimise(1.0, &scenario.loss(network));
-        let limited = scenario.holons.iter().filter(|&(&holon, _)| network.holons[holon].grid_limit_mw > 0.0);
+        let limited = scenario.holons.iter().filter(|&(&holon, _)| network.holon(holon).grid_limit_mw > 0.0);
         let exchanges = limited.map(|(&holon, dispatch)| (holon, dispatch.grid.items().iter().sum())).collect();
         Ok(Self {
             block: Block::new(&model.program.matrix, master.shared)?,
@@ -134,7 +134,7 @@ impl Subproblem {
         })
     }
 
-    fn constrained(&mut self) -> BTreeSet<HolonIndex> {
+    fn constrained(&mut self) -> BTreeSet<HolonId> {
         let reduced = self.block.reduced_costs();
         let binds = |exchange: &Expression| terms(exchange).iter().any(|&(column, _)| reduced[column].abs() > 1e-6);
         self.exchanges.iter().filter(|(_, exchange)| binds(exchange)).map(|&(holon, _)| holon).collect()

@@ -64,7 +64,7 @@ pub(super) fn solve(study: &Study, run: &Run) -> Result<Record> {
 ///
 /// The holons whose other periods held the outage back go first, which keeps the master small.
 fn refine(network: &Network, details: &mut [Detail], verdicts: &[Verdict]) -> bool {
-    let groups = network.split(&network.whole_area(), |tie| network.ties[tie].normally_closed);
+    let groups = network.split(&network.whole_area(), |tie| network.tie(tie).normally_closed);
     let mut refined = false;
     for (detail, verdict) in details.iter_mut().zip(verdicts).filter(|(_, verdict)| verdict.misjudged) {
         let Detail::Compact { whole } = detail else { continue };

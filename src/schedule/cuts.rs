@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::model::{Capacity, TieCapacity};
-use crate::network::{HolonIndex, components};
+use crate::network::{HolonId, components};
 use crate::solver::{Choice, Expression, Knapsack, constant, evaluate};
 
 /// In larger groups the units are small beside the total, and a cut is dense and weak.
@@ -16,15 +16,14 @@ const MOST_FOR_ALL_GROUPS: usize = 6;
 /// A group's capacity binds only when the ties into it are full, so the groups tried are those
 /// that ties with room join, each holon alone, and all of them together. Where the ties are a
 /// choice, any group may be cut off.
-pub(super) fn violated(capacity: &Capacity, holons: &[HolonIndex], values: &[f64]) -> Vec<Expression> {
+pub(super) fn violated(capacity: &Capacity, holons: &[HolonId], values: &[f64]) -> Vec<Expression> {
     let position = |holon| holons.binary_search(&holon).ok();
     let near: Vec<&TieCapacity> =
-        capacity.ties.iter().filter(|tie| position(tie.ends.0).or(position(tie.ends.1)).is_some()).collect();
+        capacity.ties.iter().filter(|tie| position(tie.from).or(position(tie.to)).is_some()).collect();
     let with_room =
         near.iter().filter(|tie| evaluate(&tie.flow, values).abs() < tie.limit_mw * evaluate(&tie.live, values) - 1e-6);
-    let joined = components(holons.len(), with_room.filter_map(|tie| position(tie.ends.0).zip(position(tie.ends.1))));
-    let mut groups: BTreeSet<Vec<HolonIndex>> =
-        holons.iter().map(|&holon| vec![holon]).chain([holons.to_vec()]).collect();
+    let joined = components(holons.len(), with_room.filter_map(|tie| position(tie.from).zip(position(tie.to))));
+    let mut groups: BTreeSet<Vec<HolonId>> = holons.iter().map(|&holon| vec![holon]).chain([holons.to_vec()]).collect();
     groups.extend(joined.iter().map(|group| group.iter().map(|&position| holons[position]).collect()));
     if holons.len() <= MOST_FOR_ALL_GROUPS && near.iter().any(|tie| constant(&tie.live).is_none()) {
         let members = |mask: usize| (0..holons.len()).filter(|k| mask >> k & 1 == 1).map(|k| holons[k]).collect();
@@ -37,10 +36,10 @@ pub(super) fn violated(capacity: &Capacity, holons: &[HolonIndex], values: &[f64
         .collect()
 }
 
-fn cut(capacity: &Capacity, ties: &[&TieCapacity], group: &[HolonIndex], values: &[f64]) -> Option<Expression> {
+fn cut(capacity: &Capacity, ties: &[&TieCapacity], group: &[HolonId], values: &[f64]) -> Option<Expression> {
     let (mut row, mut imports) = (Knapsack::default(), Vec::new());
     for tie in ties {
-        let inflow = match (group.contains(&tie.ends.0), group.contains(&tie.ends.1)) {
+        let inflow = match (group.contains(&tie.from), group.contains(&tie.to)) {
             (true, false) => -tie.flow.clone(),
             (false, true) => tie.flow.clone(),
             _ => continue,

@@ -1,7 +1,7 @@
 //! What each binary column of the master decides.
 
-use crate::model::{Commitment, TieStates};
-use crate::network::Study;
+use crate::model::{Commitments, TieStates};
+use crate::network::{Device, Study};
 use crate::solver::{Expression, terms};
 
 /// In the order of rounding: units can make up for storage modes, and not the other way around.
@@ -23,32 +23,37 @@ pub(super) struct Decision {
 }
 
 /// One entry a column; those of continuous columns mean nothing.
-pub(super) fn of(study: &Study, commitment: &[Commitment], ties: &[TieStates], columns: usize) -> Vec<Decision> {
+pub(super) fn of(study: &Study, commitment: &Commitments, ties: &[TieStates], columns: usize) -> Vec<Decision> {
     let mut decisions = vec![Decision::default(); columns];
     let mut mark =
         |state: &Expression, decision| terms(state).into_iter().for_each(|(column, _)| decisions[column] = decision);
     // An outage's own states repeat the schedule's in most periods, so the schedule's are marked last.
     let own = ties.iter().enumerate().flat_map(|(case, ties)| {
-        ties.devices.iter().flatten().map(move |(&holon, states)| ((case + 1) * commitment.len() + holon, states))
-    });
-    for (holon, commitment) in own.chain(commitment.iter().enumerate()) {
-        let modes = commitment
-            .storage
+        ties.devices
             .iter()
-            .flat_map(|modes| [&modes.charge, &modes.discharge])
-            .map(|state| (Subject::Storage, 0, state));
-        let units = commitment.generators.iter().map(|state| (Subject::Unit, 0, state));
-        let loads =
-            commitment.flexible_loads.iter().enumerate().map(|(load, state)| (Subject::Load, load, &state.state));
-        for (subject, device, state) in modes.chain(units).chain(loads) {
-            state
-                .on
-                .periods()
-                .for_each(|period| mark(&state.on[period], Decision { subject, period, key: (holon, device) }));
+            .flatten()
+            .map(move |(&holon, states)| (holon, (case + 1) * commitment.len() + holon, states))
+    });
+    for (holon, group, commitment) in
+        own.chain(commitment.iter_enumerated().map(|(holon, states)| (holon, holon, states)))
+    {
+        let mut loads = 0;
+        for (device, states) in study.network().holon(holon).devices.iter().zip(&commitment.devices) {
+            let (subject, position) = match device {
+                Device::Storage(_) => (Subject::Storage, 0),
+                Device::Generator(_) => (Subject::Unit, 0),
+                Device::FlexibleLoad(_) => (Subject::Load, loads),
+            };
+            loads += usize::from(subject == Subject::Load);
+            for on in [&states.consuming.on, &states.producing.on] {
+                for period in on.periods() {
+                    mark(&on[period], Decision { subject, period, key: (group, position) });
+                }
+            }
         }
     }
     for (index, (outage, ties)) in study.cases.iter().map(|case| case.outage()).zip(ties).enumerate() {
-        ties.stages.iter().flat_map(|stage| stage.closed.values()).for_each(|closed| {
+        ties.sets.iter().flat_map(|stage| stage.closed.values()).for_each(|closed| {
             mark(closed, Decision { subject: Subject::Tie, period: outage.periods.start, key: (index, 0) })
         });
     }

@@ -22,7 +22,7 @@ fn least_slack(study: &Study, run: &Run) -> Result<Vec<Shortfall>> {
     let slacks = model.slacks.unwrap_or_default();
     program.matrix.cost.fill(0.0);
     program.matrix.offset = 0.0;
-    for (slack, shortfall) in &slacks {
+    for crate::model::Slack { variable: slack, shortfall } in &slacks {
         // Energy and power are weighed alike, and a storage's final level gives way last.
         program.minimise(if shortfall.unit == "MW" { network.horizon.step_hours() } else { 2.0 }, slack);
     }
@@ -30,9 +30,10 @@ fn least_slack(study: &Study, run: &Run) -> Result<Vec<Shortfall>> {
     let Some(solution) = Solver::new(&program.matrix)?.solve_mip(None, effort, &run.budget)?.solution else {
         return Ok(Vec::new());
     };
-    let sized = slacks
-        .into_iter()
-        .map(|(slack, shortfall)| Shortfall { amount: tidy(evaluate(&slack, &solution.values)), ..shortfall });
+    let sized = slacks.into_iter().map(|crate::model::Slack { variable: slack, shortfall }| Shortfall {
+        amount: tidy(evaluate(&slack, &solution.values)),
+        ..shortfall
+    });
     let mut found: Vec<Shortfall> = sized.filter(|shortfall| shortfall.amount > 1e-6).collect();
     found.sort_by(|a, b| b.amount.total_cmp(&a.amount));
     Ok(found)

@@ -2,12 +2,10 @@
 
 use std::collections::HashSet;
 
-use petgraph::unionfind::UnionFind;
-
 use super::master::Master;
 use super::piece::Piece;
 use crate::error::Result;
-use crate::network::{Coupling, TieIndex};
+use crate::network::{Coupling, TieId};
 use crate::solver::{Budget, Solution, constant, evaluate, is_fractional, terms};
 
 /// A round takes only fractions at least this share of the largest.
@@ -59,22 +57,22 @@ impl Piece<'_> {
 /// rule and the cap on switching if it can, and prefers the ties that carry the most at `values`.
 pub(super) fn forests(master: &Master, values: &[f64]) -> Vec<(usize, f64)> {
     let (network, mut chosen) = (master.network(), Vec::new());
-    let (rules, is_normal) = (network.islanding, |tie: TieIndex| network.ties[tie].normally_closed);
+    let (rules, is_normal) = (network.islanding, |tie: TieId| network.tie(tie).normally_closed);
     for ((outage, states), periods) in
         master.study.cases.iter().map(|case| case.outage()).zip(&master.ties).zip(&master.capacities)
     {
-        let stage = &states.stages[0].closed;
-        let mut free: Vec<TieIndex> = stage.keys().copied().filter(|tie| constant(&stage[tie]).is_none()).collect();
+        let stage = &states.sets[0].closed;
+        let mut free: Vec<TieId> = stage.keys().copied().filter(|tie| constant(&stage[tie]).is_none()).collect();
         let carried =
-            |tie: TieIndex| periods.iter().map(|period| evaluate(&period.ties[tie].flow, values).abs()).sum::<f64>();
+            |tie: TieId| periods.iter().map(|period| evaluate(&period.ties[tie].flow, values).abs()).sum::<f64>();
         // Under a cap, and on a feeder, the normal state is the one to stay near.
-        let kept = |tie: TieIndex| is_normal(tie) && (rules.max_switches.is_some() || network.wiring.is_some());
+        let kept = |tie: TieId| is_normal(tie) && (rules.max_switches.is_some() || network.wiring.is_some());
         free.sort_by(|&a, &b| kept(b).cmp(&kept(a)).then(carried(b).total_cmp(&carried(a))));
         if rules.coupling == Coupling::Direct {
             // Each provisional holon's best tie to a microgrid goes first; as leaves they make no loop.
             let mut coupled = HashSet::new();
-            let couples = |&tie: &TieIndex| {
-                let (from, to) = network.ties[tie].ends();
+            let couples = |&tie: &TieId| {
+                let (from, to) = network.tie(tie).ends();
                 let needs = |&(holon, other): &(usize, usize)| {
                     network.needs_coupling(outage, holon) && network.forms_grid(outage, other)
                 };
@@ -84,17 +82,15 @@ pub(super) fn forests(master: &Master, values: &[f64]) -> Vec<(usize, f64)> {
             free = [first, rest].concat();
         }
         // The ties without a column are open, or lie on no loop.
-        let mut joined = UnionFind::<usize>::new(network.holons.len() + 1);
+        let mut joined = crate::network::Forest::new(network, outage);
         let isolating = outage.isolating.iter().filter(|&&tie| is_normal(tie)).count();
         let mut switches = rules.max_switches.unwrap_or(usize::MAX).saturating_sub(isolating);
         for tie in free {
-            let (from, to) = network.radial_ends(outage, tie);
-            let closed =
-                (is_normal(tie) || switches > 0) && (joined.union(from, to) || is_normal(tie) && !rules.radial);
+            let closed = (is_normal(tie) || switches > 0) && (joined.join(tie) || is_normal(tie) && !rules.radial);
             switches = switches.saturating_sub(usize::from(closed != is_normal(tie)));
             chosen.extend(
                 states
-                    .stages
+                    .sets
                     .iter()
                     .flat_map(|stage| terms(&stage.closed[&tie]))
                     .map(|(column, _)| (column, f64::from(closed))),

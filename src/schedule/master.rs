@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::Schedule;
 use super::decisions::{self, Decision};
 use crate::error::{Error, Result};
-use crate::model::{Capacity, Commitment, Envelope, FirstStage, Model, Owner, TieStates, limit_risk};
-use crate::network::{Goal, HolonIndex, Network, Study};
+use crate::model::{Capacity, Commitment, Envelope, FirstStage, Model, Owner, TieStates, WeightedCost, limit_risk};
+use crate::network::{Goal, HolonId, Network, Study};
 use crate::plan::Method;
 use crate::solver::{Budget, Expression, Matrix, ModelFormat, Outcome, Program, Solution, Solver, Termination};
 
@@ -18,7 +18,7 @@ pub(crate) enum Detail {
     Estimate,
     /// These holons to the horizon's end, and the others during the outage alone.
     Compact {
-        whole: BTreeSet<HolonIndex>,
+        whole: BTreeSet<HolonId>,
     },
     Whole,
 }
@@ -59,34 +59,39 @@ impl<'a> Master<'a> {
     }
 
     fn build(model: &mut Model<'a>, study: &'a Study, details: &[Detail]) -> Self {
-        let (network, area) = (study.network(), study.network().whole_area());
+        let area = study.network().whole_area();
         let commitment = Arc::new(Commitment::all(model));
-        let firsts: Vec<FirstStage> =
-            study.worlds.iter().map(|world| FirstStage::new(model.of(&world.network), &commitment)).collect();
+        let firsts: Vec<FirstStage> = study
+            .worlds
+            .iter()
+            .map(|world| FirstStage::new(model.with_series_of(&world.network), &commitment))
+            .collect();
         let connect = if model.tight { TieStates::for_least_loss } else { TieStates::free };
         let ties: Vec<TieStates> = study
             .cases
             .iter()
             .map(|case| {
-                connect(model.of(&case.network), case.outage(), &area).with_devices(model, case.outage(), &commitment)
+                connect(model.with_series_of(&case.network), case.outage(), &area).with_devices(
+                    model,
+                    case.outage(),
+                    &commitment,
+                )
             })
             .collect();
         let shared = model.program.matrix.columns();
 
-        // With foresight an envelope depends on the commitment alone, so one serves all worlds.
         let is_compact = details.iter().any(|detail| matches!(detail, Detail::Compact { .. }));
-        let enveloped = firsts.iter().take(if !is_compact {
-            0
-        } else if network.islanding.foresight {
-            1
-        } else {
-            usize::MAX
-        });
-        let envelopes: Vec<Vec<Envelope>> =
-            enveloped.map(|first| area.holons.iter().map(|&holon| first.envelope(model, holon)).collect()).collect();
+        let mut envelopes: Vec<Vec<Envelope>> = Vec::new();
+        for (world, first) in study.worlds.iter().zip(&firsts).filter(|_| is_compact) {
+            let model = model.with_series_of(&world.network);
+            envelopes.push(area.holons.iter().map(|&holon| first.envelope(model, holon)).collect());
+            if study.worlds_prepare_alike() {
+                break;
+            }
+        }
         let (mut losses, mut capacities, mut exchanges) = (Vec::new(), Vec::new(), Vec::new());
         for ((case, ties), detail) in study.cases.iter().zip(&ties).zip(details) {
-            let (outage, first, model) = (case.outage(), &firsts[case.world], model.of(&case.network));
+            let (outage, first, model) = (case.outage(), &firsts[case.world], model.with_series_of(&case.network));
             if let Detail::Estimate = detail {
                 losses.push(model.program.continuous(0.0, f64::INFINITY, format_args!("loss({})", outage.id)));
                 continue;
@@ -154,33 +159,37 @@ impl<'a> Master<'a> {
     }
 
     /// The groups of holons whose columns share no row.
-    pub fn parts(&self) -> Vec<Vec<HolonIndex>> {
+    pub fn parts(&self) -> Vec<Vec<HolonId>> {
         let network = self.network();
         if self.owners.contains(&Owner::Network) || network.islanding.max_switches.is_some() {
             return vec![network.whole_area().holons];
         }
         let on_feeders =
             network.ramp_limits.iter().flat_map(|limit| limit.holons.windows(2).map(|pair| (pair[0], pair[1])));
-        crate::network::components(network.holons.len(), network.ties.iter().map(|tie| tie.ends()).chain(on_feeders))
+        crate::network::components(network.holon_count(), network.ties().map(|tie| tie.ends()).chain(on_feeders))
     }
 }
 
 fn set_goal(model: &mut Model, study: &Study, firsts: &[FirstStage], losses: &[Expression]) {
     let network = study.network();
-    let costs: Vec<(f64, Expression)> =
-        study.worlds.iter().zip(firsts).map(|(world, first)| (world.probability, first.cost(&world.network))).collect();
+    let costs: Vec<WeightedCost> = study
+        .worlds
+        .iter()
+        .zip(firsts)
+        .map(|(world, first)| WeightedCost { probability: world.probability, cost: first.cost(&world.network) })
+        .collect();
     match study.goal {
         Goal::Expected => {
-            costs
-                .iter()
-                .for_each(|(probability, cost)| model.program.minimise(probability * network.normal_weight(), cost));
+            costs.iter().for_each(|WeightedCost { probability, cost }| {
+                model.program.minimise(probability * network.normal_weight(), cost)
+            });
             study.cases.iter().zip(losses).for_each(|(case, loss)| model.program.minimise(case.weight, loss));
             network.risk.into_iter().for_each(|risk| limit_risk(model, risk, &costs));
         }
         Goal::WorstLoss => return model.minimise_greatest(0.0, losses),
         Goal::WorstCost { most_loss } => {
             losses.iter().for_each(|loss| model.program.at_most(loss.clone(), most_loss, format_args!("most_loss")));
-            model.minimise_greatest(f64::NEG_INFINITY, costs.iter().map(|(_, cost)| cost));
+            model.minimise_greatest(f64::NEG_INFINITY, costs.iter().map(|each| &each.cost));
         }
     }
     model.program.minimise(1.0, &firsts[0].inconvenience(network));

@@ -21,7 +21,7 @@ pub(crate) use priced::{Priced, Terms};
 
 use crate::error::{Error, Result};
 use crate::model::FirstStage;
-use crate::network::{Closed, Study};
+use crate::network::{ClosedTies, Study};
 use crate::options::Run;
 use crate::plan::{Iteration, Method};
 
@@ -31,7 +31,7 @@ pub(crate) struct Schedule {
     /// For each world.
     pub firsts: Vec<FirstStage>,
     /// For each case, closed ties that attain the loss in `objective`.
-    pub closed_ties: Vec<Closed>,
+    pub closed_ties: Vec<ClosedTies>,
     pub objective: f64,
 }
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::master::Master;
 use crate::error::Result;
 use crate::model::{Capacity, Model, TieStates};
-use crate::network::{Area, Case, HolonIndex};
+use crate::network::{Area, Case, HolonId};
 use crate::solver::{Budget, Expression, Knapsack, Program, Solver, Tree, constant, terms};
 
 /// The LPs that each search may solve. Its bound holds wherever it stops.
@@ -15,9 +15,9 @@ const SOLVES: usize = 60;
 const NEGLIGIBLE_MW: f64 = 1e-7;
 
 /// Valid rows on the sorted `holons`, which no tie may join to others, wherever their ties are a choice.
-pub(super) fn needs<'a>(master: &'a Master, holons: &[HolonIndex], budget: &Budget) -> Result<Vec<Knapsack<'a>>> {
+pub(super) fn needs<'a>(master: &'a Master, holons: &[HolonId], budget: &Budget) -> Result<Vec<Knapsack<'a>>> {
     let network = master.network();
-    let ties = (0..network.ties.len()).filter(|&tie| holons.binary_search(&network.ties[tie].from).is_ok());
+    let ties = network.tie_keys().filter(|&tie| holons.binary_search(&network.tie(tie).from).is_ok());
     let area = Area { holons: holons.to_vec(), ties: ties.collect() };
     let has_choice = |period: &Capacity| area.ties.iter().any(|&tie| constant(&period.ties[tie].live).is_none());
     // Each period alone, and all of an outage's together, since one set of ties must serve them all.
@@ -43,14 +43,14 @@ fn in_span<'a>(case: &Case, span: &'a [Capacity], area: &Area, budget: &Budget) 
     // `short` is in this program, and `shed` the same in the master.
     let (mut short, mut shed, mut supplies) = (Expression::default(), Expression::default(), Vec::new());
     for capacity in span {
-        let mut inflows = vec![Expression::default(); network.holons.len()];
-        for (index, tie) in area.ties.iter().map(|&index| (index, &network.ties[index])) {
-            let flow = program.gated(tie.limit_mw, &states.live(tie, index, capacity.period), format_args!("flow"));
+        let mut inflows = vec![Expression::default(); network.holon_count()];
+        for (index, tie) in area.ties.iter().map(|&index| (index, network.tie(index))) {
+            let flow = program.gated(tie.limit_mw, &states.live(network, index, capacity.period), format_args!("flow"));
             inflows[tie.from] -= &flow;
             inflows[tie.to] += &flow;
         }
         for (own, inflow) in area.holons.iter().map(|&holon| (&capacity.holons[holon], &inflows[holon])) {
-            let [least, most] = own.range_mw();
+            let (least, most) = (own.least_mw(), own.most_mw());
             let supply = program.continuous(least, most, format_args!("supply"));
             let missing = program.continuous(0.0, f64::INFINITY, format_args!("missing"));
             program.at_least(supply.clone() + &missing + inflow, -own.fixed_mw, format_args!("balance"));

@@ -10,7 +10,7 @@ use super::master::Master;
 use super::piece::Piece;
 use crate::error::Result;
 use crate::model::Owner;
-use crate::network::{HolonIndex, Network};
+use crate::network::{HolonId, Network};
 use crate::solver::{Budget, Solution};
 
 /// A region's holons all dispatch freely; the flows over its border are held.
@@ -45,7 +45,7 @@ const CYCLE: [Neighbourhood; 5] = [
 pub(super) struct Improver<'a> {
     pub network: &'a Network,
     pub master: &'a Master<'a>,
-    pub holons: &'a [HolonIndex],
+    pub holons: &'a [HolonId],
     /// The master's relaxation.
     pub relaxed: &'a [f64],
 }
@@ -62,17 +62,17 @@ impl Improver<'_> {
         let first_period = round / CYCLE.len() % 5 * periods / 6;
         let hours = first_period..first_period + periods.div_ceil(3);
         let (matrix, values) = (self.master.matrix(), &best.values);
-        let improve = |region: &Vec<HolonIndex>| -> Result<Vec<(usize, f64)>> {
+        let improve = |region: &Vec<HolonId>| -> Result<Vec<(usize, f64)>> {
             if budget.is_spent() {
                 return Ok(Vec::new());
             }
-            let centre: Vec<HolonIndex> = seeds.iter().copied().filter(|holon| region.contains(holon)).collect();
+            let centre: Vec<HolonId> = seeds.iter().copied().filter(|holon| region.contains(holon)).collect();
             let core = self.network.regions(&centre, CORE).swap_remove(0);
             let in_core = |column: usize| match self.master.owners[column] {
                 Owner::Holon(holon) => core.contains(&holon),
                 Owner::Network => false,
                 Owner::Tie(tie) => {
-                    core.contains(&self.network.ties[tie].from) || core.contains(&self.network.ties[tie].to)
+                    core.contains(&self.network.tie(tie).from) || core.contains(&self.network.tie(tie).to)
                 }
             };
             let frees = |column: usize| {

@@ -9,7 +9,7 @@ use super::master::Master;
 use super::needs::needs;
 use crate::error::Result;
 use crate::model::Owner;
-use crate::network::HolonIndex;
+use crate::network::HolonId;
 use crate::solver::{Budget, Knapsack, Matrix, Outcome, Proof, Solution, Solver, Termination, Tree, terms};
 
 const CUT_ROUNDS: usize = 8;
@@ -19,7 +19,7 @@ const LARGE_COLUMNS: usize = 40_000;
 pub(super) struct Piece<'a> {
     pub master: &'a Master<'a>,
     /// Sorted.
-    pub holons: Vec<HolonIndex>,
+    pub holons: Vec<HolonId>,
     /// The master's column for each of the piece's.
     pub columns: Vec<usize>,
     pub matrix: Matrix,
@@ -35,17 +35,17 @@ impl<'a> Piece<'a> {
     /// Frees the columns of the sorted `holons`, and of the ties among them, that `frees` accepts.
     pub fn new(
         master: &'a Master<'a>,
-        holons: &[HolonIndex],
+        holons: &[HolonId],
         held: &[f64],
         frees: impl Fn(usize) -> bool,
     ) -> Result<Self> {
         let network = master.network();
-        let mut inside = vec![false; network.holons.len()];
+        let mut inside = vec![false; network.holon_count()];
         holons.iter().for_each(|&holon| inside[holon] = true);
         let owned = |&column: &usize| match master.owners[column] {
             Owner::Holon(holon) => inside[holon],
             Owner::Network => holons.len() == inside.len(),
-            Owner::Tie(tie) => inside[network.ties[tie].from] && inside[network.ties[tie].to],
+            Owner::Tie(tie) => inside[network.tie(tie).from] && inside[network.tie(tie).to],
         };
         let columns: Vec<usize> = (0..held.len()).filter(owned).filter(|&column| frees(column)).collect();
         let matrix = master.matrix().restricted(&columns, held);

@@ -11,7 +11,7 @@ use super::neighbourhood::Improver;
 use super::piece::Piece;
 use super::small::{is_lean, settle};
 use crate::error::Result;
-use crate::network::{HolonIndex, Network};
+use crate::network::{HolonId, Network};
 use crate::options::Run;
 use crate::plan::relative_gap;
 use crate::solver::{Budget, Effort, Outcome, Solution};
@@ -26,7 +26,7 @@ const REGION: usize = 25;
 const STALLED: f64 = 0.02;
 
 struct Part {
-    holons: Vec<HolonIndex>,
+    holons: Vec<HolonId>,
     /// The master's columns that belong to it, with their values in the relaxation.
     relaxed: Vec<(usize, f64)>,
     /// On its own columns' cost.
@@ -99,7 +99,7 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn open_part(&self, holons: Vec<HolonIndex>, run: &Run) -> Result<(Part, Option<ColumnValues>)> {
+    fn open_part(&self, holons: Vec<HolonId>, run: &Run) -> Result<(Part, Option<ColumnValues>)> {
         let (matrix, mut values) = (self.master.matrix(), self.values());
         // On many holons the storage inequalities triple the time and barely move the bound.
         let in_one_piece = holons.len() <= REGION;
@@ -137,7 +137,7 @@ impl<'a> Search<'a> {
     /// A region that fails, or runs out of time, is rounded holon by holon, which is quick.
     fn round_regions(
         &self,
-        holons: &[HolonIndex],
+        holons: &[HolonId],
         size: usize,
         values: &[f64],
         budget: &Budget,
@@ -145,7 +145,7 @@ impl<'a> Search<'a> {
         let is_tie = |column: usize| {
             self.master.matrix().integer[column] && self.master.decisions[column].subject == Subject::Tie
         };
-        let round = |region: &Vec<HolonIndex>| {
+        let round = |region: &Vec<HolonId>| {
             if !budget.is_spent() {
                 let tight = |column: usize| size > 1 || !self.master.matrix().auxiliary[column];
                 let mut piece = Piece::new(self.master, region, values, |column| !is_tie(column) && tight(column))?;
@@ -209,7 +209,7 @@ impl<'a> Search<'a> {
 
     /// Neighbourhood search over the parts that are too large to prove quickly.
     fn improve(&mut self, run: &Run) -> Result<()> {
-        let holons: Vec<HolonIndex> =
+        let holons: Vec<HolonId> =
             self.parts.iter().filter(|part| part.holons.len() > SMALL).flat_map(|part| part.holons.clone()).collect();
         let mut relaxed = self.values();
         assign(&mut relaxed, self.parts.iter().flat_map(|part| part.relaxed.iter().copied()));

@@ -31,7 +31,7 @@ pub(super) fn settle(
         return Ok((start, bound));
     }
     // The constant is shared out by holons, so that the parts' margins add up to the whole one.
-    let (own, all) = (root.holons.len(), root.master.network().holons.len());
+    let (own, all) = (root.holons.len(), root.master.network().holon_count());
     let offset = root.master.matrix().offset * own as f64 / all as f64;
     let margin = |objective: f64| run.gap * (objective + offset).abs();
     // With the ties free, each solution is many branchings deep, so the devices are settled first.

@@ -55,15 +55,16 @@ impl Case {
     fn perturb(&self, network: &mut Network) {
         let mut random = ChaCha8Rng::seed_from_u64(self.seed);
         random.set_stream(self.draw as u64);
+        let periods = network.horizon.periods;
         let mut factors = |name: &str| -> Vec<f64> {
             let most = self.errors.get(name).copied().unwrap_or(0.0);
-            (0..network.horizon.periods).map(|_| 1.0 + most * random.random_range(-1.0..=1.0)).collect()
+            (0..periods).map(|_| 1.0 + most * random.random_range(-1.0..=1.0)).collect()
         };
         let apply = |series: &mut Vec<f64>, factors: &[f64]| {
             series.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor)
         };
         let price = factors("price");
-        for holon in &mut network.holons {
+        for holon in network.holons_mut() {
             let renewable = factors("renewable");
             [&mut holon.renewable_mw, &mut holon.wind_mw, &mut holon.solar_mw]
                 .into_iter()

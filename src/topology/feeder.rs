@@ -7,7 +7,7 @@ use good_lp::IntoAffineExpression;
 use super::Topology;
 use super::part::{EQUAL_LOSS_MWH, FEW_TIES, Problem};
 use crate::error::Result;
-use crate::model::{Limits, Probe};
+use crate::model::{FeederLimits as Limits, Probe};
 use crate::network::{Network, Outage, Wiring};
 use crate::plan::{AcViolation, Action, OutagePlan, SwitchingStep};
 use crate::powerflow::{Finding, Moment, outage_moments, summarised};
@@ -29,7 +29,7 @@ pub(super) fn within_limits(
     let (network, outage) = (problem.network, problem.outage);
     let (mut limits, mut tried) = (BTreeMap::<usize, Limits>::new(), Vec::new());
     let mut line_loss_mwh = 0.0;
-    let mut searches = (SEARCH_EFFORT / network.ties.len().max(1)).clamp(1, MOST_SEARCHES);
+    let mut searches = (SEARCH_EFFORT / network.tie_count().max(1)).clamp(1, MOST_SEARCHES);
     for round in 0..=MOST_ROUNDS {
         let planned = describe(&topology);
         let moments = outage_moments(network, wiring, outage, &planned);
@@ -59,7 +59,7 @@ pub(super) fn within_limits(
             .flat_map(|moment| moment.findings(wiring))
             .map(|finding| if let Finding::Short(_, mw) = finding { mw } else { 0.0 });
         line_loss_mwh = f64::max(line_loss_mwh, unmet.sum::<f64>() * network.horizon.step_hours());
-        let tolerated_mwh = if network.ties.len() <= FEW_TIES { 0.0 } else { 1.5 * line_loss_mwh };
+        let tolerated_mwh = if network.tie_count() <= FEW_TIES { 0.0 } else { 1.5 * line_loss_mwh };
         next.proven = topology.proven && rise_mwh <= EQUAL_LOSS_MWH;
         if rise_mwh > tolerated_mwh + EQUAL_LOSS_MWH && searches > 0 {
             searches -= 1;
@@ -77,16 +77,17 @@ pub(super) fn within_limits(
 
 /// Moves each broken limit inward by the linear model's error there.
 fn tighten(limits: &mut Limits, wiring: &Wiring, moment: &Moment, topology: &Topology, margin: f64) {
-    let linear =
-        |probe: Probe| topology.scenario.probes.get(&(moment.period, probe)).map(IntoAffineExpression::constant);
-    let error = |bus: usize, pu: f64| linear(Probe::SquaredVoltage(bus)).map_or(0.0, |squared| squared - pu * pu);
+    let linear = |probe: Probe| topology.scenario.probes.get(&probe).map(IntoAffineExpression::constant);
+    let error = |bus: usize, pu: f64| {
+        linear(Probe::SquaredVoltage { bus, period: moment.period }).map_or(0.0, |squared| squared - pu * pu)
+    };
     limits.slacks = moment.slacks.iter().map(|slack| slack.bus).collect();
     for finding in moment.findings(wiring) {
         match finding {
             Finding::Short(slack, losses) => {
-                limits
-                    .most_mw
-                    .extend(slack.device.map(|(device, _, most)| ((slack.holon, device), most - losses - margin)));
+                limits.most_mw.extend(slack.device.map(|(device, _, most)| {
+                    (crate::network::DeviceRef { holon: slack.holon, device }, most - losses - margin)
+                }));
                 continue;
             }
             Finding::Low(bus, pu) => {
@@ -97,8 +98,9 @@ fn tighten(limits: &mut Limits, wiring: &Wiring, moment: &Moment, topology: &Top
             }
             Finding::Overloaded(branch, loading) => {
                 let rated = wiring.feeder.branches[branch].rating_mva.unwrap_or(0.0);
-                let carried =
-                    linear(Probe::Active(branch)).zip(linear(Probe::Reactive(branch))).map(|(p, q)| p.hypot(q));
+                let carried = linear(Probe::ActiveFlow { branch, period: moment.period })
+                    .zip(linear(Probe::ReactiveFlow { branch, period: moment.period }))
+                    .map(|(p, q)| p.hypot(q));
                 limits
                     .most_mva
                     .insert(branch, carried.map_or(rated, |mva| mva / loading) * wiring.max_loading * (1.0 - margin));
@@ -113,12 +115,10 @@ fn tighten(limits: &mut Limits, wiring: &Wiring, moment: &Moment, topology: &Top
 fn switching_steps(network: &Network, outage: &Outage, planned: &OutagePlan) -> Vec<SwitchingStep> {
     let step = |after_hours: f64, action: Action, id: &String| SwitchingStep { after_hours, action, id: id.clone() };
     let lost = network
-        .holons
-        .iter()
-        .enumerate()
+        .holons_enumerated()
         .filter(|&(index, holon)| holon.grid_limit_mw > 0.0 && !network.keeps_grid(outage, index));
     let mut steps: Vec<SwitchingStep> = lost.map(|(_, holon)| step(0.0, Action::Disconnect, &holon.id)).collect();
-    let normal: Vec<String> = network.ties.iter().filter(|tie| tie.normally_closed).map(|tie| tie.id.clone()).collect();
+    let normal: Vec<String> = network.ties().filter(|tie| tie.normally_closed).map(|tie| tie.id.clone()).collect();
     let mut before = &normal[..];
     for (after, hours) in
         planned.stages().zip(std::iter::once(0.0).chain(planned.reswitched.iter().map(|change| change.after_hours)))

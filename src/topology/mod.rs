@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::model::Scenario;
-use crate::network::{Closed, Study};
+use crate::network::{ClosedTies, Study};
 use crate::options::Run;
 use crate::plan::OutagePlan;
 use crate::schedule::Schedule;
@@ -17,7 +17,7 @@ use part::Problem;
 
 /// An outage's closed ties and fixed dispatch, for all or part of the network.
 pub(crate) struct Topology {
-    pub closed: Closed,
+    pub closed: ClosedTies,
     pub scenario: Scenario,
     pub proven: bool,
 }
@@ -42,7 +42,7 @@ pub(crate) fn choose(
     study: &Study,
     schedule: &Schedule,
     run: &Run,
-    describe: impl Fn(usize, &Topology) -> OutagePlan + Sync,
+    describe: impl Fn(&crate::network::Case, &Topology) -> OutagePlan + Sync,
 ) -> Result<Vec<OutagePlan>> {
     let waiting = AtomicUsize::new(study.cases.len());
     let solve = |index: usize| {
@@ -65,10 +65,10 @@ pub(crate) fn choose(
         match &network.wiring {
             Some(wiring) => {
                 feeder::within_limits(&Problem { budget: for_feeder, ..problem }, wiring, topology, |topology| {
-                    describe(index, topology)
+                    describe(case, topology)
                 })
             }
-            None => Ok(describe(index, &topology)),
+            None => Ok(describe(case, &topology)),
         }
     };
     (0..study.cases.len()).into_par_iter().with_max_len(1).map(solve).collect()

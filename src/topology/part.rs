@@ -9,8 +9,8 @@ use good_lp::IntoAffineExpression;
 
 use super::Topology;
 use crate::error::Result;
-use crate::model::{Envelope, FirstStage, Limits, Model, Scenario, TieStates};
-use crate::network::{Area, Network, Outage, TieIndex};
+use crate::model::{Envelope, FeederLimits as Limits, FirstStage, Model, Scenario, TieStates};
+use crate::network::{Area, Network, Outage, TieId};
 use crate::solver::{Budget, Expression, Lexicographic, Program, evaluate, terms};
 
 /// Losses this close, in MWh at the lowest value of lost load, are equal.
@@ -29,7 +29,7 @@ pub(super) struct Problem<'a> {
     pub first: &'a FirstStage,
     pub outage: &'a Outage,
     /// Ties that stage one found feasible, and unless radial of least loss.
-    pub known_ties: &'a [Vec<TieIndex>],
+    pub known_ties: &'a [Vec<TieId>],
     pub budget: Budget,
     /// On a feeder, by period.
     pub limits: &'a std::collections::BTreeMap<usize, Limits>,
@@ -80,7 +80,7 @@ impl Problem<'_> {
         let (network, whole) = (self.network, self.network.whole_area());
         let parts = match network.islanding.max_switches {
             Some(_) => vec![whole],
-            None => network.split(&whole, |tie| self.outage.allows(tie) || network.ties[tie].normally_closed),
+            None => network.split(&whole, |tie| self.outage.allows(tie) || network.tie(tie).normally_closed),
         };
         let parts: Option<Vec<Topology>> = parts.iter().map(|part| self.solve(part)).collect::<Result<_>>()?;
         Ok(parts.map(Topology::join))
@@ -138,7 +138,7 @@ impl Problem<'_> {
 
     /// The first three criteria, over the ties.
     fn choose(&self, Criteria { search, ties, objectives, .. }: &mut Criteria) -> Result<()> {
-        let stages = ties.stages.iter().zip(self.known_ties.iter().cycle());
+        let stages = ties.sets.iter().zip(self.known_ties.iter().cycle());
         let known = stages.flat_map(|(stage, known)| {
             stage.closed.iter().flat_map(|(tie, closed)| {
                 terms(closed).pop().map(|(column, _)| (column, f64::from(known.contains(tie))))
@@ -155,11 +155,12 @@ impl Problem<'_> {
     }
 
     /// The dispatch for given ties, each super-holon on its own.
-    fn dispatch(&self, area: &Area, closed: &[Vec<TieIndex>]) -> Result<Option<(Topology, Scores)>> {
+    fn dispatch(&self, area: &Area, closed: &[Vec<TieId>]) -> Result<Option<(Topology, Scores)>> {
         let (mut parts, mut total) = (Vec::new(), Scores::default());
-        for part in self.network.split(area, |tie| {
-            closed.iter().any(|stage| stage.contains(&tie)) || self.network.ties[tie].normally_closed
-        }) {
+        for part in self
+            .network
+            .split(area, |tie| closed.iter().any(|stage| stage.contains(&tie)) || self.network.tie(tie).normally_closed)
+        {
             let model = |extent| self.criteria(&part, Some(closed), extent);
             let (mut scores, mut topology) = (Scores::default(), None);
             if !self.network.islanding.expected {
@@ -196,7 +197,7 @@ impl Problem<'_> {
         }))
     }
 
-    fn criteria(&self, area: &Area, closed: Option<&[Vec<TieIndex>]>, extent: Extent) -> Result<Criteria> {
+    fn criteria(&self, area: &Area, closed: Option<&[Vec<TieId>]>, extent: Extent) -> Result<Criteria> {
         let (network, outage) = (self.network, self.outage);
         let mut model = Model::tight(network, Program::default());
         let ties = match closed {
@@ -213,7 +214,7 @@ impl Problem<'_> {
             .first
             .outage(&mut model, outage, area, &ties, |holon| envelopes.get(area.holons.binary_search(&holon).ok()?));
 
-        scenario.keep_limits(&mut model, outage, &ties, self.limits);
+        scenario.keep_feeder_limits(&mut model, outage, &ties, self.limits);
         let switching = ties.switch_cost(network, outage);
         let objectives = [
             self.first.burden(network, &scenario) / network.lowest_voll() + &scenario.penalty,

@@ -5,207 +5,227 @@
 //! For one combination of deviations, that period's dual term is concave and piecewise linear in
 //! λ, so it is a mixture of its corners. Weights on every combination's corners then give the
 //! convex hull of the period's choices, and no big M is needed.
+//!
+//! The devices come in through the dual of the model's own rows, so nothing here knows their kinds.
 
 use std::sync::Arc;
 
 use good_lp::IntoAffineExpression;
+use typed_index_collections::TiVec;
 
-use super::Realisation;
+use super::corners::{Aim, Factors, Target};
+use super::realisation::Realisation;
 use crate::error::Result;
-use crate::model::{Commitment, FirstStage, Model, TieStates};
-use crate::network::{Holon, Network, Outage, Quantity, Robust};
+use crate::model::{Commitments, FirstStage, Model, TieStates};
+use crate::network::{HolonId, Network, Outage, Quantity, Robust};
 use crate::solver::{Budget, Effort, Expression, Matrix, Program, Solver, Termination, evaluate};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Aim {
-    /// With the grid lost in some periods.
-    Loss,
-    /// Grid-connected, inconvenience included.
-    Cost,
+/// The harm is a proof, and weights that are only nearly whole would be multiplied by the value of lost load.
+const INTEGER_TOLERANCE: f64 = 1e-9;
+const RELATIVE_GAP: f64 = 1e-9;
+const ABSOLUTE_GAP: f64 = 1e-6;
+
+pub(super) struct Worst {
+    pub realisation: Realisation,
+    /// Its loss or its cost.
+    pub harm: f64,
 }
 
-/// For each quantity, the factor on its forecast.
-type Factors = [f64; 5];
+/// `None` if the budget ran out before the worst was proven.
+pub(super) fn worst(
+    network: &Network,
+    robust: &Robust,
+    commitment: &Arc<Commitments>,
+    aim: Aim,
+    budget: &Budget,
+) -> Result<Option<Worst>> {
+    let primal = certain_part(network, commitment, aim);
+    let mut program = Program::default();
+    let dual = program.add_dual_of(&primal.matrix);
+    let mut adversary = Adversary::new(network, robust, aim, program, dual.objective);
+
+    let mut islanded_prices = TiVec::new();
+    let rows_by_holon = primal.balance_rows.chunks(network.horizon.periods);
+    for (holon, rows) in network.holon_keys().zip(rows_by_holon) {
+        let balance_prices: Vec<&Expression> = rows.iter().map(|&row| &dual.rows[row]).collect();
+        islanded_prices.push(adversary.add_holon(holon, &balance_prices));
+    }
+    if adversary.may_island {
+        adversary.add_ties(&islanded_prices);
+    }
+    adversary.solve(budget)
+}
+
+/// The dispatch LP without the terms that the uncertainty touches.
+struct CertainPart {
+    matrix: Matrix,
+    /// By holon and then period.
+    balance_rows: Vec<usize>,
+}
+
+fn certain_part(network: &Network, commitment: &Arc<Commitments>, aim: Aim) -> CertainPart {
+    let mut bare = network.clone();
+    for holon in bare.holons_mut() {
+        holon.grid_limit_mw = 0.0;
+        for quantity in Quantity::ALL {
+            quantity.of_mut(holon).fill(0.0);
+        }
+    }
+    let new_model = || {
+        let mut model = Model::new(&bare, Program::default());
+        model.balance_rows = Some(Vec::new());
+        model
+    };
+    let mut model = new_model();
+    let first = FirstStage::new(&mut model, commitment);
+    let objective = match aim {
+        Aim::Cost => first.cost(&bare) + first.inconvenience(&bare),
+        Aim::Loss => {
+            // An outage that spans the horizon shares nothing with the schedule but the commitment.
+            model = new_model();
+            let outage = Outage::worst_case(&bare.horizon, &[]);
+            let area = bare.whole_area();
+            let ties = TieStates::all_closed(&bare, &outage, &area);
+            first.outage(&mut model, &outage, &area, &ties, |_| None).loss(&bare)
+        }
+    };
+    model.program.minimise(1.0, &objective);
+    CertainPart { matrix: model.program.matrix, balance_rows: model.balance_rows.unwrap_or_default() }
+}
 
 /// A binary that puts one factor on one holon's series in one period.
 struct Deviation {
-    holon: usize,
+    holon: HolonId,
     period: usize,
     quantity: Quantity,
     factor: f64,
     chosen: Expression,
 }
 
-/// The dispatch LP without the terms that the uncertainty touches, and its balance rows by holon and period.
-fn devices_alone(network: &Network, commitment: &Arc<Vec<Commitment>>, aim: Aim) -> (Matrix, Vec<usize>) {
-    let mut bare = network.clone();
-    for holon in &mut bare.holons {
-        holon.grid_limit_mw = 0.0;
-        Quantity::ALL.into_iter().for_each(|quantity| quantity.of_mut(holon).fill(0.0));
-    }
-    let mut model = Model::new(&bare, Program::default());
-    model.balance_rows = Some(Vec::new());
-    let first = FirstStage::new(&mut model, commitment);
-    let mut objective = first.cost(&bare) + first.inconvenience(&bare);
-    if aim == Aim::Loss {
-        model = Model::new(&bare, Program::default());
-        model.balance_rows = Some(Vec::new());
-        let (outage, area) = (Outage::worst_case(&bare.horizon, &[]), bare.whole_area());
-        objective = first
-            .outage(&mut model, &outage, &area, &TieStates::all_closed(&bare, &outage, &area), |_| None)
-            .loss(&bare);
-    }
-    model.program.minimise(1.0, &objective);
-    (model.program.matrix, model.balance_rows.unwrap_or_default())
+/// The weight of one corner of one combination.
+struct Weight {
+    factors: Factors,
+    variable: Expression,
 }
 
-/// The factors worth trying on one series in one period.
-fn options(robust: &Robust, quantity: Quantity, holon: &Holon, t: usize, aim: Aim) -> Vec<f64> {
-    let (interval, series) = (robust.intervals[quantity as usize], quantity.of(holon));
-    let is_price = matches!(quantity, Quantity::Price | Quantity::NeighbourPrice);
-    if interval.deviation == 0.0
-        || interval.budget == 0
-        || series.get(t).is_none_or(|&value| value == 0.0)
-        || is_price && aim == Aim::Loss
-    {
-        return vec![1.0];
-    }
-    let (low, high) = (1.0 - interval.deviation, 1.0 + interval.deviation);
-    let mut factors = match quantity {
-        // More of what may be left unused never harms, nor does a cheaper purchase.
-        Quantity::NeighbourCapacity => vec![low],
-        Quantity::Renewable if holon.curtailment_per_mwh == 0.0 || aim == Aim::Loss => vec![low],
-        Quantity::NeighbourPrice => vec![if series[t] > 0.0 { high } else { low }],
-        _ => vec![high, low],
-    };
-    // Without a budget to save, the harm is greatest at an end of the interval.
-    factors.extend((interval.budget < series.len()).then_some(1.0));
-    factors
-}
-
-/// The corners of one period's dual term: each a price λ for the balance, and the term's value an hour.
-fn corners(holon: &Holon, t: usize, factors: &Factors, islanded: bool, aim: Aim) -> Vec<(f64, f64)> {
-    let [load, renewable, price, offer, offer_price] =
-        Quantity::ALL.map(|quantity| quantity.of(holon).get(t).map_or(0.0, |value| value * factors[quantity as usize]));
-    let (price, offer_price, curtailment) =
-        if aim == Aim::Cost { (price, offer_price, holon.curtailment_per_mwh) } else { (0.0, 0.0, 0.0) };
-    let (grid, voll) = (if islanded { 0.0 } else { holon.grid_limit_mw }, holon.voll_per_mwh);
-    let value = |dual: f64| {
-        dual * load + renewable * curtailment.min(-dual)
-            - grid * (dual - price).abs()
-            - offer * (dual - offer_price).max(0.0)
-    };
-    let mut duals = [-voll, voll, -curtailment, price, offer_price].map(|dual| dual.clamp(-voll, voll)).to_vec();
-    duals.sort_by(f64::total_cmp);
-    duals.dedup();
-    duals.into_iter().map(|dual| (dual, value(dual))).collect()
-}
-
-/// The worst realisation and its harm, or `None` if the budget ran out before that was proven.
-pub(super) fn worst(
-    network: &Network,
-    robust: &Robust,
-    commitment: &Arc<Vec<Commitment>>,
+struct Adversary<'a> {
+    network: &'a Network,
+    robust: &'a Robust,
     aim: Aim,
-    budget: &Budget,
-) -> Result<Option<(Realisation, f64)>> {
-    let (periods, hours) = (network.horizon.periods, network.horizon.step_hours());
-    let (primal, balance_rows) = devices_alone(network, commitment, aim);
-    let mut program = Program::default();
-    let dual = program.add_dual_of(&primal);
-    let mut harm = dual.objective;
+    may_island: bool,
+    program: Program,
+    /// The dual objective, to be maximised.
+    harm: Expression,
+    /// For each period, whether the grid is lost.
+    islanded: Vec<Expression>,
+    deviations: Vec<Deviation>,
+}
 
-    let may_island = aim == Aim::Loss && robust.islanded_periods > 0;
-    let islanded: Vec<Expression> =
-        (0..periods).map(|_| if may_island { program.binary(format_args!("islanded")) } else { 0.0.into() }).collect();
-    program.at_most(islanded.iter().sum(), robust.islanded_periods as f64, format_args!("islanded_budget"));
-    // For each holon and period: λ while islanded, and zero otherwise.
-    let (mut islanded_duals, mut deviations) = (Vec::new(), Vec::new());
-    for (index, holon) in network.holons.iter().enumerate() {
-        let mut spent: [Expression; 5] = Default::default();
-        for t in 0..periods {
-            let options = Quantity::ALL.map(|quantity| options(robust, quantity, holon, t, aim));
-            let mut combinations = vec![[1.0; 5]];
-            for (quantity, factors) in options.iter().enumerate() {
-                let with = |base: Factors| {
-                    factors
-                        .iter()
-                        .map(move |&factor| std::array::from_fn(|k| if k == quantity { factor } else { base[k] }))
-                };
-                combinations = combinations.into_iter().flat_map(with).collect();
-            }
-            let [mut total, mut price, mut cut_off, mut cut_off_price] = <[Expression; 4]>::default();
-            let mut weights = Vec::new();
-            for (factors, is_islanded) in combinations
-                .iter()
-                .flat_map(|factors| [(factors, false), (factors, true)])
-                .filter(|&(_, state)| may_island || !state)
-            {
-                for (dual, value) in corners(holon, t, factors, is_islanded, aim) {
-                    let weight = program.continuous(0.0, 1.0, format_args!("weight"));
-                    total += &weight;
-                    price.add_mul(dual * hours, &weight);
-                    cut_off.add_mul(f64::from(is_islanded), &weight);
-                    cut_off_price.add_mul(f64::from(is_islanded) * dual * hours, &weight);
-                    harm.add_mul(value * hours, &weight);
-                    weights.push((factors, weight));
-                }
-            }
-            program.equal(total, 1.0, format_args!("mixture"));
-            program.equal(price, &dual.rows[balance_rows[index * periods + t]], format_args!("price"));
-            program.equal(cut_off, &islanded[t], format_args!("islanded"));
-            islanded_duals.push(cut_off_price);
-            for (quantity, factors) in Quantity::ALL.into_iter().zip(&options) {
-                for &factor in factors.iter().filter(|&&factor| factor != 1.0) {
-                    let chosen = if factors.len() == 1 { 1.0.into() } else { program.binary(format_args!("deviates")) };
-                    let having = weights
-                        .iter()
-                        .filter(|(factors, _)| factors[quantity as usize] == factor)
-                        .map(|(_, weight)| weight);
-                    program.equal(having.sum(), &chosen, format_args!("deviation"));
-                    spent[quantity as usize] += &chosen;
-                    deviations.push(Deviation { holon: index, period: t, quantity, factor, chosen });
+impl<'a> Adversary<'a> {
+    fn new(network: &'a Network, robust: &'a Robust, aim: Aim, mut program: Program, harm: Expression) -> Self {
+        let may_island = aim == Aim::Loss && robust.islanded_periods > 0;
+        let choose = |_| if may_island { program.binary(format_args!("islanded")) } else { 0.0.into() };
+        let islanded: Vec<Expression> = network.horizon.all().map(choose).collect();
+        program.at_most(islanded.iter().sum(), robust.islanded_periods as f64, format_args!("islanded_budget"));
+        Self { network, robust, aim, may_island, program, harm, islanded, deviations: Vec::new() }
+    }
+
+    /// Adds a holon's choices within its budgets. Returns for each period λ while islanded, and zero otherwise.
+    fn add_holon(&mut self, holon: HolonId, balance_prices: &[&Expression]) -> Vec<Expression> {
+        let first_deviation = self.deviations.len();
+        let mut islanded_prices = Vec::new();
+        for (period, balance_price) in balance_prices.iter().enumerate() {
+            let target = Target { robust: self.robust, holon: self.network.holon(holon), period, aim: self.aim };
+            let (weights, islanded_price) = self.mix_corners(&target, balance_price);
+            self.add_deviations(holon, &target, &weights);
+            islanded_prices.push(islanded_price);
+        }
+        for quantity in Quantity::ALL {
+            let of_series =
+                self.deviations[first_deviation..].iter().filter(|deviation| deviation.quantity == quantity);
+            let deviating_periods = of_series.map(|deviation| &deviation.chosen).sum();
+            self.program.at_most(
+                deviating_periods,
+                self.robust.interval(quantity).budget as f64,
+                format_args!("budget"),
+            );
+        }
+        islanded_prices
+    }
+
+    /// Makes λ a mixture of corners. Returns their weights, and the part of λ that is islanded.
+    fn mix_corners(&mut self, target: &Target, balance_price: &Expression) -> (Vec<Weight>, Expression) {
+        let hours = self.network.horizon.step_hours();
+        let grid_states: &[bool] = if self.may_island { &[false, true] } else { &[false] };
+        let mut weights = Vec::new();
+        let mut price = Expression::default();
+        let mut islanded_weight = Expression::default();
+        let mut islanded_price = Expression::default();
+        for factors in target.combinations() {
+            for &is_islanded in grid_states {
+                for corner in target.corners(&factors, is_islanded) {
+                    let variable = self.program.continuous(0.0, 1.0, format_args!("weight"));
+                    price.add_mul(corner.balance_price * hours, &variable);
+                    self.harm.add_mul(corner.harm_per_hour * hours, &variable);
+                    if is_islanded {
+                        islanded_weight += &variable;
+                        islanded_price.add_mul(corner.balance_price * hours, &variable);
+                    }
+                    weights.push(Weight { factors, variable });
                 }
             }
         }
-        spent
-            .into_iter()
-            .zip(robust.intervals)
-            .for_each(|(spent, interval)| program.at_most(spent, interval.budget as f64, format_args!("budget")));
-    }
-    // While islanded every tie closes, and earns its limit on the difference in price across it.
-    for (tie, t) in network
-        .ties
-        .iter()
-        .filter(|tie| may_island && !tie.normally_closed)
-        .flat_map(|tie| (0..periods).map(move |t| (tie, t)))
-    {
-        let [up, down] = [(); 2].map(|()| program.continuous(0.0, f64::INFINITY, format_args!("spread")));
-        program.equal(
-            islanded_duals[tie.from * periods + t].clone() - &islanded_duals[tie.to * periods + t],
-            up.clone() - &down,
-            format_args!("spread"),
-        );
-        harm.add_mul(-tie.limit_mw, up + down);
+        self.program.equal(weights.iter().map(|weight| &weight.variable).sum(), 1.0, format_args!("mixture"));
+        self.program.equal(price, balance_price, format_args!("price"));
+        self.program.equal(islanded_weight, &self.islanded[target.period], format_args!("islanded"));
+        (weights, islanded_price)
     }
 
-    program.minimise(-1.0, &(harm.clone() - harm.constant()));
-    let mut solver = Solver::lean(&program.matrix)?;
-    solver.set("mip_feasibility_tolerance", 1e-9)?;
-    let outcome =
-        solver.solve_mip(None, Effort { relative_gap: 1e-9, absolute_gap: 1e-6, ..Effort::default() }, budget)?;
-    let Some(solution) = outcome.solution.filter(|_| outcome.termination == Termination::Optimal) else {
-        return Ok(None);
-    };
-    let is_set = |binary: &Expression| evaluate(binary, &solution.values) > 0.5;
-    let mut realisation = Realisation {
-        holons: network.holons.clone(),
-        islanded: (0..periods).filter(|&t| is_set(&islanded[t])).collect(),
-    };
-    for Deviation { holon, period, quantity, factor, .. } in
-        deviations.into_iter().filter(|deviation| is_set(&deviation.chosen))
-    {
-        quantity.of_mut(&mut realisation.holons[holon])[period] *= factor;
+    /// All of the weight lies on one factor of each series.
+    fn add_deviations(&mut self, holon: HolonId, target: &Target, weights: &[Weight]) {
+        for quantity in Quantity::ALL {
+            let factors = target.factors(quantity);
+            for &factor in factors.iter().filter(|&&factor| factor != 1.0) {
+                let chosen =
+                    if factors.len() == 1 { 1.0.into() } else { self.program.binary(format_args!("deviates")) };
+                let with_factor = weights.iter().filter(|weight| weight.factors.on(quantity) == factor);
+                self.program.equal(
+                    with_factor.map(|weight| &weight.variable).sum(),
+                    &chosen,
+                    format_args!("deviation"),
+                );
+                self.deviations.push(Deviation { holon, period: target.period, quantity, factor, chosen });
+            }
+        }
     }
-    Ok(Some((realisation, evaluate(&harm, &solution.values))))
+
+    /// While islanded every tie closes, and earns its limit on the difference in price across it.
+    fn add_ties(&mut self, islanded_prices: &TiVec<HolonId, Vec<Expression>>) {
+        for tie in self.network.ties().filter(|tie| !tie.normally_closed) {
+            for (from_price, to_price) in islanded_prices[tie.from].iter().zip(&islanded_prices[tie.to]) {
+                let above = self.program.continuous(0.0, f64::INFINITY, format_args!("spread"));
+                let below = self.program.continuous(0.0, f64::INFINITY, format_args!("spread"));
+                self.program.equal(from_price.clone() - to_price, above.clone() - &below, format_args!("spread"));
+                self.harm.add_mul(-tie.limit_mw, above + below);
+            }
+        }
+    }
+
+    fn solve(mut self, budget: &Budget) -> Result<Option<Worst>> {
+        // Without its constant, the relative gap is on what the adversary can change.
+        self.program.minimise(-1.0, &(self.harm.clone() - (&self.harm).constant()));
+        let mut solver = Solver::lean(&self.program.matrix)?;
+        solver.set("mip_feasibility_tolerance", INTEGER_TOLERANCE)?;
+        let effort = Effort { relative_gap: RELATIVE_GAP, absolute_gap: ABSOLUTE_GAP, ..Effort::default() };
+        let outcome = solver.solve_mip(None, effort, budget)?;
+        let (Termination::Optimal, Some(solution)) = (outcome.termination, outcome.solution) else { return Ok(None) };
+
+        let is_set = |binary: &Expression| evaluate(binary, &solution.values) > 0.5;
+        let mut realisation = Realisation::forecast(self.network);
+        realisation.islanded = self.network.horizon.all().filter(|&period| is_set(&self.islanded[period])).collect();
+        for deviation in self.deviations.iter().filter(|deviation| is_set(&deviation.chosen)) {
+            deviation.quantity.of_mut(&mut realisation.holons[deviation.holon])[deviation.period] *= deviation.factor;
+        }
+        Ok(Some(Worst { realisation, harm: evaluate(&self.harm, &solution.values) }))
+    }
 }

@@ -25,7 +25,7 @@ pub(super) fn check_outage(
     findings: Findings,
 ) {
     let (hours, mut loss, mut rounding, mut own_cost) = (network.horizon.step_hours(), 0.0, 0.0, 0.0);
-    for holon in &network.holons {
+    for holon in network.holons() {
         let (own, periods) = (&planned.holons[&holon.id], outage.periods.clone());
         let shed = || periods.clone().zip(own.shed_mw.iter().copied());
         let hourly = shed().map(|(t, mw)| shed_value(holon, &own.dispatch, t, mw)).sum::<f64>()
@@ -53,16 +53,16 @@ pub(super) fn check_outage(
 }
 
 pub(super) fn check_totals(network: &Network, plan: &Operation, findings: Findings) {
-    let (hours, count) = (network.horizon.step_hours(), network.holons.len());
+    let (hours, count) = (network.horizon.step_hours(), network.holon_count());
     let (mut shed, mut settlement, mut objective) =
         (vec![0.0; count], vec![0.0; count], plan.cost + plan.inconvenience);
     for (outage, planned) in network.outages.iter().zip(plan.outages) {
         let mut outage_shed = 0.0;
-        for (total, holon) in shed.iter_mut().zip(&network.holons) {
+        for (total, holon) in shed.iter_mut().zip(network.holons()) {
             let shed_mwh = planned.holons[&holon.id].shed_mw.iter().sum::<f64>() * hours;
             (*total, outage_shed) = (*total + shed_mwh, outage_shed + shed_mwh);
         }
-        for (tie, flow) in network.ties.iter().filter_map(|tie| Some((tie, planned.flow_mw.get(&tie.id)?))) {
+        for (tie, flow) in network.ties().filter_map(|tie| Some((tie, planned.flow_mw.get(&tie.id)?))) {
             let payment = outage.weight * tie.price_per_mwh * flow.iter().sum::<f64>() * hours;
             settlement[tie.to] += payment;
             settlement[tie.from] -= payment;
@@ -72,7 +72,7 @@ pub(super) fn check_totals(network: &Network, plan: &Operation, findings: Findin
         // With its probability, an outage's own cost takes the place of the grid-connected one.
         objective += outage.weight * (planned.loss + planned.cost.map_or(0.0, |cost| cost - plan.cost));
     }
-    for (index, holon) in network.holons.iter().enumerate() {
+    for (index, holon) in network.holons_enumerated() {
         let (planned, findings) = (&plan.holons[&holon.id], findings.holon(&holon.id));
         findings.equal_within(Rule::Accounts, "settlement", planned.settlement, settlement[index], MONEY);
         findings.equal(Rule::Accounts, "shed_mwh", planned.shed_mwh, shed[index]);
@@ -83,7 +83,7 @@ pub(super) fn check_totals(network: &Network, plan: &Operation, findings: Findin
 
 pub(super) fn check_costs(network: &Network, plan: &Operation, findings: Findings) {
     let horizon = &network.horizon;
-    for holon in &network.holons {
+    for holon in network.holons() {
         let (planned, findings) = (&plan.holons[&holon.id], findings.holon(&holon.id));
         findings.equal_within(
             Rule::Accounts,
@@ -92,7 +92,7 @@ pub(super) fn check_costs(network: &Network, plan: &Operation, findings: Finding
             cost(holon, horizon, planned, &planned.dispatch, &(0..0)),
             MONEY,
         );
-        let moved = holon.flexible_loads.iter().flat_map(|load| {
+        let moved = holon.flexible_loads().flat_map(|load| {
             let outside = horizon.all().filter(|&t| !load.in_window(horizon, t));
             outside.map(|t| load.inconvenience_per_mwh * planned.dispatch.flexible_loads[&load.id].mw[t])
         });
@@ -186,11 +186,18 @@ fn cost(holon: &Holon, horizon: &Horizon, planned: &HolonPlan, power: &Dispatch,
         hourly += shed_value(holon, schedule, t, unserved) + holon.voll_per_mwh * surplus;
     }
     let mut switching = 0.0;
-    for unit in &holon.generators {
+    for unit in holon.generators() {
         let planned = &power.generators[&unit.id];
         for &mw in &planned.mw {
             // Each step's price applies from its own output up to the next step's.
-            let (mut top, steps) = (mw, unit.cost_steps.iter().rev().copied().chain([(f64::MIN, unit.cost_per_mwh)]));
+            let (mut top, steps) = (
+                mw,
+                unit.cost_steps
+                    .iter()
+                    .rev()
+                    .map(|step| (step.above_mw, step.cost_per_mwh))
+                    .chain([(f64::MIN, unit.cost_per_mwh)]),
+            );
             for (above_mw, price) in steps.filter(|&(above_mw, _)| mw > above_mw) {
                 hourly += price * (top - above_mw.max(0.0));
                 top = above_mw;

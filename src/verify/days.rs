@@ -34,7 +34,7 @@ pub(crate) fn day_by_day<'a>(
         shape::check_schedule(network, &operation, findings);
         fetched = network.horizon.cycles().enumerate().try_for_each(|(index, day)| {
             let outages = outages_of(index)?;
-            shape::check_outages(network, &network.outages[network.outages_of(&day)], &outages, findings);
+            shape::check_outages(network, network.outages_in(&day), &outages, findings);
             if !findings.any() {
                 check(network, &operation, &day, &outages, findings);
             }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Findings, Rule};
 use crate::network::{Network, Outage};
-use crate::plan::{AcCheck, Action, OutagePlan, Plan};
+use crate::plan::{AcCheck, Action, OutagePlan, Plan, ScenarioPlan};
 use crate::powerflow;
 
 fn compare(stated: Option<&AcCheck>, actual: Option<&AcCheck>, findings: Findings) {
@@ -46,17 +46,31 @@ pub(super) fn check_summary(network: &Network, plan: &Plan, findings: Findings) 
     );
 }
 
+/// Each scenario states its own schedule's check, and the summary covers them all.
+pub(super) fn check_scenarios(worlds: &[Network], plan: &Plan, shown: &ScenarioPlan, findings: Findings) {
+    for (world, scenario) in worlds.iter().zip(&plan.scenarios) {
+        let actual = powerflow::check_schedule(world, &scenario.holons);
+        compare(scenario.ac.as_ref(), actual.as_ref(), findings.scenario(&scenario.id));
+    }
+    compare(plan.ac.as_ref().map(|ac| &ac.schedule), shown.ac.as_ref(), findings);
+    let of_schedules = plan.scenarios.iter().flat_map(|scenario| &scenario.ac);
+    let of_outages = plan.scenarios.iter().flat_map(|scenario| &scenario.outages).flat_map(|outage| &outage.ac);
+    let feasible = of_schedules.chain(of_outages).all(|check| check.feasible);
+    findings.require(
+        Rule::AcFlow,
+        plan.ac.as_ref().is_none_or(|ac| ac.feasible == feasible),
+        "the plan misreports whether it is AC-feasible",
+    );
+}
+
 pub(super) fn check_outage(network: &Network, outage: &Outage, planned: &OutagePlan, findings: Findings) {
     compare(planned.ac.as_ref(), powerflow::check_outage(network, outage, planned).as_ref(), findings);
     if network.wiring.is_none() {
         return;
     }
-    let mut closed: BTreeSet<&String> =
-        network.ties.iter().filter(|tie| tie.normally_closed).map(|tie| &tie.id).collect();
+    let mut closed: BTreeSet<&String> = network.ties().filter(|tie| tie.normally_closed).map(|tie| &tie.id).collect();
     let lost = network
-        .holons
-        .iter()
-        .enumerate()
+        .holons_enumerated()
         .filter(|&(index, holon)| holon.grid_limit_mw > 0.0 && !network.keeps_grid(outage, index));
     let mut connected: BTreeSet<&String> = lost.map(|(_, holon)| &holon.id).collect();
     let (mut steps, mut is_safe) = (planned.switching.iter().peekable(), true);

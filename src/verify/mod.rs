@@ -115,7 +115,7 @@ impl<'a> Operation<'a> {
 }
 
 fn check_schedule(network: &Network, plan: &Operation, findings: Findings) {
-    for holon in &network.holons {
+    for holon in network.holons() {
         let (planned, findings) = (&plan.holons[&holon.id], findings.holon(&holon.id));
         states::check(holon, &network.horizon, &planned.dispatch, findings);
         reserve::check(holon, &network.horizon, planned, findings);

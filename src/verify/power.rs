@@ -19,7 +19,7 @@ pub(super) fn check(network: &Network, plan: &Operation, event: Option<Event>, f
     let horizon = &network.horizon;
     let inflows = tie_inflows(network, plan, event, findings);
     let during = event.map_or(0..0, |event| event.outage.periods.clone());
-    for (index, holon) in network.holons.iter().enumerate() {
+    for (index, holon) in network.holons_enumerated() {
         let findings = findings.holon(&holon.id);
         let schedule = &plan.holons[&holon.id].dispatch;
         let own = event.map(|event| &event.planned.holons[&holon.id]);
@@ -30,15 +30,15 @@ pub(super) fn check(network: &Network, plan: &Operation, event: Option<Event>, f
             event.dark[index] || event.outage.islanded.as_ref().is_none_or(|lost| lost.contains(&index))
         });
         event.iter().for_each(|event| states::check_outage(event.outage, schedule, power, findings));
-        for (position, unit) in holon.generators.iter().enumerate() {
-            let failed = event.is_some_and(|event| event.outage.failed_units.contains(&(index, position)));
+        for (position, unit) in holon.generators().enumerate() {
+            let failed = event.is_some_and(|event| event.outage.trips(index, position));
             let (on, mw) = (
                 in_force(&power.generators[&unit.id].on, &schedule.generators[&unit.id].on),
                 &power.generators[&unit.id].mw,
             );
             generator(unit, horizon, on, mw, &when(failed || !dark.is_empty()), findings.device(&unit.id));
         }
-        for store in &holon.storage {
+        for store in holon.storage() {
             let (planned, findings) = (&power.storage[&store.id], findings.device(&store.id));
             storage(
                 store,
@@ -102,7 +102,7 @@ pub(super) fn check(network: &Network, plan: &Operation, event: Option<Event>, f
 pub(super) fn check_ramp_limits(network: &Network, plan: &Operation, findings: Findings) {
     for limit in &network.ramp_limits {
         let imports = |t: usize| {
-            limit.holons.iter().map(|&holon| plan.holons[&network.holons[holon].id].dispatch.grid_mw[t]).sum::<f64>()
+            limit.holons.iter().map(|&holon| plan.holons[&network.holon(holon).id].dispatch.grid_mw[t]).sum::<f64>()
         };
         let most = limit.mw_per_hour * network.horizon.step_hours();
         for t in 1..network.horizon.periods {
@@ -120,8 +120,8 @@ pub(super) fn check_ramp_limits(network: &Network, plan: &Operation, findings: F
 
 /// Checks each tie's flow, and sums the flows into each holon.
 fn tie_inflows(network: &Network, plan: &Operation, event: Option<Event>, findings: Findings) -> Vec<Vec<f64>> {
-    let mut inflows = vec![vec![0.0; network.horizon.periods]; network.holons.len()];
-    for tie in &network.ties {
+    let mut inflows = vec![vec![0.0; network.horizon.periods]; network.holon_count()];
+    for tie in network.ties() {
         let scheduled = plan.flow_mw.get(&tie.id);
         let normal = event.map_or(scheduled, |event| event.planned.horizon_flow_mw.get(&tie.id));
         for t in network.horizon.all() {
@@ -215,7 +215,7 @@ fn storage(
 }
 
 fn flexible_loads(holon: &Holon, horizon: &Horizon, schedule: &Dispatch, power: &Dispatch, findings: Findings) {
-    for load in &holon.flexible_loads {
+    for load in holon.flexible_loads() {
         let (on, mw, findings) =
             (&schedule.flexible_loads[&load.id].on, &power.flexible_loads[&load.id].mw, findings.device(&load.id));
         for t in horizon.all() {

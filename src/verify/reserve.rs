@@ -1,7 +1,7 @@
 //! The spinning reserve requirement.
 
 use super::{Findings, Rule};
-use crate::network::{Generator, Holon, Horizon};
+use crate::network::{Device, Holon, Horizon};
 use crate::plan::HolonPlan;
 
 pub(super) fn check(holon: &Holon, horizon: &Horizon, planned: &HolonPlan, findings: Findings) {
@@ -9,18 +9,17 @@ pub(super) fn check(holon: &Holon, horizon: &Horizon, planned: &HolonPlan, findi
     let power = &planned.dispatch;
     for t in horizon.all() {
         let (findings, held) = (findings.at(t), planned.reserve_mw[t]);
-        let unit_room = |unit: &Generator| power.generators[&unit.id].reserve_mw(unit, t);
-        let storage_room = holon.storage.iter().map(|store| power.storage[&store.id].reserve_mw(store, horizon, t));
+        let room_of = |device: &Device| power.reserve_mw(device, horizon, t);
         let grid_room = rule.counts_grid.then(|| holon.grid_limit_mw - power.grid_mw[t]);
-        let room: f64 = holon.generators.iter().map(unit_room).chain(storage_room).chain(grid_room).sum();
+        let room: f64 = holon.devices.iter().map(room_of).chain(grid_room).sum();
         let renewable = holon.renewable_mw[t] - power.spill_mw[t];
         let required =
             rule.fixed_part_mw(holon, t) + rule.load_share * power.load_mw(holon, t) + rule.renewable_share * renewable;
         findings.within(Rule::Reserve, "the reserve held (MW)", held, required, f64::INFINITY);
         findings.within(Rule::Reserve, "the devices' room for the reserve (MW)", room, held, f64::INFINITY);
-        for unit in holon.generators.iter().filter(|_| rule.largest_unit) {
-            let (others, output) = (held.min(room - unit_room(unit)), power.generators[&unit.id].mw[t]);
-            findings.device(&unit.id).within(
+        for unit in holon.devices.iter().filter(|device| rule.largest_unit && device.is_generating_unit()) {
+            let (others, output) = (held.min(room - room_of(unit)), power.device(unit).mw[t]);
+            findings.device(unit.id()).within(
                 Rule::Reserve,
                 "the reserve left if it trips (MW)",
                 others,

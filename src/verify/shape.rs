@@ -8,12 +8,14 @@ use crate::plan::{DevicePlan, Dispatch, OutagePlan};
 
 pub(super) fn check(network: &Network, plan: &Operation, findings: Findings) {
     check_schedule(network, plan, findings);
-    check_outages(network, &network.outages, plan.outages, findings);
+    check_outages(network, &network.outages.raw, plan.outages, findings);
 }
 
 pub(super) fn check_schedule(network: &Network, plan: &Operation, findings: Findings) {
     let periods = network.horizon.periods;
-    for (holon, planned) in paired(&network.holons, |holon| &holon.id, plan.holons, "holon", findings) {
+    for (holon, planned) in
+        paired(&network.holons().collect::<Vec<_>>(), |holon| &holon.id, plan.holons, "holon", findings)
+    {
         let findings = findings.holon(&holon.id);
         dispatch(holon, &planned.dispatch, periods, true, findings);
         let unserved = if network.sheds_normally() { periods } else { 0 };
@@ -49,7 +51,9 @@ fn outage_shape(network: &Network, outage: &Outage, planned: &OutagePlan, findin
         planned.cost.is_some() == network.islanding.expected,
         "an outage has a cost only under the expected objective",
     );
-    for (holon, own) in paired(&network.holons, |holon| &holon.id, &planned.holons, "holon", findings) {
+    for (holon, own) in
+        paired(&network.holons().collect::<Vec<_>>(), |holon| &holon.id, &planned.holons, "holon", findings)
+    {
         let findings = findings.holon(&holon.id);
         dispatch(holon, &own.dispatch, covered.len(), false, findings);
         paired(&holon.tiers, |tier| &tier.id, &own.shed_by_tier_mwh, "load tier", findings);
@@ -67,7 +71,7 @@ fn outage_shape(network: &Network, outage: &Outage, planned: &OutagePlan, findin
 }
 
 fn normal_flows(network: &Network, flows: &IndexMap<String, Vec<f64>>, periods: usize, findings: Findings) {
-    let ties: Vec<_> = network.ties.iter().filter(|tie| tie.normally_closed).collect();
+    let ties: Vec<_> = network.ties().filter(|tie| tie.normally_closed).collect();
     for (tie, flow) in paired(&ties, |tie| &tie.id, flows, "normally closed tie", findings) {
         series("the flow", flow, periods, findings.device(&tie.id));
     }
@@ -87,15 +91,23 @@ fn dispatch(holon: &Holon, planned: &Dispatch, periods: usize, is_schedule: bool
         series("mw", &planned.mw, periods, findings.device(id));
         length("on", planned.on.len(), states, findings.device(id));
     };
-    for (unit, planned) in paired(&holon.generators, |unit| &unit.id, &planned.generators, "generator", findings) {
+    for (unit, planned) in
+        paired(&holon.generators().collect::<Vec<_>>(), |unit| &unit.id, &planned.generators, "generator", findings)
+    {
         device(&unit.id, planned, states(unit.quick_start));
     }
-    for (load, planned) in
-        paired(&holon.flexible_loads, |load| &load.id, &planned.flexible_loads, "flexible load", findings)
-    {
+    for (load, planned) in paired(
+        &holon.flexible_loads().collect::<Vec<_>>(),
+        |load| &load.id,
+        &planned.flexible_loads,
+        "flexible load",
+        findings,
+    ) {
         device(&load.id, planned, states(false));
     }
-    for (store, planned) in paired(&holon.storage, |store| &store.id, &planned.storage, "storage", findings) {
+    for (store, planned) in
+        paired(&holon.storage().collect::<Vec<_>>(), |store| &store.id, &planned.storage, "storage", findings)
+    {
         let findings = findings.device(&store.id);
         series("mw", &planned.mw, periods, findings);
         series("mwh", &planned.mwh, periods, findings);

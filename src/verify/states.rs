@@ -5,7 +5,7 @@ use crate::network::{Holon, Horizon, Outage};
 use crate::plan::{Dispatch, Mode};
 
 pub(super) fn check(holon: &Holon, horizon: &Horizon, schedule: &Dispatch, findings: Findings) {
-    for unit in &holon.generators {
+    for unit in holon.generators() {
         let (on, past, findings) = (&schedule.generators[&unit.id].on, &unit.history, findings.device(&unit.id));
         let least = |&on: &bool, first: usize| match past.was_on {
             Some(was_on) if first == 0 && was_on == on => past.must_stay,
@@ -26,11 +26,11 @@ pub(super) fn check(holon: &Holon, horizon: &Horizon, schedule: &Dispatch, findi
             "it leaves its initial state before its minimum time is over",
         );
     }
-    for store in &holon.storage {
+    for store in holon.storage() {
         let least = |&mode: &Mode, _| if mode == Mode::Idle { 0 } else { store.min_run };
         runs(&schedule.storage[&store.id].mode, least, horizon, findings.device(&store.id));
     }
-    for load in &holon.flexible_loads {
+    for load in holon.flexible_loads() {
         let (on, findings) = (&schedule.flexible_loads[&load.id].on, findings.device(&load.id));
         runs(on, |&on, _| if on { load.min_up } else { 0 }, horizon, findings);
         for period in horizon.all().filter(|&period| on[period]) {

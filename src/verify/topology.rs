@@ -27,7 +27,7 @@ pub(super) fn check(network: &Network, outage: &Outage, planned: &OutagePlan, fi
         );
     }
     if let Some(most) = rules.max_switches {
-        let working = network.ties.iter().enumerate().filter(|(index, _)| !outage.failed_ties.contains(index));
+        let working = network.ties_enumerated().filter(|(index, _)| !outage.failed_ties.contains(index));
         let operations = working.map(|(_, tie)| {
             let states: Vec<bool> = std::iter::once(tie.normally_closed)
                 .chain(planned.stages().map(|closed| closed.contains(&tie.id)))
@@ -52,9 +52,9 @@ fn check_stage(
     (closed_ties, super_holons): (&[String], &[Vec<String>]),
     findings: Findings,
 ) -> Vec<bool> {
-    let count = network.holons.len();
+    let count = network.holon_count();
     let (mut closed, mut usable) = (Vec::new(), Vec::new());
-    for (index, tie) in network.ties.iter().enumerate() {
+    for (index, tie) in network.ties_enumerated() {
         let (is_closed, findings) = (closed_ties.contains(&tie.id), findings.device(&tie.id));
         let (failed, fixed) =
             (outage.failed_ties.contains(&index), outage.fixed_ties.as_ref().map(|ties| ties.contains(&index)));
@@ -72,7 +72,7 @@ fn check_stage(
 
     let groups = components(count, closed.iter().map(|tie| tie.ends()));
     let actual: BTreeSet<BTreeSet<&String>> =
-        groups.iter().map(|group| group.iter().map(|&holon| &network.holons[holon].id).collect()).collect();
+        groups.iter().map(|group| group.iter().map(|&holon| &network.holon(holon).id).collect()).collect();
     let stated: BTreeSet<BTreeSet<&String>> = super_holons.iter().map(|group| group.iter().collect()).collect();
     let each_once = super_holons.iter().map(Vec::len).sum::<usize>() == count;
     findings.require(
@@ -83,7 +83,7 @@ fn check_stage(
 
     let on_grid: Vec<bool> = (0..count)
         .map(|holon| {
-            network.holons[holon].grid_limit_mw > 0.0
+            network.holon(holon).grid_limit_mw > 0.0
                 && !outage.dark.contains(&holon)
                 && outage.islanded.as_ref().is_some_and(|lost| !lost.contains(&holon))
         })
@@ -106,7 +106,7 @@ fn check_stage(
     }
 
     let dark: Vec<bool> = energised(network, outage, &on_grid, &usable).into_iter().map(|live| !live).collect();
-    for ((holon, &dark), live) in network.holons.iter().zip(&dark).zip(energised(network, outage, &on_grid, &closed)) {
+    for ((holon, &dark), live) in network.holons().zip(&dark).zip(energised(network, outage, &on_grid, &closed)) {
         let findings = findings.holon(&holon.id);
         findings.require(
             Rule::Coupling,

@@ -44,6 +44,7 @@ pub(super) fn check_scenarios(network: &Network, plan: &Plan, findings: Findings
     findings.equal_within(Rule::Accounts, "the expected cost", plan.cost, expected(|scenario| scenario.cost), MONEY);
     findings.equal(Rule::Accounts, "the expected shed", plan.shed_mwh, expected(|scenario| scenario.shed_mwh));
     check_risk(network, plan, findings);
+    super::feeder::check_scenarios(&worlds, plan, shown, findings);
 }
 
 fn shares_first_stage(
@@ -52,7 +53,7 @@ fn shares_first_stage(
     shown: &IndexMap<String, HolonPlan>,
     findings: Findings,
 ) {
-    for holon in &network.holons {
+    for holon in network.holons() {
         let (own, shown, findings): (&Dispatch, &Dispatch, _) =
             (&own[&holon.id].dispatch, &shown[&holon.id].dispatch, findings.holon(&holon.id));
         let same = own.generators.iter().all(|(id, unit)| unit.on == shown.generators[id].on)
@@ -63,7 +64,7 @@ fn shares_first_stage(
             if network.day_ahead {
                 findings.at(t).equal(Rule::Scenarios, "the day-ahead purchase (MW)", own.grid_mw[t], shown.grid_mw[t]);
             }
-            for load in holon.flexible_loads.iter().filter(|load| !load.window.contains(&t)) {
+            for load in holon.flexible_loads().filter(|load| !load.in_window(&network.horizon, t)) {
                 findings.at(t).equal(
                     Rule::Scenarios,
                     "the draw outside the window (MW)",
@@ -136,7 +137,7 @@ pub(super) fn check_worst_case(network: &Network, robust: &Robust, plan: &Plan, 
 }
 
 fn within_set(network: &Network, robust: &Robust, series: &IndexMap<String, Series>, findings: Findings) {
-    for holon in &network.holons {
+    for holon in network.holons() {
         for ((quantity, interval), values) in
             Quantity::ALL.into_iter().zip(robust.intervals).zip(series[&holon.id].each())
         {

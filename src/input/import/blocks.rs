@@ -11,7 +11,7 @@ use super::super::source::{MAX_FILE_BYTES, read_bytes};
 use super::Choices;
 use super::draft::{Draft, Names};
 use crate::error::{Error, Problem, Result};
-use crate::network::feeder::{BranchIndex, Feeder};
+use crate::network::feeder::{BranchId, Feeder};
 use crate::text::{abridged, suggest};
 
 /// Afterwards, a branch is a switch exactly if it is a tie.
@@ -69,9 +69,9 @@ fn between_switches(draft: &mut Draft) {
 }
 
 /// The middle branch of the path within one block between an open switch's ends.
-fn middle_of_loop(feeder: &Feeder, index: BranchIndex) -> Option<BranchIndex> {
+fn middle_of_loop(feeder: &Feeder, index: BranchId) -> Option<BranchId> {
     let open = Some(&feeder.branches[index]).filter(|branch| branch.open && branch.switch)?;
-    let mut graph = UnGraph::<(), BranchIndex>::default();
+    let mut graph = UnGraph::<(), BranchId>::default();
     feeder.buses.iter().for_each(|_| _ = graph.add_node(()));
     for (index, branch) in feeder.branches.iter().enumerate().filter(|(_, branch)| !branch.switch && !branch.open) {
         graph.add_edge(NodeIndex::new(branch.from), NodeIndex::new(branch.to), index);
@@ -133,7 +133,7 @@ fn listed(feeder: &mut Feeder, path: &Path) -> Result<()> {
             "add a row BUS,HOLON for each",
         ));
     }
-    let inner = |branch: BranchIndex| {
+    let inner = |branch: BranchId| {
         !feeder.branches[branch].open && holons[feeder.branches[branch].from] == holons[feeder.branches[branch].to]
     };
     let mut first_of = HashMap::new();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
-use crate::network::feeder::{Bus, BusIndex, Feeder, Unit};
+use crate::network::feeder::{Bus, BusId, Feeder, Unit};
 use crate::text::abridged;
 
 #[derive(Default)]
@@ -90,7 +90,7 @@ impl Notes {
 }
 
 impl Draft {
-    pub(super) fn add_bus(&mut self, id: String, kv: f64) -> BusIndex {
+    pub(super) fn add_bus(&mut self, id: String, kv: f64) -> BusId {
         self.feeder.buses.push(Bus { id, kv, ..Bus::default() });
         self.feeder.buses.len() - 1
     }

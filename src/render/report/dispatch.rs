@@ -2,7 +2,7 @@
 
 use super::chart::Chart;
 use super::page::Page;
-use crate::network::{HolonIndex, Network};
+use crate::network::{HolonId, Network};
 use crate::plan::Plan;
 use crate::render::palette::{ALERT, FAINT, SERIES};
 use crate::render::summary::holon_table;
@@ -21,26 +21,26 @@ pub(super) fn section(page: &mut Page, network: &Network, plan: &Plan) {
     page.table("Holons", &holon_table(plan));
     page.text("While grid-connected. Supply stacks above zero; export and charging stack below.");
     let most = (MOST_STEPS / network.periods().clamp(1, 200)).min(MOST_HOLONS);
-    if network.holons.len() > most {
-        page.text(&format!("These are the first {most} of {} holons.", network.holons.len()));
+    if network.holon_count() > most {
+        page.text(&format!("These are the first {most} of {} holons.", network.holon_count()));
     }
-    let folded = |index: HolonIndex| {
-        let open = if network.holons.len() <= MOST_OPEN || index < 2 { " open" } else { "" };
+    let folded = |index: HolonId| {
+        let open = if network.holon_count() <= MOST_OPEN || index < 2 { " open" } else { "" };
         format!(
             "<details{open}><summary>{}</summary>{}</details>\n",
-            escape(&network.holons[index].id),
+            escape(&network.holon(index).id),
             panels(network, plan, index)
         )
     };
-    page.figures((0..network.holons.len().min(most)).map(folded));
+    page.figures((0..network.holon_count().min(most)).map(folded));
 }
 
-fn panels(network: &Network, plan: &Plan, index: HolonIndex) -> String {
-    let holon = &network.holons[index];
+fn panels(network: &Network, plan: &Plan, index: HolonId) -> String {
+    let holon = network.holon(index);
     let own = &plan.holons[&holon.id].dispatch;
     let each = |of: &dyn Fn(usize) -> f64| network.horizon.all().map(of).collect::<Vec<f64>>();
     let at = |series: &[f64], t: usize| series.get(t).copied().unwrap_or(0.0);
-    let ties = network.ties.iter().filter(|tie| tie.from == index || tie.to == index);
+    let ties = network.ties().filter(|tie| tie.from == index || tie.to == index);
     let inflows: Vec<(f64, &Vec<f64>)> =
         ties.filter_map(|tie| Some((if tie.to == index { 1.0 } else { -1.0 }, plan.flow_mw.get(&tie.id)?))).collect();
 
@@ -77,8 +77,8 @@ fn panels(network: &Network, plan: &Plan, index: HolonIndex) -> String {
             .steps("price", &holon.price_per_mwh)
             .panel(&format!("{}: price", holon.id));
     }
-    if !holon.storage.is_empty() {
-        let initial: f64 = holon.storage.iter().map(|store| store.initial_mwh).sum();
+    if holon.storage().next().is_some() {
+        let initial: f64 = holon.storage().map(|store| store.initial_mwh).sum();
         let levels = std::iter::once(initial).chain(each(&|t| own.storage.values().map(|store| store.mwh[t]).sum()));
         let points = levels.enumerate().map(|(edge, mwh)| (edge as f64, mwh)).collect();
         html += &Chart::over_time(network, "MWh in storage")

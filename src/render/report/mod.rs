@@ -21,7 +21,7 @@ use crate::verify::Violation;
 
 /// The plan must have the network's shape.
 pub(crate) fn plan_report(network: &Network, plan: &Plan, violations: &[Violation]) -> String {
-    let sizes = [(network.holons.len(), "holon"), (network.ties.len(), "tie"), (plan.outages.len(), "outage")];
+    let sizes = [(network.holon_count(), "holon"), (network.tie_count(), "tie"), (plan.outages.len(), "outage")];
     let subtitle = format!(
         "{}; {}",
         joined(&sizes.map(|(count, noun)| counted(count, noun)), ", "),

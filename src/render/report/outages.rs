@@ -36,9 +36,9 @@ fn note_cut(page: &mut Page, shown: usize, plan: &Plan) {
 pub(super) fn sections(page: &mut Page, network: &Network, plan: &Plan) {
     let map = Map::new(network);
     let elements =
-        network.wiring.as_ref().map_or(network.holons.len() + network.ties.len(), |wiring| wiring.holon_of.len());
+        network.wiring.as_ref().map_or(network.holon_count() + network.tie_count(), |wiring| wiring.holon_of.len());
     let shown = worst(plan, (MOST_ELEMENTS / elements).clamp(1, MOST_OUTAGES));
-    if shown.is_empty() || map.is_none() && network.holons.len() > MOST_HOLONS {
+    if shown.is_empty() || map.is_none() && network.holon_count() > MOST_HOLONS {
         return;
     }
     page.section("Super-holons");
@@ -81,7 +81,7 @@ pub(super) fn sections(page: &mut Page, network: &Network, plan: &Plan) {
     if map.is_none() {
         page.markup(&format!("<p class='legend'>{LEGEND}  ·  tint: one super-holon</p>"));
     }
-    if !network.ties.is_empty() {
+    if network.tie_count() > 0 {
         heat_map(page, network, plan, &shown);
     }
 }
@@ -124,13 +124,13 @@ fn heat_map(page: &mut Page, network: &Network, plan: &Plan, outages: &[usize]) 
         format!("<tr><th scope='row'>{}</th>{}\n", escape(&tie.id), outages.iter().map(cell).collect::<String>())
     };
     let (head, rows): (String, String) =
-        (outages.iter().map(heading).collect(), network.ties.iter().enumerate().take(MOST_TIES).map(row).collect());
+        (outages.iter().map(heading).collect(), network.ties_enumerated().take(MOST_TIES).map(row).collect());
     page.markup(&scrolling(
         "Ties by outage",
         &format!("<table class='heat'><thead><tr><td>{head}</thead><tbody>{rows}</tbody></table>"),
     ));
-    if network.ties.len() > MOST_TIES {
-        page.text(&format!("These are the first {MOST_TIES} of {} ties.", network.ties.len()));
+    if network.tie_count() > MOST_TIES {
+        page.text(&format!("These are the first {MOST_TIES} of {} ties.", network.tie_count()));
     }
 }
 

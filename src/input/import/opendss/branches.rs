@@ -9,7 +9,7 @@ use powerio_dist::dss::{Value, to_network_from_raw};
 use super::Circuit;
 use super::script::{Object, Script, line_kv};
 use crate::input::import::draft::Names;
-use crate::network::feeder::{Branch, BranchIndex, BusIndex};
+use crate::network::feeder::{Branch, BranchId, BusId};
 
 /// A branch before its buses' voltages are known.
 struct Element {
@@ -23,7 +23,7 @@ struct Element {
 /// Where a transformer went.
 #[derive(Clone, Copy)]
 pub(super) struct Placed {
-    pub branch: BranchIndex,
+    pub branch: BranchId,
     /// Of its whole bank.
     pub phases: f64,
     pub taps: [f64; 2],
@@ -142,14 +142,14 @@ fn set_bases(script: &Script, elements: &[Element], circuit: &mut Circuit) {
             .min_by(|a, b| (a - kv).abs().total_cmp(&(b - kv).abs()))
             .unwrap_or(kv)
     };
-    let mut neighbours: Vec<Vec<(BusIndex, f64)>> = vec![Vec::new(); feeder.buses.len()];
+    let mut neighbours: Vec<Vec<(BusId, f64)>> = vec![Vec::new(); feeder.buses.len()];
     for Element { branch, windings, .. } in elements {
         let ratio = windings.map_or(1.0, |[first, second]| second.0 / first.0);
         neighbours[branch.from].push((branch.to, ratio));
         neighbours[branch.to].push((branch.from, 1.0 / ratio));
     }
     let mut seen = vec![false; feeder.buses.len()];
-    let seeds: Vec<(BusIndex, f64)> = feeder.buses.iter().enumerate().map(|(bus, own)| (bus, own.kv)).collect();
+    let seeds: Vec<(BusId, f64)> = feeder.buses.iter().enumerate().map(|(bus, own)| (bus, own.kv)).collect();
     let (fed, unfed): (Vec<_>, Vec<_>) = seeds.into_iter().partition(|(_, kv)| !kv.is_nan());
     let first_kv = fed.first().map_or(1.0, |&(_, kv)| kv);
     for seed in fed.into_iter().chain(unfed.into_iter().map(|(bus, _)| (bus, first_kv))) {
@@ -337,8 +337,8 @@ fn transformer(object: &Object, circuit: &mut Circuit) -> Vec<Element> {
     };
     let mva = windings[0].kva / 1e3;
     let element = |name: String,
-                   (from, first): (BusIndex, (f64, f64)),
-                   (to, second): (BusIndex, (f64, f64)),
+                   (from, first): (BusId, (f64, f64)),
+                   (to, second): (BusId, (f64, f64)),
                    percent: Complex64,
                    winding: usize| {
         let turns = phases == 3.0 && windings[0].is_delta() != windings[winding].is_delta();

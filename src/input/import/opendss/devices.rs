@@ -7,7 +7,7 @@ use super::Circuit;
 use super::script::{Object, Script, line_kv};
 use super::shapes::Shapes;
 use crate::input::import::draft::Details;
-use crate::network::feeder::{BusIndex, Infeed, Load, Unit, UnitKind};
+use crate::network::feeder::{BusId, Infeed, Load, Unit, UnitKind};
 
 pub(super) fn sources(script: &Script, circuit: &mut Circuit) {
     for object in script.objects("vsource") {
@@ -111,7 +111,7 @@ fn reactive_mvar(object: &Object, p_mw: f64, default_pf: f64) -> f64 {
     kvar.map_or(p_mw * ratio, |kvar| kvar / 1e3)
 }
 
-fn load(object: &Object, bus: BusIndex, multiplier: f64) -> Load {
+fn load(object: &Object, bus: BusId, multiplier: f64) -> Load {
     let factor = object.or("pf", 0.88).abs();
     let kw =
         match object.last_of(&["kw", "kva", "xfkva", "kwh"]).map(|(name, value)| (name, object.parsed(name, value))) {
@@ -142,7 +142,7 @@ fn shunt_mvar(object: &Object, is_capacitor: bool, base_kv: f64) -> f64 {
     kvar / 1e3 * (base_kv / kv).powi(2) * if is_capacitor { -1.0 } else { 1.0 }
 }
 
-fn unit(object: &Object, class: &str, bus: BusIndex) -> (Unit, Details) {
+fn unit(object: &Object, class: &str, bus: BusId) -> (Unit, Details) {
     let percent = |name, default| object.or(name, default) / 100.0;
     let (kind, rated_kw, kw, details) = match class {
         "generator" => (

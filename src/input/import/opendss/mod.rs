@@ -17,7 +17,7 @@ use script::{Object, Script};
 use super::draft::Draft;
 use crate::error::{Error, Result};
 use crate::input::Source;
-use crate::network::feeder::BusIndex;
+use crate::network::feeder::BusId;
 
 /// The classes that are read, and those that only describe others.
 const KNOWN: &str = "vsource line transformer reactor capacitor load generator pvsystem storage regcontrol swtcontrol recloser relay loadshape \
@@ -33,16 +33,16 @@ const OPTIONS: &str = "voltagebases defaultbasefrequency basefrequency earthmode
 #[derive(Default)]
 struct Circuit {
     draft: Draft,
-    buses: HashMap<String, BusIndex>,
+    buses: HashMap<String, BusId>,
 }
 
 impl Circuit {
-    fn bus(&mut self, value: &Value) -> BusIndex {
+    fn bus(&mut self, value: &Value) -> BusId {
         let id = value.to_bus_spec().name.to_lowercase();
         *self.buses.entry(id.clone()).or_insert_with(|| self.draft.add_bus(id, f64::NAN))
     }
 
-    fn terminal(&mut self, object: &Object, name: &'static str) -> Option<BusIndex> {
+    fn terminal(&mut self, object: &Object, name: &'static str) -> Option<BusId> {
         if object.get(name).is_none() {
             object.report(&format!("`{name}` is missing"), "name its bus");
         }

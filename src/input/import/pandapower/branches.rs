@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::Net;
 use super::frame::{Row, label};
 use crate::input::import::draft::Draft;
-use crate::network::feeder::{Branch, BusIndex, End};
+use crate::network::feeder::{Branch, BusId, End};
 
 /// Converters write a current of this many kA or more for "no limit".
 const UNLIMITED_KA: f64 = 9999.0;
@@ -36,7 +36,7 @@ pub(super) fn read(net: &Net, draft: &mut Draft) {
 }
 
 /// A branch that is open at one end still hangs on the other.
-fn open_at(branch: &mut Branch, bus: BusIndex) {
+fn open_at(branch: &mut Branch, bus: BusId) {
     let other = if bus == branch.from { End::To } else { End::From };
     branch.live_end = (!branch.open || branch.live_end == Some(other)).then_some(other);
     branch.open = true;

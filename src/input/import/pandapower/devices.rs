@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::Net;
 use super::frame::{Row, label};
 use crate::input::import::draft::{Details, Draft, Shaped};
-use crate::network::feeder::{Branch, BusIndex, Infeed, Load, Unit, UnitKind};
+use crate::network::feeder::{Branch, BusId, Infeed, Load, Unit, UnitKind};
 
 /// A static generator whose type has one of these words can be scheduled.
 const FUELLED: [&str; 7] = ["chp", "diesel", "fuel", "gas", "engine", "coal", "oil"];
@@ -52,7 +52,7 @@ pub(super) fn read(net: &Net, draft: &mut Draft) {
 }
 
 impl Reader<'_> {
-    fn element(&mut self, table: &str, row: &Row, bus: BusIndex) {
+    fn element(&mut self, table: &str, row: &Row, bus: BusId) {
         let scaled = |column: &str| row.or(column, 0.0) * row.or("scaling", 1.0);
         let phases = |quantity: &str, unit: &str| {
             ["a", "b", "c"].iter().map(|phase| scaled(&format!("{quantity}_{phase}_{unit}"))).sum::<f64>()
@@ -122,7 +122,7 @@ impl Reader<'_> {
         }
     }
 
-    fn unit(&mut self, table: &str, row: &Row, bus: BusIndex) {
+    fn unit(&mut self, table: &str, row: &Row, bus: BusId) {
         let kind = match table {
             "storage" => UnitKind::Storage,
             "sgen"

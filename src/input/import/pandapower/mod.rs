@@ -14,7 +14,7 @@ use serde_json::Value;
 use super::draft::Draft;
 use crate::error::{Error, Problem, Result};
 use crate::input::Source;
-use crate::network::feeder::BusIndex;
+use crate::network::feeder::BusId;
 
 /// The tables that are read, and those that say nothing about the feeder's state.
 const KNOWN: &str = "bus line trafo trafo3w impedance switch ext_grid load asymmetric_load motor ward xward shunt sgen \
@@ -25,7 +25,7 @@ struct Net {
     profiles: IndexMap<String, Frame>,
     hertz: f64,
     /// By index: the position, and whether it is in service.
-    buses: HashMap<String, (BusIndex, bool)>,
+    buses: HashMap<String, (BusId, bool)>,
     problems: RefCell<Vec<Problem>>,
 }
 
@@ -54,7 +54,7 @@ impl Net {
     }
 
     /// The bus in a column, and whether it is in service.
-    fn bus(&self, row: &Row, column: &str) -> Option<(BusIndex, bool)> {
+    fn bus(&self, row: &Row, column: &str) -> Option<(BusId, bool)> {
         let found = self.buses.get(&label(row.get(column))).copied();
         if found.is_none() {
             row.report(
@@ -100,7 +100,7 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     }
 }
 
-fn buses(net: &Net, draft: &mut Draft) -> HashMap<String, (BusIndex, bool)> {
+fn buses(net: &Net, draft: &mut Draft) -> HashMap<String, (BusId, bool)> {
     let (mut buses, mut ranges) = (HashMap::new(), Vec::new());
     for row in net.rows("bus") {
         let bus = draft.add_bus(row.index.clone(), row.number("vn_kv"));

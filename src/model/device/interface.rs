@@ -1,0 +1,112 @@
+//! What the model asks of every device, and the variables that it gets back.
+
+use std::fmt::Arguments;
+use std::ops::Range;
+
+use crate::model::builder::{Model, Place};
+use crate::model::on_off::OnOff;
+use crate::model::track::Track;
+use crate::network::Horizon;
+use crate::solver::Expression;
+
+/// A device's part of the commitment, which holds in every scenario. What it does not have covers no period.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct DeviceStates {
+    /// Whether it may feed in: a unit is on, or a storage discharges.
+    pub producing: OnOff,
+    /// Whether it may draw: a load is on, or a storage charges.
+    pub consuming: OnOff,
+    /// MW that are agreed with a consumer in advance: a load's draw outside its window.
+    pub agreed_mw: Track,
+}
+
+/// A device in one scenario. What it does not have covers no period.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct DeviceDispatch {
+    /// A source's output, or a load's draw.
+    pub mw: Track,
+    /// The energy in it at each period's end.
+    pub stored_mwh: Track,
+    /// What it costs an hour beyond [`Physics::price_per_mwh`] times `mw`.
+    pub surcharge_per_hour: Track,
+}
+
+/// The periods in which a device gets variables, and what surrounds them.
+pub(in crate::model) struct Span<'a> {
+    pub periods: Range<usize>,
+    /// Whether this is the grid-connected scenario.
+    pub is_schedule: bool,
+    /// When a source cannot run, because it has tripped or its holon is dark.
+    pub stopped: Range<usize>,
+    /// What it did before `periods`, where that is already decided.
+    pub past: Option<&'a DeviceDispatch>,
+}
+
+/// No method has a default, so that a new kind of device cannot leave one out by mistake.
+///
+/// `name` goes into the names of rows and columns.
+pub(in crate::model) trait Physics {
+    /// Its states over the horizon. It is to be ready for an outage in the sorted periods `readied`.
+    fn commit(&self, model: &mut Model, readied: &[usize], name: &str) -> DeviceStates;
+
+    /// Its states in the scenario of an outage, during whose `periods` it may leave the `scheduled` ones.
+    fn leave_schedule(
+        &self,
+        model: &mut Model,
+        scheduled: &DeviceStates,
+        periods: Range<usize>,
+        name: &str,
+    ) -> DeviceStates;
+
+    /// Its power under these states.
+    fn dispatch(&self, model: &mut Model, states: &DeviceStates, span: &Span, name: &str) -> DeviceDispatch;
+
+    /// Requires the state in which the grid-connected schedule must leave it, in the period of `end`.
+    fn require_final_state(&self, model: &mut Model, dispatch: &DeviceDispatch, end: Place);
+
+    /// The spinning reserve that it can hold in `period`, if it is a kind that holds any.
+    fn reserve_mw(
+        &self,
+        model: &mut Model,
+        states: &DeviceStates,
+        dispatch: &DeviceDispatch,
+        period: usize,
+        name: Arguments,
+    ) -> Option<Expression>;
+
+    /// What each MWh of [`DeviceDispatch::mw`] costs.
+    fn price_per_mwh(&self) -> f64;
+
+    /// What its states cost, whatever its power.
+    fn commitment_cost(&self, states: &DeviceStates, horizon: &Horizon) -> Expression;
+
+    /// What its states cost its consumer, which the objective counts apart from the cost.
+    fn inconvenience(&self, states: &DeviceStates, horizon: &Horizon) -> Expression;
+}
+
+impl DeviceStates {
+    pub(in crate::model) fn fixed(&self, values: &[f64]) -> Self {
+        Self {
+            producing: self.producing.fixed(values),
+            consuming: self.consuming.fixed(values),
+            agreed_mw: self.agreed_mw.fixed(values),
+        }
+    }
+}
+
+impl DeviceDispatch {
+    pub(in crate::model) fn fixed(&self, values: &[f64]) -> Self {
+        Self {
+            mw: self.mw.fixed(values),
+            stored_mwh: self.stored_mwh.fixed(values),
+            surcharge_per_hour: self.surcharge_per_hour.fixed(values),
+        }
+    }
+}
+
+impl Span<'_> {
+    /// The power before `periods`, where that is already decided.
+    pub fn past_mw(&self) -> Option<&Track> {
+        self.past.map(|past| &past.mw)
+    }
+}

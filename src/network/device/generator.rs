@@ -1,0 +1,87 @@
+//! A dispatchable unit.
+
+use super::history::History;
+use super::spec::{DeviceSpec, Role};
+use crate::network::horizon::Horizon;
+
+/// Spinning reserve must arrive within this time (Albaker, eq. 6.23).
+const RESERVE_MINUTES: f64 = 10.0;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Generator {
+    pub id: String,
+    pub min_mw: f64,
+    pub max_mw: f64,
+    pub cost_per_mwh: f64,
+    /// By rising output and price.
+    pub cost_steps: Vec<CostStep>,
+    /// The most that its fuel and emission caps let it produce in a cycle.
+    pub most_mwh: Option<f64>,
+    pub min_up: usize,
+    pub min_down: usize,
+    pub ramp_mw_per_hour: Option<f64>,
+    pub sustained_ramp_mw_per_minute: Option<f64>,
+    pub startup_cost: f64,
+    pub shutdown_cost: f64,
+    pub no_load_cost_per_hour: f64,
+    pub history: History,
+    /// Its output before the horizon, where that is known.
+    pub initial_mw: Option<f64>,
+    /// Whether it may start during an outage.
+    pub quick_start: bool,
+    pub grid_forming: bool,
+}
+
+/// The higher price of the output above a level.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct CostStep {
+    pub above_mw: f64,
+    pub cost_per_mwh: f64,
+}
+
+impl Generator {
+    /// The most that output can move in one period while the unit stays on.
+    pub fn ramp_mw(&self, horizon: &Horizon) -> f64 {
+        self.ramp_mw_per_hour.map_or(self.max_mw, |ramp| (ramp * horizon.step_hours()).min(self.max_mw))
+    }
+
+    /// The cap that its sustained ramp puts on its spinning reserve.
+    pub fn ten_minute_ramp_mw(&self) -> f64 {
+        let mw_per_minute = self.sustained_ramp_mw_per_minute.or(self.ramp_mw_per_hour.map(|ramp| ramp / 60.0));
+        mw_per_minute.map_or(self.max_mw, |ramp| (RESERVE_MINUTES * ramp).min(self.max_mw))
+    }
+}
+
+impl DeviceSpec for Generator {
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn role(&self) -> Role {
+        Role::Source
+    }
+
+    fn max_mw(&self) -> f64 {
+        self.max_mw
+    }
+
+    fn marginal_cost_per_mwh(&self) -> f64 {
+        self.cost_per_mwh
+    }
+
+    fn has_cost_steps(&self) -> bool {
+        !self.cost_steps.is_empty()
+    }
+
+    fn forms_grid(&self) -> bool {
+        self.grid_forming
+    }
+
+    fn may_leave_schedule(&self) -> bool {
+        self.quick_start
+    }
+
+    fn is_generating_unit(&self) -> bool {
+        true
+    }
+}

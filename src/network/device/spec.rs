@@ -1,0 +1,41 @@
+//! What any code may ask of a device, whatever its kind.
+
+/// The side of the power balance on which a device's MW count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// It feeds in at a bus of its own, and stops when its holon is dark. Its MW may be negative.
+    Source,
+    /// It adds to the holon's load, and is shed with it.
+    Load,
+}
+
+/// A new kind of device must answer each of these questions.
+pub(crate) trait DeviceSpec {
+    /// Unique among the holon's devices of the same kind.
+    fn id(&self) -> &str;
+
+    fn role(&self) -> Role;
+
+    /// The most that it can ever give or take.
+    fn max_mw(&self) -> f64;
+
+    /// What its first MWh costs to feed in.
+    fn marginal_cost_per_mwh(&self) -> f64;
+
+    /// Whether its cost rises in steps, which the model gets right only while it minimises that cost.
+    fn has_cost_steps(&self) -> bool;
+
+    /// Whether it lets a provisional holon run as an island.
+    fn forms_grid(&self) -> bool;
+
+    /// Whether an outage may change the state that the schedule gave it.
+    fn may_leave_schedule(&self) -> bool;
+
+    /// Whether it is a generating unit: one that outages can trip, and that shares a feeder's reactive load.
+    fn is_generating_unit(&self) -> bool;
+
+    /// Whether it can supply power in an outage only if the schedule has it running already.
+    fn must_run_ahead(&self) -> bool {
+        self.is_generating_unit() && !self.may_leave_schedule()
+    }
+}

@@ -1,0 +1,58 @@
+//! A battery, or any other store of energy.
+
+use super::history::History;
+use super::spec::{DeviceSpec, Role};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Storage {
+    pub id: String,
+    pub capacity_mwh: f64,
+    pub min_mwh: f64,
+    pub initial_mwh: f64,
+    /// The least that the grid-connected schedule leaves in it.
+    pub final_mwh: f64,
+    pub min_mw: f64,
+    pub max_mw: f64,
+    pub min_run: usize,
+    pub charge_efficiency: f64,
+    pub discharge_efficiency: f64,
+    pub charge_history: History,
+    pub discharge_history: History,
+    /// Whether it may leave its scheduled mode during an outage.
+    pub free_in_outage: bool,
+    pub grid_forming: bool,
+}
+
+impl DeviceSpec for Storage {
+    fn id(&self) -> &str {
+        &self.id
+    }
+
+    fn role(&self) -> Role {
+        Role::Source
+    }
+
+    fn max_mw(&self) -> f64 {
+        self.max_mw
+    }
+
+    fn marginal_cost_per_mwh(&self) -> f64 {
+        0.0
+    }
+
+    fn has_cost_steps(&self) -> bool {
+        false
+    }
+
+    fn forms_grid(&self) -> bool {
+        self.grid_forming
+    }
+
+    fn may_leave_schedule(&self) -> bool {
+        self.free_in_outage
+    }
+
+    fn is_generating_unit(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,175 @@
+//! A microgrid or a provisional microgrid: its series, devices and rules.
+
+use typed_index_collections::TiVec;
+
+use super::device::{Device, FlexibleLoad, Generator, Role, Storage};
+use super::ids::DeviceId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Microgrid,
+    Provisional,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Holon {
+    pub id: String,
+    pub kind: Kind,
+    pub grid_limit_mw: f64,
+    pub load_mw: Vec<f64>,
+    pub renewable_mw: Vec<f64>,
+    /// The parts of `renewable_mw` that the file names; empty where it does not.
+    pub wind_mw: Vec<f64>,
+    pub solar_mw: Vec<f64>,
+    pub curtailment_per_mwh: f64,
+    pub price_per_mwh: Vec<f64>,
+    /// A neighbouring microgrid's offer; both are empty without one.
+    pub neighbour_mw: Vec<f64>,
+    pub neighbour_price_per_mwh: Vec<f64>,
+    pub voll_per_mwh: f64,
+    /// Kind by kind as [`Device`] lists them, and within a kind in the file's order.
+    pub devices: TiVec<DeviceId, Device>,
+    pub demand_response: Vec<DemandResponse>,
+    pub tiers: Vec<LoadTier>,
+    pub reserve: Option<ReserveRule>,
+    /// Sorted periods in which the units that must run ahead are kept on, wherever their history allows.
+    pub readied_periods: Vec<usize>,
+    pub decided: Option<DecidedPowers>,
+}
+
+/// A part of the fixed load with a value of its own.
+#[derive(Clone, Debug)]
+pub(crate) struct LoadTier {
+    pub id: String,
+    /// Of the holon's fixed load, so that it follows that load's forecast errors.
+    pub share: Vec<f64>,
+    pub voll_per_mwh: f64,
+}
+
+/// One priced step by which consumers lower the fixed load.
+#[derive(Clone, Debug)]
+pub(crate) struct DemandResponse {
+    pub id: String,
+    pub max_mw: Vec<f64>,
+    pub price_per_mwh: f64,
+}
+
+/// The spinning reserve that a holon holds while grid-connected.
+#[derive(Clone, Debug)]
+pub(crate) struct ReserveRule {
+    pub fixed_mw: f64,
+    pub load_share: f64,
+    pub renewable_share: f64,
+    pub wind_share: f64,
+    pub solar_share: f64,
+    /// Whether the unused part of the grid connection counts.
+    pub counts_grid: bool,
+    /// Whether the other devices must also be able to replace any one running unit.
+    pub largest_unit: bool,
+    pub price_per_mw_hour: f64,
+}
+
+/// The MW of a holon's first periods, where an earlier step of a rolling horizon has decided them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct DecidedPowers {
+    pub devices: TiVec<DeviceId, Vec<f64>>,
+    pub demand_response: Vec<Vec<f64>>,
+    pub grid: Vec<f64>,
+    pub unserved: Vec<f64>,
+    pub surplus: Vec<f64>,
+}
+
+impl Holon {
+    /// Its devices on one side of the power balance.
+    pub fn devices_in(&self, role: Role) -> impl Iterator<Item = (DeviceId, &Device)> {
+        self.devices.iter_enumerated().filter(move |(_, device)| device.role() == role)
+    }
+
+    /// Whether it can run without the grid and without a closed tie, if nothing has failed.
+    pub fn forms_grid(&self) -> bool {
+        self.forms_grid_with(|_| true)
+    }
+
+    /// The same, with only some of its devices working.
+    pub fn forms_grid_with(&self, works: impl Fn(DeviceId) -> bool) -> bool {
+        self.kind == Kind::Microgrid
+            || !self.neighbour_mw.is_empty()
+            || self.devices.iter_enumerated().any(|(id, device)| device.forms_grid() && works(id))
+    }
+
+    /// Whether an outage may change the state of one of its devices.
+    pub fn has_recourse(&self) -> bool {
+        self.devices.iter().any(|device| device.may_leave_schedule())
+    }
+
+    /// More than the holon's own load and devices can ever take or give.
+    pub fn most_exchange_mw(&self) -> f64 {
+        let peak = |series: &[f64]| series.iter().copied().fold(0.0, f64::max);
+        let devices_mw: f64 = self.devices.iter().map(|device| device.max_mw()).sum();
+        peak(&self.load_mw) + peak(&self.renewable_mw) + peak(&self.neighbour_mw) + devices_mw
+    }
+
+    /// The load of one of its tiers.
+    pub fn tier_mw(&self, tier: &LoadTier, period: usize) -> f64 {
+        tier.share[period] * self.load_mw[period]
+    }
+
+    /// How `shed_mw` of `load_mw` falls on each tier when the cheapest load goes first.
+    /// The rest falls on load that no tier claims.
+    pub fn shed_by_tier(&self, period: usize, load_mw: f64, shed_mw: f64) -> Vec<f64> {
+        // The untiered load is the last part, and goes first among parts of equal value.
+        let mut parts_mw: Vec<f64> = self.tiers.iter().map(|tier| self.tier_mw(tier, period)).collect();
+        parts_mw.push((load_mw - parts_mw.iter().sum::<f64>()).max(0.0));
+        let value = |part: usize| self.tiers.get(part).map_or(self.voll_per_mwh, |tier| tier.voll_per_mwh);
+        let mut cheapest_first: Vec<usize> = (0..parts_mw.len()).rev().collect();
+        cheapest_first.sort_by(|&a, &b| value(a).total_cmp(&value(b)));
+
+        let mut left_mw = shed_mw;
+        for part in cheapest_first {
+            parts_mw[part] = parts_mw[part].min(left_mw);
+            left_mw -= parts_mw[part];
+        }
+        parts_mw.truncate(self.tiers.len());
+        parts_mw
+    }
+
+    /// Everything that has a value a period.
+    pub(super) fn series_mut(&mut self) -> Vec<&mut Vec<f64>> {
+        let mut series = vec![
+            &mut self.load_mw,
+            &mut self.renewable_mw,
+            &mut self.wind_mw,
+            &mut self.solar_mw,
+            &mut self.price_per_mwh,
+            &mut self.neighbour_mw,
+            &mut self.neighbour_price_per_mwh,
+        ];
+        series.extend(self.demand_response.iter_mut().map(|step| &mut step.max_mw));
+        series.extend(self.tiers.iter_mut().map(|tier| &mut tier.share));
+        series
+    }
+
+    // STOPGAP
+    pub fn generators(&self) -> impl Iterator<Item = &Generator> + Clone {
+        self.devices.iter().filter_map(|device| if let Device::Generator(unit) = device { Some(unit) } else { None })
+    }
+
+    // STOPGAP
+    pub fn storage(&self) -> impl Iterator<Item = &Storage> + Clone {
+        self.devices.iter().filter_map(|device| if let Device::Storage(store) = device { Some(store) } else { None })
+    }
+
+    // STOPGAP
+    pub fn flexible_loads(&self) -> impl Iterator<Item = &FlexibleLoad> + Clone {
+        self.devices.iter().filter_map(|device| if let Device::FlexibleLoad(load) = device { Some(load) } else { None })
+    }
+}
+
+impl ReserveRule {
+    /// The part of the requirement that no decision changes.
+    pub fn fixed_part_mw(&self, holon: &Holon, period: usize) -> f64 {
+        let for_wind = holon.wind_mw.get(period).map_or(0.0, |forecast| self.wind_share * forecast);
+        let for_solar = holon.solar_mw.get(period).map_or(0.0, |forecast| self.solar_share * forecast);
+        self.fixed_mw + (for_wind + for_solar)
+    }
+}

@@ -1,0 +1,64 @@
+//! Positions in a network's lists, each kind with a type of its own so that they cannot be mixed up.
+//!
+//! The text that names a thing in files and plans is its `id` field.
+
+/// Declares a position that indexes a `TiVec`.
+macro_rules! id_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[cfg(not(feature = "typed-ids"))]
+        pub(crate) type $name = usize;
+
+        $(#[$doc])*
+        #[cfg(feature = "typed-ids")]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) struct $name(usize);
+
+        #[cfg(feature = "typed-ids")]
+        impl From<usize> for $name {
+            fn from(position: usize) -> Self {
+                Self(position)
+            }
+        }
+
+        #[cfg(feature = "typed-ids")]
+        impl From<$name> for usize {
+            fn from(id: $name) -> Self {
+                id.0
+            }
+        }
+    };
+}
+pub(crate) use id_type;
+
+id_type! {
+    /// A holon in its network.
+    HolonId
+}
+id_type! {
+    /// A tie in its network.
+    TieId
+}
+id_type! {
+    /// A device in its holon.
+    DeviceId
+}
+id_type! {
+    /// An outage in its network.
+    OutageId
+}
+id_type! {
+    /// A bus in its feeder.
+    BusId
+}
+id_type! {
+    /// A branch in its feeder.
+    BranchId
+}
+
+/// A device anywhere in a network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct DeviceRef {
+    pub holon: HolonId,
+    pub device: DeviceId,
+}

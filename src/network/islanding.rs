@@ -1,0 +1,116 @@
+//! What an outage means for each holon: whether it keeps the grid, needs coupling, or is dark.
+
+use typed_index_collections::TiVec;
+
+use super::Network;
+use super::ids::{HolonId, TieId};
+use super::outage::{Coupling, Outage};
+use crate::error::Problem;
+
+impl Network {
+    /// Whether the holon has a working grid connection during the outage.
+    pub(crate) fn keeps_grid(&self, outage: &Outage, holon: HolonId) -> bool {
+        self.holon(holon).grid_limit_mw > 0.0
+            && !outage.dark.contains(&holon)
+            && outage.islanded.as_ref().is_some_and(|lost| !lost.contains(&holon))
+    }
+
+    /// Whether the holon can run on its own during the outage.
+    pub(crate) fn forms_grid(&self, outage: &Outage, holon: HolonId) -> bool {
+        self.holon(holon).forms_grid_with(|device| !outage.trips(holon, device))
+    }
+
+    /// Whether the holon depends on another to form a grid during the outage.
+    pub(crate) fn needs_coupling(&self, outage: &Outage, holon: HolonId) -> bool {
+        self.islanding.coupling != Coupling::None && !self.forms_grid(outage, holon) && !self.keeps_grid(outage, holon)
+    }
+
+    /// The first period in which the outage's scenario may differ from the schedule.
+    pub(crate) fn prepared_from(&self, outage: &Outage) -> usize {
+        if self.islanding.foresight { self.horizon.cycle_start(outage.periods.start) } else { outage.periods.start }
+    }
+
+    /// For each holon, whether it has failed, or no choice of ties can couple it during the outage.
+    pub(crate) fn dark_holons(&self, outage: &Outage) -> TiVec<HolonId, bool> {
+        let mut dark: TiVec<HolonId, bool> =
+            self.holon_keys().map(|holon| self.needs_coupling(outage, holon)).collect();
+        let usable_ties = self.tie_keys().filter(|&tie| outage.allows(tie));
+        if self.islanding.coupling == Coupling::Direct {
+            for tie in usable_ties {
+                let (from, to) = self.tie(tie).ends();
+                dark[from] &= !self.forms_grid(outage, to);
+                dark[to] &= !self.forms_grid(outage, from);
+            }
+        } else {
+            for group in self.joined_by(usable_ties) {
+                let is_dark = group.iter().all(|&holon| dark[holon]);
+                for holon in group {
+                    dark[holon] = is_dark;
+                }
+            }
+        }
+        for &holon in &outage.dark {
+            dark[holon] = true;
+        }
+        dark
+    }
+
+    /// Why the user's choice of closed ties breaks a rule of the outage.
+    pub(crate) fn topology_problems(&self, outage: &Outage, closed: &[TieId]) -> Vec<Problem> {
+        let closes = |tie: TieId, cause: &str, fix: &str| {
+            Problem::new(format!("outage {:?} closes tie {:?}, {cause}", outage.id, self.tie(tie).id), fix)
+        };
+        let dark = self.dark_holons(&Outage { fixed_ties: Some(closed.to_vec()), ..outage.clone() });
+        let mut problems = Vec::new();
+        for &tie in closed {
+            let (from, to) = self.tie(tie).ends();
+            if outage.failed_ties.contains(&tie) {
+                problems.push(closes(tie, "which has failed", "leave it open"));
+            } else if outage.isolating.contains(&tie) {
+                problems.push(closes(tie, "which leads to a failed holon", "leave it open"));
+            } else if dark[from] != dark[to] {
+                let cause = "which would feed a provisional holon that has no closed tie to a microgrid";
+                problems.push(closes(tie, cause, "close such a tie too, or set `coupling` to \"path\""));
+            }
+        }
+        let working = self.tie_keys().filter(|tie| !outage.failed_ties.contains(tie));
+        let switched = working.filter(|&tie| self.tie(tie).normally_closed != closed.contains(&tie)).count();
+        if self.islanding.max_switches.is_some_and(|most| switched > most) {
+            problems.push(Problem::new(
+                format!("outage {:?} switches {switched} ties, more than `max_switches`", outage.id),
+                "switch fewer, or raise the cap",
+            ));
+        }
+        if self.islanding.radial
+            && let Some(tie) = self.first_loop(outage, closed)
+        {
+            problems.push(closes(tie, "which makes a loop in radial operation", "open a tie of the loop"));
+        }
+        problems
+    }
+
+    /// What the outages' weights and durations must meet in this kind of study, and do not.
+    pub(crate) fn outage_problems(&self) -> Vec<Problem> {
+        /// Probabilities that were typed as decimals may sum to this much over 1.
+        const ROUNDING: f64 = 1e-9;
+        let mut problems = Vec::new();
+        if self.normal_weight() < -ROUNDING {
+            let cause = format!(
+                "the outages' weights are probabilities under the expected objective, and sum to {}",
+                crate::text::tidy(1.0 - self.normal_weight())
+            );
+            let fix = "give each a `weight` or a `rate_per_year`, so that they sum to at most 1";
+            problems.push(Problem::new(cause, fix));
+        }
+        let too_long = self.outages.iter().find(|outage| outage.periods.end > self.covered(outage).end);
+        if self.horizon.is_rolling()
+            && let Some(outage) = too_long
+        {
+            problems.push(Problem::new(
+                format!("with --days, outage {:?} must end by the end of the next day", outage.id),
+                "shorten it, or raise `periods` and drop --days",
+            ));
+        }
+        problems
+    }
+}

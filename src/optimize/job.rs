@@ -1,0 +1,27 @@
+//! What each stage of the pipeline is given, and what it passes on.
+
+use super::journal::Journal;
+use crate::network::Network;
+use crate::plan::{Plan, Settings};
+
+pub(crate) struct Job<'a> {
+    /// With `settings` already applied.
+    pub network: &'a Network,
+    pub settings: &'a Settings,
+    /// Where a rolling horizon keeps its finished days, if on disk.
+    pub journal: Option<Journal>,
+}
+
+impl Job<'_> {
+    /// The same job for a changed network, whose days the journal keeps apart under `name`.
+    pub(super) fn variant<'v>(&'v self, network: &'v Network, name: &str) -> Job<'v> {
+        Job { network, settings: self.settings, journal: self.journal.as_ref().map(|journal| journal.section(name)) }
+    }
+}
+
+/// A plan on its way through the pipeline.
+pub(crate) struct Draft {
+    pub plan: Plan,
+    /// The journal that holds the outages' powers, where the plan leaves them out to save memory.
+    pub outages_in: Option<Journal>,
+}

@@ -1,0 +1,148 @@
+//! The two solves of each day: its schedule, and later its outages' ties.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use good_lp::IntoAffineExpression;
+use indexmap::IndexMap;
+
+use crate::error::{Error, Result};
+use crate::network::{Horizon, Network, Study, World};
+use crate::optimize::assemble;
+use crate::optimize::journal::{DecidedDay, FinishedDay};
+use crate::optimize::two_stage::plan_outages;
+use crate::options::Run;
+use crate::plan::{HolonPlan, Method, ScenarioPlan, relative_gap};
+use crate::schedule;
+use crate::solver::Budget;
+use crate::text::tidy;
+
+/// One world's schedule, by holon id.
+pub(super) type Holons = IndexMap<String, HolonPlan>;
+
+pub(super) struct Days {
+    /// Each over the whole horizon.
+    pub worlds: Vec<World>,
+    horizon: Horizon,
+    method: Method,
+    look_ahead_periods: usize,
+}
+
+/// One world's part of a finished day.
+struct FinishedWorld {
+    operation: ScenarioPlan,
+    /// The weighted loss that the feeder's limits added to what the schedule foresaw.
+    added_loss: f64,
+}
+
+impl Days {
+    pub fn new(network: &Network, method: Method, look_ahead_hours: f64) -> Self {
+        let horizon = network.horizon;
+        let look_ahead_periods = horizon.periods_in(look_ahead_hours).next_multiple_of(horizon.commitment_periods);
+        Self { worlds: network.worlds(), horizon, method, look_ahead_periods }
+    }
+
+    pub fn count(&self) -> usize {
+        self.horizon.cycles().count()
+    }
+
+    fn periods(&self, day: usize) -> Range<usize> {
+        day * self.horizon.cycle..(day + 1) * self.horizon.cycle
+    }
+
+    /// Schedules a day with its look-ahead. The day before is held in the model, since its outages may reach into this one.
+    pub fn decide(&self, day: usize, decided: &[Holons], run: &Run) -> Result<DecidedDay> {
+        let today = self.periods(day);
+        let first_period = today.start.saturating_sub(today.len());
+        let periods = self.horizon.clip(&(first_period..today.end + self.look_ahead_periods));
+        let windows = self.worlds.iter().zip(decided).map(|(world, decided)| World {
+            probability: world.probability,
+            network: Arc::new(world.network.resumed_and_held(decided, &periods, &periods)),
+        });
+        let study = Study::across(windows.collect());
+        let record = schedule::solve(&study, self.method, run).map_err(in_whole_horizon(first_period))?;
+        let schedule = record.best.ok_or(Error::Stopped)?;
+
+        let today_in_window = today.start - first_period..today.end - first_period;
+        let mut schedules = Vec::new();
+        for (window, first) in study.worlds.iter().zip(&schedule.firsts) {
+            let operation = assemble::operation(&window.network, first, Vec::new());
+            schedules.push(cut(operation.holons, &today_in_window));
+        }
+        Ok(DecidedDay { schedules, gap: tidy(relative_gap(schedule.objective, record.bound)) })
+    }
+
+    /// A day's schedule and outages, now that the next day is decided too.
+    pub fn finish(&self, day: usize, decided: &[Holons], run: &Run) -> Result<FinishedDay> {
+        let mut operations = Vec::new();
+        let mut added_loss = 0.0;
+        let mut objective = 0.0;
+        // The commitment is decided, so the worlds have nothing left to share but the time.
+        for (position, (world, decided)) in self.worlds.iter().zip(decided).enumerate() {
+            let worlds_left = self.worlds.len() - position;
+            let world_run = run.within(run.budget.share(1.0 / worlds_left as f64));
+            let finished = self.finish_world(day, &world.network, decided, &world_run)?;
+            added_loss += world.probability * finished.added_loss;
+            objective += world.probability * finished.operation.objective;
+            operations.push(finished.operation);
+        }
+        Ok(FinishedDay { operations, added_gap: added_loss / objective.abs().max(1.0) })
+    }
+
+    fn finish_world(&self, day: usize, network: &Network, decided: &Holons, run: &Run) -> Result<FinishedWorld> {
+        let today = self.periods(day);
+        let two_days = self.horizon.clip(&(today.start..today.end + today.len()));
+        let mut window = network.resumed_and_held(decided, &two_days, &today);
+
+        // With everything held, this only finds the ties from which stage two starts.
+        let study = Study::of(&window);
+        let record = schedule::solve(&study, Method::Compact, &run.within(Budget::unlimited()));
+        let schedule = record.map_err(in_whole_horizon(today.start))?.best.ok_or(Error::Stopped)?;
+        let first = &schedule.firsts[0];
+        let mut outages = plan_outages(&study, &schedule, run)?;
+
+        let foreseen_loss = schedule.objective - (first.cost(&window) + first.inconvenience(&window)).constant();
+        let loss: f64 = window.outages.iter().zip(&outages).map(|(outage, planned)| outage.weight * planned.loss).sum();
+        let added_loss = if network.wiring.is_some() { (loss - foreseen_loss).max(0.0) } else { 0.0 };
+
+        let start_hour = self.horizon.hour(today.start);
+        for outage in &mut outages {
+            outage.start_hour = tidy(outage.start_hour + start_hour);
+            outage.dispatch_start_hour = tidy(start_hour);
+        }
+        // The costs are to count this day alone.
+        window.horizon.periods = today.len();
+        let mut operation = assemble::operation(&window, first, outages);
+        operation.holons = cut(operation.holons, &(0..today.len()));
+        for flow_mw in operation.flow_mw.values_mut() {
+            flow_mw.truncate(today.len());
+        }
+        Ok(FinishedWorld { operation, added_loss })
+    }
+
+    /// A bound on a day's objective, whatever state the day before leaves.
+    pub fn loosest_bound(&self, day: usize) -> f64 {
+        let no_outages = 0..0;
+        let windows = self.worlds.iter().map(|world| World {
+            probability: world.probability,
+            network: Arc::new(world.network.window(&self.periods(day), &no_outages).without_initial_states()),
+        });
+        schedule::trivial_bound(&Study::across(windows.collect()))
+    }
+}
+
+fn cut(holons: Holons, periods: &Range<usize>) -> Holons {
+    holons.into_iter().map(|(id, holon)| (id, holon.cut(periods))).collect()
+}
+
+/// Counts an infeasible window's periods from the horizon's start.
+fn in_whole_horizon(first_period: usize) -> impl Fn(Error) -> Error {
+    move |mut error| {
+        if let Error::Infeasible(shortfalls) = &mut error {
+            for shortfall in shortfalls {
+                shortfall.period += first_period;
+            }
+        }
+        error
+    }
+}

@@ -1,0 +1,109 @@
+//! A rolling horizon's days so far, joined end to end.
+
+use indexmap::IndexMap;
+
+use super::day::Holons;
+use crate::network::{Network, World};
+use crate::optimize::assemble;
+use crate::optimize::journal::{DecidedDay, FinishedDay};
+use crate::plan::{Day, Dispatch, OutagePlan, Plan, ScenarioPlan, Settings};
+use crate::text::tidy;
+
+pub(super) struct Ledger<'a> {
+    worlds: &'a [World],
+    /// Whether the outages keep their powers, or only their summaries.
+    keeps_outage_powers: bool,
+    /// For each world, the schedule of the days that are decided.
+    pub decided: Vec<Holons>,
+    /// For each day that is decided.
+    gaps: Vec<f64>,
+    /// For each world.
+    finished: Vec<Finished>,
+    days: Vec<Day>,
+}
+
+/// One world's finished days.
+struct Finished {
+    holons: Holons,
+    flow_mw: IndexMap<String, Vec<f64>>,
+    outages: Vec<OutagePlan>,
+}
+
+impl<'a> Ledger<'a> {
+    pub fn new(worlds: &'a [World], keeps_outage_powers: bool) -> Self {
+        let finished = worlds.iter().map(|world| Finished {
+            holons: Holons::new(),
+            flow_mw: IndexMap::new(),
+            outages: Vec::with_capacity(world.network.outages.len()),
+        });
+        Self {
+            worlds,
+            keeps_outage_powers,
+            decided: vec![Holons::new(); worlds.len()],
+            gaps: Vec::new(),
+            finished: finished.collect(),
+            days: Vec::new(),
+        }
+    }
+
+    pub fn add_decided(&mut self, day: DecidedDay) {
+        for (so_far, schedule) in self.decided.iter_mut().zip(day.schedules) {
+            append(so_far, schedule);
+        }
+        self.gaps.push(day.gap);
+    }
+
+    pub fn add_finished(&mut self, day: FinishedDay) {
+        let mean = |of: fn(&ScenarioPlan) -> f64| {
+            tidy(
+                self.worlds
+                    .iter()
+                    .zip(&day.operations)
+                    .map(|(world, operation)| world.probability * of(operation))
+                    .sum(),
+            )
+        };
+        self.days.push(Day {
+            cost: mean(|operation| operation.cost),
+            shed_mwh: mean(|operation| operation.shed_mwh),
+            gap: tidy(self.gaps[self.days.len()] + day.added_gap),
+        });
+        for (so_far, operation) in self.finished.iter_mut().zip(day.operations) {
+            append(&mut so_far.holons, operation.holons);
+            for (tie, flow_mw) in operation.flow_mw {
+                so_far.flow_mw.entry(tie).or_default().extend(flow_mw);
+            }
+            for mut outage in operation.outages {
+                if !self.keeps_outage_powers {
+                    drop_powers(&mut outage);
+                }
+                so_far.outages.push(outage);
+            }
+        }
+    }
+
+    pub fn into_plan(self, network: &Network, settings: &Settings, bound: f64) -> Plan {
+        let operations = self.worlds.iter().zip(self.finished).map(|(world, finished)| {
+            assemble::totalled(&world.network, finished.holons, finished.flow_mw, finished.outages)
+        });
+        Plan { days: self.days, ..assemble::plan(network, settings, operations.collect(), bound) }
+    }
+}
+
+fn append(so_far: &mut Holons, day: Holons) {
+    for (id, holon) in day {
+        if let Some(earlier) = so_far.get_mut(&id) {
+            earlier.extend(holon);
+        } else {
+            so_far.insert(id, holon);
+        }
+    }
+}
+
+fn drop_powers(outage: &mut OutagePlan) {
+    outage.horizon_flow_mw = IndexMap::new();
+    for holon in outage.holons.values_mut() {
+        holon.dispatch = Dispatch::default();
+    }
+    outage.holons.shrink_to_fit();
+}

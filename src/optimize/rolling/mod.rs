@@ -1,0 +1,76 @@
+//! A rolling horizon: each day is decided with a look-ahead, and then stands.
+//!
+//! An outage may run into the next day. So a day's outages still count while the next day is
+//! decided, and their ties are chosen only after that. With scenarios, each day's commitment serves
+//! them all, and each scenario carries its own storage levels and outputs into the next day.
+
+mod day;
+mod ledger;
+
+use super::job::{Draft, Job};
+use super::journal::{Entry, Journal};
+use crate::error::{Error, Result};
+use crate::options::Run;
+use crate::plan::Settings;
+use day::Days;
+use ledger::Ledger;
+
+const DEFAULT_LOOK_AHEAD_HOURS: f64 = 12.0;
+/// A day is finished this many steps after it is decided: one for the next day, which its outages may reach.
+const FINISHING_LAG: usize = 2;
+
+/// With a journal, finished days are not redone.
+pub(super) fn roll(job: &Job, run: &Run) -> Result<Draft> {
+    let look_ahead_hours = job.settings.look_ahead_hours.unwrap_or(DEFAULT_LOOK_AHEAD_HOURS);
+    let days = Days::new(job.network, job.settings.method, look_ahead_hours);
+    let journal = job.journal.as_ref();
+    // Only a plan's own outages can be streamed from a journal, and not its scenarios'.
+    let outages_in = journal.filter(|_| job.network.forecasts.is_empty());
+    let mut ledger = Ledger::new(&days.worlds, outages_in.is_none());
+
+    for step in 0..days.count() + FINISHING_LAG {
+        run.report_step("day", (step + 1).min(days.count()), days.count());
+        let days_left = days.count().saturating_sub(step).max(1);
+        let day_run = run.silent().within(run.budget.share(1.0 / days_left as f64));
+        let to_decide = (step < days.count()).then_some(step);
+        let to_finish = step.checked_sub(FINISHING_LAG);
+        let (decided, finished) = rayon::join(
+            || to_decide.map(|day| journalled(journal, day, run, || days.decide(day, &ledger.decided, &day_run))),
+            || to_finish.map(|day| journalled(journal, day, run, || days.finish(day, &ledger.decided, &day_run))),
+        );
+        if let Some(decided) = decided {
+            ledger.add_decided(decided?);
+        }
+        if let Some(finished) = finished {
+            ledger.add_finished(finished?);
+        }
+    }
+
+    // Days that were each best do not make the best year, so only a bound that needs no solve holds.
+    let bound = (0..days.count()).map(|day| days.loosest_bound(day)).sum();
+    let settings = Settings { look_ahead_hours: Some(look_ahead_hours), ..job.settings.clone() };
+    Ok(Draft { plan: ledger.into_plan(job.network, &settings, bound), outages_in: outages_in.cloned() })
+}
+
+/// What the journal has for this day, or else the result of `work`, which it then keeps.
+fn journalled<E: Entry>(
+    journal: Option<&Journal>,
+    day: usize,
+    run: &Run,
+    work: impl FnOnce() -> Result<E>,
+) -> Result<E> {
+    if let Some(journal) = journal
+        && let Ok(earlier) = journal.read(day)
+    {
+        return Ok(earlier);
+    }
+    let entry = work()?;
+    // Work that an interrupt cut short is not what a resumed run would find.
+    if run.budget.is_interrupted() {
+        return Err(Error::Stopped);
+    }
+    if let Some(journal) = journal {
+        journal.write(day, &entry)?;
+    }
+    Ok(entry)
+}
