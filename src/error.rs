@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 /// The result of a fallible call in this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 
+/// The most shortfalls that a message lists, so that it fits a screen.
+const MOST_SHORTFALLS_SHOWN: usize = 20;
+
 /// Why a call gave no result.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -14,7 +17,7 @@ pub enum Error {
     #[error("{}", joined(.0, "\n\n"))]
     Input(Vec<Problem>),
     /// No schedule exists. The shortfalls are the least that would have to be made up.
-    #[error("no schedule meets every constraint\n  {}", first_lines(.0))]
+    #[error("no schedule meets every constraint\n  {}", largest_shortfalls(.0))]
     Infeasible(Vec<Shortfall>),
     /// The time limit or an interrupt came before any plan was found.
     #[error("stopped before any plan was found; allow more time")]
@@ -67,23 +70,32 @@ impl Error {
         }
         self
     }
+
+    /// For where the lines of the file would mislead, or must not be seen.
+    pub(crate) fn without_excerpts(mut self) -> Self {
+        if let Self::Input(problems) = &mut self {
+            for problem in problems {
+                problem.excerpt = Excerpt::default();
+            }
+        }
+        self
+    }
 }
 
 pub(crate) fn joined(items: &[impl fmt::Display], separator: &str) -> String {
     items.iter().map(ToString::to_string).collect::<Vec<_>>().join(separator)
 }
 
-fn first_lines(shortfalls: &[Shortfall]) -> String {
-    const MOST: usize = 20;
-    let rest = shortfalls
-        .len()
-        .checked_sub(MOST + 1)
-        .map(|more| format!("\n  and {} no larger", more + 1))
-        .unwrap_or_default();
-    joined(&shortfalls[..shortfalls.len().min(MOST)], "\n  ") + &rest
+/// The first of `shortfalls`, which are sorted by size, a line each.
+fn largest_shortfalls(shortfalls: &[Shortfall]) -> String {
+    let (shown, hidden) = shortfalls.split_at(shortfalls.len().min(MOST_SHORTFALLS_SHOWN));
+    let lines = joined(shown, "\n  ");
+    if hidden.is_empty() { lines } else { format!("{lines}\n  and {} no larger", hidden.len()) }
 }
 
 /// One mistake in the input.
+///
+/// It is displayed as `file:line:column: cause`, then the line of the file where that is known, then `fix:` and the fix.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Problem {
@@ -97,24 +109,74 @@ pub struct Problem {
     pub cause: String,
     /// What to do about it.
     pub fix: String,
+    pub(crate) excerpt: Excerpt,
+}
+
+/// The lines of a file that show a mistake, drawn as plain text. It is empty where there are none.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Excerpt {
+    pub drawing: Box<str>,
+}
+
+impl Excerpt {
+    pub fn above(self, other: &Self) -> Self {
+        let lines: Vec<&str> = self.drawing.lines().chain(other.drawing.lines()).collect();
+        Self { drawing: lines.join("\n").into() }
+    }
+
+    /// With the name of its file above it, for showing beside another file's.
+    pub fn titled(&self, file: &str) -> Self {
+        if self.drawing.is_empty() {
+            return Self::default();
+        }
+        Self { drawing: format!("in {}:\n{}", Printable(file), self.drawing).into() }
+    }
+}
+
+/// An excerpt only illustrates a problem, so it has no say in whether two problems are the same.
+impl PartialEq for Excerpt {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Problem {
     pub(crate) fn new(cause: impl Into<String>, fix: impl Into<String>) -> Self {
-        Self { file: None, line: None, column: None, cause: cause.into(), fix: fix.into() }
+        Self { file: None, line: None, column: None, cause: cause.into(), fix: fix.into(), excerpt: Excerpt::default() }
     }
 }
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         if let Some(file) = &self.file {
-            write!(f, "{file}")?;
+            write!(f, "{}", Printable(file))?;
             for number in [self.line, self.column].into_iter().flatten() {
                 write!(f, ":{number}")?;
             }
             write!(f, ": ")?;
         }
-        write!(f, "{}\n  fix: {}", self.cause, self.fix)
+        writeln!(f, "{}", Printable(&self.cause))?;
+        for line in self.excerpt.drawing.lines() {
+            writeln!(f, "  {line}")?;
+        }
+        write!(f, "  fix: {}", Printable(&self.fix))
+    }
+}
+
+/// Text that may quote a file, displayed with its control characters escaped so that they cannot drive a terminal.
+struct Printable<'a>(&'a str);
+
+impl fmt::Display for Printable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Self(text) = self;
+        for character in text.chars() {
+            if character.is_control() && character != '\n' {
+                write!(f, "{}", character.escape_debug())?;
+            } else {
+                write!(f, "{character}")?;
+            }
+        }
+        Ok(())
     }
 }
 
@@ -143,5 +205,36 @@ impl fmt::Display for Shortfall {
             write!(f, ", outage {outage:?}")?;
         }
         write!(f, ": {:.3} {} {}", self.amount, self.unit, self.cause)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_problem_shows_its_place_its_cause_its_excerpt_and_its_fix() {
+        let bare = Problem::new("it is wrong", "mend it");
+        assert_eq!(bare.to_string(), "it is wrong\n  fix: mend it");
+
+        let located = Problem { file: Some("a.toml".into()), line: Some(3), column: Some(5), ..bare };
+        assert_eq!(located.to_string(), "a.toml:3:5: it is wrong\n  fix: mend it");
+
+        let drawn = Problem { excerpt: Excerpt { drawing: "3 | x = 1\n  |     ^".into() }, ..located.clone() };
+        assert_eq!(drawn.to_string(), "a.toml:3:5: it is wrong\n  3 | x = 1\n    |     ^\n  fix: mend it");
+        assert_eq!(drawn, located);
+    }
+
+    #[test]
+    fn control_characters_are_escaped() {
+        assert_eq!(Problem::new("\u{1b}[31m", "a\rb").to_string(), "\\u{1b}[31m\n  fix: a\\rb");
+    }
+
+    #[test]
+    fn shortfalls_past_the_twentieth_are_counted() {
+        let shortfall =
+            Shortfall { holon: "A".into(), outage: None, period: 1, amount: 2.0, unit: "MW", cause: "short".into() };
+        assert_eq!(largest_shortfalls(&vec![shortfall.clone(); 20]).lines().count(), 20);
+        assert!(largest_shortfalls(&vec![shortfall; 23]).ends_with("2.000 MW short\n  and 3 no larger"));
     }
 }

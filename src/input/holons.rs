@@ -1,159 +1,319 @@
-//! A `[[holon]]` table.
+//! A `[[holon]]` table, and the tables within it that are not devices.
 
-use super::devices;
-use super::series::{Context, series};
-use super::table::Domain::{Any, NonNegative, Positive, Share};
-use super::table::{Domain, Ids, Table};
-use crate::network::{DemandResponse, Device, DeviceId, Holon, Horizon, Kind, LoadTier, ReserveRule};
+use typed_index_collections::TiVec;
 
-pub(super) fn read(table: &Table, context: &Context, market: Option<&[f64]>, isolated: bool, ids: &mut Ids) -> Holon {
-    let (id, kind, horizon) = (table.id(ids), read_kind(table), context.horizon());
-    let grid_limit_mw = if isolated {
-        0.0 * table.number_or("grid_limit_mw", NonNegative, 0.0)
-    } else {
-        table.number("grid_limit_mw", NonNegative)
-    };
-    let zeros = || vec![0.0; horizon.periods];
-    let price_per_mwh = series(table, "price_per_mwh", Any, context).or(market.map(<[f64]>::to_vec));
-    if price_per_mwh.is_none() && grid_limit_mw > 0.0 {
-        table.require("price_per_mwh", "the grid's price, here or for all holons in a [market] table");
+use super::device::{FlexibleLoadTable, GeneratorTable, StorageTable, read_devices};
+use super::domain::Domain::{Any, NonNegative, Positive, Share};
+use super::ids::Ids;
+use super::key::{Deferred, Key, Subtable, Tables, choice, file_table, flag, id, number, subtable, tables};
+use super::load_tiers::{LoadTierTable, read_tiers};
+use super::series::Context;
+use super::series_key::{Series, SeriesOr, series};
+use super::table::Table;
+use crate::network::{DemandResponse, DeviceId, Holon, HolonId, Kind, ReserveRule};
+
+/// Far more than can be scheduled. A longer list is refused before any of it is read.
+const MAX_HOLONS: usize = 20_000;
+
+file_table! {
+    pub(super) struct HolonTable<'a> {
+        /// Its name.
+        id: Option<&'a str> = id(),
+        /// A provisional holon cannot form a grid by itself.
+        kind: Option<Kind> = holon_kind(),
+        /// The limit in both directions; 0 for no connection. Required unless the network is isolated.
+        grid_limit_mw: Option<f64> = number(NonNegative),
+        /// The fixed load.
+        load_mw: SeriesOr<'a> = series(NonNegative).or(0.0),
+        /// Output that can only be spilled. The three add up, and can have forecast errors of their own.
+        renewable_mw, wind_mw, solar_mw: Series<'a> = series(NonNegative).absent_means("0"),
+        /// Its own grid price.
+        price_per_mwh: Series<'a> = series(Any).absent_means("the market's"),
+        /// The value of lost load.
+        voll_per_mwh: f64 = value_of_lost_load(),
+        /// The price of spill.
+        curtailment_per_mwh: Option<f64> =
+            number(NonNegative).absent_means("0, or the value of lost load when isolated"),
+        /// Its dispatchable units.
+        generator: Tables<'a, GeneratorTable<'a>> = tables(),
+        /// Its batteries and other storage.
+        storage: Tables<'a, StorageTable<'a>> = tables(),
+        /// Loads that need an amount of energy within a window.
+        flexible_load: Tables<'a, FlexibleLoadTable<'a>> = tables(),
+        /// Parts of the fixed load with their own values. The cheapest is shed first.
+        load_tier: Tables<'a, LoadTierTable<'a>> = tables(),
+        /// Priced steps by which consumers lower the fixed load.
+        demand_response: Tables<'a, DemandResponseTable<'a>> = tables(),
+        /// A microgrid that is known only by its offer.
+        neighbour: Subtable<'a, NeighbourTable<'a>> = subtable(),
+        /// The spinning reserve that the holon holds while grid-connected: the sum of these parts.
+        reserve: Subtable<'a, ReserveTable<'a>> = subtable(),
     }
-    let [neighbour_mw, neighbour_price_per_mwh] = table.table("neighbour").map_or_else(Default::default, |offer| {
-        [("capacity_mw", NonNegative), ("price_per_mwh", Any)]
-            .map(|(key, domain)| required_series(&offer, key, domain, context))
-    });
-    let mut step_ids = Ids::new();
-    let step = |table: Table| DemandResponse {
-        id: table.id(&mut step_ids),
-        max_mw: required_series(&table, "max_mw", NonNegative, context),
-        price_per_mwh: table.number("price_per_mwh", NonNegative),
-    };
-    let (demand_response, voll_per_mwh) =
-        (table.tables("demand_response").into_iter().map(step).collect(), read_voll(table));
-    let mut holon = Holon {
-        id,
-        kind,
-        grid_limit_mw,
-        load_mw: series(table, "load_mw", NonNegative, context).unwrap_or_else(zeros),
-        renewable_mw: zeros(),
-        wind_mw: Vec::new(),
-        solar_mw: Vec::new(),
-        curtailment_per_mwh: table.number_or(
-            "curtailment_per_mwh",
-            NonNegative,
-            if isolated { voll_per_mwh } else { 0.0 },
-        ),
-        price_per_mwh: price_per_mwh.unwrap_or_else(zeros),
-        neighbour_mw,
-        neighbour_price_per_mwh,
-        voll_per_mwh,
-        devices: read_devices(table, horizon),
-        readied_periods: Vec::new(),
-        demand_response,
-        tiers: Vec::new(),
-        decided: None,
-        reserve: table.table("reserve").map(|reserve| read_reserve(&reserve)),
-    };
-    read_renewables(table, context, &mut holon);
-    read_tiers(table, context, &mut holon);
-    holon
 }
 
-/// Each kind of device has ids of its own.
-fn read_devices(holon: &Table, horizon: &Horizon) -> typed_index_collections::TiVec<DeviceId, Device> {
-    let mut all = Vec::new();
-    let mut ids = Ids::new();
-    all.extend(
-        holon.tables("generator").iter().map(|table| Device::Generator(devices::generator(table, horizon, &mut ids))),
-    );
-    let mut ids = Ids::new();
-    all.extend(holon.tables("storage").iter().map(|table| Device::Storage(devices::storage(table, horizon, &mut ids))));
-    let mut ids = Ids::new();
-    all.extend(
-        holon
-            .tables("flexible_load")
-            .iter()
-            .map(|table| Device::FlexibleLoad(devices::flexible_load(table, horizon, &mut ids))),
-    );
-    all.into()
+file_table! {
+    pub(super) struct DemandResponseTable<'a> {
+        /// Its name within the holon.
+        id: Option<&'a str> = id(),
+        /// The most by which this step lowers the load.
+        max_mw: Series<'a> = series(NonNegative).required(),
+        /// What consumers are paid.
+        price_per_mwh: f64 = number(NonNegative).required(),
+    }
 }
 
-/// Without a `load_mw` of the holon's own, tiers that are given in MW make up its load.
-fn read_tiers(table: &Table, context: &Context, holon: &mut Holon) {
-    let (tables, mut ids) = (table.tables("load_tier"), Ids::new());
-    let loads: Vec<Option<Vec<f64>>> =
-        tables.iter().map(|tier| series(tier, "load_mw", NonNegative, context)).collect();
-    for load in loads.iter().flatten().filter(|_| !table.has("load_mw")) {
-        holon.load_mw.iter_mut().zip(load).for_each(|(total, mw)| *total += mw);
+file_table! {
+    pub(super) struct NeighbourTable<'a> {
+        /// What it can spare.
+        capacity_mw: Series<'a> = series(NonNegative).required(),
+        /// Its price.
+        price_per_mwh: Series<'a> = series(Any).required(),
     }
-    for (tier, load) in tables.iter().zip(loads) {
-        let as_share = |load: Vec<f64>| {
-            load.iter().zip(&holon.load_mw).map(|(&mw, total)| if mw == 0.0 { 0.0 } else { mw / total }).collect()
-        };
-        let share = series(tier, "share", Share, context);
-        if share.is_some() == load.is_some() {
-            tier.report(
-                "share",
-                "a tier needs exactly one of `share` and `load_mw`",
-                "give its fraction of the holon's load, or its MW",
-            );
+}
+
+file_table! {
+    pub(super) struct ReserveTable<'a> {
+        /// A fixed part.
+        fixed_mw: f64 = number(NonNegative).or(0.0),
+        /// A share of the critical load.
+        load_share: f64 = number(Share).or(0.0),
+        /// The share of the load that is critical.
+        critical_share: f64 = number(Share).or(1.0),
+        /// A share of the renewable output that is used.
+        renewable_share: f64 = number(Share).or(0.0),
+        /// Shares of the forecasts, for their errors.
+        load_error_share, wind_error_share, solar_error_share: f64 = number(Share).or(0.0),
+        /// The other devices must also be able to replace any running unit.
+        largest_unit: bool = flag(),
+        /// The unused part of the grid connection counts as reserve.
+        counts_grid: bool = flag(),
+        /// The cost of holding it.
+        price_per_mw_hour: f64 = number(NonNegative).or(0.0),
+    }
+}
+
+// A snapshot's holons have these two keys too.
+
+pub(super) fn holon_kind<'a>() -> Key<'a, Option<Kind>> {
+    choice(&[("microgrid", Kind::Microgrid), ("provisional", Kind::Provisional)])
+        .required_as("\"microgrid\" or \"provisional\"")
+}
+
+pub(super) fn value_of_lost_load<'a>() -> Key<'a, f64> {
+    number(Positive).or(10_000.0)
+}
+
+/// Whether the list of holons is short enough to be read. One that is too long, or empty, is reported.
+pub(super) fn check_holon_count<T>(holons: &Tables<T>) -> bool {
+    match holons.count() {
+        Some(0) => holons.report("there are no holons", "add a [[holon]] table"),
+        Some(count) if count > MAX_HOLONS => {
+            holons.report(format!("{count} holons exceed the limit of {MAX_HOLONS}"), "split the network");
+            return false;
         }
-        let share = share.or(load.map(as_share)).unwrap_or_default();
-        holon.tiers.push(LoadTier {
-            id: tier.id(&mut ids),
-            share,
-            voll_per_mwh: tier.number("voll_per_mwh", Positive),
+        _ => {}
+    }
+    true
+}
+
+/// What the rest of the file says about every holon.
+pub(super) struct Surroundings<'a> {
+    pub context: &'a Context,
+    pub market_price_per_mwh: Option<&'a [f64]>,
+    pub isolated: bool,
+}
+
+/// Where a holon stands in the file, for the checks that need the whole network.
+pub(super) struct HolonPlace<'a> {
+    pub table: Table<'a>,
+    /// Each device's key `bus`, if its kind has one.
+    pub buses: TiVec<DeviceId, Option<Deferred<'a>>>,
+}
+
+pub(super) struct HolonPlaces<'a> {
+    pub ids: Ids<HolonId>,
+    pub each: TiVec<HolonId, HolonPlace<'a>>,
+}
+
+pub(super) fn read_holons<'a>(
+    tables: &Tables<'a, HolonTable<'a>>,
+    surroundings: &Surroundings,
+) -> (Vec<Holon>, HolonPlaces<'a>) {
+    let mut holons = Vec::new();
+    let mut places = HolonPlaces { ids: Ids::of("holon"), each: TiVec::new() };
+    if check_holon_count(tables) {
+        for table in tables.read() {
+            let (holon, place) = table.into_holon(surroundings, &mut places.ids);
+            holons.push(holon);
+            places.each.push(place);
+        }
+    }
+    (holons, places)
+}
+
+impl<'a> HolonTable<'a> {
+    fn into_holon(self, surroundings: &Surroundings, ids: &mut Ids<HolonId>) -> (Holon, HolonPlace<'a>) {
+        let context = surroundings.context;
+        let horizon = context.horizon();
+        let id = ids.claim(&self.table, self.id);
+        let grid_limit_mw = self.grid_limit_mw(surroundings.isolated);
+        let price_per_mwh = self.grid_price_per_mwh(grid_limit_mw, surroundings);
+
+        let mut neighbour_mw = Vec::new();
+        let mut neighbour_price_per_mwh = Vec::new();
+        if let Some(neighbour) = self.neighbour.read() {
+            neighbour_mw = neighbour.capacity_mw.read(context).unwrap_or_default();
+            neighbour_price_per_mwh = neighbour.price_per_mwh.read(context).unwrap_or_default();
+        }
+
+        let mut entries = read_devices(&self.generator, horizon);
+        entries.extend(read_devices(&self.storage, horizon));
+        entries.extend(read_devices(&self.flexible_load, horizon));
+        let mut devices = TiVec::new();
+        let mut buses = TiVec::new();
+        for entry in entries {
+            devices.push(entry.device);
+            buses.push(entry.bus);
+        }
+
+        let default_curtailment_per_mwh = if surroundings.isolated { self.voll_per_mwh } else { 0.0 };
+        let mut holon = Holon {
+            id,
+            kind: self.kind.unwrap_or(Kind::Microgrid),
+            grid_limit_mw,
+            demand_response: self.demand_response_steps(context),
+            load_mw: self.load_mw.read(context),
+            renewable_mw: vec![0.0; horizon.periods],
+            wind_mw: Vec::new(),
+            solar_mw: Vec::new(),
+            curtailment_per_mwh: self.curtailment_per_mwh.unwrap_or(default_curtailment_per_mwh),
+            price_per_mwh,
+            neighbour_mw,
+            neighbour_price_per_mwh,
+            voll_per_mwh: self.voll_per_mwh,
+            devices,
+            tiers: Vec::new(),
+            readied_periods: Vec::new(),
+            decided: None,
+            reserve: self.reserve.read().map(|reserve| reserve.rule()),
+        };
+        Renewables { other: &self.renewable_mw, wind: &self.wind_mw, solar: &self.solar_mw }.apply(&mut holon, context);
+        holon.tiers = read_tiers(&self.load_tier, &mut holon.load_mw, self.load_mw.is_given(), context);
+        (holon, HolonPlace { table: self.table, buses })
+    }
+
+    fn grid_limit_mw(&self, isolated: bool) -> f64 {
+        if isolated {
+            return 0.0;
+        }
+        self.table.require("grid_limit_mw", &NonNegative.describe());
+        self.grid_limit_mw.unwrap_or(f64::NAN)
+    }
+
+    fn grid_price_per_mwh(&self, grid_limit_mw: f64, surroundings: &Surroundings) -> Vec<f64> {
+        if let Some(price) = self.price_per_mwh.read(surroundings.context) {
+            return price;
+        }
+        if let Some(price) = surroundings.market_price_per_mwh {
+            return price.to_vec();
+        }
+        if grid_limit_mw > 0.0 {
+            self.table.require("price_per_mwh", "the grid's price, here or for all holons in a [market] table");
+        }
+        vec![0.0; surroundings.context.horizon().periods]
+    }
+
+    fn demand_response_steps(&self, context: &Context) -> Vec<DemandResponse> {
+        let mut ids = Ids::distinct();
+        let mut steps = Vec::new();
+        for step in self.demand_response.read() {
+            steps.push(DemandResponse {
+                id: ids.claim(&step.table, step.id),
+                max_mw: step.max_mw.read(context).unwrap_or_default(),
+                price_per_mwh: step.price_per_mwh,
+            });
+        }
+        steps
+    }
+}
+
+impl ReserveTable<'_> {
+    fn rule(&self) -> ReserveRule {
+        ReserveRule {
+            fixed_mw: self.fixed_mw,
+            // Zein Alabedin, eq. 17.
+            load_share: self.load_share * self.critical_share + self.load_error_share,
+            wind_share: self.wind_error_share,
+            solar_share: self.solar_error_share,
+            counts_grid: self.counts_grid,
+            renewable_share: self.renewable_share,
+            largest_unit: self.largest_unit,
+            price_per_mw_hour: self.price_per_mw_hour,
+        }
+    }
+}
+
+/// The keys of a holon's renewable output, in its own table or in a scenario's.
+pub(super) struct Renewables<'a, 'file> {
+    /// The key `renewable_mw`, which is the output besides wind and solar. A holon's `renewable_mw` is the sum.
+    pub other: &'a Series<'file>,
+    pub wind: &'a Series<'file>,
+    pub solar: &'a Series<'file>,
+}
+
+impl Renewables<'_, '_> {
+    /// Replaces those parts of the holon's output that the file gives.
+    pub fn apply(&self, holon: &mut Holon, context: &Context) {
+        let other_mw = self.other.read(context).unwrap_or_else(|| {
+            let totals = holon.renewable_mw.iter().enumerate();
+            totals.map(|(period, total)| (total - wind_and_solar_mw(holon, period)).max(0.0)).collect()
         });
+        if let Some(wind_mw) = self.wind.read(context) {
+            holon.wind_mw = wind_mw;
+        }
+        if let Some(solar_mw) = self.solar.read(context) {
+            holon.solar_mw = solar_mw;
+        }
+        holon.renewable_mw =
+            other_mw.iter().enumerate().map(|(period, other)| other + wind_and_solar_mw(holon, period)).collect();
     }
-    let claimed = |t: usize| holon.tiers.iter().filter_map(|tier| tier.share.get(t)).sum::<f64>();
-    if let Some(t) = context.horizon().all().find(|&t| claimed(t) > 1.0 + 1e-9) {
-        table.report(
-            "load_tier",
-            format!("its tiers come to more than its load in period {}", t + 1),
-            "lower them, or raise the holon's `load_mw`",
-        );
+}
+
+fn wind_and_solar_mw(holon: &Holon, period: usize) -> f64 {
+    holon.wind_mw.get(period).unwrap_or(&0.0) + holon.solar_mw.get(period).unwrap_or(&0.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::calendar::Calendar;
+    use crate::input::key::FileTable;
+    use crate::input::table::outcome_of;
+
+    fn holon(keys: &str, isolated: bool) -> Result<Holon, Vec<String>> {
+        let context = Context::new(Calendar::hourly(2));
+        let surroundings = Surroundings { context: &context, market_price_per_mwh: None, isolated };
+        outcome_of(&format!("id = 'A'\nkind = 'microgrid'\n{keys}"), |table| {
+            let (holon, _) = HolonTable::read(table).into_holon(&surroundings, &mut Ids::of("holon"));
+            holon
+        })
     }
-}
 
-fn required_series(table: &Table, key: &'static str, domain: Domain, context: &Context) -> Vec<f64> {
-    table.require(key, "one number, or one a period");
-    series(table, key, domain, context).unwrap_or_default()
-}
-
-/// Replaces those of the holon's wind, solar and other renewable output that the table gives.
-pub(super) fn read_renewables(table: &Table, context: &Context, holon: &mut Holon) {
-    let named = |holon: &Holon, t: usize| holon.wind_mw.get(t).unwrap_or(&0.0) + holon.solar_mw.get(t).unwrap_or(&0.0);
-    let unnamed =
-        || holon.renewable_mw.iter().enumerate().map(|(t, total)| (total - named(holon, t)).max(0.0)).collect();
-    let other: Vec<f64> = series(table, "renewable_mw", NonNegative, context).unwrap_or_else(unnamed);
-    for (key, part) in [("wind_mw", &mut holon.wind_mw), ("solar_mw", &mut holon.solar_mw)] {
-        series(table, key, NonNegative, context).into_iter().for_each(|values| *part = values);
+    #[test]
+    fn wind_solar_and_other_output_add_up() {
+        let holon = holon("renewable_mw = 1\nwind_mw = [2, 3]\nsolar_mw = [0, 4]", true).unwrap();
+        assert_eq!(holon.renewable_mw, [3.0, 8.0]);
     }
-    holon.renewable_mw = other.iter().enumerate().map(|(t, other)| other + named(holon, t)).collect();
-}
 
-pub(super) fn read_kind(table: &Table) -> Kind {
-    table.require("kind", "\"microgrid\" or \"provisional\"");
-    table
-        .choice("kind", &[("microgrid", Kind::Microgrid), ("provisional", Kind::Provisional)])
-        .unwrap_or(Kind::Microgrid)
-}
+    #[test]
+    fn a_grid_needs_a_limit_and_a_price() {
+        assert_eq!(holon("", false).unwrap_err(), ["`grid_limit_mw` is missing"]);
+        assert_eq!(holon("grid_limit_mw = 1", false).unwrap_err(), ["`price_per_mwh` is missing"]);
+    }
 
-pub(super) fn read_voll(table: &Table) -> f64 {
-    table.number_or("voll_per_mwh", Positive, 10_000.0)
-}
-
-fn read_reserve(table: &Table) -> ReserveRule {
-    ReserveRule {
-        fixed_mw: table.number_or("fixed_mw", NonNegative, 0.0),
-        // Zein Alabedin, eq. 17.
-        load_share: table.number_or("load_share", Share, 0.0) * table.number_or("critical_share", Share, 1.0)
-            + table.number_or("load_error_share", Share, 0.0),
-        wind_share: table.number_or("wind_error_share", Share, 0.0),
-        solar_share: table.number_or("solar_error_share", Share, 0.0),
-        counts_grid: table.flag("counts_grid"),
-        renewable_share: table.number_or("renewable_share", Share, 0.0),
-        largest_unit: table.flag("largest_unit"),
-        price_per_mw_hour: table.number_or("price_per_mw_hour", NonNegative, 0.0),
+    #[test]
+    fn an_isolated_holon_has_no_grid_and_spills_at_the_value_of_lost_load() {
+        let holon = holon("grid_limit_mw = 5\nvoll_per_mwh = 700", true).unwrap();
+        assert_eq!([holon.grid_limit_mw, holon.curtailment_per_mwh], [0.0, 700.0]);
     }
 }

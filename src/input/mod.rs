@@ -1,93 +1,61 @@
-//! Files to [`Network`]s, with every mistake located.
+//! Files to [`Network`](crate::Network)s, with every mistake located.
+//!
+//! A file's text is a `source`, which parses to a `document`. Each of its tables is read into a plain struct that
+//! declares the table's keys (see `key`), and the file that declares them turns that struct into the domain's types.
+//! `network` puts them together.
 
-mod devices;
+// Text, and the places of its mistakes.
 mod document;
-mod edit;
+mod excerpt;
+mod source;
+mod table;
+
+// How keys are declared.
+mod declaration;
+mod domain;
+mod hours;
+mod ids;
+mod key;
+mod schema;
+mod series_key;
+
+// The tables of a network file.
+mod calendar;
+mod coupling;
+mod data_file;
+mod device;
 mod feeder;
+mod format;
 mod holons;
 mod horizon;
-pub(crate) mod import;
+mod islanding;
+mod load_tiers;
 mod network;
 mod outages;
-mod plan;
+mod ramp_limits;
 mod robust;
 mod scenarios;
-mod schema;
+mod ties;
+
+// What is done with a network file.
+mod edit;
+mod load;
+mod reading;
+mod split;
+
+// Other files.
+mod feeder_file;
+pub(crate) mod import;
+mod plan;
 mod series;
 mod snapshot;
-mod source;
-mod split;
-mod table;
 mod topology;
 
-use std::path::Path;
-
 pub(crate) use edit::Change;
-pub(crate) use network::is_snapshot;
+pub(crate) use format::is_snapshot;
 pub(crate) use plan::load_result;
+pub(crate) use reading::Reading;
 pub(crate) use schema::network_schema;
 pub(crate) use source::{Bundle, Source};
 pub(crate) use split::part;
 pub(crate) use topology::read_topology;
-
-use crate::error::Result;
-use crate::network::{Network, Timing};
-
-/// The newest version of the network file that this release reads.
-pub(crate) const NETWORK_FORMAT: u32 = 1;
-
-/// What a command changes about how a network is read.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Reading {
-    /// The coupling rule will be removed, so the network need not be able to meet it.
-    pub independent: bool,
-    /// It may be a file that `split` wrote.
-    pub split: bool,
-    pub timing: Timing,
-}
-
-impl Network {
-    /// Reads a TOML or JSON network file.
-    ///
-    /// # Errors
-    /// [`Error::Input`](crate::Error::Input) lists every mistake in the file.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::load_for(path, &Timing::new())
-    }
-
-    /// Reads a network file for another start, or for several days.
-    ///
-    /// # Errors
-    /// As [`Network::load`].
-    pub fn load_for(path: impl AsRef<Path>, timing: &Timing) -> Result<Self> {
-        Self::read(&Source::open(path.as_ref())?, &Reading { timing: timing.clone(), ..Reading::default() })
-    }
-
-    /// Reads a network from TOML or JSON text. Its data files are looked for in the working folder.
-    ///
-    /// # Errors
-    /// [`Error::Input`](crate::Error::Input) lists every mistake in the text.
-    pub fn parse(text: &str) -> Result<Self> {
-        Self::read(&Source::new("network", text), &Reading::default())
-    }
-
-    pub(crate) fn read(source: &Source, reading: &Reading) -> Result<Self> {
-        Self::read_with_document(source, reading).map(|(network, _)| network)
-    }
-
-    /// Reads the file as it would be with some keys changed.
-    pub(crate) fn read_changed(source: &Source, reading: &Reading, changes: &[(&str, Change)]) -> Result<Self> {
-        let mut root = source.parse()?;
-        changes.iter().try_for_each(|&(key, change)| edit::apply(&mut root, key, change))?;
-        network::read(source, &root, reading)
-    }
-
-    pub(crate) fn read_with_document(source: &Source, reading: &Reading) -> Result<(Self, document::Node)> {
-        let read = source.parse().and_then(|root| Ok((network::read(source, &root, reading)?, root)));
-        if read.is_err() && import::is_feeder_file(source) && !source.text.contains("\"horizon\"") {
-            let fix = "make a network of it with `holonic import`, or in Python with `import_feeder`";
-            return Err(crate::Error::usage("this is a feeder file, and not a network", fix).in_file(&source.name));
-        }
-        read
-    }
-}

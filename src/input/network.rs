@@ -1,39 +1,88 @@
-//! The network file's top level, horizon and ties.
+//! The top level of a network file, and the order in which its tables make up a [`Network`].
 
-use super::document::{Node, Value};
-use super::horizon::Calendar;
-use super::series::{Context, series};
-use super::table::Domain::{Any, Count, NonNegative};
-use super::table::{Ids, Table};
-use super::{NETWORK_FORMAT, Reading, Source, feeder, holons, outages, robust, scenarios};
+use std::sync::Arc;
+
+use typed_index_collections::TiVec;
+
+use super::calendar::Calendar;
+use super::coupling::{check_direct_coupling, check_isolated_coupling};
+use super::document::Node;
+use super::domain::Domain::Any;
+use super::feeder::{FeederTable, check_agreement, check_no_buses};
+use super::format::{check_format, format_number, is_snapshot};
+use super::holons::{HolonPlaces, HolonTable, Surroundings, read_holons};
+use super::horizon::HorizonTable;
+use super::ids::{Ids, reference};
+use super::islanding::{IslandingTable, OtherTables};
+use super::key::{Deferred, FileTable, Subtable, Tables, file_table, flag, subtable, tables, text};
+use super::outages::{FamilyTable, OutageTable, read_outages};
+use super::ramp_limits::{RampLimitTable, read_ramp_limits};
+use super::reading::Reading;
+use super::robust::RobustTable;
+use super::scenarios::{ForecastErrorsTable, RiskTable, SamplingTable, ScenarioTable, listed_forecasts};
+use super::series::Context;
+use super::series_key::{Series, series};
+use super::source::Source;
+use super::table::Table;
+use super::ties::{TiePlaces, TieTable, read_ties};
 use crate::error::Result;
-use crate::network::{Audience, Coupling, Feature, Network, Outage, RampLimit, Tie};
+use crate::network::{
+    Audience, Coupling, Feature, Forecast, HolonId, Horizon, Islanding, Network, Risk, Timing, Wiring, holon_graph,
+};
 
-const MAX_HOLONS: usize = 20_000;
-/// The most holons times periods.
+/// The most holons times periods, which bounds the memory that their series take.
 const MAX_CELLS: usize = 50_000_000;
+/// The tables that give the scenarios, each in another way.
+const SCENARIO_SOURCES: [&str; 3] = ["scenario", "forecast_errors", "sampling"];
 
-/// The top-level table, if the file's format is one that this release reads.
-pub(super) fn open<'a>(source: &'a Source, root: &'a Node) -> Result<Table<'a>> {
-    let top = Table::new(source, root, String::new()).ok_or_else(|| source.error())?;
-    let format = top.number_or("format", Count(1_000_000), 1.0);
-    if format > f64::from(NETWORK_FORMAT) {
-        let cause =
-            format!("the file has format {format}, and this release of holonic reads up to format {NETWORK_FORMAT}");
-        top.report("format", cause, "upgrade holonic");
-        top.abandon();
-        return Err(source.error());
+file_table! {
+    pub(super) struct NetworkFile<'a> {
+        /// The version of this format. Later releases read every earlier one.
+        format: f64 = format_number(),
+        /// Shown in results.
+        name: Option<&'a str> = text().absent_means("the file's"),
+        /// Written by split: the coordinator's file.
+        public: bool = flag(),
+        /// Written by split: the holon whose file this is.
+        private_to: Deferred<'a> = reference(),
+        /// The periods to schedule. Only a snapshot has none.
+        horizon: Subtable<'a, HorizonTable<'a>> = subtable(),
+        /// Trade with the grid.
+        market: Subtable<'a, MarketTable<'a>> = subtable(),
+        /// The microgrids and provisional microgrids.
+        holon: Tables<'a, HolonTable<'a>> = tables().required_as("at least one [[holon]] table"),
+        /// The lines that may join two holons.
+        tie: Tables<'a, TieTable<'a>> = tables(),
+        /// The rules that hold during outages.
+        islanding: Subtable<'a, IslandingTable<'a>> = subtable(),
+        /// Outages, one by one.
+        outage: Tables<'a, OutageTable<'a>> = tables(),
+        /// One outage for each member, duration and start.
+        outage_family: Tables<'a, FamilyTable<'a>> = tables(),
+        /// Bus-level detail, which import writes.
+        feeder: Subtable<'a, FeederTable<'a>> = subtable(),
+        /// Scenarios, one by one.
+        scenario: Tables<'a, ScenarioTable<'a>> = tables(),
+        /// Every combination of the series' error states is a scenario.
+        forecast_errors: Subtable<'a, ForecastErrorsTable<'a>> = subtable(),
+        /// Scenarios that are drawn at random, and reduced to a few.
+        sampling: Subtable<'a, SamplingTable<'a>> = subtable(),
+        /// How the costliest scenarios are measured and limited.
+        risk: Subtable<'a, RiskTable<'a>> = subtable(),
+        /// Limits on how fast a feeder's net load may change.
+        ramp_limit: Tables<'a, RampLimitTable<'a>> = tables(),
+        /// The deviations and the islanding whose worst case is scheduled for.
+        robust: Subtable<'a, RobustTable<'a>> = subtable(),
     }
-    Ok(top)
 }
 
-/// Whether a document describes one operating hour rather than a horizon.
-pub(crate) fn is_snapshot(root: &Node) -> bool {
-    let child = |node: &'_ Node, key: &str| matches!(&node.value, Value::Table(entries) if entries.iter().any(|entry| entry.key == key));
-    let Value::Table(entries) = &root.value else { return false };
-    let has_balance = |holon: &Node| child(holon, "reserve_mw") || child(holon, "deficit_mw");
-    let holons = entries.iter().find(|entry| entry.key == "holon").map(|entry| &entry.node.value);
-    !child(root, "horizon") && matches!(holons, Some(Value::List(holons)) if holons.iter().any(has_balance))
+file_table! {
+    pub(super) struct MarketTable<'a> {
+        /// The grid's price for import and export. It may be negative.
+        price_per_mwh: Series<'a> = series(Any),
+        /// The grid exchange is fixed before the scenario is known.
+        day_ahead: bool = flag(),
+    }
 }
 
 pub(super) fn read(source: &Source, root: &Node, reading: &Reading) -> Result<Network> {
@@ -42,185 +91,163 @@ pub(super) fn read(source: &Source, root: &Node, reading: &Reading) -> Result<Ne
             "this is a snapshot of one hour (reserves and deficits, no [horizon]), which has nothing to schedule";
         return Err(source.fail(0, cause, "give it to `holonic compare`, or describe a network with a [horizon]"));
     }
-    let network = read_top(&open(source, root)?, reading);
-    source.finish().map(|()| network)
+    let file = NetworkFile::read(Table::top(source, root)?);
+    check_format(&file.table, file.format)?;
+    let network = file.into_network(reading);
+    source.finish()?;
+    Ok(network)
 }
 
-fn read_top(top: &Table, reading: &Reading) -> Network {
-    let name = top.text("name").map_or_else(|| top.source.stem(), str::to_owned);
-    top.require("horizon", "a [horizon] table with the number of `periods`");
-    let mut calendar = top.table("horizon").map_or(Calendar::UNKNOWN, |table| Calendar::read(&table, &reading.timing));
-    let tables = holon_tables(top);
-    if tables.len() * calendar.horizon.periods > MAX_CELLS {
-        let cause = format!(
-            "{} holons over {} periods exceed the limit of {MAX_CELLS} holon-periods",
-            tables.len(),
-            calendar.horizon.periods
-        );
-        top.report("horizon", cause, "shorten the horizon");
-        calendar = Calendar::UNKNOWN;
-    }
-    let (horizon, start, has_timezone) = (calendar.horizon, calendar.start.clone(), calendar.zone.is_some());
-    let (context, islanding) = (Context::new(calendar), outages::read_islanding(top, &horizon));
-    let market = top.table("market");
-    let day_ahead = market.as_ref().is_some_and(|market| market.flag("day_ahead"));
-    let prices = market.and_then(|market| series(&market, "price_per_mwh", Any, &context));
-    let mut holon_ids = Ids::new();
-    let holons: Vec<_> = tables
-        .iter()
-        .map(|table| holons::read(table, &context, prices.as_deref(), islanding.isolated, &mut holon_ids))
-        .collect();
-    let (ties, tie_ids) = read_ties(top, &holon_ids);
-    let owner = top.get("private_to").and_then(|id| top.reference_in("private_to", id, "holon", &holon_ids));
-    let audience =
-        if top.flag("public") { Audience::Coordinator } else { owner.map_or(Audience::Everyone, Audience::Owner) };
-    if audience != Audience::Everyone && !reading.split {
-        top.report(
-            "",
-            "this is one part of a split network, and lacks the other holons' data",
-            "give the whole network, or use `holonic coordinate` with agents",
-        );
-    }
-    // An end that could not be read has been reported. Such a tie stays, as a loop, so that the others keep their ids.
-    let mut ties = if holons.is_empty() { Vec::new() } else { ties };
-    for tie in ties.iter_mut().filter(|tie| tie.from.max(tie.to) >= holons.len()) {
-        let known = Some(tie.from.min(tie.to)).filter(|&end| end < holons.len()).unwrap_or(0);
-        (tie.from, tie.to) = (known, known);
-    }
-    let ramp_limits = read_ramp_limits(top, &context, &holon_ids);
-    let (outages, forecasts) = Default::default();
-    let mut network = Network {
-        name,
-        horizon,
-        start,
-        has_timezone,
-        timing: reading.timing.clone(),
-        wiring: None,
-        islanding,
-        graph: crate::network::holon_graph(holons, ties),
-        outages,
-        ramp_limits,
-        day_ahead,
-        forecasts,
-        risk: None,
-        robust: None,
-        audience,
-    };
-    network.wiring = feeder::read(top, &network, &tables, &holon_ids).map(Into::into);
-    network.outages = outages::read(top, &network, &holon_ids, &tie_ids).into();
-    let (forecasts, risk) = scenarios::read(top, &network, &context, &holon_ids);
-    (network.forecasts, network.risk) = (forecasts.into(), risk);
-    network.robust = robust::read(top, &network);
-    for conflict in network.conflicts(&[]) {
-        let key = match conflict.study {
-            Feature::RiskLimit => "risk",
-            _ if network.robust.is_some() => "robust",
-            _ if network.islanding.expected => "islanding",
-            _ => "risk",
+impl NetworkFile<'_> {
+    /// After a mistake the network is only fit for finding further ones.
+    fn into_network(self, reading: &Reading) -> Network {
+        let calendar = self.calendar(&reading.timing);
+        let horizon = calendar.horizon;
+        let start = calendar.start.clone();
+        let has_timezone = calendar.zone.is_some();
+        let context = Context::new(calendar);
+
+        let islanding = self.islanding_rules(&horizon);
+        let MarketTable { price_per_mwh, day_ahead, .. } = self.market.read_or_defaults();
+        let market_price_per_mwh = price_per_mwh.read(&context);
+        let surroundings = Surroundings {
+            context: &context,
+            market_price_per_mwh: market_price_per_mwh.as_deref(),
+            isolated: islanding.isolated,
         };
-        let problem = conflict.problem();
-        top.report(key, problem.cause, problem.fix);
-    }
-    if !top.source.has_problems() {
-        network.outage_problems().into_iter().for_each(|problem| top.report("islanding", problem.cause, problem.fix));
-    }
-    if islanding.isolated && !top.source.has_problems() {
-        check_isolated_coupling(&network, &tables);
-    }
-    if islanding.coupling == Coupling::Direct && !reading.independent {
-        check_direct_coupling(&network, &tables);
-    }
-    network
-}
+        let (holons, holon_places) = read_holons(&self.holon, &surroundings);
+        let (ties, tie_places) = read_ties(&self.tie, &holon_places.ids);
 
-pub(super) fn holon_tables<'a>(top: &Table<'a>) -> Vec<Table<'a>> {
-    top.require("holon", "at least one [[holon]] table");
-    match top.get("holon").map(|node| &node.value) {
-        Some(Value::List(holons)) if holons.is_empty() => {
-            top.report("holon", "there are no holons", "add a [[holon]] table")
-        }
-        Some(Value::List(holons)) if holons.len() > MAX_HOLONS => {
-            top.report(
-                "holon",
-                format!("{} holons exceed the limit of {MAX_HOLONS}", holons.len()),
-                "split the network",
-            );
-            return Vec::new();
-        }
-        _ => {}
-    }
-    top.tables("holon")
-}
-
-pub(super) fn read_ties(top: &Table, holon_ids: &Ids) -> (Vec<Tie>, Ids) {
-    let mut ids = Ids::new();
-    let read = |table: Table| {
-        let end = |key| {
-            table.require(key, "a holon's id");
-            table.reference_in(key, table.get(key)?, "holon", holon_ids)
+        let mut network = Network {
+            name: self.name.map_or_else(|| self.table.source.stem(), str::to_owned),
+            horizon,
+            start,
+            has_timezone,
+            timing: reading.timing.clone(),
+            islanding,
+            graph: holon_graph(holons, ties),
+            ramp_limits: read_ramp_limits(&self.ramp_limit, &context, &holon_places.ids),
+            day_ahead,
+            audience: self.audience(&holon_places.ids, reading),
+            // These are read against the rest of the network.
+            wiring: None,
+            outages: TiVec::new(),
+            forecasts: Arc::default(),
+            risk: None,
+            robust: None,
         };
-        let (from, to) = (end("from"), end("to"));
-        if from.is_some() && from == to {
-            table.report("to", "the tie joins a holon to itself", "name two different holons");
-        }
-        let implied = from.zip(to).map(|(from, to)| format!("{}-{}", holon_ids[from], holon_ids[to]));
-        Tie {
-            id: table.claim(table.text("id").or(implied.as_deref()), &mut ids),
-            from: from.unwrap_or(usize::MAX),
-            to: to.unwrap_or(usize::MAX),
-            limit_mw: table.number("limit_mw", NonNegative),
-            price_per_mwh: table.number_or("price_per_mwh", Any, 0.0),
-            switch_cost: table.number_or("switch_cost", NonNegative, 1.0),
-            normally_closed: table.flag("normally_closed"),
-        }
-    };
-    (top.tables("tie").into_iter().map(read).collect(), ids)
-}
+        network.wiring = self.wiring(&network, &holon_places, &tie_places).map(Arc::new);
+        network.outages = read_outages(&self.outage, &self.outage_family, &network, &holon_places.ids, &tie_places.ids);
+        network.forecasts = self.forecasts(&network, &context, &holon_places.ids).into();
+        network.risk = self.risk_measure(&network);
+        let robust = self.robust.read();
+        network.robust = robust.as_ref().map(|robust| robust.uncertainty_set(&horizon));
 
-fn check_direct_coupling(network: &Network, tables: &[Table]) {
-    let mut coupled: Vec<bool> = network.holons().map(|holon| holon.forms_grid()).collect();
-    for (holon, neighbour) in network.ties().flat_map(|tie| [(tie.from, tie.to), (tie.to, tie.from)]) {
-        // An end that could not be read has been reported, and may well be a microgrid.
-        coupled[holon] |= holon == neighbour || network.holon(neighbour).forms_grid();
-    }
-    for (table, _) in tables.iter().zip(coupled).filter(|(_, coupled)| !coupled) {
-        let fix = "add a [[tie]] to a microgrid, or set `coupling` in [islanding] to \"path\" or \"none\"";
-        table.report(
-            "kind",
-            "a provisional holon needs a tie to a microgrid under `direct` coupling, and this one has none",
-            fix,
-        );
-    }
-}
-
-/// Without any grid, a provisional holon must be coupled by ties in their normal state.
-fn check_isolated_coupling(network: &Network, tables: &[Table]) {
-    let closed = network.tie_keys().filter(|&tie| network.tie(tie).normally_closed).collect();
-    let all_day = Outage { fixed_ties: Some(closed), ..Outage::new(String::new(), network.horizon.all()) };
-    for (table, _) in tables.iter().zip(network.dark_holons(&all_day)).filter(|&(_, dark)| dark) {
-        table.report(
-            "kind",
-            "when isolated, no normally closed tie couples this provisional holon",
-            "set `normally_closed = true` on its tie to a microgrid",
-        );
-    }
-}
-
-fn read_ramp_limits(top: &Table, context: &Context, holon_ids: &Ids) -> Vec<RampLimit> {
-    let mut ids = Ids::new();
-    let read = |table: Table| {
-        let holons = table.references("holons", "holon", holon_ids).unwrap_or_else(|| (0..holon_ids.len()).collect());
-        if table.list("holons").is_some_and(<[_]>::is_empty) {
-            table.report("holons", "`holons` is empty", "name the holons on the feeder, or leave it out for all");
+        self.report_conflicts(&network);
+        if !self.table.source.has_problems() {
+            self.check_outages(&network, robust.as_ref(), &holon_places);
         }
-        let prosumers_mw =
-            series(&table, "prosumers_mw", Any, context).unwrap_or_else(|| vec![0.0; context.horizon().periods]);
-        RampLimit {
-            id: table.id(&mut ids),
-            holons,
-            mw_per_hour: table.number("mw_per_hour", NonNegative),
-            prosumers_mw,
+        if islanding.coupling == Coupling::Direct && !reading.independent {
+            check_direct_coupling(&network, &holon_places, &tie_places.loose_ends);
         }
-    };
-    top.tables("ramp_limit").into_iter().map(read).collect()
+        network
+    }
+
+    fn calendar(&self, timing: &Timing) -> Calendar {
+        self.table.require("horizon", "a [horizon] table with the number of `periods`");
+        let calendar = self.horizon.read().map_or(Calendar::UNKNOWN, |horizon| horizon.calendar(timing));
+        let holons = self.holon.count().unwrap_or(0);
+        let periods = calendar.horizon.periods;
+        if holons * periods > MAX_CELLS {
+            let cause = format!("{holons} holons over {periods} periods exceed the limit of {MAX_CELLS} holon-periods");
+            self.table.report("horizon", cause, "shorten the horizon");
+            return Calendar::UNKNOWN;
+        }
+        calendar
+    }
+
+    fn islanding_rules(&self, horizon: &Horizon) -> Islanding {
+        let listed = self.outage.count().unwrap_or(0) + self.outage_family.count().unwrap_or(0);
+        let others = OtherTables { lists_outages: listed > 0, is_robust: self.robust.is_given() };
+        self.islanding.read_or_defaults().rules(others, horizon)
+    }
+
+    fn audience(&self, holon_ids: &Ids<HolonId>, reading: &Reading) -> Audience {
+        let audience = match holon_ids.named_by(&self.private_to) {
+            _ if self.public => Audience::Coordinator,
+            Some(owner) => Audience::Owner(owner),
+            None => Audience::Everyone,
+        };
+        if audience != Audience::Everyone && !reading.split {
+            let cause = "this is one part of a split network, and lacks the other holons' data";
+            self.table.report_here(cause, "give the whole network, or use `holonic coordinate` with agents");
+        }
+        audience
+    }
+
+    fn wiring(&self, network: &Network, holons: &HolonPlaces, ties: &TiePlaces) -> Option<Wiring> {
+        let Some(feeder) = self.feeder.read() else {
+            // The mistake may be in the feeder's header.
+            if !self.table.source.has_problems() {
+                check_no_buses(holons);
+            }
+            return None;
+        };
+        let wiring = feeder.wiring(network, holons)?;
+        check_agreement(network, &wiring, holons, ties);
+        Some(wiring)
+    }
+
+    fn scenario_sources(&self) -> Vec<&'static str> {
+        SCENARIO_SOURCES.into_iter().filter(|key| self.table.has(key)).collect()
+    }
+
+    fn forecasts(&self, network: &Network, context: &Context, holon_ids: &Ids<HolonId>) -> Vec<Forecast> {
+        if let [first, second, ..] = self.scenario_sources()[..] {
+            let cause = format!("`{first}` and `{second}` cannot be combined: each gives the scenarios");
+            self.table.report(second, cause, "keep one");
+        }
+        // Each is read, for its own mistakes.
+        let crossed = self.forecast_errors.read().map(|errors| errors.forecasts(network));
+        let sampled = self.sampling.read().map(|sampling| sampling.forecasts(network));
+        let listed = listed_forecasts(&self.scenario, network, context, holon_ids);
+        crossed.or(sampled).unwrap_or(listed)
+    }
+
+    /// `None` without scenarios.
+    fn risk_measure(&self, network: &Network) -> Option<Risk> {
+        let table = self.risk.read_or_defaults();
+        if self.risk.is_given() && self.scenario_sources().is_empty() {
+            table.table.report_here("it needs scenarios", "add [[scenario]], [forecast_errors] or [sampling]");
+        }
+        let risk = table.risk();
+        (!network.forecasts.is_empty()).then_some(risk)
+    }
+
+    /// Reports what cannot be combined, at the table of the study that rules it out.
+    fn report_conflicts(&self, network: &Network) {
+        for conflict in network.conflicts(&[]) {
+            let key = match conflict.study {
+                Feature::Robust => "robust",
+                Feature::RiskLimit => "risk",
+                Feature::Days => "horizon",
+                // No key has this name, so the problem is one of the whole file.
+                _ => "",
+            };
+            self.table.report_problem(key, conflict.problem());
+        }
+    }
+
+    /// The checks that mean nothing while the file has another mistake.
+    fn check_outages(&self, network: &Network, robust: Option<&RobustTable>, holons: &HolonPlaces) {
+        if let Some(robust) = robust {
+            robust.check_coupling(network);
+        }
+        for problem in network.outage_problems() {
+            self.table.report_problem("islanding", problem);
+        }
+        if network.islanding.isolated {
+            check_isolated_coupling(network, holons);
+        }
+    }
 }

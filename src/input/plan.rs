@@ -5,10 +5,12 @@ use std::path::Path;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::Source;
-use super::source::MAX_PLAN_BYTES;
+use super::source::{MAX_PLAN_BYTES, Source};
 use crate::error::Result;
 use crate::plan::{PLAN_FORMAT, Plan};
+
+/// How a fix names the file that was wanted.
+const PLAN: &str = "the plan.json that `holonic optimize` wrote";
 
 impl Plan {
     /// Reads a `plan.json`.
@@ -28,13 +30,12 @@ impl Plan {
     }
 }
 
-const PLAN: &str = "the plan.json that `holonic optimize` wrote";
-
 /// Reads a result file of this or an earlier release; `what` names the file that was wanted.
 pub(crate) fn load_result<T: DeserializeOwned>(path: &Path, what: &str) -> Result<T> {
     read_versioned(&Source::open_within(path, MAX_PLAN_BYTES)?, what, PLAN_FORMAT)
 }
 
+/// Reads JSON whose `format` is at most `newest`. That is checked first, as a later format may have other keys.
 pub(super) fn read_versioned<T: DeserializeOwned>(source: &Source, what: &str, newest: u32) -> Result<T> {
     #[derive(Deserialize)]
     struct Header {
@@ -44,7 +45,8 @@ pub(super) fn read_versioned<T: DeserializeOwned>(source: &Source, what: &str, n
     let Header { format } = serde_json::from_str(&source.text).map_err(mistaken)?;
     if !(1..=newest).contains(&format) {
         let cause = format!("the file has format {format}, and this release of holonic reads up to format {newest}");
-        return Err(source.fail(source.text.find("\"format\"").unwrap_or(0), cause, "upgrade holonic"));
+        let at = source.text.find("\"format\"").unwrap_or(0);
+        return Err(source.fail(at, cause, "upgrade holonic"));
     }
     serde_json::from_str(&source.text).map_err(mistaken)
 }

@@ -8,25 +8,35 @@ use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::excerpt::{self, Cursor, Span};
 use crate::error::{Error, Problem, Result};
 
-/// The largest network or data file, in bytes. Plans may be [`MAX_PLAN_BYTES`].
-pub(super) const MAX_FILE_BYTES: u64 = 256 << 20;
-pub(super) const MAX_PLAN_BYTES: u64 = 4 << 30;
-/// Past this many, further problems are only counted.
+const MIB: u64 = 1 << 20;
+/// The largest network or data file. Files are read whole, so a wrong path must not exhaust the memory.
+pub(super) const MAX_FILE_BYTES: u64 = 256 * MIB;
+/// A plan holds every outage's dispatch, and so may be far larger than its network.
+pub(super) const MAX_PLAN_BYTES: u64 = 4096 * MIB;
+/// Past this many, further problems are only counted: they are most likely one mistake, repeated.
 const MAX_PROBLEMS: usize = 200;
 
+/// A file that is being read. Its problems gather here, so that all of them are reported at once.
 pub(crate) struct Source {
     pub name: String,
     pub text: String,
-    /// Each with the byte at which it lies.
-    problems: RefCell<Vec<(usize, Problem)>>,
+    reports: RefCell<Vec<Report>>,
     /// Where the files that it names are looked for.
     folder: PathBuf,
     /// Those that have been read, by the name that it gives them.
     files: RefCell<BTreeMap<String, Arc<[u8]>>>,
     /// The values of each series that came from a file, by the byte at which its table starts.
     pub(super) resolved: RefCell<BTreeMap<usize, Vec<f64>>>,
+}
+
+/// A problem whose line and column are still to be counted.
+#[derive(PartialEq)]
+struct Report {
+    span: Span,
+    problem: Problem,
 }
 
 /// A network file with the data files that it names, so that it can be read again anywhere.
@@ -48,7 +58,7 @@ impl Source {
         Self {
             name: name.to_owned(),
             text: text.trim_start_matches('\u{feff}').to_owned(),
-            problems: RefCell::default(),
+            reports: RefCell::default(),
             folder: Path::new(name).parent().unwrap_or(Path::new("")).to_owned(),
             files: RefCell::default(),
             resolved: RefCell::default(),
@@ -65,12 +75,12 @@ impl Source {
 
     /// Decodes UTF-8, or UTF-16 where a byte-order mark or the zero bytes show it.
     pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
-        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or(match bytes {
             [1..=255, 0, ..] => (UTF_16LE, 0),
             [0, 1..=255, ..] => (UTF_16BE, 0),
             _ => (UTF_8, 0),
         });
-        let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+        let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
         let source = Self::new(name, &text);
         if malformed {
             let at = source.text.find('\u{fffd}').unwrap_or(0);
@@ -81,7 +91,10 @@ impl Source {
 
     /// Reads a data file. Only its labels can be other than ASCII, so a legacy code page is no reason to refuse it.
     pub(super) fn decode_data(name: &str, bytes: &[u8]) -> Self {
-        Self::decode(name, bytes).unwrap_or_else(|_| Self::new(name, &WINDOWS_1252.decode(bytes).0))
+        Self::decode(name, bytes).unwrap_or_else(|_| {
+            let (text, ..) = WINDOWS_1252.decode(bytes);
+            Self::new(name, &text)
+        })
     }
 
     /// A file that this one names.
@@ -104,8 +117,15 @@ impl Source {
         Path::new(&self.name).file_stem().map_or_else(|| self.name.clone(), |stem| stem.to_string_lossy().into_owned())
     }
 
+    /// Reports a problem at a byte, where 0 stands for the file as a whole.
     pub(super) fn report(&self, at: usize, cause: impl Into<String>, fix: impl Into<String>) {
-        self.problems.borrow_mut().push((at, Problem::new(cause, fix)));
+        let span = if at == 0 { Span::WHOLE_FILE } else { Span::at(at) };
+        self.report_problem(span, Problem::new(cause, fix));
+    }
+
+    /// Reports a problem at a span. An excerpt that it has, from another file, is shown below this file's.
+    pub(super) fn report_problem(&self, span: Span, problem: Problem) {
+        self.reports.borrow_mut().push(Report { span, problem });
     }
 
     /// Reports a problem after which reading cannot go on.
@@ -115,11 +135,15 @@ impl Source {
     }
 
     pub(super) fn has_problems(&self) -> bool {
-        !self.problems.borrow().is_empty()
+        self.problem_count() > 0
     }
 
     pub(super) fn problem_count(&self) -> usize {
-        self.problems.borrow().len()
+        self.reports.borrow().len()
+    }
+
+    pub(super) fn forget_problems(&self) {
+        self.reports.borrow_mut().clear();
     }
 
     /// Fails if anything has been reported.
@@ -127,41 +151,44 @@ impl Source {
         if self.has_problems() { Err(self.error()) } else { Ok(()) }
     }
 
+    /// Takes the problems that have been reported, in the file's order.
     pub(super) fn error(&self) -> Error {
-        let mut found = self.problems.take();
-        found.sort_by_key(|&(at, _)| at);
-        found.dedup();
-        let hidden = found.len().saturating_sub(MAX_PROBLEMS);
-        let locate = |(at, problem): (usize, Problem)| {
-            let before = &self.text[..self.text.floor_char_boundary(at)];
-            let column = before.rsplit('\n').next().map(|line| line.chars().count() + 1);
-            Problem { line: Some(before.matches('\n').count() + 1), column, ..problem }
-        };
-        let mut problems: Vec<Problem> = found.into_iter().take(MAX_PROBLEMS).map(locate).collect();
+        let mut reports = self.reports.take();
+        reports.sort_by_key(|report| report.span.start);
+        reports.dedup();
+        let hidden = reports.len().saturating_sub(MAX_PROBLEMS);
+        reports.truncate(MAX_PROBLEMS);
+
+        let mut cursor = Cursor::new(&self.text);
+        let mut problems = Vec::new();
+        for Report { span, problem } in reports {
+            cursor.advance_to(span.start);
+            let excerpt = excerpt::draw(&self.text, span, cursor.line).above(&problem.excerpt);
+            problems.push(Problem { line: Some(cursor.line), column: Some(cursor.column), excerpt, ..problem });
+        }
         if hidden > 0 {
-            problems.push(Problem::new(
-                format!("{hidden} more problems are not shown"),
-                "mend those above and check again",
-            ));
+            let cause = format!("{hidden} more problems are not shown");
+            problems.push(Problem::new(cause, "mend those above and check again"));
         }
         Error::Input(problems).in_file(&self.name)
     }
 }
 
 pub(super) fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
-    let refuse = |cause: String, fix: &str| Error::usage(cause, fix).in_file(&path.display().to_string());
+    let refuse = |cause: &str, fix: &str| Error::usage(cause, fix).in_file(&path.display().to_string());
     let too_large = || {
-        refuse(format!("the file is larger than the limit of {} MiB", max_bytes >> 20), "split it, or check the path")
+        let cause = format!("the file is larger than the limit of {} MiB", max_bytes / MIB);
+        refuse(&cause, "split it, or check the path")
     };
     let file = match std::fs::File::open(path) {
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-            return Err(refuse("no such file".into(), "check the path"));
+            return Err(refuse("no such file", "check the path"));
         }
         opened => opened.map_err(Error::io("read", path))?,
     };
     let metadata = file.metadata().map_err(Error::io("read", path))?;
     if metadata.is_dir() {
-        return Err(refuse("this is a folder".into(), "name a file in it"));
+        return Err(refuse("this is a folder", "name a file in it"));
     }
     if metadata.len() > max_bytes {
         return Err(too_large());
@@ -170,4 +197,56 @@ pub(super) fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     file.take(max_bytes + 1).read_to_end(&mut bytes).map_err(Error::io("read", path))?;
     if bytes.len() as u64 > max_bytes { Err(too_large()) } else { Ok(bytes) }
+}
+
+#[cfg(test)]
+impl Source {
+    /// Takes the problems that have been reported.
+    pub(super) fn problems(&self) -> Vec<Problem> {
+        let Error::Input(problems) = self.error() else { unreachable!("a source has only problems of input") };
+        problems
+    }
+
+    /// Takes the problems' causes.
+    pub(super) fn causes(&self) -> Vec<String> {
+        self.problems().into_iter().map(|problem| problem.cause).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn problems_come_once_each_and_in_the_files_order() {
+        let source = Source::new("a.toml", "x = 1\ny = 2\n");
+        source.report(10, "second", "mend y");
+        source.report(4, "first", "mend x");
+        source.report(10, "second", "mend y");
+        let shown: Vec<String> = source.problems().iter().map(Problem::to_string).collect();
+        let expected = [
+            "a.toml:1:5: first\n  1 | x = 1\n    |     ^\n  fix: mend x",
+            "a.toml:2:5: second\n  2 | y = 2\n    |     ^\n  fix: mend y",
+        ];
+        assert_eq!(shown, expected);
+    }
+
+    #[test]
+    fn problems_past_the_limit_are_counted() {
+        let source = Source::new("a.toml", &"x".repeat(300));
+        for at in 0..250 {
+            source.report(at, "wrong", "mend it");
+        }
+        let causes = source.causes();
+        assert_eq!(causes.len(), 201);
+        assert_eq!(causes[200], "50 more problems are not shown");
+    }
+
+    #[test]
+    fn utf16_needs_no_mark_and_only_data_may_be_in_a_code_page() {
+        assert_eq!(Source::decode("a", b"x\0\xfc\0").unwrap().text, "xü");
+        assert_eq!(Source::decode("a", b"\0x\0\xfc").unwrap().text, "xü");
+        assert!(Source::decode("a", b"x\xfc").is_err());
+        assert_eq!(Source::decode_data("a", b"x\xfc").text, "xü");
+    }
 }

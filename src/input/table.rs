@@ -1,86 +1,112 @@
-//! Typed access to a table's keys. Mistakes are reported and reading goes on.
+//! One table of a file: its values by key, and the reporting of their mistakes. Reading goes on after a mistake.
 //!
-//! A number that is wrong or missing reads as NaN. No comparison with it holds, so one mistake
-//! does not set off others.
+//! A number that is wrong or missing reads as NaN. No comparison with it holds, so one mistake does not set off others.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
+use std::rc::Rc;
 
-use super::Source;
+use indexmap::IndexSet;
+
 use super::document::{Entry, Node, Value};
-use crate::text::suggest;
-
-/// Larger numbers are beyond what the solver's tolerances can represent.
-const LARGEST: f64 = 1e9;
-
-/// The values that a number may take.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Domain {
-    Any,
-    NonNegative,
-    Positive,
-    /// Above 0, up to 1.
-    Efficiency,
-    /// From 0 to 1.
-    Share,
-    /// A whole number from 0.
-    Whole,
-    /// A whole number from 1 to this.
-    Count(usize),
-}
-
-impl Domain {
-    pub fn holds(self, number: f64) -> bool {
-        number.abs() <= LARGEST
-            && match self {
-                Self::Any => true,
-                Self::NonNegative => number >= 0.0,
-                Self::Positive => number > 0.0,
-                Self::Efficiency => number > 0.0 && number <= 1.0,
-                Self::Share => (0.0..=1.0).contains(&number),
-                Self::Whole => number >= 0.0 && number.fract() == 0.0,
-                Self::Count(most) => number.fract() == 0.0 && (1.0..=most as f64).contains(&number),
-            }
-    }
-
-    pub fn describe(self) -> String {
-        match self {
-            Self::Any => "a number from -1e9 to 1e9".into(),
-            Self::NonNegative => "a number from 0 to 1e9".into(),
-            Self::Positive => "a number above 0, up to 1e9".into(),
-            Self::Efficiency => "a fraction above 0, up to 1 (0.9 for 90%)".into(),
-            Self::Share => "a fraction from 0 to 1 (0.1 for 10%)".into(),
-            Self::Whole => "a whole number from 0 to 1e9".into(),
-            Self::Count(most) => format!("a whole number from 1 to {most}"),
-        }
-    }
-}
+// STOPGAP: import it from `domain`.
+pub(super) use super::domain::Domain;
+use super::excerpt::Span;
+use super::source::Source;
+use crate::error::Problem;
+use crate::text::{closest, suggest};
 
 /// Reports its unknown and missing keys when dropped.
 pub(super) struct Table<'a> {
     pub source: &'a Source,
     entries: &'a [Entry],
-    at: usize,
+    span: Span,
     /// What messages call it, such as `holon "MG1", generator "G2"`.
-    context: String,
+    title: Rc<str>,
+    checks_keys: Cell<bool>,
+    /// The keys that have been asked for. Any other is unknown.
     known: RefCell<Vec<&'static str>>,
-    missing: RefCell<Vec<(&'static str, String)>>,
+    missing: RefCell<Vec<MissingKey>>,
 }
 
+struct MissingKey {
+    key: &'static str,
+    /// What to give it.
+    wanted: String,
+}
+
+/// Opening tables.
 impl<'a> Table<'a> {
-    pub fn new(source: &'a Source, node: &'a Node, context: String) -> Option<Self> {
+    /// The top level of a file.
+    pub fn top(source: &'a Source, root: &'a Node) -> crate::Result<Self> {
+        Self::new(source, root, String::new()).ok_or_else(|| source.error())
+    }
+
+    /// `None`, and a problem, if the node is no table.
+    fn new(source: &'a Source, node: &'a Node, title: String) -> Option<Self> {
         let Value::Table(entries) = &node.value else {
-            source.report(node.at, format!("{context} is {}", node.describe()), "write it as a table of keys");
+            let problem = Problem::new(format!("{title} is {}", node.describe()), "write it as a table of keys");
+            source.report_problem(node.span(), problem);
             return None;
         };
-        Some(Self { source, entries, at: node.at, context, known: RefCell::default(), missing: RefCell::default() })
+        Some(Self {
+            source,
+            entries,
+            span: node.span(),
+            title: title.into(),
+            checks_keys: Cell::new(true),
+            known: RefCell::default(),
+            missing: RefCell::default(),
+        })
     }
 
-    /// Ends reading without a word about the keys that were not read.
-    pub fn abandon(mut self) {
-        self.entries = &[];
+    /// The same table, to read from or report at later. It leaves unknown and missing keys to this one.
+    pub fn view(&self) -> Self {
+        Self {
+            title: Rc::clone(&self.title),
+            checks_keys: Cell::new(false),
+            known: RefCell::default(),
+            missing: RefCell::default(),
+            ..*self
+        }
     }
 
+    /// A table with no keys at the same place.
+    pub fn emptied(&self) -> Self {
+        let mut table = self.view();
+        table.entries = &[];
+        table
+    }
+
+    /// Ends reading without a word about unknown and missing keys.
+    pub fn abandon(&self) {
+        self.checks_keys.set(false);
+    }
+
+    pub fn table(&self, key: &'static str) -> Option<Table<'a>> {
+        Table::new(self.source, self.get(key)?, self.title_of_child(format!("[{key}]")))
+    }
+
+    /// The tables of a list. Messages call each by its id, or else by its position.
+    pub fn tables(&self, key: &'static str) -> Vec<Table<'a>> {
+        let mut tables = Vec::new();
+        for (position, node) in self.list(key).unwrap_or_default().iter().enumerate() {
+            let name = match node.child("id").and_then(Node::as_text) {
+                Some(id) => format!("{key} {id:?}"),
+                None => format!("{key} {}", position + 1),
+            };
+            tables.extend(Table::new(self.source, node, self.title_of_child(name)));
+        }
+        tables
+    }
+
+    fn title_of_child(&self, name: String) -> String {
+        if self.title.is_empty() { name } else { format!("{}, {name}", self.title) }
+    }
+}
+
+/// Values by key.
+impl<'a> Table<'a> {
     pub fn entries(&self) -> &'a [Entry] {
         self.entries
     }
@@ -93,32 +119,51 @@ impl<'a> Table<'a> {
         self.entries.iter().find(|entry| entry.key == key)
     }
 
+    /// A key's value. Asking for it makes the key a known one.
     pub fn get(&self, key: &'static str) -> Option<&'a Node> {
-        self.known.borrow_mut().push(key);
+        if self.checks_keys.get() {
+            self.known.borrow_mut().push(key);
+        }
         self.entry(key).map(|entry| &entry.node)
     }
 
-    /// Notes that `key` must be given, as `what`.
-    pub fn require(&self, key: &'static str, what: &str) {
+    /// Notes that `key` must be given, as `wanted`.
+    pub fn require(&self, key: &'static str, wanted: &str) {
         if !self.has(key) {
-            self.missing.borrow_mut().push((key, what.to_owned()));
+            self.missing.borrow_mut().push(MissingKey { key, wanted: wanted.to_owned() });
         }
     }
 
-    /// Reports a problem at a key, or at the table's start if it is absent.
-    pub fn report(&self, key: &str, cause: impl AsRef<str>, fix: impl Into<String>) {
-        self.report_at(self.entry(key).map_or(self.at, |entry| entry.at), cause, fix);
+    pub fn optional(&self, key: &'static str, domain: Domain) -> Option<f64> {
+        self.get(key).map(|node| self.number_in(key, node, domain))
     }
 
-    pub fn report_at(&self, at: usize, cause: impl AsRef<str>, fix: impl Into<String>) {
-        let separator = if self.context.is_empty() { "" } else { ": " };
-        self.source.report(at, format!("{}{separator}{}", self.context, cause.as_ref()), fix);
+    // STOPGAP: declare the key, as `data_file::DataFileTable` does.
+    pub fn number_or(&self, key: &'static str, domain: Domain, default: f64) -> f64 {
+        self.optional(key, domain).unwrap_or(default)
     }
 
-    fn mistyped(&self, key: &str, node: &Node, expected: &str) {
-        self.report_at(node.at, format!("`{key}` is {}", node.describe()), format!("give {expected}"));
+    pub fn text(&self, key: &'static str) -> Option<&'a str> {
+        self.text_in(key, self.get(key)?)
     }
 
+    pub fn list(&self, key: &'static str) -> Option<&'a [Node]> {
+        self.get(key).map(|node| self.list_in(key, node))
+    }
+
+    /// One of `options`, in any case.
+    pub fn choice<T: Copy>(&self, key: &'static str, options: &[(&'static str, T)]) -> Option<T> {
+        let text = self.text(key)?;
+        let found = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
+        if found.is_none() {
+            self.report(key, format!("`{key}` is {text:?}"), suggest(text, options.iter().map(|&(name, _)| name)));
+        }
+        found.map(|&(_, option)| option)
+    }
+}
+
+/// The value of a node that stands under `key`, perhaps within a list.
+impl<'a> Table<'a> {
     pub fn number_in(&self, key: &str, node: &Node, domain: Domain) -> f64 {
         match node.value {
             Value::Number(number) if domain.holds(number) => return number,
@@ -128,41 +173,12 @@ impl<'a> Table<'a> {
         f64::NAN
     }
 
-    pub fn optional(&self, key: &'static str, domain: Domain) -> Option<f64> {
-        self.get(key).map(|node| self.number_in(key, node, domain))
-    }
-
-    pub fn number_or(&self, key: &'static str, domain: Domain, default: f64) -> f64 {
-        self.optional(key, domain).unwrap_or(default)
-    }
-
-    pub fn number(&self, key: &'static str, domain: Domain) -> f64 {
-        self.require(key, &domain.describe());
-        self.number_or(key, domain, f64::NAN)
-    }
-
-    pub fn flag(&self, key: &'static str) -> bool {
-        self.get(key).is_some_and(|node| match node.value {
-            Value::Flag(flag) => flag,
-            _ => {
-                self.mistyped(key, node, "true or false, without quotes");
-                false
-            }
-        })
-    }
-
-    pub fn optional_flag(&self, key: &'static str) -> Option<bool> {
-        Some(self.flag(key)).filter(|_| self.has(key))
-    }
-
-    /// One number, or a list of at least one.
-    pub fn one_or_more(&self, key: &'static str, domain: Domain) -> Option<Vec<f64>> {
-        let node = self.get(key)?;
-        let items = match &node.value {
-            Value::List(items) if !items.is_empty() => items,
-            _ => std::slice::from_ref(node),
+    pub fn flag_in(&self, key: &str, node: &Node) -> bool {
+        let Value::Flag(flag) = node.value else {
+            self.mistyped(key, node, "true or false, without quotes");
+            return false;
         };
-        Some(items.iter().map(|item| self.number_in(key, item, domain)).collect())
+        flag
     }
 
     pub fn text_in(&self, key: &str, node: &'a Node) -> Option<&'a str> {
@@ -176,18 +192,14 @@ impl<'a> Table<'a> {
         None
     }
 
-    pub fn text(&self, key: &'static str) -> Option<&'a str> {
-        self.text_in(key, self.get(key)?)
-    }
-
-    /// One of `options`, in any case.
-    pub fn choice<T: Copy>(&self, key: &'static str, options: &[(&'static str, T)]) -> Option<T> {
-        let text = self.text(key)?;
-        let found = options.iter().find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
-        if found.is_none() {
-            self.report(key, format!("`{key}` is {text:?}"), suggest(text, options.iter().map(|&(name, _)| name)));
+    /// The name of a bus or a branch, which may be a number.
+    pub fn name_in(&self, key: &str, node: &Node) -> Option<String> {
+        match &node.value {
+            Value::Number(number) => return Some(number.to_string()),
+            Value::Text(text) => return Some(text.clone()),
+            _ => self.mistyped(key, node, "a name in quotes"),
         }
-        found.map(|&(_, option)| option)
+        None
     }
 
     pub fn list_in(&self, key: &str, node: &'a Node) -> &'a [Node] {
@@ -200,118 +212,145 @@ impl<'a> Table<'a> {
         }
         &[]
     }
+}
 
-    pub fn list(&self, key: &'static str) -> Option<&'a [Node]> {
-        self.get(key).map(|node| self.list_in(key, node))
+/// Reporting mistakes.
+impl Table<'_> {
+    /// Reports a problem at a key, or at the table's start if the key is absent.
+    pub fn report(&self, key: &str, cause: impl AsRef<str>, fix: impl Into<String>) {
+        self.report_problem(key, Problem::new(cause.as_ref(), fix));
     }
 
-    /// A list of numbers; empty if it is absent.
-    pub fn numbers(&self, key: &'static str, domain: Domain) -> Vec<f64> {
-        self.list(key).unwrap_or_default().iter().map(|node| self.number_in(key, node, domain)).collect()
+    /// Reports a problem of the table as a whole.
+    pub fn report_here(&self, cause: impl AsRef<str>, fix: impl Into<String>) {
+        self.report_at(self.span, cause, fix);
     }
 
-    /// The position among `ids` of the one that a node names.
-    pub fn reference_in(&self, key: &str, node: &'a Node, kind: &str, ids: &Ids) -> Option<usize> {
-        let id = self.text_in(key, node)?;
-        let found = ids.get_index_of(id);
-        if found.is_none() {
-            self.report_at(
-                node.at,
-                format!("`{key}` names {id:?}, and there is no such {kind}"),
-                suggest(id, ids.iter().map(String::as_str)),
-            );
+    pub fn report_at(&self, span: Span, cause: impl AsRef<str>, fix: impl Into<String>) {
+        self.report_problem_at(span, Problem::new(cause.as_ref(), fix));
+    }
+
+    /// As [`Table::report`], for a problem that was found elsewhere.
+    pub fn report_problem(&self, key: &str, problem: Problem) {
+        self.report_problem_at(self.entry(key).map_or(self.span, Entry::span), problem);
+    }
+
+    fn report_problem_at(&self, span: Span, mut problem: Problem) {
+        if !self.title.is_empty() {
+            problem.cause = format!("{}: {}", self.title, problem.cause);
         }
-        found
+        self.source.report_problem(span, problem);
     }
 
-    /// The sorted positions among `ids` of those that a list names.
-    pub fn references(&self, key: &'static str, kind: &str, ids: &Ids) -> Option<Vec<usize>> {
-        Some(self.references_in(key, self.get(key)?, kind, ids))
+    fn mistyped(&self, key: &str, node: &Node, wanted: &str) {
+        self.report_at(node.span(), format!("`{key}` is {}", node.describe()), format!("give {wanted}"));
     }
 
-    pub fn references_in(&self, key: &str, list: &'a Node, kind: &str, ids: &Ids) -> Vec<usize> {
-        let named = self.list_in(key, list).iter().filter_map(|node| self.reference_in(key, node, kind, ids));
-        named.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
-    }
-
-    fn nested(&self, name: String) -> String {
-        if self.context.is_empty() { name } else { format!("{}, {name}", self.context) }
-    }
-
-    pub fn table(&self, key: &'static str) -> Option<Table<'a>> {
-        Table::new(self.source, self.get(key)?, self.nested(format!("[{key}]")))
-    }
-
-    /// The tables of a list, each called by its id in messages.
-    pub fn tables(&self, key: &'static str) -> Vec<Table<'a>> {
-        let open = |(position, node): (usize, &'a Node)| {
-            let mut table = Table::new(self.source, node, self.nested(format!("{key} {}", position + 1)))?;
-            if let Some(Value::Text(id)) = table.entry("id").map(|entry| &entry.node.value) {
-                table.context = self.nested(format!("{key} {id:?}"));
-            }
-            Some(table)
-        };
-        self.list(key).unwrap_or_default().iter().enumerate().filter_map(open).collect()
-    }
-
-    /// The table's required id, which joins `taken`.
-    pub fn id(&self, taken: &mut Ids) -> String {
-        self.require("id", "a name in quotes");
-        self.claim(self.text("id"), taken)
-    }
-
-    /// Adds exactly one entry to `taken`, so that positions stay in step after a mistake.
-    pub fn claim(&self, id: Option<&str>, taken: &mut Ids) -> String {
-        if !id.is_some_and(|id| taken.insert(id.to_owned())) {
-            if let Some(id) = id {
-                self.report("id", format!("the id {id:?} is already used"), "give each its own `id`");
-            }
-            taken.insert(format!("\0{}", taken.len()));
-        }
-        id.unwrap_or_default().to_owned()
-    }
-
-    /// Reports `low` if it exceeds `high`.
-    pub fn ordered(&self, (low_key, low): (&str, f64), (high_key, high): (&str, f64)) -> bool {
+    /// Whether `low` is at most `high`. If it is above, that is reported.
+    pub fn check_order(&self, low_key: &str, low: f64, high_key: &str, high: f64) -> bool {
         if low > high {
             let key = if self.has(low_key) { low_key } else { high_key };
-            self.report(
-                key,
-                format!("`{low_key}` ({low}) is above `{high_key}` ({high})"),
-                format!("lower `{low_key}` or raise `{high_key}`"),
-            );
+            let cause = format!("`{low_key}` ({low}) is above `{high_key}` ({high})");
+            self.report(key, cause, format!("lower `{low_key}` or raise `{high_key}`"));
         }
         low <= high
     }
-}
 
-/// Ids in the file's order.
-pub(super) type Ids = indexmap::IndexSet<String>;
+    fn check_keys(&self) {
+        let known = self.known.take();
+        let mut missing = self.missing.take();
+        let mut seen = HashSet::new();
+        for entry in self.entries {
+            if !seen.insert(&entry.key) {
+                self.report_at(entry.key_span, format!("`{}` is given twice", entry.key), "keep one");
+            } else if !known.contains(&entry.key.as_str()) {
+                let meant = self.report_unknown_key(entry, &known);
+                // A misspelt key is one mistake, not an unknown key and a missing one.
+                missing.retain(|missing| Some(missing.key) != meant);
+            }
+        }
+        for MissingKey { key, wanted } in missing {
+            self.report_here(format!("`{key}` is missing"), format!("add `{key}`: {wanted}"));
+        }
+    }
+
+    /// Returns the key that was probably meant.
+    fn report_unknown_key(&self, entry: &Entry, known: &[&'static str]) -> Option<&'static str> {
+        let absent = known.iter().copied().filter(|key| !self.has(key));
+        let meant = closest(&entry.key, absent);
+        let fix = match meant {
+            Some(meant) => format!("did you mean `{meant}`?"),
+            None => {
+                let distinct: IndexSet<&str> = known.iter().copied().collect();
+                format!("remove it or move it; the keys here are {}", Vec::from_iter(distinct).join(", "))
+            }
+        };
+        self.report_at(entry.key_span, format!("unknown key `{}`", entry.key.escape_debug()), fix);
+        meant
+    }
+}
 
 impl Drop for Table<'_> {
     fn drop(&mut self) {
-        let (known, mut missing) = (self.known.take(), self.missing.take());
-        let mut seen = HashSet::new();
-        for Entry { key, at, .. } in self.entries {
-            if !seen.insert(key) {
-                self.report_at(*at, format!("`{key}` is given twice"), "keep one");
-            } else if !known.contains(&key.as_str()) {
-                let absent = known.iter().copied().filter(|known| !self.has(known));
-                let meant = crate::text::closest(key, absent);
-                // A misspelt key is one mistake, not an unknown key and a missing one.
-                missing.retain(|&(required, _)| Some(required) != meant);
-                let mut keys = known.clone();
-                let mut listed = HashSet::new();
-                keys.retain(|key| listed.insert(*key));
-                let fix = meant.map_or_else(
-                    || format!("remove it or move it; the keys here are {}", keys.join(", ")),
-                    |meant| format!("did you mean `{meant}`?"),
-                );
-                self.report_at(*at, format!("unknown key `{}`", key.escape_debug()), fix);
+        if self.checks_keys.get() {
+            self.check_keys();
+        }
+    }
+}
+
+/// Reads `text` as a table, and gives the causes of its problems.
+#[cfg(test)]
+pub(super) fn causes_of(text: &str, read: impl FnOnce(Table)) -> Vec<String> {
+    let source = Source::new("file", text);
+    let root = source.parse().unwrap();
+    read(Table::top(&source, &root).unwrap());
+    source.causes()
+}
+
+/// Reads `text` as a table, and gives the result, or the causes of its problems if it has any.
+#[cfg(test)]
+pub(super) fn outcome_of<T>(text: &str, read: impl FnOnce(Table) -> T) -> Result<T, Vec<String>> {
+    let mut result = None;
+    let causes = causes_of(text, |table| result = Some(read(table)));
+    result.filter(|_| causes.is_empty()).ok_or(causes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_misspelt_key_is_not_also_missing() {
+        let causes = causes_of("max_mv = 1", |table| {
+            for key in ["max_mw", "id"] {
+                table.get(key);
+                table.require(key, "a value");
             }
-        }
-        for (key, what) in missing {
-            self.report_at(self.at, format!("`{key}` is missing"), format!("add `{key}`: {what}"));
-        }
+        });
+        assert_eq!(causes, ["unknown key `max_mv`", "`id` is missing"]);
+    }
+
+    #[test]
+    fn a_wrong_number_sets_off_no_other_problem() {
+        let causes = causes_of("low = 'x'", |table| {
+            let low = table.optional("low", Domain::Any).unwrap();
+            assert!(!table.check_order("low", low, "high", 1.0));
+        });
+        assert_eq!(causes, ["`low` is the text \"x\""]);
+    }
+
+    #[test]
+    fn a_table_of_a_list_is_called_by_its_id_or_its_position() {
+        let causes = causes_of("unit = [{ id = 'G' }, { x = 1 }, 5]", |table| drop(table.tables("unit")));
+        assert_eq!(causes, ["unit \"G\": unknown key `id`", "unit 2: unknown key `x`", "unit 3 is 5"]);
+    }
+
+    #[test]
+    fn a_view_and_an_abandoned_table_check_no_keys() {
+        let causes = causes_of("x = 1", |table| {
+            drop(table.view());
+            table.abandon();
+        });
+        assert!(causes.is_empty());
     }
 }
