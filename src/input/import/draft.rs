@@ -2,126 +2,86 @@
 
 use std::collections::BTreeMap;
 
-use indexmap::IndexMap;
+use jiff::civil::DateTime;
 
-use crate::network::feeder::{Bus, BusId, Feeder, Unit};
-use crate::text::abridged;
+use super::device::Device;
+use super::notes::Notes;
+use crate::network::BusId;
+use crate::network::feeder::{Bus, Feeder, Load, Unit, UnitKind};
 
 #[derive(Default)]
 pub(crate) struct Draft {
     pub feeder: Feeder,
-    /// By unit.
-    pub(super) details: BTreeMap<usize, Details>,
+    /// By position among the feeder's units. The other units are renewables.
+    pub(super) devices: BTreeMap<usize, Device>,
     pub(super) profiles: Profiles,
     pub(super) price_per_mwh: Option<f64>,
-    pub(super) voltage_range: Option<(f64, f64)>,
+    pub(super) voltage_range: Option<VoltageRange>,
     pub notes: Notes,
 }
-
-/// What scheduling needs of a generator or a storage, where the file has it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Details {
-    pub min_mw: Option<f64>,
-    pub cost_per_mwh: Option<f64>,
-    /// Of a start, of a stop, and of each hour that it is on.
-    pub state_costs: [f64; 3],
-    pub capacity_mwh: Option<f64>,
-    pub min_mwh: Option<f64>,
-    pub initial_mwh: Option<f64>,
-    /// Of charging and of discharging.
-    pub efficiency: Option<(f64, f64)>,
-}
-
-/// A shape's position, and the MW that a value of 1 in it stands for.
-pub(super) type Shaped = (usize, f64);
 
 #[derive(Default)]
 pub(super) struct Profiles {
     pub step_minutes: f64,
-    pub start: Option<jiff::civil::DateTime>,
+    pub start: Option<DateTime>,
     /// All of one length.
     pub shapes: Vec<Vec<f64>>,
-    pub loads: BTreeMap<usize, Shaped>,
-    pub units: BTreeMap<usize, Shaped>,
+    /// By position among the feeder's loads.
+    pub loads: BTreeMap<usize, Profile>,
+    /// By position among the feeder's units.
+    pub renewables: BTreeMap<usize, Profile>,
 }
 
-/// Each remark, with the elements that it is about.
-#[derive(Default)]
-pub(crate) struct Notes {
-    assumed: IndexMap<String, Vec<String>>,
-    ignored: IndexMap<String, Vec<String>>,
+/// An element's power over time.
+#[derive(Clone, Copy)]
+pub(super) struct Profile {
+    /// A position in [`Profiles::shapes`].
+    pub shape: usize,
+    /// What a value of 1 in the shape stands for.
+    pub base_mw: f64,
 }
 
-fn lines(remarks: &IndexMap<String, Vec<String>>) -> Vec<String> {
-    let line =
-        |(remark, about): (&String, &Vec<String>)| match about.iter().filter(|id| !id.is_empty()).collect::<Vec<_>>() {
-            ids if ids.is_empty() => remark.clone(),
-            ids => format!("{remark}: {}", abridged(ids, 6)),
-        };
-    remarks.iter().map(|remark| line(remark).replace(char::is_control, " ")).collect()
-}
-
-impl Notes {
-    pub(super) fn assume(&mut self, remark: impl Into<String>, about: &str) {
-        self.assumed.entry(remark.into()).or_default().push(about.to_owned());
-    }
-
-    pub(super) fn ignore(&mut self, remark: impl Into<String>, about: &str) {
-        self.ignored.entry(remark.into()).or_default().push(about.to_owned());
-    }
-
-    pub fn assumed(&self) -> Vec<String> {
-        lines(&self.assumed)
-    }
-
-    pub fn ignored(&self) -> Vec<String> {
-        lines(&self.ignored)
-    }
-
-    /// Both lists under their headings, each line after `prefix`.
-    pub fn to_text(&self, prefix: &str) -> String {
-        let sections = [("Assumed", self.assumed()), ("Not understood, or left out", self.ignored())];
-        let section = |(heading, lines): (&str, Vec<String>)| {
-            format!("{prefix}{heading}:\n")
-                + &lines.iter().map(|line| format!("{prefix}  - {line}\n")).collect::<String>()
-        };
-        sections.into_iter().filter(|(_, lines)| !lines.is_empty()).map(section).collect()
-    }
+#[derive(Clone, Copy)]
+pub(super) struct VoltageRange {
+    pub min_pu: f64,
+    pub max_pu: f64,
 }
 
 impl Draft {
+    pub(super) fn of_feeder(feeder: Feeder) -> Self {
+        let units = feeder.units.iter().enumerate();
+        let devices = units.filter_map(|(position, unit)| Some((position, Device::of_kind(unit.kind)?))).collect();
+        Self { feeder, devices, ..Self::default() }
+    }
+
     pub(super) fn add_bus(&mut self, id: String, kv: f64) -> BusId {
-        self.feeder.buses.push(Bus { id, kv, ..Bus::default() });
-        self.feeder.buses.len() - 1
+        self.feeder.buses.push_and_get_key(Bus { id, kv, ..Bus::default() })
     }
 
-    /// Returns its position.
-    pub(super) fn add_unit(&mut self, unit: Unit, details: Details) -> usize {
-        self.details.insert(self.feeder.units.len(), details);
-        self.feeder.units.push(unit);
-        self.feeder.units.len() - 1
-    }
-}
-
-/// Ids that are taken, and the next suffix to try for each.
-#[derive(Default)]
-pub(super) struct Names(std::collections::HashMap<String, usize>);
-
-impl Names {
-    /// `wanted` on one line, with a number added if it is taken.
-    pub fn unique(&mut self, wanted: &str) -> String {
-        let wanted = wanted.replace(char::is_control, " ").trim().to_owned();
-        let wanted = if wanted.is_empty() { "unnamed".to_owned() } else { wanted };
-        match self.0.get_mut(&wanted) {
-            Some(count) => {
-                *count += 1;
-                let numbered = format!("{wanted}_{count}");
-                self.unique(&numbered)
-            }
-            None => {
-                self.0.insert(wanted.clone(), 1);
-                wanted
-            }
+    pub(super) fn add_load(&mut self, load: Load, profile: Option<Profile>) {
+        if let Some(profile) = profile {
+            self.profiles.loads.insert(self.feeder.loads.len(), profile);
         }
+        self.feeder.loads.push(load);
+    }
+
+    pub(super) fn add_renewable(&mut self, unit: Unit, profile: Option<Profile>) {
+        if let Some(profile) = profile {
+            self.profiles.renewables.insert(self.feeder.units.len(), profile);
+        }
+        self.feeder.units.push(Unit { kind: UnitKind::Renewable, ..unit });
+    }
+
+    /// The unit takes its kind from the device.
+    pub(super) fn add_device(&mut self, unit: Unit, device: Device) {
+        self.devices.insert(self.feeder.units.len(), device);
+        self.feeder.units.push(Unit { kind: device.kind(), ..unit });
+    }
+
+    /// Widens the feeder's one range of voltages to hold a bus's.
+    pub(super) fn allow_voltages(&mut self, min_pu: f64, max_pu: f64) {
+        let range = self.voltage_range.get_or_insert(VoltageRange { min_pu, max_pu });
+        range.min_pu = range.min_pu.min(min_pu);
+        range.max_pu = range.max_pu.max(max_pu);
     }
 }

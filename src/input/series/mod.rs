@@ -32,9 +32,3 @@ pub(super) use read::series;
 pub(super) use row::Row;
 // STOPGAP: import these from `series::zone`, which does not import `horizon` in turn.
 pub(super) use zone::{read_start, read_zone};
-
-// STOPGAP: use `Csv::read`.
-pub(super) fn csv_rows(bytes: &[u8]) -> (Vec<Row>, u8) {
-    let csv = Csv::read(bytes);
-    (csv.rows, csv.separator)
-}

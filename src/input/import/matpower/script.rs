@@ -7,15 +7,18 @@ use std::collections::HashMap;
 
 use indexmap::IndexMap;
 
+use super::matrix::{Matrix, Operator, Selection};
 use super::tokens::{Kind, Token, tokens};
 use crate::error::{Error, Result};
-use crate::input::Source;
+use crate::input::source::Source;
 
+/// How deeply brackets may nest, which keeps the parser within its stack.
 const MAX_DEPTH: usize = 100;
+/// The most cells that an index may select, since repeated indices can ask for far more than the file holds.
 const MAX_CELLS: usize = 20_000_000;
 
-/// The columns' names, in order from 1, that MATPOWER's `idx_` functions define.
-const COLUMNS: [&str; 5] = [
+/// The names that MATPOWER's `idx_` functions define, each list in order from 1.
+const NUMBERED_NAMES: [&str; 5] = [
     "PQ PV REF NONE",
     "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN",
     "F_BUS T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS ANGMIN ANGMAX",
@@ -23,303 +26,397 @@ const COLUMNS: [&str; 5] = [
     "MODEL STARTUP SHUTDOWN NCOST COST",
 ];
 
-/// Rows of one length.
-pub(super) type Matrix = Vec<Vec<f64>>;
-
-/// Each variable, with the byte at which it was first set.
-pub(super) type Variables<'a> = IndexMap<&'a str, (usize, Matrix)>;
-
-struct Script<'a> {
-    source: &'a Source,
-    tokens: Vec<Token<'a>>,
-    next: usize,
-    depth: usize,
-    variables: Variables<'a>,
-    constants: HashMap<&'static str, f64>,
+pub(super) struct Variable {
+    /// The byte at which it was last set as a whole.
+    pub at: usize,
+    pub value: Matrix,
 }
 
+/// By name, in the order in which they were first set.
+pub(super) type Variables<'a> = IndexMap<&'a str, Variable>;
+
 pub(super) fn run(source: &Source) -> Result<Variables<'_>> {
-    let columns = COLUMNS.iter().flat_map(|names| names.split(' ').zip((1..).map(f64::from)));
-    let constants = columns
-        .chain([
-            ("pi", std::f64::consts::PI),
-            ("Inf", f64::INFINITY),
-            ("inf", f64::INFINITY),
-            ("NaN", f64::NAN),
-            ("nan", f64::NAN),
-        ])
-        .collect();
-    let mut script =
-        Script { source, tokens: tokens(&source.text), next: 0, depth: 0, variables: Variables::new(), constants };
+    let mut script = Script {
+        source,
+        tokens: tokens(&source.text),
+        next: 0,
+        depth: 0,
+        variables: Variables::new(),
+        constants: constants(),
+    };
     while script.peek().is_some() {
         script.statement()?;
     }
     Ok(script.variables)
 }
 
-fn shape(matrix: &Matrix) -> (usize, usize) {
-    (matrix.len(), matrix.first().map_or(0, Vec::len))
+fn constants() -> HashMap<&'static str, f64> {
+    let mut constants = HashMap::from([
+        ("pi", std::f64::consts::PI),
+        ("Inf", f64::INFINITY),
+        ("inf", f64::INFINITY),
+        ("NaN", f64::NAN),
+        ("nan", f64::NAN),
+    ]);
+    for names in NUMBERED_NAMES {
+        constants.extend(names.split(' ').zip((1..).map(f64::from)));
+    }
+    constants
 }
 
+fn function(name: &str) -> Option<fn(f64) -> f64> {
+    Some(match name {
+        "sqrt" => f64::sqrt,
+        "abs" => f64::abs,
+        "sin" => f64::sin,
+        "cos" => f64::cos,
+        "tan" => f64::tan,
+        "acos" => f64::acos,
+        "asin" => f64::asin,
+        "atan" => f64::atan,
+        _ => return None,
+    })
+}
+
+/// Where an expression stands. Between square brackets, `a -b` is two cells.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Alone,
+    InMatrix,
+}
+
+/// A recursive-descent parser that works out each value as it goes.
+struct Script<'a> {
+    source: &'a Source,
+    tokens: Vec<Token<'a>>,
+    /// The position of the first token that has not been taken.
+    next: usize,
+    depth: usize,
+    variables: Variables<'a>,
+    constants: HashMap<&'static str, f64>,
+}
+
+/// Taking tokens.
 impl<'a> Script<'a> {
     fn peek(&self) -> Option<Kind<'a>> {
         self.tokens.get(self.next).map(|token| token.kind)
     }
 
-    fn take(&mut self, mark: char) -> bool {
-        let found = self.peek() == Some(Kind::Mark(mark));
-        self.next += usize::from(found);
-        found
+    /// There must be a next token.
+    fn advance(&mut self) -> Token<'a> {
+        self.next += 1;
+        self.tokens[self.next - 1]
     }
 
-    fn refuse(&self, cause: &str) -> Error {
-        let at = self.tokens.get(self.next).map_or(self.source.text.len(), |token| token.at);
-        self.source.fail(at, cause, "mend it, or load the case in MATPOWER and write it out with `savecase`")
+    fn take(&mut self, mark: char) -> bool {
+        let is_next = self.peek() == Some(Kind::Mark(mark));
+        if is_next {
+            self.advance();
+        }
+        is_next
     }
 
     fn expect(&mut self, mark: char) -> Result<()> {
         if self.take(mark) {
-            Ok(())
-        } else {
-            Err(self.refuse(&format!("a `{mark}` is expected here; only plain assignments can be read")))
+            return Ok(());
         }
+        Err(self.refuse(&format!("a `{mark}` is expected here; only plain assignments can be read")))
     }
 
     /// Returns what came last before the mark.
     fn skip_past(&mut self, mark: char) -> Option<Kind<'a>> {
-        let length = self.tokens[self.next..].iter().take_while(|token| token.kind != Kind::Mark(mark)).count();
-        let last = self.tokens[self.next..self.next + length].last().map(|token| token.kind);
-        self.next = self.tokens.len().min(self.next + length + 1);
+        let mut last = None;
+        while self.peek().is_some() && !self.take(mark) {
+            last = Some(self.advance().kind);
+        }
         last
     }
 
+    /// Whether there is a token at this position, with no space before it.
+    fn is_attached(&self, position: usize) -> bool {
+        self.tokens.get(position).is_some_and(|token| !token.follows_space)
+    }
+
+    fn refuse(&self, cause: &str) -> Error {
+        self.refuse_at(self.next, cause)
+    }
+
+    fn refuse_previous(&self, cause: &str) -> Error {
+        self.refuse_at(self.next - 1, cause)
+    }
+
+    fn refuse_at(&self, position: usize, cause: &str) -> Error {
+        let at = self.tokens.get(position).map_or(self.source.text.len(), |token| token.at);
+        self.source.fail(at, cause, "mend it, or load the case in MATPOWER and write it out with `savecase`")
+    }
+}
+
+/// Statements.
+impl<'a> Script<'a> {
     fn statement(&mut self) -> Result<()> {
-        let Token { kind, at, .. } = self.tokens[self.next];
-        match kind {
-            Kind::Mark(';' | ',') => self.next += 1,
-            Kind::Name("function" | "define_constants" | "return" | "end" | "endfunction") => _ = self.skip_past(';'),
-            Kind::Mark('[') => {
-                let start = self.next;
-                if !matches!(self.skip_past(';'), Some(Kind::Name(name)) if name.starts_with("idx_")) {
-                    self.next = start;
-                    return Err(self.refuse("this statement cannot be run"));
-                }
+        let start = self.next;
+        let first = self.advance();
+        let is_understood = match first.kind {
+            Kind::Mark(';' | ',') => true,
+            Kind::Name("function" | "define_constants" | "return" | "end" | "endfunction") => {
+                self.skip_past(';');
+                true
             }
-            Kind::Name(name) => {
-                self.next += 1;
-                let place = if self.take('(') { Some(self.indices(name)?) } else { None };
-                self.expect('=')?;
-                let value = self.sum(false)?;
-                if self.peek().is_some() && !self.take(',') {
-                    self.expect(';')?;
-                }
-                match place {
-                    None => _ = self.variables.insert(name, (at, value)),
-                    Some(place) => self.assign(name, &place, &value)?,
-                }
-            }
-            _ => return Err(self.refuse("this statement cannot be run")),
-        }
-        Ok(())
-    }
-
-    fn assign(&mut self, name: &str, [rows, columns]: &[Vec<usize>; 2], value: &Matrix) -> Result<()> {
-        let is_scalar = shape(value) == (1, 1);
-        if !is_scalar && shape(value) != (rows.len(), columns.len()) {
-            self.next -= 1;
-            return Err(self.refuse("the two sides of this assignment differ in size"));
-        }
-        for ((i, &row), (j, &column)) in
-            rows.iter().enumerate().flat_map(|row| columns.iter().enumerate().map(move |column| (row, column)))
-        {
-            self.variables[name].1[row][column] = if is_scalar { value[0][0] } else { value[i][j] };
-        }
-        Ok(())
-    }
-
-    /// The rows and columns, from 0, of `name(…)` after its opening bracket.
-    fn indices(&mut self, name: &str) -> Result<[Vec<usize>; 2]> {
-        let size = self
-            .variables
-            .get(name)
-            .map(|(_, own)| shape(own))
-            .ok_or_else(|| self.refuse(&format!("`{name}` is neither set nor a known function")))?;
-        let mut dimension = |size: usize, closing: char| -> Result<Vec<usize>> {
-            self.constants.insert("end", size as f64);
-            let mut numbers =
-                if self.take(':') { (1..=size).map(|index| index as f64).collect() } else { self.sum(false)?.concat() };
-            if let (&[first], true) = (&numbers[..], self.take(':')) {
-                let last = self.sum(false)?.concat().first().copied().unwrap_or(0.0);
-                numbers = (0..=size).map(|step| first + step as f64).take_while(|&index| index <= last).collect();
-            }
-            if !numbers.iter().all(|&index| index.fract() == 0.0 && (1.0..=size as f64).contains(&index)) {
-                return Err(self.refuse(&format!("this index lies outside `{name}`")));
-            }
-            self.expect(closing).map(|()| numbers.into_iter().map(|index| index as usize - 1).collect())
+            // `[PQ, PV, ...] = idx_bus` defines names that are constants here.
+            Kind::Mark('[') => matches!(self.skip_past(';'), Some(Kind::Name(name)) if name.starts_with("idx_")),
+            Kind::Name(name) => return self.assignment(name, first.at),
+            Kind::Mark(_) | Kind::Number(_) | Kind::Text => false,
         };
-        let place = [dimension(size.0, ',')?, dimension(size.1, ')')?];
-        if place[0].len() * place[1].len() > MAX_CELLS {
-            Err(self.refuse("this matrix is too large"))
-        } else {
-            Ok(place)
-        }
+        if is_understood { Ok(()) } else { Err(self.refuse_at(start, "this statement cannot be run")) }
     }
 
-    /// In a matrix, `a -b` is two cells.
-    fn sum(&mut self, in_matrix: bool) -> Result<Matrix> {
+    /// What follows the name in `name = value` or `name(rows, columns) = value`.
+    fn assignment(&mut self, name: &'a str, at: usize) -> Result<()> {
+        let selection = if self.take('(') { Some(self.selection(name)?) } else { None };
+        self.expect('=')?;
+        let value = self.sum(Place::Alone)?;
+        if self.peek().is_some() && !self.take(',') {
+            self.expect(';')?;
+        }
+        let Some(selection) = selection else {
+            self.variables.insert(name, Variable { at, value });
+            return Ok(());
+        };
+        if !value.is_scalar() && value.size() != selection.size() {
+            return Err(self.refuse_previous("the two sides of this assignment differ in size"));
+        }
+        self.variables[name].value.assign(&selection, &value);
+        Ok(())
+    }
+
+    /// What follows the opening bracket in `name(rows, columns)`.
+    fn selection(&mut self, name: &str) -> Result<Selection> {
+        let Some(variable) = self.variables.get(name) else {
+            return Err(self.refuse(&format!("`{name}` is neither set nor a known function")));
+        };
+        let size = variable.value.size();
+        let rows = self.indices(name, size.rows)?;
+        self.expect(',')?;
+        let columns = self.indices(name, size.columns)?;
+        self.expect(')')?;
+        if rows.len() * columns.len() > MAX_CELLS {
+            return Err(self.refuse("this matrix is too large"));
+        }
+        Ok(Selection { rows, columns })
+    }
+
+    /// `:`, `first:last` or a list, as positions from 0 along a side of `name` that is `length` long.
+    fn indices(&mut self, name: &str, length: usize) -> Result<Vec<usize>> {
+        self.constants.insert("end", length as f64);
+        let mut numbers = if self.take(':') {
+            (1..=length).map(|index| index as f64).collect()
+        } else {
+            self.sum(Place::Alone)?.cells()
+        };
+        if self.take(':')
+            && let [first] = numbers[..]
+        {
+            let last = self.sum(Place::Alone)?.cells().first().copied().unwrap_or(0.0);
+            // One index more than the side has is enough to be refused below.
+            numbers = (0..=length).map(|step| first + step as f64).take_while(|&index| index <= last).collect();
+        }
+        if !numbers.iter().all(|index| index.fract() == 0.0 && (1.0..=length as f64).contains(index)) {
+            return Err(self.refuse(&format!("this index lies outside `{name}`")));
+        }
+        Ok(numbers.into_iter().map(|index| index as usize - 1).collect())
+    }
+}
+
+/// Expressions, from the loosest binding to the tightest.
+impl Script<'_> {
+    fn sum(&mut self, place: Place) -> Result<Matrix> {
         let mut left = self.product()?;
-        while let Some(Kind::Mark('+' | '-')) = self.peek() {
-            let operator = self.tokens[self.next];
-            if in_matrix
-                && operator.follows_space
-                && self.tokens.get(self.next + 1).is_some_and(|next| !next.follows_space)
-            {
+        while let Some(Kind::Mark(mark @ ('+' | '-'))) = self.peek() {
+            let is_sign_of_next_cell = !self.is_attached(self.next) && self.is_attached(self.next + 1);
+            if place == Place::InMatrix && is_sign_of_next_cell {
                 break;
             }
-            self.next += 1;
+            let operator = if mark == '+' { Operator::Add } else { Operator::Subtract };
+            let token = self.advance();
             let right = self.product()?;
-            left = self.combine(&left, operator, &right)?;
+            left = self.combine(&left, operator, token, &right)?;
         }
         Ok(left)
     }
 
     fn product(&mut self) -> Result<Matrix> {
-        let mut left = self.signed()?;
-        while let Some(Kind::Mark('*' | '/')) = self.peek() {
-            let operator = self.tokens[self.next];
-            self.next += 1;
-            let right = self.signed()?;
-            left = self.combine(&left, operator, &right)?;
+        let mut left = self.signed_power()?;
+        while let Some(Kind::Mark(mark @ ('*' | '/'))) = self.peek() {
+            let operator = if mark == '*' { Operator::Multiply } else { Operator::Divide };
+            let token = self.advance();
+            let right = self.signed_power()?;
+            left = self.combine(&left, operator, token, &right)?;
         }
         Ok(left)
     }
 
-    fn sign(&mut self) -> f64 {
-        std::iter::from_fn(|| if self.take('-') { Some(-1.0) } else { self.take('+').then_some(1.0) }).product()
-    }
-
-    fn signed(&mut self) -> Result<Matrix> {
-        let (sign, mut value) = (self.sign(), self.operand()?);
+    /// A power binds tighter than the sign before it: `-2^2` is -4.
+    fn signed_power(&mut self) -> Result<Matrix> {
+        let sign = self.sign();
+        let mut base = self.operand()?;
         while self.peek() == Some(Kind::Mark('^')) {
-            let operator = self.tokens[self.next];
-            self.next += 1;
-            let (sign, exponent) = (self.sign(), self.operand()?);
-            value = self.combine(&value, operator, &mapped(exponent, |cell| sign * cell))?;
+            let token = self.advance();
+            let exponent_sign = self.sign();
+            let exponent = self.operand()?.map(|cell| exponent_sign * cell);
+            base = self.combine(&base, Operator::Power, token, &exponent)?;
         }
-        Ok(mapped(value, |cell| sign * cell))
+        Ok(base.map(|cell| sign * cell))
     }
 
-    fn combine(&self, left: &Matrix, operator: Token, right: &Matrix) -> Result<Matrix> {
-        let scalars = (shape(left) == (1, 1), shape(right) == (1, 1));
-        let by_cell = operator.elementwise && (scalars.0 || scalars.1 || shape(left) == shape(right));
-        let (fits, apply): (bool, fn(f64, f64) -> f64) = match operator.kind {
-            Kind::Mark('*') => (scalars.0 || scalars.1, |a, b| a * b),
-            Kind::Mark('/') => (scalars.1, |a, b| a / b),
-            Kind::Mark('^') => (scalars.0 && scalars.1, f64::powf),
-            mark => (
-                scalars.0 || scalars.1 || shape(left) == shape(right),
-                if mark == Kind::Mark('+') { |a, b| a + b } else { |a, b| a - b },
-            ),
-        };
-        if !fits && !by_cell {
-            return Err(self.refuse("only arithmetic cell by cell can be run"));
+    fn sign(&mut self) -> f64 {
+        let mut sign = 1.0;
+        loop {
+            if self.take('-') {
+                sign = -sign;
+            } else if !self.take('+') {
+                return sign;
+            }
         }
-        let (rows, columns) = shape(if scalars.0 { right } else { left });
-        let cell =
-            |matrix: &Matrix, is_scalar: bool, i: usize, j: usize| if is_scalar { matrix[0][0] } else { matrix[i][j] };
-        Ok((0..rows)
-            .map(|i| (0..columns).map(|j| apply(cell(left, scalars.0, i, j), cell(right, scalars.1, i, j))).collect())
-            .collect())
+    }
+
+    fn combine(&self, left: &Matrix, operator: Operator, token: Token, right: &Matrix) -> Result<Matrix> {
+        let value = left.combine(operator, token.elementwise, right);
+        value.ok_or_else(|| self.refuse("only arithmetic cell by cell can be run"))
     }
 
     fn operand(&mut self) -> Result<Matrix> {
-        let kind = self
-            .peek()
-            .filter(|_| self.depth < MAX_DEPTH)
-            .ok_or_else(|| self.refuse("the file ends early, or nests too deeply"))?;
-        (self.next, self.depth) = (self.next + 1, self.depth + 1);
-        let value = match kind {
-            Kind::Number(number) => vec![vec![number]],
-            Kind::Text => Matrix::new(),
-            Kind::Mark('{') => self.skip_past('}').map(|_| Matrix::new()).unwrap_or_default(),
+        if self.peek().is_none() || self.depth >= MAX_DEPTH {
+            return Err(self.refuse("the file ends early, or nests too deeply"));
+        }
+        self.depth += 1;
+        let value = match self.advance().kind {
+            Kind::Number(number) => Matrix::scalar(number),
+            // Texts and cell arrays hold only labels, which are not read.
+            Kind::Text => Matrix::default(),
+            Kind::Mark('{') => {
+                self.skip_past('}');
+                Matrix::default()
+            }
             Kind::Mark('(') => self.bracketed()?,
             Kind::Mark('[') => self.matrix()?,
             Kind::Name(name) => self.named(name)?,
-            Kind::Mark(_) => {
-                self.next -= 1;
-                return Err(self.refuse("a number is expected here"));
-            }
+            Kind::Mark(_) => return Err(self.refuse_previous("a number is expected here")),
         };
         self.depth -= 1;
         Ok(value)
     }
 
+    /// What follows a `(`.
     fn bracketed(&mut self) -> Result<Matrix> {
-        let value = self.sum(false)?;
-        self.expect(')').map(|()| value)
+        let value = self.sum(Place::Alone)?;
+        self.expect(')')?;
+        Ok(value)
     }
 
+    /// A function's call, some cells of a variable, a variable or a constant.
     fn named(&mut self, name: &str) -> Result<Matrix> {
-        let functions = [
-            ("sqrt", f64::sqrt as fn(f64) -> f64),
-            ("abs", f64::abs),
-            ("sin", f64::sin),
-            ("cos", f64::cos),
-            ("tan", f64::tan),
-            ("acos", f64::acos),
-            ("asin", f64::asin),
-            ("atan", f64::atan),
-        ];
-        if let Some(&(_, function)) = functions.iter().find(|(own, _)| *own == name) {
+        if let Some(function) = function(name) {
             self.expect('(')?;
-            return Ok(mapped(self.bracketed()?, function));
+            return Ok(self.bracketed()?.map(function));
         }
-        if self.tokens.get(self.next).is_some_and(|next| !next.follows_space) && self.take('(') {
-            let [rows, columns] = self.indices(name)?;
-            return Ok(rows
-                .iter()
-                .map(|&row| columns.iter().map(|&column| self.variables[name].1[row][column]).collect())
-                .collect());
+        if self.is_attached(self.next) && self.take('(') {
+            let selection = self.selection(name)?;
+            return Ok(self.variables[name].value.select(&selection));
         }
-        let known = self
-            .variables
-            .get(name)
-            .map(|(_, own)| own.clone())
-            .or_else(|| self.constants.get(name).map(|&value| vec![vec![value]]));
-        known.ok_or_else(|| {
-            self.next -= 1;
-            self.refuse(&format!("`{name}` is not set"))
-        })
+        if let Some(variable) = self.variables.get(name) {
+            return Ok(variable.value.clone());
+        }
+        match self.constants.get(name) {
+            Some(&value) => Ok(Matrix::scalar(value)),
+            None => Err(self.refuse_previous(&format!("`{name}` is not set"))),
+        }
     }
 
+    /// What follows a `[`.
     fn matrix(&mut self) -> Result<Matrix> {
-        let (mut rows, mut row) = (Matrix::new(), Vec::new());
+        let mut rows: Vec<Vec<f64>> = Vec::new();
         loop {
-            if let Some(Kind::Mark(mark @ (';' | ']'))) = self.peek() {
-                if !row.is_empty() && rows.first().is_some_and(|first| first.len() != row.len()) {
-                    return Err(self.refuse(&format!(
-                        "this row has {} cells, and the first has {}",
-                        row.len(),
-                        rows[0].len()
-                    )));
+            let row = self.row()?;
+            if !row.is_empty() {
+                let width = rows.first().map_or(row.len(), Vec::len);
+                if row.len() != width {
+                    return Err(self.refuse(&format!("this row has {} cells, and the first has {width}", row.len())));
                 }
-                rows.extend(Some(std::mem::take(&mut row)).filter(|row| !row.is_empty()));
-                self.next += 1;
-                if mark == ']' {
-                    return Ok(rows);
-                }
-            } else if !self.take(',') {
-                let cell = self.sum(true)?;
-                if shape(&cell) != (1, 1) {
-                    return Err(self.refuse("a matrix's cell must be one number"));
-                }
-                row.push(cell[0][0]);
+                rows.push(row);
+            }
+            if self.advance().kind == Kind::Mark(']') {
+                return Ok(Matrix { rows });
             }
         }
     }
+
+    /// The cells before the next `;` or `]`.
+    fn row(&mut self) -> Result<Vec<f64>> {
+        let mut row = Vec::new();
+        while !matches!(self.peek(), Some(Kind::Mark(';' | ']'))) {
+            if self.take(',') {
+                continue;
+            }
+            let cell = self.sum(Place::InMatrix)?;
+            if !cell.is_scalar() {
+                return Err(self.refuse("a matrix's cell must be one number"));
+            }
+            row.push(cell.cell(0, 0));
+        }
+        Ok(row)
+    }
 }
 
-fn mapped(mut matrix: Matrix, function: impl Fn(f64) -> f64) -> Matrix {
-    matrix.iter_mut().flatten().for_each(|cell| *cell = function(*cell));
-    matrix
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The rows that a script leaves in `x`.
+    #[track_caller]
+    fn x(text: &str) -> Vec<Vec<f64>> {
+        run(&Source::new("case.m", text)).unwrap()["x"].value.rows.clone()
+    }
+
+    #[track_caller]
+    fn refuses(text: &str, words: &str) {
+        let Err(error) = run(&Source::new("case.m", text)) else { panic!("{text:?} was run") };
+        assert!(error.to_string().contains(words), "{words:?} is not in: {error}");
+    }
+
+    #[test]
+    fn operators_bind_as_in_matlab() {
+        assert_eq!(x("x = [1+2*3, (1+2)*3, -2^2, 2^-1, 2^3^2, 8/4/2, sqrt(9)]"), [[7., 9., -4., 0.5, 64., 1., 3.]]);
+    }
+
+    #[test]
+    fn in_a_matrix_spaces_tell_a_sign_from_a_difference() {
+        assert_eq!(x("x = [1 -2\n 1 - 2, 1-2;\n]"), [[1.0, -2.0], [-1.0, -1.0]]);
+        assert_eq!(x("x = 1 -2"), [[-1.0]]);
+    }
+
+    #[test]
+    fn columns_are_converted_by_their_names() {
+        let text = "function x = case2\nx = [1 1 100 50; 2 1 200 0];\n[PQ, PV] = idx_bus;\n\
+            x(:, [PD, QD]) = x(:, [PD QD]) / 1e2;\nx(end, 1:2) = 7;";
+        assert_eq!(x(text), [[1.0, 1.0, 1.0, 0.5], [7.0, 7.0, 2.0, 0.0]]);
+    }
+
+    #[test]
+    fn matrices_multiply_only_cell_by_cell() {
+        assert_eq!(x("a = [1 2; 3 4]; x = a .* a + 1"), [[2.0, 5.0], [10.0, 17.0]]);
+        refuses("a = [1 2; 3 4]; x = a * a", "cell by cell");
+        refuses("x = [1 2] + [1 2 3]", "cell by cell");
+    }
+
+    #[test]
+    fn what_cannot_be_run_is_refused() {
+        refuses("if a\nx = 1\nend", "only plain assignments");
+        refuses("[a, b] = size(x)", "cannot be run");
+        refuses("x = y", "`y` is not set");
+        refuses("x = [1 2; 3]", "has 1 cells, and the first has 2");
+        refuses("x = [1 2]; x(1, 3) = 0", "lies outside `x`");
+        refuses("x = [1 2]; x(1, :) = [1 2 3]", "differ in size");
+        refuses("x = [1 2", "ends early");
+        refuses(&format!("x = {}1", "(".repeat(1000)), "nests too deeply");
+    }
 }

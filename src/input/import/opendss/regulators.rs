@@ -4,69 +4,115 @@ use std::collections::{BTreeMap, HashMap};
 
 use num_complex::Complex64;
 
-use super::branches::Placed;
+use super::branches::TransformerBank;
 use super::script::{Object, Script};
 use crate::input::import::draft::Draft;
-use crate::network::feeder::Feeder;
+use crate::network::feeder::{End, Feeder};
+use crate::network::{BranchId, BusId};
 use crate::powerflow::{self, Flow, Point};
 
 /// The usual 32 steps over ±10%.
-const STEP: f64 = 0.00625;
-const RANGE: f64 = 0.1;
-const MOST_PASSES: usize = 30;
+const TAP_STEP: f64 = 0.00625;
+const TAP_RANGE: f64 = 0.1;
+/// Nearly enough to cross the whole range, and an end to regulators that hunt.
+const MAX_PASSES: usize = 30;
+/// A set point this many times the voltage to ground is meant between lines, where the ratio is √3.
+const LINE_TO_LINE_RATIO: f64 = 1.4;
 
-pub(super) fn settle(script: &Script, transformers: &HashMap<String, Placed>, draft: &mut Draft) {
+/// A bank of transformers, and the controls of its phases.
+struct Regulator<'a> {
+    bank: TransformerBank,
+    controls: Vec<Object<'a>>,
+}
+
+pub(super) fn set_taps(script: &Script, transformers: &HashMap<String, TransformerBank>, draft: &mut Draft) {
     if script.option("controlmode").is_some_and(|mode| mode.text.eq_ignore_ascii_case("off")) {
         return;
     }
-    let mut banks: BTreeMap<usize, (Placed, Vec<Object>)> = BTreeMap::new();
-    for control in script.objects("regcontrol").filter(|control| !control.is_off()) {
-        match transformers.get(&control.text("transformer")) {
-            Some(&placed) => banks.entry(placed.branch).or_insert((placed, Vec::new())).1.push(control),
-            None => control.report("its transformer is not defined", "mend `transformer`"),
-        }
+    let mut regulators = regulators(script, transformers);
+    if regulators.is_empty() {
+        return;
     }
     let feeder = &mut draft.feeder;
     // One step a pass, so that a regulator does not overshoot while another upstream still moves.
-    for _ in 0..if banks.is_empty() { 0 } else { MOST_PASSES } {
-        let (Some(flow), mut moved) = (powerflow::solve(feeder, &Point::of(feeder)), false) else { break };
-        for (placed, controls) in banks.values_mut() {
-            let side = usize::from(controls[0].or("winding", 1.0) != 1.0);
-            let errors = controls.iter().filter_map(|control| error(control, placed, side, feeder, &flow));
-            let error = errors.sum::<f64>() / controls.len() as f64;
-            let tap = (placed.taps[side] + STEP.copysign(error)).clamp(1.0 - RANGE, 1.0 + RANGE);
-            if error.abs() > 1.0 && tap != placed.taps[side] {
-                feeder.branches[placed.branch].tap *= (tap / placed.taps[side]).powi(if side == 0 { 1 } else { -1 });
-                (placed.taps[side], moved) = (tap, true);
-            }
+    for _ in 0..MAX_PASSES {
+        let Some(flow) = powerflow::solve(feeder, &Point::of(feeder)) else { break };
+        let mut any_moved = false;
+        for regulator in regulators.values_mut() {
+            any_moved |= regulator.step(feeder, &flow);
         }
-        if !moved {
+        if !any_moved {
             break;
         }
     }
-    for &branch in banks.keys() {
-        draft.notes.assume(
-            "a regulator keeps the tap that it takes at the file's own load",
-            &draft.feeder.branches[branch].id,
-        );
+    for &branch in regulators.keys() {
+        let remark = "a regulator keeps the tap that it takes at the file's own load";
+        draft.notes.assume(remark, &feeder.branches[branch].id);
     }
 }
 
-/// How far below its set point a control sees its voltage, in half bands.
-fn error(control: &Object, placed: &Placed, side: usize, feeder: &Feeder, flow: &Flow) -> Option<f64> {
-    let branch = &feeder.branches[placed.branch];
-    let own = [branch.from, branch.to][side];
-    let volts = |bus: usize| Some(flow.voltages[bus]? * feeder.buses[bus].kv * 1e3 / 3_f64.sqrt());
-    let amps = (-flow.powers[placed.branch][side] * 1e6 / placed.phases / volts(own)?).conj();
-    let seen = match control.get("bus").and_then(|bus| feeder.bus(&bus.to_bus_spec().name)) {
-        Some(remote) => volts(remote)? / control.or("ptratio", 60.0),
-        None => {
-            volts(own)? / control.or("ptratio", 60.0)
-                - Complex64::new(control.or("r", 0.0), control.or("x", 0.0)) * amps / control.or("ctprim", 300.0)
+fn regulators<'a>(
+    script: &'a Script,
+    transformers: &HashMap<String, TransformerBank>,
+) -> BTreeMap<BranchId, Regulator<'a>> {
+    let mut regulators = BTreeMap::new();
+    for control in script.objects("regcontrol").filter(|control| !control.is_off()) {
+        let Some(&bank) = transformers.get(&control.text("transformer")) else {
+            control.report("its transformer is not defined", "mend `transformer`");
+            continue;
+        };
+        regulators.entry(bank.branch).or_insert(Regulator { bank, controls: Vec::new() }).controls.push(control);
+    }
+    regulators
+}
+
+impl Regulator<'_> {
+    /// Moves the tap one step if the voltage is outside its band, and returns whether it moved.
+    fn step(&mut self, feeder: &mut Feeder, flow: &Flow) -> bool {
+        let end = if self.controls[0].number_or("winding", 1.0) == 1.0 { End::From } else { End::To };
+        let shortfalls = self.controls.iter().filter_map(|control| self.shortfall(control, end, feeder, flow));
+        let shortfall = shortfalls.sum::<f64>() / self.controls.len() as f64;
+        let tap = self.bank.taps.at(end);
+        let next = (*tap + TAP_STEP.copysign(shortfall)).clamp(1.0 - TAP_RANGE, 1.0 + TAP_RANGE);
+        let moves = shortfall.abs() > 1.0 && next != *tap;
+        if moves {
+            let change = next / *tap;
+            feeder.branches[self.bank.branch].tap *= match end {
+                End::From => change,
+                End::To => change.recip(),
+            };
+            *tap = next;
         }
-    };
-    // A transformer between two lines shows its control their voltage.
-    let (target, seen) = (control.or("vreg", 120.0), seen.norm());
-    let seen = if target / seen > 1.4 { seen * 3_f64.sqrt() } else { seen };
-    Some((target - seen) / (control.or("band", 3.0) / 2.0))
+        moves
+    }
+
+    /// How far below its set point a control sees its voltage, in half bands. The defaults are OpenDSS's.
+    fn shortfall(&self, control: &Object, end: End, feeder: &Feeder, flow: &Flow) -> Option<f64> {
+        let set_point = control.number_or("vreg", 120.0);
+        let mut sensed = self.sensed_volts(control, end, feeder, flow)?.norm();
+        if set_point / sensed > LINE_TO_LINE_RATIO {
+            sensed *= 3_f64.sqrt();
+        }
+        Some((set_point - sensed) / (control.number_or("band", 3.0) / 2.0))
+    }
+
+    /// At the control's potential transformer: a remote bus's voltage, or the winding's less the line-drop
+    /// compensation. `None` where the bus is dark.
+    fn sensed_volts(&self, control: &Object, end: End, feeder: &Feeder, flow: &Flow) -> Option<Complex64> {
+        let volts_to_ground = |bus: BusId| Some(flow.voltages[bus]? * feeder.buses[bus].kv * 1e3 / 3_f64.sqrt());
+        let branch = &feeder.branches[self.bank.branch];
+        let [into_from, into_to] = flow.powers[self.bank.branch];
+        let (bus, inflow_mva) = match end {
+            End::From => (branch.from, into_from),
+            End::To => (branch.to, into_to),
+        };
+        let volts = volts_to_ground(bus)?;
+        let pt_ratio = control.number_or("ptratio", 60.0);
+        if let Some(remote) = control.get("bus").and_then(|bus| feeder.bus(&bus.to_bus_spec().name)) {
+            return Some(volts_to_ground(remote)? / pt_ratio);
+        }
+        let amps = (-inflow_mva * 1e6 / self.bank.phases / volts).conj();
+        let compensator = Complex64::new(control.number_or("r", 0.0), control.number_or("x", 0.0));
+        Some(volts / pt_ratio - compensator * amps / control.number_or("ctprim", 300.0))
+    }
 }

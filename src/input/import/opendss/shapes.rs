@@ -1,118 +1,201 @@
 //! Load shapes, brought to one step and one length.
 
 use indexmap::IndexMap;
+use powerio_dist::dss::{Scanner, Value};
 
-use super::script::{Object, read_file};
-use crate::input::import::draft::{Draft, Shaped};
+use super::files::read_file;
+use super::script::{Object, Script};
+use crate::input::import::draft::{Draft, Profile};
 
-/// No profile is longer than a leap year.
-const MOST_HOURS: f64 = 8784.0;
+/// Profiles last from a day to a leap year.
+const MIN_HOURS: f64 = 24.0;
+const MAX_HOURS: f64 = 8784.0;
+/// Their step is from a quarter of an hour, which is fine enough for a schedule, to an hour.
+const MIN_STEP_HOURS: f64 = 0.25;
+const MAX_STEP_HOURS: f64 = 1.0;
+/// No shape's own step is shorter.
+const SECOND_IN_HOURS: f64 = 1.0 / 3600.0;
+/// Keeps a time that falls on a point from being rounded down to the point before.
+const ROUNDING_MARGIN: f64 = 1e-9;
+const MW_PER_KW: f64 = 1e-3;
+
+/// Those in use.
+#[derive(Default)]
+pub(super) struct Shapes {
+    /// `None` for one that cannot be read.
+    by_name: IndexMap<String, Option<Shape>>,
+}
 
 struct Shape {
     values: Vec<f64>,
     step_hours: f64,
     /// Whether its values are kW rather than factors.
     is_actual: bool,
-    /// The largest value, and the reactive one beside it.
-    peak: (f64, Option<f64>),
+    peak: Peak,
 }
 
-/// Those in use, by name; `None` for one that cannot be read.
-#[derive(Default)]
-pub(super) struct Shapes(IndexMap<String, Option<Shape>>);
+/// A shape's largest value, and the reactive one beside it.
+#[derive(Clone, Copy)]
+pub(super) struct Peak {
+    pub kw: f64,
+    pub kvar: Option<f64>,
+}
 
 impl Shapes {
-    /// An element's daily shape, or else its yearly one.
-    pub fn of(&mut self, element: &Object, mw: f64) -> Option<Shaped> {
+    /// From an element's daily shape, or else its yearly one.
+    pub fn profile(&mut self, element: &Object, nominal_mw: f64) -> Option<Profile> {
         let name = element.get("daily").or(element.get("yearly"))?.text.to_lowercase();
-        let entry = self.0.entry(name.clone());
+        let entry = self.by_name.entry(name.clone());
         let position = entry.index();
-        let shape = entry.or_insert_with(|| {
-            element.script.objects("loadshape").find(|shape| shape.name() == name).and_then(|shape| read(&shape))
-        });
-        Some((position, if shape.as_ref()?.is_actual { 1e-3 } else { mw }))
+        let shape = entry.or_insert_with(|| Shape::named(element.script, &name)).as_ref()?;
+        Some(Profile { shape: position, base_mw: if shape.is_actual { MW_PER_KW } else { nominal_mw } })
     }
 
-    /// The kW and kvar that OpenDSS gives a load when a shape of actual values is set after its power.
-    pub fn peak(&self, load: &Object) -> Option<(f64, Option<f64>)> {
-        let (_, name) =
-            load.last_of(&["daily", "yearly", "kw", "kva"]).filter(|(property, _)| property.ends_with("ly"))?;
-        self.0.get(&name.text.to_lowercase())?.as_ref().filter(|shape| shape.is_actual).map(|shape| shape.peak)
+    /// What OpenDSS gives a load in place of its power, when a shape of actual values is set after that.
+    pub fn overriding_peak(&self, load: &Object) -> Option<Peak> {
+        let ("daily" | "yearly", name) = load.last_of(&["daily", "yearly", "kw", "kva"])? else { return None };
+        let shape = self.by_name.get(&name.text.to_lowercase())?.as_ref()?;
+        shape.is_actual.then_some(shape.peak)
     }
 
-    /// A shape repeats once it ends.
-    pub fn sample(self, Draft { profiles, notes, .. }: &mut Draft) {
-        for (name, _) in self.0.iter().filter(|(_, shape)| shape.is_none()) {
-            notes.ignore(
-                "a load shape that is undefined, in a binary or missing file, or at uneven times counts as constant",
-                name,
-            );
+    /// At the finest of their steps, and for as long as the longest lasts.
+    pub fn resample_into(self, draft: &mut Draft) {
+        let readable = || self.by_name.values().flatten();
+        let step_hours = readable().map(|shape| shape.step_hours).fold(MAX_STEP_HOURS, f64::min).max(MIN_STEP_HOURS);
+        let hours = readable().map(Shape::hours).fold(MIN_HOURS, f64::max).min(MAX_HOURS);
+        let rows = (hours / step_hours).round() as usize;
+        draft.profiles.step_minutes = 60.0 * step_hours;
+        for (name, shape) in &self.by_name {
+            let values = match shape {
+                Some(shape) => (0..rows).map(|row| shape.mean(row, step_hours)).collect(),
+                None => {
+                    let remark = "a load shape that is undefined, in a binary or missing file, \
+                        or at uneven times counts as constant";
+                    draft.notes.ignore(remark, name);
+                    vec![1.0; rows]
+                }
+            };
+            draft.profiles.shapes.push(values);
         }
-        let each = || self.0.values().flatten();
-        let step_hours = each().map(|shape| shape.step_hours).fold(1.0, f64::min).max(0.25);
-        let hours =
-            each().map(|shape| shape.step_hours * shape.values.len() as f64).fold(24.0, f64::max).min(MOST_HOURS);
-        let sampled = |shape: &Shape, row: usize| {
-            let [first, end] = [row, row + 1].map(|row| (row as f64 * step_hours / shape.step_hours + 1e-9) as usize);
-            let within = first..end.max(first + 1);
-            within.clone().map(|point| shape.values[point % shape.values.len()]).sum::<f64>() / within.len() as f64
-        };
-        let rows = 0..(hours / step_hours).round() as usize;
-        profiles.step_minutes = 60.0 * step_hours;
-        profiles.shapes = self
-            .0
-            .values()
-            .map(|shape| rows.clone().map(|row| shape.as_ref().map_or(1.0, |shape| sampled(shape, row))).collect())
-            .collect();
     }
 }
 
-fn read(object: &Object) -> Option<Shape> {
-    let step_hours = match object.last_of(&["interval", "minterval", "sinterval"]) {
-        Some((name, value)) => {
-            object.parsed(name, value)
-                / [("minterval", 60.0), ("sinterval", 3600.0)].iter().find(|own| own.0 == name).map_or(1.0, |own| own.1)
+impl Shape {
+    fn named(script: &Script, name: &str) -> Option<Self> {
+        let object = script.objects("loadshape").find(|shape| shape.name() == name)?;
+        let step_hours = step_hours(&object);
+        let mut values = active_values(&object).unwrap_or_default();
+        if let Some(points) = object.number("npts") {
+            values.truncate(points as usize);
         }
-        None => 1.0,
-    };
-    let mut values = match object.last_of(&["mult", "pmult", "csvfile", "pqcsvfile"]) {
-        Some(("csvfile" | "pqcsvfile", value)) => column(object, &format!("file={}", value.text)),
-        Some((_, value)) if value.text.contains('=') => column(object, &value.text),
-        Some((name, value)) => Some(object.list(name, value)),
-        None => None,
+        if !(SECOND_IN_HOURS..=MAX_HOURS).contains(&step_hours) || !values.iter().all(|value| value.is_finite()) {
+            return None;
+        }
+        let peak_point = first_largest(&values)?;
+        let kw = values[peak_point];
+        let is_normalised = object.text("action").starts_with('n');
+        if is_normalised && kw != 0.0 {
+            for value in &mut values {
+                *value /= kw.abs();
+            }
+        }
+        let reactive_values = object.get("qmult").and_then(|value| listed_or_filed(&object, "qmult", value));
+        let kvar = reactive_values.and_then(|values| values.get(peak_point).copied());
+        Some(Self { values, step_hours, is_actual: object.flag("useactual") == Some(true), peak: Peak { kw, kvar } })
     }
-    .unwrap_or_default();
-    values.truncate(object.number("npts").map_or(usize::MAX, |points| points as usize));
-    if values.is_empty()
-        || !(1.0 / 3600.0..=MOST_HOURS).contains(&step_hours)
-        || !values.iter().all(|value| value.is_finite())
-    {
-        return None;
+
+    fn hours(&self) -> f64 {
+        self.step_hours * self.values.len() as f64
     }
-    let (when, &peak) = values.iter().enumerate().min_by(|a, b| b.1.abs().total_cmp(&a.1.abs()))?;
-    if object.text("action").starts_with('n') && peak != 0.0 {
-        values.iter_mut().for_each(|value| *value /= peak.abs());
+
+    /// Over the points that a row of `row_hours` spans. A shape repeats once it ends.
+    fn mean(&self, row: usize, row_hours: f64) -> f64 {
+        let point_at = |row: usize| (row as f64 * row_hours / self.step_hours + ROUNDING_MARGIN) as usize;
+        let first = point_at(row);
+        let end = point_at(row + 1).max(first + 1);
+        let sum: f64 = (first..end).map(|point| self.values[point % self.values.len()]).sum();
+        sum / (end - first) as f64
     }
-    let reactive = object.get("qmult").and_then(|value| {
-        if value.text.contains('=') { column(object, &value.text) } else { Some(object.list("qmult", value)) }
-    });
-    let peak = (peak, reactive.and_then(|values| values.get(when).copied()));
-    Some(Shape { values, step_hours, is_actual: object.get("useactual").is_some_and(|value| value.to_bool()), peak })
+}
+
+/// The position of the value that is furthest from zero.
+fn first_largest(values: &[f64]) -> Option<usize> {
+    (0..values.len()).rev().max_by(|&a, &b| values[a].abs().total_cmp(&values[b].abs()))
+}
+
+fn step_hours(shape: &Object) -> f64 {
+    let Some((name, value)) = shape.last_of(&["interval", "minterval", "sinterval"]) else { return 1.0 };
+    let step = shape.number_in(name, value);
+    match name {
+        "minterval" => step / 60.0,
+        "sinterval" => step / 3600.0,
+        _ => step,
+    }
+}
+
+fn active_values(shape: &Object) -> Option<Vec<f64>> {
+    match shape.last_of(&["mult", "pmult", "csvfile", "pqcsvfile"])? {
+        ("csvfile" | "pqcsvfile", file) => file_column(shape.script, &format!("file={}", file.text)),
+        (name, value) => listed_or_filed(shape, name, value),
+    }
+}
+
+fn listed_or_filed(shape: &Object, name: &str, value: &Value) -> Option<Vec<f64>> {
+    if value.text.contains('=') { file_column(shape.script, &value.text) } else { Some(shape.list_in(name, value)) }
 }
 
 /// The values that `file=NAME column=N header=yes` names.
-fn column(object: &Object, reference: &str) -> Option<Vec<f64>> {
-    let mut scanner = powerio_dist::dss::Scanner::new(reference, None);
-    let parts: Vec<_> =
-        std::iter::from_fn(|| scanner.next_param().and_then(|part| Some((part.name?.to_lowercase(), part.value))))
-            .take(3)
-            .collect();
-    let part = |name: &str| parts.iter().find(|(own, _)| own.starts_with(name)).map(|(_, value)| value);
-    let column = part("col").map_or(Some(0), |value| value.text.parse::<usize>().ok()?.checked_sub(1))?;
-    let text = read_file(&object.script.beside(&part("file")?.text)).ok()?;
-    let rows = text
-        .lines()
-        .skip(usize::from(part("head").is_some_and(|value| value.to_bool())))
-        .filter(|line| !line.trim().is_empty());
-    rows.map(|line| line.split([',', ' ', '\t']).filter(|cell| !cell.is_empty()).nth(column)?.parse().ok()).collect()
+fn file_column(script: &Script, reference: &str) -> Option<Vec<f64>> {
+    let column = match parameter(reference, "col") {
+        Some(number) => number.text.parse::<usize>().ok()?.checked_sub(1)?,
+        None => 0,
+    };
+    let has_header = parameter(reference, "head").is_some_and(|value| value.to_bool());
+    let text = read_file(&script.beside(&parameter(reference, "file")?.text)).ok()?;
+    let value_in = |line: &str| line.split([',', ' ', '\t']).filter(|cell| !cell.is_empty()).nth(column)?.parse().ok();
+    text.lines().skip(usize::from(has_header)).filter(|line| !line.trim().is_empty()).map(value_in).collect()
+}
+
+/// Of a reference's three parameters, the one whose name begins so.
+fn parameter(reference: &str, prefix: &str) -> Option<Value> {
+    let mut scanner = Scanner::new(reference, None);
+    for _ in 0..3 {
+        let parameter = scanner.next_param()?;
+        if parameter.name?.to_lowercase().starts_with(prefix) {
+            return Some(parameter.value);
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::source::Source;
+
+    fn shape(properties: &str) -> Option<Shape> {
+        let source = Source::new("feeder.dss", &format!("New Circuit.test\nNew Loadshape.S {properties}"));
+        Shape::named(&Script::run(&source).unwrap(), "s")
+    }
+
+    #[test]
+    fn a_shape_is_averaged_or_held_and_then_repeats() {
+        let shape = shape("minterval=30 mult=(1 3 5 9)").unwrap();
+        assert_eq!([0, 1, 2].map(|row| shape.mean(row, 1.0)), [2.0, 7.0, 2.0]);
+        assert_eq!([0, 1, 2].map(|row| shape.mean(row, 0.25)), [1.0, 1.0, 3.0]);
+    }
+
+    #[test]
+    fn a_shape_is_cut_to_its_points_and_may_be_normalised() {
+        let shape = shape("npts=3 mult=(2 -4 4 8) qmult=(5 6 7 8) action=normalize").unwrap();
+        assert_eq!(shape.values, [0.5, -1.0, 1.0]);
+        assert_eq!(shape.peak.kw, -4.0);
+        assert_eq!(shape.peak.kvar, Some(6.0));
+    }
+
+    #[test]
+    fn a_shape_at_uneven_times_or_in_a_binary_file_is_not_read() {
+        assert!(shape("interval=0 hour=(0 5) mult=(1 2)").is_none());
+        assert!(shape("mult=(sngfile=shape.sng)").is_none());
+    }
 }

@@ -1,207 +1,248 @@
-//! What is connected at the buses: sources, loads, shunts, units and their profiles.
+//! What is connected at one bus: sources, loads, shunts and units.
 
 use std::collections::HashMap;
 
 use num_complex::Complex64;
 
-use super::Net;
-use super::frame::{Row, label};
-use crate::input::import::draft::{Details, Draft, Shaped};
-use crate::network::feeder::{Branch, BusId, Infeed, Load, Unit, UnitKind};
+use super::frame::Row;
+use super::net::{Net, Terminal};
+use super::profiles::ProfileReader;
+use crate::input::import::device::{Device, Generator, Storage};
+use crate::input::import::draft::Draft;
+use crate::network::BusId;
+use crate::network::feeder::{Branch, Infeed, Load, Unit, UnitKind};
 
 /// A static generator whose type has one of these words can be scheduled.
 const FUELLED: [&str; 7] = ["chp", "diesel", "fuel", "gas", "engine", "coal", "oil"];
+/// Converters write a power of this many MW or more for "no limit".
+const UNLIMITED_MW: f64 = 1e6;
 
-struct Reader<'a> {
-    net: &'a Net,
-    draft: &'a mut Draft,
-    /// By profile table and column.
-    shapes: HashMap<(&'static str, String), usize>,
-    /// By element id: the linear, square and constant terms.
-    costs: HashMap<String, (f64, f64, f64)>,
+#[derive(Clone, Copy)]
+enum Element {
+    ExternalGrid,
+    Load,
+    AsymmetricLoad,
+    Motor,
+    Ward,
+    ExtendedWard,
+    Shunt,
+    StaticGenerator,
+    AsymmetricStaticGenerator,
+    Generator,
+    Storage,
 }
 
+/// By their tables, in the order in which they are read.
+const ELEMENTS: [(&str, Element); 11] = [
+    ("ext_grid", Element::ExternalGrid),
+    ("load", Element::Load),
+    ("asymmetric_load", Element::AsymmetricLoad),
+    ("motor", Element::Motor),
+    ("ward", Element::Ward),
+    ("xward", Element::ExtendedWard),
+    ("shunt", Element::Shunt),
+    ("sgen", Element::StaticGenerator),
+    ("asymmetric_sgen", Element::AsymmetricStaticGenerator),
+    ("gen", Element::Generator),
+    ("storage", Element::Storage),
+];
+
 pub(super) fn read(net: &Net, draft: &mut Draft) {
-    let cost = |row: Row| {
-        (
-            format!("{}-{}", row.text("et"), label(row.get("element"))),
-            (row.or("cp1_eur_per_mw", 0.0), row.or("cp2_eur_per_mw2", 0.0), row.or("cp0_eur", 0.0)),
-        )
-    };
-    let mut reader = Reader { net, draft, shapes: HashMap::new(), costs: net.rows("poly_cost").map(cost).collect() };
-    for table in [
-        "ext_grid",
-        "load",
-        "asymmetric_load",
-        "motor",
-        "ward",
-        "xward",
-        "shunt",
-        "sgen",
-        "asymmetric_sgen",
-        "gen",
-        "storage",
-    ] {
+    let mut reader = Reader { draft, profiles: ProfileReader::new(net), costs: costs(net) };
+    for (table, element) in ELEMENTS {
         for row in net.rows(table) {
-            match net.bus(&row, "bus") {
-                Some((bus, true)) if row.in_service() => reader.element(table, &row, bus),
+            match net.terminal(&row, "bus") {
+                Some(Terminal { bus, in_service: true }) if row.in_service() => reader.add(element, &row, bus),
                 _ => reader.draft.notes.ignore("what is out of service", &row.id()),
             }
         }
     }
 }
 
-impl Reader<'_> {
-    fn element(&mut self, table: &str, row: &Row, bus: BusId) {
-        let scaled = |column: &str| row.or(column, 0.0) * row.or("scaling", 1.0);
-        let phases = |quantity: &str, unit: &str| {
-            ["a", "b", "c"].iter().map(|phase| scaled(&format!("{quantity}_{phase}_{unit}"))).sum::<f64>()
+/// The coefficients of a cost an hour, by the power in MW.
+#[derive(Clone, Copy)]
+struct Cost {
+    linear: f64,
+    square: f64,
+    constant: f64,
+}
+
+/// By the element's id.
+fn costs(net: &Net) -> HashMap<String, Cost> {
+    let mut costs = HashMap::new();
+    for row in net.rows("poly_cost") {
+        let cost = Cost {
+            linear: row.number_or("cp1_eur_per_mw", 0.0),
+            square: row.number_or("cp2_eur_per_mw2", 0.0),
+            constant: row.number_or("cp0_eur", 0.0),
         };
-        let (feeder, load) =
-            (&mut self.draft.feeder, |p_mw: f64, q_mvar: f64| Load { bus, p_mw, q_mvar, ..Load::default() });
-        match table {
-            "ext_grid" | "gen" if table == "ext_grid" || row.flag("slack") == Some(true) => {
-                feeder.sources.push(Infeed {
-                    bus,
-                    vm_pu: row.number("vm_pu"),
-                    va_degree: row.or("va_degree", 0.0),
-                    ..Infeed::default()
-                });
-                self.draft.price_per_mwh = self.draft.price_per_mwh.or(self.costs.get(&row.id()).map(|cost| cost.0));
-            }
-            "load" => {
-                let share = |kind: &str| {
-                    let part = |power: &str| {
-                        row.optional(&format!("const_{kind}_{power}_percent"))
-                            .unwrap_or_else(|| row.or(&format!("const_{kind}_percent"), 0.0))
-                            / 100.0
-                    };
-                    (part("p"), part("q"))
-                };
-                let (index, p_mw) = (feeder.loads.len(), row.number("p_mw") * row.or("scaling", 1.0));
-                feeder.loads.push(Load {
-                    impedance_share: share("z"),
-                    current_share: share("i"),
-                    ..load(p_mw, scaled("q_mvar"))
-                });
-                let shaped = self.profile(row, &["load"], "_pload", p_mw);
-                self.draft.profiles.loads.extend(shaped.map(|shaped| (index, shaped)));
-            }
-            "asymmetric_load" | "asymmetric_sgen" => {
-                let sign = if table == "asymmetric_load" { 1.0 } else { -1.0 };
-                feeder.loads.push(load(sign * phases("p", "mw"), sign * phases("q", "mvar")));
-                self.draft.notes.assume("an asymmetric element is balanced", &row.id());
-            }
-            "motor" => {
-                let p_mw =
-                    scaled("pn_mech_mw") * row.or("loading_percent", 100.0) / row.or("efficiency_percent", 100.0);
-                feeder.loads.push(load(p_mw, p_mw * row.number("cos_phi").acos().tan()));
-            }
-            "shunt" => {
-                let own = &mut feeder.buses[bus];
-                let factor = row.or("step", 1.0) * (own.kv / row.or("vn_kv", own.kv)).powi(2);
-                (own.shunt_mw, own.shunt_mvar) =
-                    (own.shunt_mw + factor * scaled("p_mw"), own.shunt_mvar + factor * scaled("q_mvar"));
-            }
-            "ward" | "xward" => {
-                feeder.loads.push(load(scaled("ps_mw"), scaled("qs_mvar")));
-                feeder.buses[bus].shunt_mw += scaled("pz_mw");
-                feeder.buses[bus].shunt_mvar += scaled("qz_mvar");
-                if table == "xward" {
-                    let kv = feeder.buses[bus].kv;
-                    let (inner, ohms) =
-                        (self.draft.add_bus(row.id(), kv), Complex64::new(row.number("r_ohm"), row.number("x_ohm")));
-                    self.draft.feeder.branches.push(Branch::new(row.id(), bus, inner, ohms / (kv * kv)));
-                    self.draft.add_unit(
-                        Unit { id: row.id(), bus: inner, vm_pu: Some(row.number("vm_pu")), ..Unit::default() },
-                        Details::default(),
-                    );
-                }
-            }
-            _ => self.unit(table, row, bus),
+        costs.insert(format!("{}-{}", row.text("et"), row.reference("element")), cost);
+    }
+    costs
+}
+
+struct Reader<'a> {
+    draft: &'a mut Draft,
+    profiles: ProfileReader<'a>,
+    costs: HashMap<String, Cost>,
+}
+
+impl Reader<'_> {
+    fn add(&mut self, element: Element, row: &Row, bus: BusId) {
+        match element {
+            Element::ExternalGrid => self.add_source(row, bus),
+            Element::Load => self.add_load(row, bus),
+            Element::AsymmetricLoad => self.add_asymmetric(row, bus, 1.0),
+            Element::AsymmetricStaticGenerator => self.add_asymmetric(row, bus, -1.0),
+            Element::Motor => self.add_motor(row, bus),
+            Element::Ward => self.add_ward(row, bus),
+            Element::ExtendedWard => self.add_extended_ward(row, bus),
+            Element::Shunt => self.add_shunt(row, bus),
+            Element::StaticGenerator if can_be_scheduled(row) => self.add_unit(UnitKind::Generator, row, bus),
+            Element::StaticGenerator => self.add_unit(UnitKind::Renewable, row, bus),
+            Element::Generator if row.flag("slack") == Some(true) => self.add_source(row, bus),
+            Element::Generator => self.add_unit(UnitKind::Generator, row, bus),
+            Element::Storage => self.add_unit(UnitKind::Storage, row, bus),
         }
     }
 
-    fn unit(&mut self, table: &str, row: &Row, bus: BusId) {
-        let kind = match table {
-            "storage" => UnitKind::Storage,
-            "sgen"
-                if row.flag("controllable") != Some(true)
-                    && !FUELLED.iter().any(|word| row.text("type").to_lowercase().contains(word)) =>
-            {
-                UnitKind::Renewable
-            }
-            _ => UnitKind::Generator,
+    /// The first source with a cost sets the grid's price.
+    fn add_source(&mut self, row: &Row, bus: BusId) {
+        let vm_pu = row.number("vm_pu");
+        let va_degree = row.number_or("va_degree", 0.0);
+        self.draft.feeder.sources.push(Infeed { bus, vm_pu, va_degree, ..Infeed::default() });
+        let price_per_mwh = self.costs.get(&row.id()).map(|cost| cost.linear);
+        self.draft.price_per_mwh = self.draft.price_per_mwh.or(price_per_mwh);
+    }
+
+    fn add_load(&mut self, row: &Row, bus: BusId) {
+        let load = Load {
+            bus,
+            p_mw: row.number("p_mw") * scaling(row),
+            impedance_share: (load_share(row, "z", "p"), load_share(row, "z", "q")),
+            current_share: (load_share(row, "i", "p"), load_share(row, "i", "q")),
+            q_mvar: scaled(row, "q_mvar"),
         };
-        // A storage's positive power charges it.
-        let factor = row.or("scaling", 1.0) * if kind == UnitKind::Storage { -1.0 } else { 1.0 };
-        let (p_mw, q_mvar) = (row.number("p_mw") * factor, row.or("q_mvar", 0.0) * factor);
-        let most = row
-            .optional("max_p_mw")
-            .filter(|mw| mw.abs() < 1e6)
-            .map(|mw| mw.max(if kind == UnitKind::Storage { -row.or("min_p_mw", 0.0) } else { 0.0 }));
-        let rated_mw = most.or(row.optional("sn_mva")).unwrap_or(0.0).max(row.number("p_mw").abs());
-        let capacity_mwh = row.optional("max_e_mwh");
-        let cost = self.costs.get(&row.id());
-        if cost.is_some_and(|cost| cost.1 != 0.0) {
+        let profile = self.profiles.of_load(row, load.p_mw, self.draft);
+        self.draft.add_load(load, profile);
+    }
+
+    fn add_constant_load(&mut self, bus: BusId, p_mw: f64, q_mvar: f64) {
+        self.draft.add_load(Load { bus, p_mw, q_mvar, ..Load::default() }, None);
+    }
+
+    /// `sign` is 1 for what draws power and -1 for what feeds in.
+    fn add_asymmetric(&mut self, row: &Row, bus: BusId, sign: f64) {
+        let total = |columns: [&str; 3]| columns.iter().map(|column| scaled(row, column)).sum::<f64>();
+        let p_mw = sign * total(["p_a_mw", "p_b_mw", "p_c_mw"]);
+        let q_mvar = sign * total(["q_a_mvar", "q_b_mvar", "q_c_mvar"]);
+        self.add_constant_load(bus, p_mw, q_mvar);
+        self.draft.notes.assume("an asymmetric element is balanced", &row.id());
+    }
+
+    fn add_motor(&mut self, row: &Row, bus: BusId) {
+        let rated_shaft_mw = scaled(row, "pn_mech_mw");
+        let p_mw =
+            rated_shaft_mw * row.number_or("loading_percent", 100.0) / row.number_or("efficiency_percent", 100.0);
+        self.add_constant_load(bus, p_mw, p_mw * row.number("cos_phi").acos().tan());
+    }
+
+    fn add_shunt(&mut self, row: &Row, bus: BusId) {
+        let bus = &mut self.draft.feeder.buses[bus];
+        let factor = row.number_or("step", 1.0) * (bus.kv / row.number_or("vn_kv", bus.kv)).powi(2);
+        bus.shunt_mw += factor * scaled(row, "p_mw");
+        bus.shunt_mvar += factor * scaled(row, "q_mvar");
+    }
+
+    /// A constant power beside a constant impedance.
+    fn add_ward(&mut self, row: &Row, bus: BusId) {
+        self.add_constant_load(bus, scaled(row, "ps_mw"), scaled(row, "qs_mvar"));
+        self.draft.feeder.buses[bus].shunt_mw += scaled(row, "pz_mw");
+        self.draft.feeder.buses[bus].shunt_mvar += scaled(row, "qz_mvar");
+    }
+
+    /// A ward, and behind an impedance a unit that only holds its voltage.
+    fn add_extended_ward(&mut self, row: &Row, bus: BusId) {
+        self.add_ward(row, bus);
+        let kv = self.draft.feeder.buses[bus].kv;
+        let inner_bus = self.draft.add_bus(row.id(), kv);
+        let ohms = Complex64::new(row.number("r_ohm"), row.number("x_ohm"));
+        self.draft.feeder.branches.push(Branch::new(row.id(), bus, inner_bus, ohms / (kv * kv)));
+        let unit = Unit { id: row.id(), bus: inner_bus, vm_pu: Some(row.number("vm_pu")), ..Unit::default() };
+        self.draft.add_renewable(unit, None);
+    }
+
+    fn add_unit(&mut self, kind: UnitKind, row: &Row, bus: BusId) {
+        let unit = unit(kind, row, bus);
+        let cost = self.costs.get(&row.id()).copied();
+        if cost.is_some_and(|cost| cost.square != 0.0) {
             self.draft.notes.assume("a curved cost is taken at its mean slope", &row.id());
         }
-        let details = Details {
-            min_mw: row.optional("min_p_mw"),
-            cost_per_mwh: cost.map(|(linear, square, _)| linear + square * rated_mw),
-            state_costs: [0.0, 0.0, cost.map_or(0.0, |cost| cost.2)],
-            capacity_mwh,
-            min_mwh: row.optional("min_e_mwh"),
-            initial_mwh: row.optional("soc_percent").zip(capacity_mwh).map(|(percent, mwh)| percent / 100.0 * mwh),
-            // SimBench gives this as a fraction, despite its name.
-            efficiency: row
-                .optional("efficiency_percent")
-                .map(|value| if value > 1.0 { value / 100.0 } else { value })
-                .map(|share| (share, share)),
+        let device = match kind {
+            UnitKind::Generator => Device::Generator(generator(row, cost, unit.rated_mw)),
+            UnitKind::Storage => Device::Storage(storage(row)),
+            UnitKind::Renewable => {
+                let profile = self.profiles.of_renewable(row, unit.p_mw, self.draft);
+                self.draft.add_renewable(unit, profile);
+                return;
+            }
         };
-        let id = Some(row.text("name").trim()).filter(|name| !name.is_empty()).map_or_else(|| row.id(), str::to_owned);
-        let index =
-            self.draft.add_unit(Unit { id, kind, bus, rated_mw, p_mw, q_mvar, vm_pu: row.optional("vm_pu") }, details);
-        if kind == UnitKind::Renewable {
-            let shaped = self.profile(row, &["renewables", "powerplants"], "", p_mw);
-            self.draft.profiles.units.extend(shaped.map(|shaped| (index, shaped)));
-        } else if !row.text("profile").is_empty() {
+        if !row.text("profile").is_empty() {
             self.draft.notes.ignore("the profile of a unit that is scheduled instead", &row.id());
         }
+        self.draft.add_device(unit, device);
     }
+}
 
-    fn profile(&mut self, row: &Row, tables: &[&'static str], suffix: &str, mw: f64) -> Option<Shaped> {
-        let column = Some(row.text("profile")).filter(|name| !name.is_empty())?.to_owned() + suffix;
-        let shape = tables.iter().find_map(|&table| self.shape(table, &column));
-        if shape.is_none() {
-            self.draft.notes.ignore("a profile that is missing, or whose times do not fit the others'", &row.id());
-        }
-        Some((shape?, mw))
-    }
+fn scaling(row: &Row) -> f64 {
+    row.number_or("scaling", 1.0)
+}
 
-    fn shape(&mut self, table: &'static str, column: &str) -> Option<usize> {
-        if let Some(&shape) = self.shapes.get(&(table, column.to_owned())) {
-            return Some(shape);
-        }
-        let rows = || self.net.profiles.get(table).into_iter().flat_map(|frame| frame.rows(&self.net.problems));
-        let values: Vec<f64> = rows().map(|row| row.optional(column)).collect::<Option<_>>()?;
-        let time = |row: Row| {
-            jiff::civil::DateTime::strptime("%d.%m.%Y %H:%M", row.text("time"))
-                .ok()
-                .or_else(|| row.text("time").parse().ok())
-        };
-        let [start, second] = rows().take(2).map(time).collect::<Option<Vec<_>>>()?[..] else { return None };
-        let (step_minutes, profiles) = (second.duration_since(start).as_secs_f64() / 60.0, &mut self.draft.profiles);
-        if step_minutes < 1.0
-            || profiles.shapes.first().is_some_and(|first| {
-                (first.len(), profiles.start, profiles.step_minutes) != (values.len(), Some(start), step_minutes)
-            })
-        {
-            return None;
-        }
-        (profiles.start, profiles.step_minutes) = (Some(start), step_minutes);
-        profiles.shapes.push(values);
-        self.shapes.insert((table, column.to_owned()), profiles.shapes.len() - 1);
-        Some(profiles.shapes.len() - 1)
+fn scaled(row: &Row, column: &str) -> f64 {
+    row.number_or(column, 0.0) * scaling(row)
+}
+
+/// The share of a load's `p` or `q` that is a constant `z` or `i`. Older files have one share for both powers.
+fn load_share(row: &Row, constant: &str, power: &str) -> f64 {
+    let of_this_power = row.optional(&format!("const_{constant}_{power}_percent"));
+    of_this_power.unwrap_or_else(|| row.number_or(&format!("const_{constant}_percent"), 0.0)) / 100.0
+}
+
+fn can_be_scheduled(static_generator: &Row) -> bool {
+    let technology = static_generator.text("type").to_lowercase();
+    static_generator.flag("controllable") == Some(true) || FUELLED.iter().any(|word| technology.contains(word))
+}
+
+fn unit(kind: UnitKind, row: &Row, bus: BusId) -> Unit {
+    // A storage's positive power charges it, so its most output is its least power.
+    let is_storage = kind == UnitKind::Storage;
+    let factor = if is_storage { -scaling(row) } else { scaling(row) };
+    let unscaled_mw = row.number("p_mw");
+    let q_mvar = row.number_or("q_mvar", 0.0) * factor;
+    let max_mw = row.optional("max_p_mw").filter(|mw| mw.abs() < UNLIMITED_MW);
+    let limit_mw = max_mw.map(|mw| mw.max(if is_storage { -row.number_or("min_p_mw", 0.0) } else { 0.0 }));
+    let rated_mw = limit_mw.or(row.optional("sn_mva")).unwrap_or(0.0).max(unscaled_mw.abs());
+    let id = match row.text("name").trim() {
+        "" => row.id(),
+        name => name.to_owned(),
+    };
+    Unit { id, kind, bus, rated_mw, p_mw: unscaled_mw * factor, q_mvar, vm_pu: row.optional("vm_pu") }
+}
+
+fn generator(row: &Row, cost: Option<Cost>, rated_mw: f64) -> Generator {
+    Generator {
+        min_mw: row.optional("min_p_mw"),
+        cost_per_mwh: cost.map(|cost| cost.linear + cost.square * rated_mw),
+        no_load_cost_per_hour: cost.map_or(0.0, |cost| cost.constant),
+        ..Generator::default()
     }
+}
+
+fn storage(row: &Row) -> Storage {
+    let capacity_mwh = row.optional("max_e_mwh");
+    let min_mwh = row.optional("min_e_mwh");
+    let initial_mwh = row.optional("soc_percent").zip(capacity_mwh).map(|(percent, mwh)| percent / 100.0 * mwh);
+    // SimBench gives this as a fraction, despite its name.
+    let efficiency = row.optional("efficiency_percent").map(|value| if value > 1.0 { value / 100.0 } else { value });
+    Storage { capacity_mwh, min_mwh, initial_mwh, charge_efficiency: efficiency, discharge_efficiency: efficiency }
 }

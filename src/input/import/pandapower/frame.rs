@@ -1,94 +1,79 @@
 //! The tables of a pandapower file, which are pandas frames inside JSON text.
 
-use std::cell::RefCell;
-
 use serde::Deserialize;
 use serde_json::Value;
 
+use super::json::without_nan;
 use crate::error::Problem;
+use crate::input::import::problems::Problems;
 
-#[derive(Default, Deserialize)]
+/// As pandas writes it with `orient="split"`.
+#[derive(Deserialize)]
 pub(super) struct Frame {
     #[serde(skip)]
-    pub name: String,
-    pub columns: Vec<Value>,
+    name: String,
+    columns: Vec<Value>,
     index: Vec<Value>,
     data: Vec<Vec<Value>>,
 }
 
 impl Frame {
-    /// `None` if the value is no frame; an error if it is one that cannot be read.
-    pub fn of(name: &str, value: &Value) -> Option<serde_json::Result<Self>> {
-        let inner = value
-            .get("_object")
-            .filter(|_| value["_class"].as_str().is_some_and(|class| class.ends_with("DataFrame")))?;
-        let frame =
-            inner.as_str().map_or_else(|| Self::deserialize(inner), |text| serde_json::from_str(&without_nan(text)));
-        Some(frame.map(|frame| Self { name: name.to_owned(), ..frame }))
+    /// `None` if the value is no frame.
+    pub fn read(name: &str, value: &Value) -> serde_json::Result<Option<Self>> {
+        let is_frame = value["_class"].as_str().is_some_and(|class| class.ends_with("DataFrame"));
+        let frame = match value.get("_object") {
+            Some(Value::String(text)) if is_frame => serde_json::from_str(&without_nan(text))?,
+            Some(object) if is_frame => Self::deserialize(object)?,
+            _ => return Ok(None),
+        };
+        Ok(Some(Self { name: name.to_owned(), ..frame }))
     }
 
-    pub fn rows<'a>(&'a self, problems: &'a RefCell<Vec<Problem>>) -> impl Iterator<Item = Row<'a>> {
-        self.index.iter().zip(&self.data).map(move |(index, cells)| Row {
-            frame: self,
-            index: label(index),
-            cells,
-            problems,
-        })
+    pub fn rows<'a>(&'a self, problems: &'a Problems) -> impl Iterator<Item = Row<'a>> {
+        let indexed = self.index.iter().zip(&self.data);
+        indexed.map(move |(index, cells)| Row { frame: self, index: label(index), cells, problems })
     }
 }
 
 /// An index, whether it is written `3` or `3.0`.
-pub(super) fn label(value: &Value) -> String {
-    value.as_f64().map_or_else(|| value.as_str().unwrap_or_default().to_owned(), |number| number.to_string())
-}
-
-/// Python writes NaN and Infinity, which JSON lacks.
-pub(super) fn without_nan(text: &str) -> String {
-    let (mut result, mut rest) = (String::with_capacity(text.len()), text);
-    while !rest.is_empty() {
-        let (bare, quoted) = rest.split_at(rest.find('"').unwrap_or(rest.len()));
-        result += &bare.replace("-Infinity", "null").replace("Infinity", "null").replace("NaN", "null");
-        let mut end = quoted.len().min(1);
-        while end < quoted.len() && quoted.as_bytes()[end] != b'"' {
-            end += 1 + usize::from(quoted.as_bytes()[end] == b'\\');
-        }
-        let (inside, after) = quoted.split_at(quoted.len().min(end + 1));
-        result += inside;
-        rest = after;
+fn label(value: &Value) -> String {
+    match value.as_f64() {
+        Some(number) => number.to_string(),
+        None => value.as_str().unwrap_or_default().to_owned(),
     }
-    result
 }
 
+/// One element. A cell that should be a number and is not is reported.
 pub(super) struct Row<'a> {
     frame: &'a Frame,
     pub index: String,
     cells: &'a [Value],
-    problems: &'a RefCell<Vec<Problem>>,
+    problems: &'a Problems,
 }
 
 impl<'a> Row<'a> {
-    pub fn has(&self, column: &str) -> bool {
-        self.frame.columns.iter().any(|own| own == column)
-    }
-
-    pub fn get(&self, column: &str) -> &'a Value {
-        self.frame
-            .columns
-            .iter()
-            .position(|own| own == column)
-            .and_then(|column| self.cells.get(column))
-            .unwrap_or(&Value::Null)
-    }
-
     /// Such as `line-12`.
     pub fn id(&self) -> String {
         format!("{}-{}", self.frame.name, self.index)
     }
 
     pub fn report(&self, cause: &str, fix: &str) {
-        self.problems
-            .borrow_mut()
-            .push(Problem::new(format!("table `{}`, index {}: {cause}", self.frame.name, self.index), fix));
+        self.problems.add(Problem::new(format!("table `{}`, index {}: {cause}", self.frame.name, self.index), fix));
+    }
+
+    pub fn has(&self, column: &str) -> bool {
+        self.frame.columns.iter().any(|name| name == column)
+    }
+
+    /// Null if there is no such column.
+    pub fn get(&self, column: &str) -> &'a Value {
+        let position = self.frame.columns.iter().position(|name| name == column);
+        position.and_then(|position| self.cells.get(position)).unwrap_or(&Value::Null)
+    }
+
+    /// The index of the row of another table that a cell refers to.
+    pub fn reference(&self, column: &str) -> String {
+        label(self.get(column))
     }
 
     pub fn optional(&self, column: &str) -> Option<f64> {
@@ -99,15 +84,16 @@ impl<'a> Row<'a> {
         value.as_f64()
     }
 
-    pub fn or(&self, column: &str, default: f64) -> f64 {
+    pub fn number_or(&self, column: &str, default: f64) -> f64 {
         self.optional(column).unwrap_or(default)
     }
 
+    /// NaN after a mistake.
     pub fn number(&self, column: &str) -> f64 {
         if self.get(column).is_null() {
             self.report(&format!("`{column}` is missing"), "give it, and save the net with pandapower 2 or later");
         }
-        self.or(column, f64::NAN)
+        self.number_or(column, f64::NAN)
     }
 
     pub fn text(&self, column: &str) -> &'a str {
@@ -115,10 +101,53 @@ impl<'a> Row<'a> {
     }
 
     pub fn flag(&self, column: &str) -> Option<bool> {
-        self.get(column).as_bool().or(self.get(column).as_f64().map(|number| number != 0.0))
+        let value = self.get(column);
+        value.as_bool().or(value.as_f64().map(|number| number != 0.0))
     }
 
     pub fn in_service(&self) -> bool {
         self.flag("in_service").unwrap_or(true)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn frame() -> Frame {
+        let text =
+            r#"{"columns": ["bus", "p_mw", "q_mvar", "in_service"], "index": [3.0], "data": [[7.0, NaN, "x", 0]]}"#;
+        Frame::read("load", &json!({"_class": "DataFrame", "_object": text})).unwrap().unwrap()
+    }
+
+    #[test]
+    fn cells_are_read_as_pandas_means_them() {
+        let frame = frame();
+        let problems = Problems::default();
+        let row = frame.rows(&problems).next().unwrap();
+        assert_eq!(row.id(), "load-3");
+        assert_eq!(row.reference("bus"), "7");
+        assert_eq!(row.optional("p_mw"), None);
+        assert_eq!(row.number_or("scaling", 1.0), 1.0);
+        assert!(!row.in_service());
+        assert!(problems.is_empty());
+    }
+
+    #[test]
+    fn a_missing_or_wrong_number_is_reported() {
+        let frame = frame();
+        let problems = Problems::default();
+        let row = frame.rows(&problems).next().unwrap();
+        assert!(row.number("p_mw").is_nan() && row.number("q_mvar").is_nan());
+        let message = problems.check().unwrap_err().to_string();
+        assert!(message.contains("index 3: `p_mw` is missing") && message.contains("`q_mvar` is \"x\""), "{message}");
+    }
+
+    #[test]
+    fn other_values_are_no_frames() {
+        assert!(Frame::read("f_hz", &json!(50.0)).unwrap().is_none());
+        assert!(Frame::read("bus", &json!({"_class": "DataFrame", "_object": "{"})).is_err());
     }
 }

@@ -1,0 +1,61 @@
+//! A draft as a commented network file, a feeder file and a table of profiles.
+
+mod block;
+mod devices;
+mod feeder;
+mod holons;
+mod profiles;
+mod quote;
+mod settings;
+mod ties;
+
+use std::path::Path;
+
+use super::draft::Draft;
+use super::notes::Notes;
+use crate::input::source::Bundle;
+use profiles::ProfileTable;
+
+pub(crate) struct Imported {
+    /// Names and contents, the network last.
+    pub files: Vec<(String, String)>,
+    pub notes: Notes,
+}
+
+impl Imported {
+    pub fn bundle(&self) -> Bundle {
+        let ((name, text), data) = self.files.split_last().expect("the network is always there");
+        let files = data.iter().map(|(name, text)| (name.clone(), text.as_bytes().into())).collect();
+        Bundle { name: name.clone(), text: text.clone(), files }
+    }
+}
+
+/// The files of a network called `file_name`, imported from the file `origin`.
+pub(super) fn files(mut draft: Draft, origin: &str, file_name: &str) -> Imported {
+    block::turn_negative_loads_into_renewables(&mut draft);
+    let mut notes = std::mem::take(&mut draft.notes);
+    let blocks = block::blocks(&draft);
+    let ample_mw = block::ample_mw(&blocks, &draft.feeder);
+    let stem = Path::new(file_name).file_stem().map_or("network".into(), |stem| stem.to_string_lossy());
+    let feeder_file = format!("{stem}.feeder.json");
+
+    // The holons come first, since the horizon depends on whether any of them has a profile.
+    let mut table = ProfileTable::new(format!("{stem}.profiles.csv"), &draft.profiles);
+    let holons = holons::write(&draft.feeder, &blocks, ample_mw, &mut table, &mut notes);
+    let settings = settings::write(&draft, &blocks, table.rows(), ample_mw, &feeder_file, &mut notes);
+    let ties = ties::write(&draft.feeder, ample_mw, &mut notes);
+    let network = format!("{}format = 1\n{settings}{holons}{ties}", heading(origin, &notes));
+
+    let mut files = vec![(feeder_file, feeder::to_json(&draft.feeder))];
+    if let Some(csv) = table.to_csv() {
+        files.push((table.file, csv));
+    }
+    files.push((file_name.to_owned(), network));
+    Imported { files, notes }
+}
+
+fn heading(origin: &str, notes: &Notes) -> String {
+    let origin = Path::new(origin).file_name().unwrap_or_default().to_string_lossy().replace(char::is_control, " ");
+    let notes = notes.to_text("# ");
+    format!("# Imported from {origin}. Its buses and branches are in the feeder file named below.\n{notes}")
+}
