@@ -3,75 +3,107 @@
 use super::protocol::Loss;
 use crate::error::{Error, Result};
 use crate::model::{FirstStage, Model, Scenario, TieStates};
-use crate::network::{Network, Outage};
+use crate::network::{HolonId, Network, Outage};
 use crate::solver::{Block, Budget, Expression, Lexicographic, Program};
 
-/// The outage in full. Its first columns are the imports, and `miss` is how far it strays from them.
-struct Modelled {
+/// The position of an agent's holon in the network that is cut down to it.
+pub(super) const SOLE_HOLON: usize = 0;
+
+/// The outage in full. Its first columns are the imports, one a period.
+struct OutageModel {
     program: Program,
     scenario: Scenario,
+    /// The MW by which the holon's exchange strays from the imports, summed over the periods.
     miss: Expression,
 }
 
-fn model(network: &Network, first: &FirstStage, outage: &Outage, may_miss: bool) -> Modelled {
-    let (mut model, area) = (Model::tight(network, Program::default()), network.whole_area());
-    let imports: Vec<Expression> = outage
-        .periods
-        .clone()
-        .map(|_| model.program.continuous(f64::NEG_INFINITY, f64::INFINITY, format_args!("import")))
-        .collect();
-    let scenario = first.outage(&mut model, outage, &area, &TieStates::all_closed(network, outage, &area), |_| None);
-    let (mut program, mut miss) = (model.program, Expression::default());
-    for (exchange, import) in scenario.holons[&0].exchange.items().iter().zip(imports) {
-        let [over, under] =
-            [(); 2].map(|()| program.continuous(0.0, if may_miss { f64::INFINITY } else { 0.0 }, format_args!("miss")));
-        program.equal(import + &over - &under, exchange, format_args!("imports"));
-        miss += over + under;
+impl OutageModel {
+    /// The holon takes exactly the imports.
+    fn exact(network: &Network, first: &FirstStage, outage: &Outage) -> Self {
+        Self::new(network, first, outage, 0.0)
     }
-    Modelled { program, scenario, miss }
+
+    /// The holon may miss the imports by any amount.
+    fn elastic(network: &Network, first: &FirstStage, outage: &Outage) -> Self {
+        Self::new(network, first, outage, f64::INFINITY)
+    }
+
+    fn new(network: &Network, first: &FirstStage, outage: &Outage, most_miss_mw: f64) -> Self {
+        let mut model = Model::tight(network, Program::default());
+        let mut imports = Vec::new();
+        for _ in outage.periods.clone() {
+            imports.push(model.program.continuous(f64::NEG_INFINITY, f64::INFINITY, format_args!("import")));
+        }
+        let area = network.whole_area();
+        let ties = TieStates::all_closed(network, outage, &area);
+        let scenario = first.outage(&mut model, outage, &area, &ties, |_| None);
+
+        let mut program = model.program;
+        let mut miss = Expression::default();
+        let exchanges = scenario.holons[&HolonId::from(SOLE_HOLON)].exchange.items();
+        for (exchange, import) in exchanges.iter().zip(imports) {
+            let over = program.continuous(0.0, most_miss_mw, format_args!("miss"));
+            let under = program.continuous(0.0, most_miss_mw, format_args!("miss"));
+            program.equal(import + &over - &under, exchange, format_args!("imports"));
+            miss += over + under;
+        }
+        Self { program, scenario, miss }
+    }
 }
 
 /// An outage's loss as a function of the import, kept warm between questions.
-pub(super) struct LossCurve(Block);
+pub(super) struct LossCurve {
+    block: Block,
+}
 
 impl LossCurve {
     pub fn new(network: &Network, first: &FirstStage, outage: &Outage) -> Result<Self> {
-        let Modelled { mut program, scenario, .. } = model(network, first, outage, false);
+        let OutageModel { mut program, scenario, .. } = OutageModel::exact(network, first, outage);
         program.minimise(1.0, &scenario.loss(network));
-        Block::new(&program.matrix, outage.periods.len()).map(Self)
+        Ok(Self { block: Block::new(&program.matrix, outage.periods.len())? })
     }
 
+    /// The loss at this import or, if the holon cannot handle it, the MW by which it misses.
     pub fn at(&mut self, network: &Network, first: &FirstStage, outage: &Outage, import_mw: &[f64]) -> Result<Loss> {
-        let measure = |block: &mut Block, feasible: bool| -> Result<Option<Loss>> {
-            let Some(solution) = block.solve(import_mw, &Budget::unlimited())?.solution else { return Ok(None) };
-            let mut price = vec![0.0; import_mw.len()];
-            block.gradient().into_iter().for_each(|(period, slope)| price[period] = -slope);
-            Ok(Some(Loss { feasible, total: solution.objective, price }))
-        };
-        if let Some(loss) = measure(&mut self.0, true)? {
-            return Ok(loss);
+        match minimum_at(&mut self.block, import_mw)? {
+            Some(loss) => Ok(loss),
+            None => least_miss(network, first, outage, import_mw),
         }
-        let Modelled { mut program, miss, .. } = model(network, first, outage, true);
-        program.minimise(1.0, &miss);
-        // Where no import at all would do, a miss that nothing reduces says so.
-        let hopeless = Loss { feasible: false, total: 1.0, price: vec![0.0; import_mw.len()] };
-        Ok(measure(&mut Block::new(&program.matrix, import_mw.len())?, false)?.unwrap_or(hopeless))
     }
 }
 
-/// The dispatch of least loss, and then least running cost, that comes nearest to the import.
+fn least_miss(network: &Network, first: &FirstStage, outage: &Outage, import_mw: &[f64]) -> Result<Loss> {
+    let OutageModel { mut program, miss, .. } = OutageModel::elastic(network, first, outage);
+    program.minimise(1.0, &miss);
+    let mut block = Block::new(&program.matrix, import_mw.len())?;
+    Ok(match minimum_at(&mut block, import_mw)? {
+        Some(miss) => Loss { feasible: false, ..miss },
+        // No import at all would do, and a miss that nothing reduces says so.
+        None => Loss { feasible: false, total: 1.0, price: vec![0.0; import_mw.len()] },
+    })
+}
+
+/// The block's minimum at this import, and its fall with one more MW in each period. `None` if it is infeasible.
+fn minimum_at(block: &mut Block, import_mw: &[f64]) -> Result<Option<Loss>> {
+    let Some(solution) = block.solve(import_mw, &Budget::unlimited())?.solution else { return Ok(None) };
+    let mut price = vec![0.0; import_mw.len()];
+    for (period, slope) in block.gradient() {
+        price[period] = -slope;
+    }
+    Ok(Some(Loss { feasible: true, total: solution.objective, price }))
+}
+
+/// The dispatch that comes nearest to the import, then has the least loss, then the least running cost.
 pub(super) fn dispatch(network: &Network, first: &FirstStage, outage: &Outage, import_mw: &[f64]) -> Result<Scenario> {
-    let Modelled { mut program, scenario, miss } = model(network, first, outage, true);
-    import_mw
-        .iter()
-        .enumerate()
-        .for_each(|(column, &mw)| (program.matrix.lower[column], program.matrix.upper[column]) = (mw, mw));
+    let OutageModel { mut program, scenario, miss } = OutageModel::elastic(network, first, outage);
+    for (column, &mw) in import_mw.iter().enumerate() {
+        program.matrix.lower[column] = mw;
+        program.matrix.upper[column] = mw;
+    }
     let mut search = Lexicographic::new(&program.matrix, None)?;
     for objective in [miss, scenario.loss(network) / network.lowest_voll(), scenario.running_cost(network)] {
         search.minimise(&objective, 0.0, &Budget::unlimited())?;
     }
-    search
-        .values
-        .map(|values| scenario.fixed(&values))
-        .ok_or_else(|| Error::Solver(format!("outage {:?} has no dispatch", outage.id)))
+    let values = search.values.ok_or_else(|| Error::Solver(format!("outage {:?} has no dispatch", outage.id)))?;
+    Ok(scenario.fixed(&values))
 }

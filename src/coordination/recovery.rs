@@ -5,221 +5,172 @@
 //! over the ties until they are exact where it matters.
 
 use rayon::prelude::*;
+use typed_index_collections::{TiVec, ti_vec};
 
-use super::agents::is_sane;
-use super::coordinator::{Coordinator, Grid};
-use super::protocol::{Loss, Reply, Request};
+use super::agents::Agents;
+use super::layout::{Layout, TieSeries};
+use super::proposal::{Proposal, Tangent, Tangents, TieChoice, propose};
+use super::protocol::{Loss, Reply, Request, are_usable, is_usable};
 use crate::error::{Error, Result};
-use crate::model::{Model, TieStates};
-use crate::network::{Network, Outage, TieId};
-use crate::solver::{Budget, Expression, Lexicographic, Program, evaluate};
+use crate::network::{HolonId, Network, OutageId, TieId};
+use crate::solver::Budget;
 
-const MOST_ROUNDS: usize = 200;
+/// The tangents of a true loss are soon exact. This ends the search if an agent's answers are not convex.
+const MOST_PROPOSALS: usize = 200;
 /// Losses this close, in money, are equal.
 const EQUAL_LOSS: f64 = 1e-3;
-const MAX_NODES: i32 = 100;
+/// A smaller fall in the objective is the solver's noise.
+const LEAST_IMPROVEMENT: f64 = 1e-6;
 
-#[derive(Clone, Default)]
-pub(super) struct Agreed {
+/// Flows on which both ends of every tie agree.
+pub(super) struct Matched {
     pub objective: f64,
-    pub flows: Grid,
-    /// For each outage.
-    pub closed: Vec<Vec<TieId>>,
+    pub flows_mw: TieSeries,
+    pub closed_ties: TiVec<OutageId, Vec<TieId>>,
+    /// Whether no other ties would do better for these schedules.
     pub proven: bool,
 }
 
-/// What one holon answered at one import.
-struct Tangent {
-    import_mw: Vec<f64>,
-    loss: Loss,
-}
-
-/// One outage's ties and flows, with the loss that the tangents expect of each holon.
-struct Proposal {
-    closed: Vec<TieId>,
-    /// For each tie, one a period.
-    flows: Grid,
-    expected: Vec<f64>,
-    proven: bool,
-}
-
-/// For each outage and holon.
-pub(super) struct Recovery(Vec<Vec<Vec<Tangent>>>);
-
-impl Recovery {
-    pub fn new(coordinator: &Coordinator) -> Self {
-        Self(
-            coordinator
-                .network
-                .outages
-                .iter()
-                .map(|_| coordinator.everyone.iter().map(|_| Vec::new()).collect())
-                .collect(),
-        )
+impl Matched {
+    pub fn improves_on(&self, other: &Self) -> bool {
+        self.objective < other.objective - LEAST_IMPROVEMENT
     }
 
-    /// No flows, and the cheapest ties that meet the rules.
-    pub fn idle(coordinator: &Coordinator, objective: f64) -> Result<Agreed> {
-        let proposals = Self::new(coordinator).propose(coordinator, true)?;
-        Ok(Agreed {
+    fn new(objective: f64, flows_mw: TieSeries, proposals: &Proposals) -> Self {
+        Self {
             objective,
-            proven: false,
-            ..gather(coordinator, &proposals.ok_or_else(|| Error::Solver("no ties meet the coupling rule".into()))?)
-        })
+            flows_mw,
+            closed_ties: proposals.iter().map(|proposal| proposal.closed_ties.clone()).collect(),
+            proven: proposals.iter().all(|proposal| proposal.proven),
+        }
+    }
+}
+
+type Proposals = TiVec<OutageId, Proposal>;
+
+/// One holon's answer to a net import.
+struct Evaluation {
+    /// Its cost and inconvenience.
+    cost: f64,
+    losses: TiVec<OutageId, Loss>,
+}
+
+/// No flows, and the cheapest ties that meet the rules.
+pub(super) fn no_flows(layout: &Layout, objective: f64, budget: &Budget) -> Result<Matched> {
+    let proposals = Recovery::new(layout).propose(TieChoice::Cheapest, budget)?;
+    let proposals = proposals.ok_or_else(|| Error::Solver("no ties meet the coupling rule".into()))?;
+    Ok(Matched { proven: false, ..Matched::new(objective, joined_flows_mw(layout.network, &proposals), &proposals) })
+}
+
+/// The best flows for the holons' latest schedules, or `None` if those admit no flows at all.
+///
+/// The ties are chosen only if the flows improve on `best`, since choosing them never lowers the loss.
+pub(super) fn match_flows(
+    layout: &Layout,
+    agents: &mut Agents,
+    best: &Matched,
+    budget: &Budget,
+) -> Result<Option<Matched>> {
+    let mut recovery = Recovery::new(layout);
+    // The least loss comes first, with every tie closed; choosing ties costs a MILP a proposal.
+    let mut choice = TieChoice::AllClosed;
+    for _ in 0..MOST_PROPOSALS {
+        let Some(proposals) = recovery.propose(choice, budget)? else { break };
+        let flows_mw = joined_flows_mw(layout.network, &proposals);
+        let imports_mw = layout.net_imports_mw(&flows_mw);
+        let evaluations = evaluate(layout, agents, &imports_mw)?;
+        let matched = Matched::new(objective(layout.network, &evaluations), flows_mw, &proposals);
+
+        let added = recovery.add_tangents(&proposals, &imports_mw, evaluations);
+        if added > 0 {
+            continue;
+        }
+        if choice == TieChoice::Cheapest || !matched.improves_on(best) {
+            return Ok(Some(matched));
+        }
+        choice = TieChoice::Cheapest;
+    }
+    Ok(None)
+}
+
+/// What the holons have told of their losses so far.
+struct Recovery<'a> {
+    layout: &'a Layout<'a>,
+    tangents: TiVec<OutageId, Tangents>,
+}
+
+impl<'a> Recovery<'a> {
+    fn new(layout: &'a Layout<'a>) -> Self {
+        let none: Tangents = ti_vec![Vec::new(); layout.holons.len()];
+        Self { layout, tangents: ti_vec![none; layout.slots.len()] }
     }
 
-    /// `None` if the schedules admit no flows at all.
-    pub fn agree(mut self, coordinator: &mut Coordinator) -> Result<Option<Agreed>> {
-        // The least loss comes first, with every tie closed; choosing ties costs a MILP a round.
-        let mut choose_ties = false;
-        for _ in 0..MOST_ROUNDS {
-            let Some(proposals) = self.propose(coordinator, choose_ties)? else { break };
-            let mut agreed = gather(coordinator, &proposals);
-            let (network, imports) = (
-                coordinator.network,
-                coordinator
-                    .everyone
-                    .iter()
-                    .map(|&holon| coordinator.import_mw(holon, &agreed.flows))
-                    .collect::<Vec<_>>(),
-            );
-            let answers = coordinator.agents.ask(
-                &coordinator.everyone,
-                |holon| Request::Evaluate { import_mw: imports[holon].clone() },
-                |_, reply| {
-                    let Reply::Losses { total, outages } = reply else { return None };
-                    let fits = |(loss, outage): (&Loss, &Outage)| {
-                        is_sane(&loss.price, outage.periods.len()) && is_sane(&[loss.total, total], 2)
-                    };
-                    (outages.len() == network.outages.len() && outages.iter().zip(&network.outages).all(fits))
-                        .then_some((total, outages))
-                },
-            )?;
-            let mut exact = true;
-            for (holon, (total, losses)) in answers.into_iter().enumerate() {
-                let mut rest = imports[holon].iter().copied();
-                agreed.objective += total;
-                for (index, loss) in losses.into_iter().enumerate() {
-                    let import_mw = rest.by_ref().take(loss.price.len()).collect();
-                    agreed.objective += network.outages[index].weight * loss.total;
-                    if !loss.feasible || loss.total > proposals[index].expected[holon] + EQUAL_LOSS {
-                        exact = false;
-                        self.0[index][holon].push(Tangent { import_mw, loss });
-                    }
+    /// `None` if the tangents leave some outage with no flows.
+    fn propose(&self, choice: TieChoice, budget: &Budget) -> Result<Option<Proposals>> {
+        let network = self.layout.network;
+        let outages = network.outages.raw.par_iter().zip(&self.tangents.raw);
+        let proposals: Vec<Option<Proposal>> = outages
+            .map(|(outage, tangents)| propose(network, outage, tangents, choice, budget))
+            .collect::<Result<_>>()?;
+        Ok(proposals.into_iter().collect())
+    }
+
+    /// Adds a tangent wherever a holon loses more than was expected of it, and returns their number.
+    fn add_tangents(
+        &mut self,
+        proposals: &Proposals,
+        imports_mw: &TiVec<HolonId, Vec<f64>>,
+        evaluations: TiVec<HolonId, Evaluation>,
+    ) -> usize {
+        let mut added = 0;
+        for (holon, evaluation) in evaluations.into_iter_enumerated() {
+            for (outage, loss) in evaluation.losses.into_iter_enumerated() {
+                if !loss.feasible || loss.total > proposals[outage].expected_losses[holon] + EQUAL_LOSS {
+                    let import_mw = imports_mw[holon][self.layout.slots[outage].clone()].to_vec();
+                    self.tangents[outage][holon].push(Tangent { import_mw, loss });
+                    added += 1;
                 }
             }
-            // Choosing ties never lowers the loss, so it is skipped for an agreement that will not be kept.
-            if exact && (choose_ties || agreed.objective >= coordinator.best.objective - 1e-6) {
-                return Ok(Some(agreed));
-            }
-            choose_ties |= exact;
         }
-        Ok(None)
-    }
-
-    fn propose(&self, coordinator: &Coordinator, choose_ties: bool) -> Result<Option<Vec<Proposal>>> {
-        let (network, budget) = (coordinator.network, &coordinator.run.budget);
-        let each = network
-            .outages
-            .raw
-            .par_iter()
-            .zip(&self.0)
-            .map(|(outage, tangents)| propose(network, outage, tangents, choose_ties, budget));
-        Ok(each.collect::<Result<Vec<_>>>()?.into_iter().collect())
+        added
     }
 }
 
-fn gather(coordinator: &Coordinator, proposals: &[Proposal]) -> Agreed {
-    let flows = (0..coordinator.network.tie_count())
-        .map(|tie| proposals.iter().flat_map(|proposal| proposal.flows[tie].clone()).collect())
-        .collect();
-    Agreed {
-        objective: 0.0,
-        flows,
-        closed: proposals.iter().map(|proposal| proposal.closed.clone()).collect(),
-        proven: proposals.iter().all(|proposal| proposal.proven),
-    }
+/// Each tie's flows in all of the outages, one after another.
+fn joined_flows_mw(network: &Network, proposals: &Proposals) -> TieSeries {
+    let of_tie = |tie: TieId| proposals.iter().flat_map(|proposal| &proposal.flows_mw[tie]).copied().collect();
+    network.tie_keys().map(of_tie).collect()
 }
 
-/// Stage two's first three criteria, with tangents in place of the holons.
-fn propose(
-    network: &Network,
-    outage: &Outage,
-    tangents: &[Vec<Tangent>],
-    choose_ties: bool,
-    budget: &Budget,
-) -> Result<Option<Proposal>> {
-    let (mut model, area) = (Model::tight(network, Program::default()), network.whole_area());
-    let ties = if choose_ties {
-        TieStates::free(&mut model, outage, &area)
-    } else {
-        TieStates::all_closed(network, outage, &area)
-    };
-    let (program, periods) = (&mut model.program, outage.periods.len());
-    // Tangents have slopes as large as a value of lost load, and rows scale better without them.
-    let scale = tangents
-        .iter()
-        .flatten()
-        .flat_map(|tangent| &tangent.loss.price)
-        .fold(1.0, |most: f64, price| most.max(price.abs()));
-    let (mut imports, mut moved) = (vec![vec![Expression::default(); periods]; tangents.len()], Expression::default());
-    let mut flows: Vec<Vec<Expression>> = Vec::new();
-    for (index, tie) in network.ties_enumerated() {
-        let limit = tie.limit_mw.min(1e4);
-        let flow = |period: usize| {
-            let [forward, back] = [(); 2].map(|()| {
-                program.limited(limit, &[ties.live(network, index, outage.periods.start) * limit], format_args!("flow"))
-            });
-            moved += forward.clone() + &back;
-            let flow = forward - back;
-            imports[tie.to][period] += &flow;
-            imports[tie.from][period] -= &flow;
-            flow
-        };
-        flows.push((0..periods).map(flow).collect());
+fn evaluate(
+    layout: &Layout,
+    agents: &mut Agents,
+    imports_mw: &TiVec<HolonId, Vec<f64>>,
+) -> Result<TiVec<HolonId, Evaluation>> {
+    let request = |holon: HolonId| Request::Evaluate { import_mw: imports_mw[holon].clone() };
+    Ok(agents.ask(&layout.holons, request, |_, reply| read_evaluation(layout, reply))?.into())
+}
+
+fn read_evaluation(layout: &Layout, reply: Reply) -> Option<Evaluation> {
+    let Reply::Losses { total, outages } = reply else { return None };
+    if outages.len() != layout.slots.len() {
+        return None;
     }
-    let losses: Vec<Expression> =
-        tangents.iter().map(|_| program.continuous(0.0, f64::INFINITY, format_args!("loss"))).collect();
-    for ((tangents, imports), estimate) in tangents.iter().zip(&imports).zip(&losses) {
-        for Tangent { import_mw, loss } in tangents {
-            let relief: Expression = imports
-                .iter()
-                .zip(import_mw)
-                .zip(&loss.price)
-                .map(|((import, &at), &price)| (import.clone() - at) * price)
-                .sum();
-            let (line, most) = if loss.feasible {
-                ((loss.total - relief) / scale, estimate.clone())
-            } else {
-                (loss.total - relief, 0.0.into())
-            };
-            program.at_most(line, most, format_args!("tangent"));
+    for (loss, slots) in outages.iter().zip(&layout.slots) {
+        if !(is_usable(total) && is_usable(loss.total) && are_usable(&loss.price, slots.len())) {
+            return None;
         }
     }
-    let (total, mut search): (Expression, _) =
-        (losses.iter().sum(), Lexicographic::new(&program.matrix, Some(MAX_NODES))?);
-    let mut proven = true;
-    if choose_ties {
-        search.minimise(&total, 1e-6, &Budget::unlimited())?;
-        [&ties.switch_cost(network, outage), &moved]
-            .into_iter()
-            .try_for_each(|objective| search.minimise(objective, 1e-6, budget).map(drop))?;
-        proven = search.proven;
-        search.fix_binaries()?;
-    }
-    [&total, &moved]
-        .into_iter()
-        .try_for_each(|objective| search.minimise(objective, 0.0, &Budget::unlimited()).map(drop))?;
-    Ok(search.values.map(|values| {
-        let at = |expressions: &[Expression]| {
-            expressions.iter().map(|expression| evaluate(expression, &values)).collect::<Vec<f64>>()
-        };
-        let expected = at(&losses).into_iter().map(|loss| loss * scale).collect();
-        Proposal {
-            closed: ties.closed_at(&values).remove(0),
-            flows: flows.iter().map(|flow| at(flow)).collect(),
-            expected,
-            proven,
+    Some(Evaluation { cost: total, losses: outages.into() })
+}
+
+fn objective(network: &Network, evaluations: &TiVec<HolonId, Evaluation>) -> f64 {
+    let mut objective = 0.0;
+    for evaluation in evaluations {
+        objective += evaluation.cost;
+        for (outage, loss) in network.outages.iter().zip(&evaluation.losses) {
+            objective += outage.weight * loss.total;
         }
-    }))
+    }
+    objective
 }

@@ -4,7 +4,9 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Iteration, OutagePlan, Settings, Status};
+use super::outage::OutagePlan;
+use super::settings::Settings;
+use super::{Iteration, Status};
 
 /// How holons come to agree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -72,6 +74,7 @@ pub(crate) struct Agreement {
     pub outages: Vec<AgreedOutage>,
 }
 
+/// The ties' part of an [`OutagePlan`].
 #[derive(Serialize, Deserialize)]
 pub(crate) struct AgreedOutage {
     pub id: String,
@@ -82,7 +85,8 @@ pub(crate) struct AgreedOutage {
 }
 
 impl From<OutagePlan> for AgreedOutage {
-    fn from(OutagePlan { id, closed_ties, super_holons, topology_proven, flow_mw, .. }: OutagePlan) -> Self {
+    fn from(outage: OutagePlan) -> Self {
+        let OutagePlan { id, closed_ties, super_holons, topology_proven, flow_mw, .. } = outage;
         Self { id, closed_ties, super_holons, topology_proven, flow_mw }
     }
 }

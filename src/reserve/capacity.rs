@@ -2,9 +2,11 @@
 
 use indexmap::IndexMap;
 
+use super::bid_curve::{self, Unit};
+use super::months::by_month;
 use crate::error::Result;
-use crate::network::{Holon, HolonId, Kind, Network};
-use crate::plan::reserve::{Bid, Capacity, HolonCapacity, MonthCapacity};
+use crate::network::{Device, Holon, Kind, Network, Role};
+use crate::plan::reserve::{Capacity, HolonCapacity};
 use crate::plan::{Dispatch, Plan};
 use crate::text::tidy;
 
@@ -14,96 +16,75 @@ use crate::text::tidy;
 /// [`Error::Input`](crate::Error::Input) if the plan is not for this network.
 pub fn capacity(network: &Network, plan: &Plan) -> Result<Capacity> {
     let network = crate::verify::planned_network(network, plan)?;
-    let microgrids = network.holons_enumerated().filter(|(_, holon)| holon.kind == Kind::Microgrid);
-    Ok(Capacity {
-        holons: microgrids.map(|(index, holon)| (holon.id.clone(), of_holon(&network, plan, index))).collect(),
-    })
+    let mut holons = IndexMap::new();
+    for holon in network.holons().filter(|holon| holon.kind == Kind::Microgrid) {
+        holons.insert(holon.id.clone(), holon_capacity(&network, plan, holon));
+    }
+    Ok(Capacity { holons })
 }
 
-fn of_holon(network: &Network, plan: &Plan, index: HolonId) -> HolonCapacity {
-    let holon = network.holon(index);
+fn holon_capacity(network: &Network, plan: &Plan, holon: &Holon) -> HolonCapacity {
     let schedule = &plan.holons[&holon.id].dispatch;
-    // Storage and flexible loads act as in the outage that begins in the period, if there is one.
-    let mut islanded = vec![(schedule, 0); network.horizon.periods];
-    for (outage, planned) in network.outages.iter().zip(&plan.outages).filter(|(outage, _)| !outage.listed) {
-        islanded[outage.periods.start] = (&planned.holons[&holon.id].dispatch, network.covered(outage).start);
-    }
     let mut capacity = HolonCapacity::default();
-    for (t, (power, first)) in islanded.into_iter().enumerate() {
-        let draws = power
-            .flexible_loads
-            .values()
-            .map(|load| load.mw[t - first])
-            .chain(power.storage.values().map(|store| -store.mw[t - first]));
-        let bids = bids(holon, schedule, holon.load_mw[t] - holon.renewable_mw[t] + draws.sum::<f64>(), t);
-        let spinning = bids.iter().filter(|bid| bid.unit.as_ref().is_none_or(|unit| schedule.generators[unit].on[t]));
-        capacity.committed_mw.push(tidy(spinning.map(|bid| bid.mw).sum()));
-        capacity.unused_mw.push(tidy(bids.iter().map(|bid| bid.mw).sum()));
-        capacity.bids.push(bids);
+    for (period, draw_mw) in islanded_draws_mw(network, plan, holon).into_iter().enumerate() {
+        let net_load_mw = holon.load_mw[period] - holon.renewable_mw[period] + draw_mw;
+        let steps = bid_curve::steps(units(holon, schedule, period), net_load_mw);
+        let committed = steps.iter().filter(|step| step.is_committed);
+        capacity.committed_mw.push(tidy(committed.map(|step| step.bid.mw).sum()));
+        capacity.unused_mw.push(tidy(steps.iter().map(|step| step.bid.mw).sum()));
+        capacity.bids.push(steps.into_iter().map(|step| step.bid).collect());
     }
-    capacity.mean_bids = mean(&capacity.bids);
+    capacity.mean_bids = bid_curve::mean(&capacity.bids);
     if network.horizon.is_rolling() {
-        capacity.months = months(network, &capacity);
+        capacity.months = by_month(network, &capacity);
     }
     capacity
 }
 
-fn months(network: &Network, capacity: &HolonCapacity) -> Vec<MonthCapacity> {
-    let clock = |t: usize| match network.time(t) {
-        Some(time) => (time.strftime("%Y-%m").to_string(), time.hour()),
-        None => {
-            let time = jiff::civil::datetime(2001, 1, 1, 0, 0, 0, 0)
-                .saturating_add(jiff::SignedDuration::from_mins((60.0 * network.horizon.hour(t)).round() as i64));
-            (format!("month {:02}", 12 * (i32::from(time.year()) - 2001) + i32::from(time.month())), time.hour())
+/// What the devices other than units draw in each period. They act as in the T-τ outage that begins in the period,
+/// or else as scheduled.
+fn islanded_draws_mw(network: &Network, plan: &Plan, holon: &Holon) -> Vec<f64> {
+    let schedule = &plan.holons[&holon.id].dispatch;
+    let mut draws_mw: Vec<f64> = network.horizon.all().map(|period| draw_mw(holon, schedule, period)).collect();
+    for (outage, planned) in network.outages.iter().zip(&plan.outages) {
+        if !outage.listed {
+            let period = outage.periods.start;
+            let position = period - network.covered(outage).start;
+            draws_mw[period] = draw_mw(holon, &planned.holons[&holon.id].dispatch, position);
         }
-    };
-    let clocks: Vec<(usize, (String, i8))> = network.horizon.all().map(|t| (t, clock(t))).collect();
-    let month = |periods: &[(usize, (String, i8))]| {
-        let average = |hour: Option<i8>| {
-            let values: Vec<f64> = periods
-                .iter()
-                .filter(|(_, clock)| hour.is_none_or(|hour| hour == clock.1))
-                .map(|&(t, _)| capacity.unused_mw[t])
-                .collect();
-            (!values.is_empty()).then(|| tidy(values.iter().sum::<f64>() / values.len() as f64))
-        };
-        let (first, (month, _)) = periods[0].clone();
-        MonthCapacity {
-            month,
-            mean_unused_mw: average(None).unwrap_or(0.0),
-            unused_mw_by_hour: (0..24).map(|hour| average(Some(hour))).collect(),
-            mean_bids: mean(&capacity.bids[first..first + periods.len()]),
-        }
-    };
-    clocks.chunk_by(|a, b| a.1.0 == b.1.0).map(month).collect()
+    }
+    draws_mw
 }
 
-/// Serves the holon's own load, from running units first and by cost, and offers what is left.
-fn bids(holon: &Holon, schedule: &Dispatch, mut need: f64, t: usize) -> Vec<Bid> {
-    let is_on = |id: &String| schedule.generators[id].on[t];
-    need -= holon.generators().filter(|unit| is_on(&unit.id)).map(|unit| unit.min_mw).sum::<f64>();
-    let mut bids = vec![Bid { unit: None, mw: tidy(-need), price_per_mwh: 0.0 }];
-    let mut units: Vec<_> = holon.generators().collect();
-    units.sort_by(|a, b| is_on(&b.id).cmp(&is_on(&a.id)).then(a.cost_per_mwh.total_cmp(&b.cost_per_mwh)));
-    for unit in units {
-        let room = unit.max_mw - if is_on(&unit.id) { unit.min_mw } else { 0.0 };
-        let used = need.clamp(0.0, room);
-        need -= used;
-        bids.push(Bid { unit: Some(unit.id.clone()), mw: tidy(room - used), price_per_mwh: unit.cost_per_mwh });
+/// The net draw of the devices other than units, at a position in the dispatch's arrays.
+fn draw_mw(holon: &Holon, dispatch: &Dispatch, position: usize) -> f64 {
+    let mut draw_mw = dispatch.flexible_mw(holon, position);
+    for (_, device) in holon.devices_in(Role::Source) {
+        if !device.is_generating_unit() {
+            draw_mw -= dispatch.device(device).mw[position];
+        }
     }
-    bids.retain(|bid| bid.mw > 1e-6);
-    bids.sort_by(|a, b| a.price_per_mwh.total_cmp(&b.price_per_mwh));
-    bids
+    draw_mw
 }
 
-/// The average of several periods' curves.
-pub(crate) fn mean(curves: &[Vec<Bid>]) -> Vec<Bid> {
-    let mut steps: IndexMap<_, Bid> = IndexMap::new();
-    for bid in curves.iter().flatten() {
-        steps.entry((&bid.unit, bid.price_per_mwh.to_bits())).or_insert_with(|| Bid { mw: 0.0, ..bid.clone() }).mw +=
-            bid.mw / curves.len() as f64;
+/// The holon's units as the schedule leaves them in a period.
+fn units<'a>(holon: &'a Holon, schedule: &Dispatch, period: usize) -> Vec<Unit<'a>> {
+    let unit = |device: &'a Device| Unit {
+        id: device.id(),
+        is_on: schedule.device(device).states.is_active(period),
+        min_mw: min_mw(device),
+        max_mw: device.max_mw(),
+        cost_per_mwh: device.marginal_cost_per_mwh(),
+    };
+    holon.devices.iter().filter(|device| device.is_generating_unit()).map(unit).collect()
+}
+
+// STOPGAP: belongs beside `DeviceSpec::max_mw`.
+/// The least that a device gives or takes while it is on.
+fn min_mw(device: &Device) -> f64 {
+    match device {
+        Device::Generator(generator) => generator.min_mw,
+        Device::Storage(storage) => storage.min_mw,
+        Device::FlexibleLoad(load) => load.min_mw,
     }
-    let mut steps: Vec<Bid> = steps.into_values().map(|bid| Bid { mw: tidy(bid.mw), ..bid }).collect();
-    steps.sort_by(|a, b| a.price_per_mwh.total_cmp(&b.price_per_mwh));
-    steps
 }

@@ -1,85 +1,93 @@
-//! Lists every configuration, and scores given ones.
+//! Lists every partition of a snapshot's holons that its ties can connect.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use rayon::prelude::*;
-
-use super::configuration::{Dispatched, describe, dispatch, partition_of};
-use super::matching::{EQUAL_MW, Matching};
-use super::rank::node_limit;
+use super::configuration::partition_of;
+use super::matching::super_holon_of;
 use crate::error::{Error, Result};
-use crate::network::{Area, HolonId, Partition, Snapshot, TieId};
-use crate::plan::reserve::Configuration;
-use crate::solver::{Budget, Lexicographic, terms};
+use crate::network::{Partition, Snapshot, TieId};
 
+/// Each is solved and held in memory, and their number grows exponentially with the holons.
 const MOST_CONFIGURATIONS: usize = 25_000;
 
-/// Every partition that the ties can connect.
+/// The ties decided so far. Each either joins its two super-holons or keeps them apart for good.
+#[derive(Clone, Default)]
+struct Decided {
+    joining: Vec<TieId>,
+    parting: Vec<TieId>,
+}
+
 pub(super) fn partitions(snapshot: &Snapshot) -> Result<Vec<Partition>> {
-    let too_many = || {
-        Error::usage(
-            format!("{} has more than {MOST_CONFIGURATIONS} configurations", snapshot.name),
-            "rank the best with --top instead of --all",
-        )
-    };
-    // Each subset of a spanning forest's ties gives a different one.
-    let forest = snapshot.holons.len() - partition_of(snapshot, &(0..snapshot.ties.len()).collect::<Vec<_>>()).len();
-    if forest > MOST_CONFIGURATIONS.ilog2() as usize {
-        return Err(too_many());
+    // Each subset of a spanning forest's ties gives a different partition.
+    let all_ties: Vec<TieId> = snapshot.ties.keys().collect();
+    let forest_ties = snapshot.holons.len() - partition_of(snapshot, &all_ties).len();
+    if forest_ties > MOST_CONFIGURATIONS.ilog2() as usize {
+        return Err(too_many(snapshot));
     }
-    // Each undecided tie either joins its two groups or keeps them apart for good.
-    let (mut found, mut pending) = (Vec::new(), vec![(Vec::new(), Vec::<TieId>::new())]);
-    while let Some((joined, apart)) = pending.pop() {
-        let partition = partition_of(snapshot, &joined);
-        let mut group_of = vec![0; snapshot.holons.len()];
-        partition
-            .iter()
-            .enumerate()
-            .for_each(|(group, holons)| holons.iter().for_each(|&holon| group_of[holon] = group));
-        let groups =
-            |tie: TieId| BTreeSet::from(<[_; 2]>::from(snapshot.ties[tie].ends()).map(|holon| group_of[holon]));
-        let kept_apart: BTreeSet<_> = apart.iter().map(|&tie| groups(tie)).collect();
-        match (0..snapshot.ties.len()).find(|&tie| groups(tie).len() == 2 && !kept_apart.contains(&groups(tie))) {
-            Some(tie) => pending
-                .extend([([&joined[..], &[tie]].concat(), apart.clone()), (joined, [&apart[..], &[tie]].concat())]),
-            None if found.len() == MOST_CONFIGURATIONS => return Err(too_many()),
-            None => found.push(partition),
+
+    let mut found = Vec::new();
+    let mut pending = vec![Decided::default()];
+    while let Some(decided) = pending.pop() {
+        let partition = partition_of(snapshot, &decided.joining);
+        if let Some(tie) = undecided_tie(snapshot, &partition, &decided.parting) {
+            let mut joined = decided.clone();
+            joined.joining.push(tie);
+            let mut parted = decided;
+            parted.parting.push(tie);
+            pending.extend([joined, parted]);
+        } else if found.len() < MOST_CONFIGURATIONS {
+            found.push(partition);
+        } else {
+            return Err(too_many(snapshot));
         }
     }
     Ok(found)
 }
 
-/// Super-holons share nothing, so each distinct one is solved once.
-pub(super) fn score(snapshot: &Snapshot, partitions: &[Partition], budget: &Budget) -> Result<Vec<Configuration>> {
-    let groups: BTreeSet<&Vec<HolonId>> = partitions.iter().flatten().collect();
-    let solved: BTreeMap<_, _> =
-        groups.into_par_iter().map(|group| Ok((group, connect(snapshot, group, budget)?))).collect::<Result<_>>()?;
-    let configuration = |partition: &Partition| Configuration {
-        proven: partition.iter().all(|group| solved[group].1),
-        ..describe(snapshot, partition.iter().map(|group| &solved[group].0))
+/// The first tie between two super-holons that no parting tie keeps apart.
+fn undecided_tie(snapshot: &Snapshot, partition: &Partition, parting: &[TieId]) -> Option<TieId> {
+    let super_holon_of = super_holon_of(snapshot, partition);
+    let super_holons_at = |tie: TieId| {
+        let tie = &snapshot.ties[tie];
+        BTreeSet::from([super_holon_of[tie.from], super_holon_of[tie.to]])
     };
-    Ok(partitions.iter().map(configuration).collect())
+    let kept_apart: BTreeSet<_> = parting.iter().map(|&tie| super_holons_at(tie)).collect();
+    snapshot.ties.keys().find(|&tie| {
+        let super_holons = super_holons_at(tie);
+        super_holons.len() == 2 && !kept_apart.contains(&super_holons)
+    })
 }
 
-/// The fewest ties that connect a super-holon at its least loss, and whether that is proven.
-fn connect(snapshot: &Snapshot, holons: &[HolonId], budget: &Budget) -> Result<(Dispatched, bool)> {
-    let inside = |&tie: &TieId| {
-        <[_; 2]>::from(snapshot.ties[tie].ends()).iter().all(|holon| holons.binary_search(holon).is_ok())
-    };
-    let (mut area, mut proven) =
-        (Area { holons: holons.to_vec(), ties: (0..snapshot.ties.len()).filter(inside).collect() }, true);
-    if area.ties.len() >= holons.len() {
-        let mut matching = Matching::new(snapshot, &area, |program| program.binary(format_args!("closed")));
-        matching.require_connected();
-        let mut search = Lexicographic::new(&matching.program.matrix, Some(node_limit(area.ties.len())))?;
-        search.seed(
-            &matching.loss,
-            &matching.closed.values().map(|closed| (terms(closed)[0].0, 1.0)).collect::<Vec<_>>(),
-        )?;
-        search.minimise(&matching.loss, EQUAL_MW, budget)?;
-        search.minimise(&matching.closed_count(), EQUAL_MW, budget)?;
-        proven = search.proven;
-        area.ties = search.values.map_or(area.ties, |values| matching.closed_at(&values));
+fn too_many(snapshot: &Snapshot) -> Error {
+    Error::usage(
+        format!("{} has more than {MOST_CONFIGURATIONS} configurations", snapshot.name),
+        "rank the best with --top instead of --all",
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::reserve::fixtures::snapshot;
+
+    fn count(ties: &[&str]) -> usize {
+        let found = partitions(&snapshot(&[0.0; 4], ties)).unwrap();
+        assert_eq!(found.iter().collect::<BTreeSet<_>>().len(), found.len(), "a partition is listed twice");
+        found.len()
     }
-    Ok((dispatch(snapshot, &area)?, proven))
+
+    #[test]
+    fn a_tree_has_a_partition_for_each_subset_of_its_ties() {
+        assert_eq!(count(&["AB", "BC", "BD"]), 8);
+    }
+
+    #[test]
+    fn a_second_tie_between_two_holons_adds_none() {
+        assert_eq!(count(&["AB", "BA"]), 2);
+    }
+
+    #[test]
+    fn with_every_pair_tied_the_count_is_the_bell_number() {
+        assert_eq!(count(&["AB", "AC", "AD", "BC", "BD", "CD"]), 15);
+    }
 }
