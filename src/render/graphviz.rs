@@ -1,8 +1,10 @@
 //! Images through Graphviz's `dot` program.
 
-use std::io::{ErrorKind, Write};
-use std::process::{Command, Stdio};
+use std::io::{self, ErrorKind, Write};
+use std::process::{Command, Output, Stdio};
 
+use super::picture::Picture;
+use super::sheet::single;
 use crate::error::{Error, Result};
 
 const HOW_TO_INSTALL: &str = "Graphviz is not installed (no `dot` on PATH). Install it with `apt install graphviz`, \
@@ -15,39 +17,41 @@ pub(crate) enum ImageFormat {
 }
 
 pub(crate) fn draw(dot: &str, format: ImageFormat) -> Result<Vec<u8>> {
+    image(run_dot(dot, format))
+}
+
+/// Graphviz draws best. Without it, the picture gets the plainer layout of the report.
+pub(crate) fn picture_svg(picture: &Picture) -> Result<Vec<u8>> {
+    match run_dot(&picture.to_dot(), ImageFormat::Svg) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(single(picture).into_bytes()),
+        run => image(run),
+    }
+}
+
+fn run_dot(dot: &str, format: ImageFormat) -> io::Result<Output> {
     let arguments: &[&str] = match format {
         ImageFormat::Svg => &["-Tsvg"],
         ImageFormat::Png => &["-Tpng", "-Gdpi=120"],
     };
-    let failed = |error: std::io::Error| match error.kind() {
-        ErrorKind::NotFound => Error::Graphviz(HOW_TO_INSTALL.into()),
-        _ => Error::Graphviz(format!("cannot run Graphviz: {error}")),
-    };
-    let mut child = Command::new("dot")
-        .args(arguments)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()
-        .map_err(failed)?;
-    let input = child.stdin.take();
-    let output = std::thread::scope(|scope| {
-        // If this write fails, dot has ended, and its status and message say why.
-        scope.spawn(|| input.map(|mut input| input.write_all(dot.as_bytes())));
+    let mut command = Command::new("dot");
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn()?;
+    let mut input = child.stdin.take().expect("the input is piped");
+    std::thread::scope(|scope| {
+        // A thread writes while this one reads, so that neither pipe fills up.
+        // If the write fails, dot has ended, and its status and message say why.
+        scope.spawn(move || input.write_all(dot.as_bytes()));
         child.wait_with_output()
     })
-    .map_err(failed)?;
-    if output.status.success() {
-        Ok(output.stdout)
-    } else {
-        Err(Error::Graphviz(format!("Graphviz failed: {}", String::from_utf8_lossy(&output.stderr).trim())))
-    }
 }
 
-/// Graphviz draws best. Without it, the picture gets the plainer layout of the report.
-pub(crate) fn picture_svg(picture: &super::Picture) -> Result<Vec<u8>> {
-    match draw(&picture.to_dot(), ImageFormat::Svg) {
-        Err(Error::Graphviz(message)) if message == HOW_TO_INSTALL => Ok(super::svg::single(picture).into_bytes()),
-        drawn => drawn,
-    }
+/// What dot drew, or why it did not.
+fn image(run: io::Result<Output>) -> Result<Vec<u8>> {
+    let message = match run {
+        Ok(output) if output.status.success() => return Ok(output.stdout),
+        Ok(output) => format!("Graphviz failed: {}", String::from_utf8_lossy(&output.stderr).trim()),
+        Err(error) if error.kind() == ErrorKind::NotFound => HOW_TO_INSTALL.into(),
+        Err(error) => format!("cannot run Graphviz: {error}"),
+    };
+    Err(Error::Graphviz(message))
 }

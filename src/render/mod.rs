@@ -1,37 +1,52 @@
 //! What people see: diagrams, tables and summaries.
+//!
+//! A [`Picture`] says what a diagram shows. `dot` writes it for Graphviz, `canvas` draws its holons, and `map` its
+//! feeder's buses. All HTML and SVG markup stands in `templates/`, which the code fills with plain view structs.
 
+mod ac_check;
+mod canvas;
+mod capacity;
+mod columns;
+mod comparison;
 mod coordination;
+mod device;
 mod dot;
-mod feeder;
+mod geometry;
 mod graphviz;
 mod layout;
 mod map;
+mod markup;
+mod numbers;
 mod palette;
 mod picture;
+mod powerflow;
 mod report;
-mod reserve;
+mod route;
+mod schedule;
+mod sheet;
 mod summary;
-mod svg;
 mod sweep;
 mod table;
 mod tidy;
+mod ties;
 
+pub(crate) use ac_check::ac_verdict;
+pub(crate) use capacity::{capacity_summary, capacity_tables};
+pub(crate) use comparison::{RANKING_COLUMNS, comparison_pictures, comparison_summary, ranking_table};
 pub(crate) use coordination::agreement_summary;
-pub(crate) use feeder::{ac_verdict, flow_json, flow_summary};
 pub(crate) use graphviz::{ImageFormat, draw, picture_svg};
 pub(crate) use map::Map;
 pub(crate) use picture::Picture;
+pub(crate) use powerflow::{flow_json, flow_summary};
 pub(crate) use report::{agreement_report, capacity_report, comparison_report, plan_report, sweep_report};
-pub(crate) use reserve::{
-    RANKING_COLUMNS, capacity_summary, capacity_tables, comparison_pictures, comparison_summary, ranking_table,
-};
-pub(crate) use summary::summary;
-pub(crate) use svg::sheet;
+pub(crate) use sheet::sheet;
 #[cfg(feature = "python")]
-pub(crate) use svg::single;
+pub(crate) use sheet::single;
+pub(crate) use summary::summary;
 pub(crate) use sweep::{sweep_summary, sweep_table};
 pub(crate) use table::{Cell, Table, write_csv};
-pub(crate) use tidy::{distinct_topologies, plan_tables};
+#[allow(unused_imports)] // STOPGAP: until `plan_tables` has no callers.
+pub(crate) use tidy::{PlanTable, distinct_topologies, plan_tables, tidy_tables};
 
 use crate::error::Result;
 use crate::network::Network;

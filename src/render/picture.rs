@@ -1,26 +1,32 @@
 //! What a diagram shows, whichever way it is drawn.
 
-use crate::network::{Holon, Kind, Network, Outage, components};
-use crate::plan::Plan;
-use crate::text::{counted, grouped};
+use typed_index_collections::TiVec;
 
-/// Powers below this, in MW, are not drawn.
-pub(super) const VISIBLE_MW: f64 = 5e-4;
+use super::device::{Appearance, Category};
+use super::numbers::{VISIBLE_MW, amount, visible_mwh};
+use super::palette::{ALERT, ALERT_FILL, DARK_FILL, FAINT, FLOW, INK, MUTED};
+use crate::error::Result;
+use crate::network::{Holon, HolonId, Kind, Network, Outage, OutageId, Tie, TieId, components};
+use crate::plan::{OutagePlan, Plan};
+use crate::text::counted;
 
 pub(super) const LEGEND: &str =
     "box: microgrid  ·  ellipse: provisional  ·  solid: closed  ·  dashed: open  ·  dotted: failed";
 
+/// In a larger network the holons' ratings would crowd the picture.
+const MOST_RATED_HOLONS: usize = 12;
+
 pub(crate) struct Picture {
     pub title: String,
-    pub nodes: Vec<Node>,
-    pub edges: Vec<Edge>,
+    pub(super) nodes: TiVec<HolonId, Node>,
+    pub(super) edges: TiVec<TieId, Edge>,
     /// The super-holons of more than one holon.
-    pub groups: Vec<Group>,
+    pub(super) groups: Vec<Group>,
     /// Whether it shows a result, rather than the bare network.
-    pub has_outcome: bool,
+    pub(super) has_outcome: bool,
 }
 
-pub(crate) struct Node {
+pub(super) struct Node {
     pub id: String,
     pub kind: Kind,
     pub notes: Vec<String>,
@@ -28,190 +34,315 @@ pub(crate) struct Node {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum NodeState {
+pub(super) enum NodeState {
     Served,
     Sheds,
     Dark,
 }
 
-pub(crate) struct Edge {
-    /// Power flows from the first to the second.
-    pub ends: (usize, usize),
+pub(super) struct NodeStyle {
+    pub fill: &'static str,
+    pub outline: &'static str,
+    pub outline_width: f64,
+    pub text: &'static str,
+}
+
+/// A tie, pointing the way its largest flow goes.
+pub(super) struct Edge {
+    pub from: HolonId,
+    pub to: HolonId,
     pub state: EdgeState,
     pub label: String,
-    /// What a pointer over it shows.
+    /// The tie's id, which a pointer over it shows.
     pub tie: String,
 }
 
+/// A tie's ends, whichever way the power flows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct HolonPair {
+    pub low: HolonId,
+    pub high: HolonId,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum EdgeState {
+pub(super) enum EdgeState {
     Open,
     Failed,
+    /// Closed, and idle.
     Closed,
     Carrying,
     /// Carrying power each way at different times.
     Reversing,
 }
 
-pub(crate) struct Group {
+pub(super) struct Group {
     pub label: String,
-    pub members: Vec<usize>,
+    pub members: Vec<HolonId>,
 }
 
-/// A power with two decimals, or three where two would hide it.
-pub(crate) fn amount(value: f64) -> String {
-    grouped(value, if value != 0.0 && value.abs() < 0.005 { 3 } else { 2 })
+impl Picture {
+    /// The outage with this id; without one, the plan's outage with the most loss, or else the bare network.
+    pub fn chosen(network: &Network, plan: Option<&Plan>, outage: Option<&str>) -> Result<Self> {
+        let named = outage.map(|id| network.outage_index(id)).transpose()?;
+        if let Some(plan) = plan
+            && let Some(outage) = named.or_else(|| worst_outage(plan))
+        {
+            return Ok(Self::of_outage(network, plan, outage));
+        }
+        Ok(Self::of_network(network, named.map(|outage| &network.outages[outage])))
+    }
+
+    /// Ratings and normal tie states; with an outage, also what it takes away.
+    pub fn of_network(network: &Network, outage: Option<&Outage>) -> Self {
+        let mut nodes = TiVec::new();
+        for (id, holon) in network.holons_enumerated() {
+            let mut notes = if network.holon_count() <= MOST_RATED_HOLONS { ratings(holon) } else { Vec::new() };
+            if let Some(outage) = outage {
+                notes.extend(damage(network, outage, id));
+            }
+            nodes.push(Node { id: holon.id.clone(), kind: holon.kind, notes, state: NodeState::Served });
+        }
+        let mut edges = TiVec::new();
+        for (id, tie) in network.ties_enumerated() {
+            let edge = Edge::rated(tie);
+            let has_failed = outage.is_some_and(|outage| outage.failed_ties.contains(&id));
+            edges.push(if has_failed { edge.failed() } else { edge });
+        }
+        let title = match outage {
+            Some(outage) => outage_title(network, outage),
+            None => format!("{}: {}, {}", network.name, counted(nodes.len(), "holon"), counted(edges.len(), "tie")),
+        };
+        Self { title, nodes, edges, groups: Vec::new(), has_outcome: false }
+    }
+
+    /// The plan must have the network's shape.
+    pub fn of_outage(network: &Network, plan: &Plan, id: OutageId) -> Self {
+        let outage = &network.outages[id];
+        let planned = &plan.outages[usize::from(id)];
+        let nodes = network.holon_keys().map(|holon| planned_node(network, outage, planned, holon)).collect();
+        let mut edges = TiVec::new();
+        for (id, tie) in network.ties_enumerated() {
+            let flow_mw = planned.flow_mw.get(&tie.id).map(Vec::as_slice).unwrap_or_default();
+            let edge = Edge::with_flow(tie, planned.closed_ties.contains(&tie.id), flow_mw);
+            edges.push(if outage.failed_ties.contains(&id) { edge.failed() } else { edge });
+        }
+        let mut title = outage_title(network, outage);
+        if planned.shed_mwh >= VISIBLE_MW {
+            title += &format!(", {} MWh shed", amount(planned.shed_mwh));
+        } else {
+            title += ", no shed";
+        }
+        if !planned.reswitched.is_empty() {
+            title += " (ties as at its start)";
+        }
+        Self::of_outcome(title, nodes, edges, |number, _| format!("super-holon {number}"))
+    }
+
+    /// A picture whose groups follow from its closed ties; `label` gets each one's number and members.
+    pub(super) fn of_outcome(
+        title: String,
+        nodes: TiVec<HolonId, Node>,
+        edges: TiVec<TieId, Edge>,
+        label: impl Fn(usize, &[HolonId]) -> String,
+    ) -> Self {
+        let mut picture = Self { title, nodes, edges, groups: Vec::new(), has_outcome: true };
+        for members in picture.super_holons() {
+            if members.len() > 1 {
+                let number = picture.groups.len() + 1;
+                picture.groups.push(Group { label: label(number, &members), members });
+            }
+        }
+        picture
+    }
+
+    /// The groups that its closed ties join, with each holon that stands alone.
+    pub(super) fn super_holons(&self) -> Vec<Vec<HolonId>> {
+        let closed = self.edges.iter().filter(|edge| edge.is_closed());
+        components(self.nodes.len(), closed.map(|edge| (edge.from, edge.to)))
+    }
 }
 
-fn ratings(holon: &Holon) -> Vec<String> {
-    let peak = |series: &[f64]| series.iter().copied().fold(0.0, f64::max);
-    let sizes = [
-        ("load", peak(&holon.load_mw), "MW"),
-        ("units", holon.generators().map(|unit| unit.max_mw).sum(), "MW"),
-        ("renewables", peak(&holon.renewable_mw), "MW"),
-        ("storage", holon.storage().map(|store| store.capacity_mwh).sum(), "MWh"),
-    ];
-    sizes
-        .into_iter()
-        .filter(|&(_, size, _)| size > 0.0)
-        .map(|(name, size, unit)| format!("{name} {} {unit}", amount(size)))
-        .collect()
+/// The first of the outages with the most loss.
+pub(super) fn worst_outage(plan: &Plan) -> Option<OutageId> {
+    plan.worst_outage(0..plan.outages.len()).map(OutageId::from)
 }
 
 fn outage_title(network: &Network, outage: &Outage) -> String {
     format!("{}: outage {}, {}", network.name, outage.id, network.clock_span(&outage.periods))
 }
 
-/// What the outage itself does to a holon.
-fn damage(network: &Network, outage: &Outage, index: usize) -> Vec<String> {
-    let failed = outage.failed_units.iter().filter(|unit| unit.holon == index);
-    let failed = failed.map(|unit| format!("{} failed", network.holon(index).devices[unit.device].id()));
-    network.keeps_grid(outage, index).then(|| "on grid".to_owned()).into_iter().chain(failed).collect()
-}
-
-impl Picture {
-    /// Ratings and normal tie states; with an outage, also what it takes away.
-    pub fn of_network(network: &Network, outage: Option<&Outage>) -> Self {
-        let node = |(index, holon): (usize, &Holon)| {
-            let mut notes = if network.holon_count() <= 12 { ratings(holon) } else { Vec::new() };
-            notes.extend(outage.into_iter().flat_map(|outage| damage(network, outage, index)));
-            Node { id: holon.id.clone(), kind: holon.kind, notes, state: NodeState::Served }
-        };
-        let edges = network.ties_enumerated().map(|(index, tie)| {
-            let (state, label) =
-                match (outage.is_some_and(|outage| outage.failed_ties.contains(&index)), tie.normally_closed) {
-                    (true, _) => (EdgeState::Failed, "failed".to_owned()),
-                    (false, closed) => (
-                        if closed { EdgeState::Closed } else { EdgeState::Open },
-                        format!("{} MW", amount(tie.limit_mw)),
-                    ),
-                };
-            Edge { ends: tie.ends(), state, label, tie: tie.id.clone() }
-        });
-        let bare = || {
-            format!(
-                "{}: {}, {}",
-                network.name,
-                counted(network.holon_count(), "holon"),
-                counted(network.tie_count(), "tie")
-            )
-        };
-        let title = outage.map_or_else(bare, |outage| outage_title(network, outage));
-        Self {
-            title,
-            nodes: network.holons_enumerated().map(node).collect(),
-            edges: edges.collect(),
-            groups: Vec::new(),
-            has_outcome: false,
+fn ratings(holon: &Holon) -> Vec<String> {
+    let mut units_mw = 0.0;
+    let mut storage_mwh = 0.0;
+    for device in &holon.devices {
+        match Appearance::of(device).category {
+            Category::Unit { max_mw } => units_mw += max_mw,
+            Category::Store { capacity_mwh, .. } => storage_mwh += capacity_mwh,
+            Category::Load => {}
         }
     }
+    let peak = |series: &[f64]| series.iter().copied().fold(0.0, f64::max);
+    let ratings = [
+        rating("load", peak(&holon.load_mw), "MW"),
+        rating("units", units_mw, "MW"),
+        rating("renewables", peak(&holon.renewable_mw), "MW"),
+        rating("storage", storage_mwh, "MWh"),
+    ];
+    ratings.into_iter().flatten().collect()
+}
 
-    /// The outage with this id; without one, the plan's outage with the most loss, or else the bare network.
-    pub fn chosen(network: &Network, plan: Option<&Plan>, outage: Option<&str>) -> crate::Result<Self> {
-        let named = outage.map(|id| network.outage_index(id)).transpose()?;
-        Ok(match plan.and_then(|plan| Some((plan, named.or(plan.worst_outage(0..plan.outages.len()))?))) {
-            Some((plan, index)) => Self::of_outage(network, plan, index),
-            None => Self::of_network(network, named.map(|index| &network.outages[index])),
-        })
+fn rating(name: &str, size: f64, unit: &str) -> Option<String> {
+    (size > 0.0).then(|| format!("{name} {} {unit}", amount(size)))
+}
+
+/// What the outage itself does to a holon.
+fn damage(network: &Network, outage: &Outage, holon: HolonId) -> Vec<String> {
+    let mut notes = Vec::new();
+    if network.keeps_grid(outage, holon) {
+        notes.push("on grid".to_owned());
     }
-
-    /// The plan must have the network's shape.
-    pub fn of_outage(network: &Network, plan: &Plan, index: usize) -> Self {
-        let (outage, planned) = (&network.outages[index], &plan.outages[index]);
-        let node = |(index, holon): (usize, &Holon)| {
-            let own = &planned.holons[&holon.id];
-            let dark = planned.dark_holons.contains(&holon.id);
-            let (mut notes, mut state) = (damage(network, outage, index), NodeState::Served);
-            notes.extend(dark.then(|| if outage.dark.contains(&index) { "faulted" } else { "dark" }.to_owned()));
-            for (verb, mw) in [("sheds", &own.shed_mw), ("dumps", &own.dump_mw)] {
-                if mw.iter().any(|&mw| mw >= VISIBLE_MW) {
-                    notes.push(format!("{verb} {} MWh", amount(mw.iter().sum::<f64>() * network.horizon.step_hours())));
-                    state = NodeState::Sheds;
-                }
-            }
-            Node { id: holon.id.clone(), kind: holon.kind, notes, state: if dark { NodeState::Dark } else { state } }
-        };
-        let edges = network.ties_enumerated().map(|(index, tie)| {
-            let flow = planned.flow_mw.get(&tie.id).map_or(&[][..], Vec::as_slice);
-            let mut edge = Edge::new(tie, planned.closed_ties.contains(&tie.id), flow);
-            if outage.failed_ties.contains(&index) {
-                (edge.state, edge.label) = (EdgeState::Failed, "failed".to_owned());
-            }
-            edge
-        });
-        let shed = if planned.shed_mwh >= VISIBLE_MW {
-            format!("{} MWh shed", amount(planned.shed_mwh))
-        } else {
-            "no shed".to_owned()
-        };
-        let later = if planned.reswitched.is_empty() { "" } else { " (ties as at its start)" };
-        let title = format!("{}, {shed}{later}", outage_title(network, outage));
-        Self::grouped(title, network.holons_enumerated().map(node).collect(), edges.collect(), |number, _| {
-            format!("super-holon {number}")
-        })
+    for unit in &outage.failed_units {
+        if unit.holon == holon {
+            notes.push(format!("{} failed", network.holon(holon).devices[unit.device].id()));
+        }
     }
+    notes
+}
 
-    /// A picture whose groups follow from its closed ties; `label` gets each one's number and members.
-    pub fn grouped(
-        title: String,
-        nodes: Vec<Node>,
-        edges: Vec<Edge>,
-        label: impl Fn(usize, &[usize]) -> String,
-    ) -> Self {
-        let closed = edges.iter().filter(|edge| edge.is_closed());
-        let joined =
-            components(nodes.len(), closed.map(|edge| edge.ends)).into_iter().filter(|members| members.len() > 1);
-        let groups =
-            joined.enumerate().map(|(index, members)| Group { label: label(index + 1, &members), members }).collect();
-        Self { title, nodes, edges, groups, has_outcome: true }
+fn planned_node(network: &Network, outage: &Outage, planned: &OutagePlan, id: HolonId) -> Node {
+    let holon = network.holon(id);
+    let dispatch = &planned.holons[&holon.id];
+    let is_dark = planned.dark_holons.contains(&holon.id);
+    let shed_mwh = visible_mwh(&dispatch.shed_mw, network.horizon.step_hours());
+    let dumped_mwh = visible_mwh(&dispatch.dump_mw, network.horizon.step_hours());
+
+    let mut notes = damage(network, outage, id);
+    if is_dark {
+        notes.push(if outage.dark.contains(&id) { "faulted" } else { "dark" }.to_owned());
+    }
+    if let Some(mwh) = shed_mwh {
+        notes.push(format!("sheds {} MWh", amount(mwh)));
+    }
+    if let Some(mwh) = dumped_mwh {
+        notes.push(format!("dumps {} MWh", amount(mwh)));
+    }
+    let state = if is_dark {
+        NodeState::Dark
+    } else if shed_mwh.is_some() || dumped_mwh.is_some() {
+        NodeState::Sheds
+    } else {
+        NodeState::Served
+    };
+    Node { id: holon.id.clone(), kind: holon.kind, notes, state }
+}
+
+impl NodeState {
+    pub fn style(self) -> NodeStyle {
+        match self {
+            Self::Served => NodeStyle { fill: "white", outline: INK, outline_width: 1.2, text: INK },
+            Self::Sheds => NodeStyle { fill: ALERT_FILL, outline: ALERT, outline_width: 3.0, text: INK },
+            Self::Dark => NodeStyle { fill: DARK_FILL, outline: INK, outline_width: 1.2, text: "white" },
+        }
     }
 }
 
 impl Edge {
+    /// A tie in its normal state, labelled with its limit.
+    fn rated(tie: &Tie) -> Self {
+        let state = if tie.normally_closed { EdgeState::Closed } else { EdgeState::Open };
+        Self { from: tie.from, to: tie.to, state, label: format!("{} MW", amount(tie.limit_mw)), tie: tie.id.clone() }
+    }
+
+    /// A tie labelled with its largest flow.
+    pub fn with_flow(tie: &Tie, is_closed: bool, flow_mw: &[f64]) -> Self {
+        let forward_mw = flow_mw.iter().copied().fold(0.0, f64::max);
+        let back_mw = flow_mw.iter().map(|mw| -mw).fold(0.0, f64::max);
+        let peak_mw = forward_mw.max(back_mw);
+        let state = if !is_closed {
+            EdgeState::Open
+        } else if peak_mw < VISIBLE_MW {
+            EdgeState::Closed
+        } else if forward_mw.min(back_mw) < VISIBLE_MW {
+            EdgeState::Carrying
+        } else {
+            EdgeState::Reversing
+        };
+        let mut edge = Self { from: tie.from, to: tie.to, state, label: String::new(), tie: tie.id.clone() };
+        if matches!(state, EdgeState::Carrying | EdgeState::Reversing) {
+            let varies = flow_mw.iter().any(|mw| (mw - flow_mw[0]).abs() >= VISIBLE_MW);
+            edge.label = format!("{}{} MW", if varies { "≤ " } else { "" }, amount(peak_mw));
+        }
+        if back_mw > forward_mw {
+            std::mem::swap(&mut edge.from, &mut edge.to);
+        }
+        edge
+    }
+
+    fn failed(self) -> Self {
+        Self { state: EdgeState::Failed, label: "failed".to_owned(), ..self }
+    }
+
     pub fn is_closed(&self) -> bool {
         !matches!(self.state, EdgeState::Open | EdgeState::Failed)
     }
 
-    /// Its ends, whichever way the power flows.
-    pub fn pair(&self) -> (usize, usize) {
-        (self.ends.0.min(self.ends.1), self.ends.0.max(self.ends.1))
+    pub fn pair(&self) -> HolonPair {
+        HolonPair { low: self.from.min(self.to), high: self.from.max(self.to) }
+    }
+}
+
+impl EdgeState {
+    pub fn colour(self) -> &'static str {
+        match self {
+            Self::Open => FAINT,
+            Self::Failed => ALERT,
+            Self::Closed => INK,
+            Self::Carrying | Self::Reversing => FLOW,
+        }
     }
 
-    /// A tie that points the way its largest flow goes.
-    pub fn new(tie: &crate::network::Tie, closed: bool, flow_mw: &[f64]) -> Self {
-        let (forward, back) =
-            flow_mw.iter().fold((0.0_f64, 0.0_f64), |(forward, back), &mw| (forward.max(mw), back.max(-mw)));
-        let state = match (forward >= VISIBLE_MW, back >= VISIBLE_MW) {
-            _ if !closed => EdgeState::Open,
-            (false, false) => EdgeState::Closed,
-            (true, true) => EdgeState::Reversing,
-            _ => EdgeState::Carrying,
-        };
-        let varies = flow_mw.iter().any(|mw| (mw - flow_mw[0]).abs() >= VISIBLE_MW);
-        let label = match state {
-            EdgeState::Open | EdgeState::Closed => String::new(),
-            _ => format!("{}{} MW", if varies { "≤ " } else { "" }, amount(forward.max(back))),
-        };
-        Self { ends: if back > forward { (tie.to, tie.from) } else { tie.ends() }, state, label, tie: tie.id.clone() }
+    /// An open tie's colour is too faint for text.
+    pub fn label_colour(self) -> &'static str {
+        if self == Self::Open { MUTED } else { self.colour() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tie() -> Tie {
+        Tie {
+            id: "a-b".into(),
+            from: HolonId::from(0_usize),
+            to: HolonId::from(1_usize),
+            limit_mw: 5.0,
+            price_per_mwh: 0.0,
+            switch_cost: 0.0,
+            normally_closed: false,
+        }
+    }
+
+    #[test]
+    fn an_edge_points_the_way_of_its_largest_flow() {
+        let edge = Edge::with_flow(&tie(), true, &[1.0, -2.0]);
+        assert_eq!(edge.from, tie().to);
+        assert_eq!(edge.state, EdgeState::Reversing);
+        assert_eq!(edge.label, "≤ 2.00 MW");
+    }
+
+    #[test]
+    fn a_steady_flow_is_given_exactly() {
+        let edge = Edge::with_flow(&tie(), true, &[1.5, 1.5]);
+        assert_eq!(edge.from, tie().from);
+        assert_eq!(edge.state, EdgeState::Carrying);
+        assert_eq!(edge.label, "1.50 MW");
+    }
+
+    #[test]
+    fn the_solvers_noise_is_no_flow() {
+        let edge = Edge::with_flow(&tie(), true, &[1e-5]);
+        assert_eq!(edge.state, EdgeState::Closed);
+        assert!(edge.label.is_empty());
     }
 }

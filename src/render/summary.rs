@@ -1,235 +1,189 @@
 //! A plan at a glance, for the terminal.
 
-use super::picture::{VISIBLE_MW, amount};
-use super::tidy::{SCENARIO_HEADER, scenario_table, unserved_mwh};
-use super::{Cell, Table};
+use super::ac_check::ac_summary;
+use super::coordination::gains_summary;
+use super::numbers::{VISIBLE_MW, amount, percent, visible_mwh};
+use super::table::{Cell, Table};
+use super::tidy::{SCENARIO_HEADER, scenario_table, survival, unserved_mwh};
+use super::ties::ties_summary;
 use crate::network::Network;
-use crate::plan::{OutagePlan, Plan, Status};
+use crate::plan::{OutagePlan, Plan, Status, WorstCase, likeliest};
 use crate::text::{abridged, counted, grouped};
 
-/// Longer tables are cut; the CSV files have every row.
-const MOST_ROWS: usize = 40;
-/// The tie-by-outage table is split to fit this many characters, into at most three blocks.
-const WIDTH: usize = 110;
+/// How many of each are listed, to keep to a line or a screen.
+const MOST_PERIODS: usize = 12;
+const MOST_SCENARIOS: usize = 12;
+const MOST_SHEDDING_HOLONS: usize = 4;
 
 pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
-    let unserved = Some(unserved_mwh(network, &plan.holons)).filter(|&mwh| mwh >= VISIBLE_MW);
-    let unserved = unserved.map(|mwh| format!("Outside outages, {} MWh of load is not served.\n", grouped(mwh, 3)));
-    let sections = [
+    let paragraphs = [
         Some(headline(network, plan)),
-        uncertainty(network, plan),
-        plan.baseline.as_ref().map(|alone| {
-            format!(
-                "Independent operation sheds {} MWh at a cost of {} ({}); the ties lower the objective by {}.\n",
-                grouped(alone.shed_mwh, 3),
-                grouped(alone.cost, 2),
-                alone.status,
-                grouped(alone.objective - plan.objective, 2)
-            )
-        }),
-        Some(cut(holon_table(plan), "plan.json")),
-        unserved,
-        plan.coordination.as_ref().map(|coordinated| super::coordination::gains(coordinated, &plan.iterations)),
+        Some(totals(network, plan).to_text()),
+        plan.worst_case.as_ref().map(worst_case).or_else(|| scenarios(network, plan)),
+        baseline(plan),
+        Some(holon_table(plan).into_short_text("plan.json")),
+        unserved(network, plan),
+        plan.coordination.as_ref().map(|coordinated| gains_summary(coordinated, &plan.iterations)),
         reliability(network, plan),
-        ties(network, plan),
+        ties_summary(network, plan),
         shedding(network, plan),
-        super::feeder::ac_summary(plan),
+        ac_summary(plan),
     ];
-    sections.into_iter().flatten().collect::<Vec<_>>().join("\n")
+    paragraphs.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }
 
-pub(super) fn percent(gap: f64) -> String {
-    format!("{:.*}%", if gap < 1e-3 { 4 } else { 2 }, 100.0 * gap)
+/// Such as "5 holons, 7 ties, 24 outages".
+pub(super) fn sizes(network: &Network, plan: &Plan) -> String {
+    let holons = counted(network.holon_count(), "holon");
+    let ties = counted(network.tie_count(), "tie");
+    let outages = counted(plan.outages.len(), "outage");
+    format!("{holons}, {ties}, {outages}")
 }
 
 fn headline(network: &Network, plan: &Plan) -> String {
-    let sizes = [(network.holon_count(), "holon"), (network.tie_count(), "tie"), (plan.outages.len(), "outage")]
-        .map(|(count, noun)| counted(count, noun));
-    let unproven = if plan.status == Status::Optimal { "" } else { ", not proven optimal" };
-    let proof = match plan.days.iter().map(|day| day.gap).reduce(f64::max) {
+    let worst_daily_gap = plan.days.iter().map(|day| day.gap).reduce(f64::max);
+    let proof = match worst_daily_gap {
         Some(gap) => format!("{} rolled, each within {} of its best", counted(plan.days.len(), "day"), percent(gap)),
-        None => format!("gap {}{unproven}", percent(plan.gap)),
+        None if plan.status == Status::Optimal => format!("gap {}", percent(plan.gap)),
+        None => format!("gap {}, not proven optimal", percent(plan.gap)),
     };
-    let mut text = format!("{}: {}, {proof}, verified ({})\n\n", network.name, plan.status, sizes.join(", "));
-    let mean = if plan.scenarios.is_empty() { "" } else { "expected " };
-    let mut totals = vec![
-        ("objective".to_owned(), plan.objective),
-        ("bound".into(), plan.bound),
-        (format!("{mean}cost"), plan.cost),
-    ];
-    totals.extend((plan.inconvenience != 0.0).then(|| ("inconvenience".into(), plan.inconvenience)));
-    totals.retain(|(name, _)| name != "bound" || plan.days.is_empty());
-    totals.push((
-        if network.islanding.expected { "added by outages" } else { "weighted loss" }.into(),
-        plan.objective - plan.cost - plan.inconvenience,
-    ));
-    totals.extend(
-        plan.risk
-            .iter()
-            .flat_map(|risk| [(format!("VaR {}", risk.alpha), risk.var), (format!("CVaR {}", risk.alpha), risk.cvar)]),
-    );
-    totals.extend(plan.flexibility_cost.map(|cost| ("cost of flexibility".into(), cost)));
-    let (mut header, values): (Vec<String>, Vec<f64>) = totals.into_iter().unzip();
-    header.push("shed MWh".into());
-    let mut totals = Table::new(header);
-    totals.push(values.into_iter().map(Cell::money).chain([Cell::mw(plan.shed_mwh)]));
-    text += &totals.to_text();
-    text
+    format!("{}: {}, {proof}, verified ({})\n", network.name, plan.status, sizes(network, plan))
 }
 
-/// What the tables that follow are about, in a study that has more than one operation.
-fn uncertainty(network: &Network, plan: &Plan) -> Option<String> {
-    if let Some(worst) = &plan.worst_case {
-        let periods = abridged(&worst.islanded_periods, 12);
-        let when =
-            if periods.is_empty() { "grid-connected".to_owned() } else { format!("islanded in period {periods}") };
-        return Some(format!(
-            "Worst case: {} MWh shed, {when}. Costs are those of the costliest case.\n",
-            grouped(worst.shed_mwh, 3)
-        ));
+/// One row: the objective, and what it is made of.
+fn totals(network: &Network, plan: &Plan) -> Table {
+    let mut header = Vec::new();
+    let mut row = Vec::new();
+    let mut add = |name: &str, cell: Cell| {
+        header.push(name.to_owned());
+        row.push(cell);
+    };
+    add("objective", Cell::money(plan.objective));
+    if plan.days.is_empty() {
+        add("bound", Cell::money(plan.bound));
     }
-    let shown =
-        plan.scenarios.get(crate::plan::likeliest(plan.scenarios.iter().map(|scenario| scenario.probability)))?;
-    let mut table = scenario_table(network, plan, SCENARIO_HEADER);
-    let rest = if table.rows.len() > 12 {
-        format!("  and {} more; --out writes them all to scenarios.csv\n", table.rows.len() - 12)
+    add(if plan.scenarios.is_empty() { "cost" } else { "expected cost" }, Cell::money(plan.cost));
+    if plan.inconvenience != 0.0 {
+        add("inconvenience", Cell::money(plan.inconvenience));
+    }
+    let outages_part = plan.objective - plan.cost - plan.inconvenience;
+    add(if network.islanding.expected { "added by outages" } else { "weighted loss" }, Cell::money(outages_part));
+    if let Some(risk) = &plan.risk {
+        add(&format!("VaR {}", risk.alpha), Cell::money(risk.var));
+        add(&format!("CVaR {}", risk.alpha), Cell::money(risk.cvar));
+    }
+    if let Some(cost) = plan.flexibility_cost {
+        add("cost of flexibility", Cell::money(cost));
+    }
+    add("shed MWh", Cell::mw(plan.shed_mwh));
+    Table { header, rows: vec![row] }
+}
+
+fn worst_case(worst: &WorstCase) -> String {
+    let when = if worst.islanded_periods.is_empty() {
+        "grid-connected".to_owned()
     } else {
-        String::new()
+        format!("islanded in period {}", abridged(&worst.islanded_periods, MOST_PERIODS))
     };
-    table.rows.truncate(12);
-    Some(format!("{}{rest}\nIn the most probable scenario, {}:\n", table.to_text(), shown.id))
+    format!("Worst case: {} MWh shed, {when}. Costs are those of the costliest case.\n", grouped(worst.shed_mwh, 3))
 }
 
-fn reliability(network: &Network, plan: &Plan) -> Option<String> {
-    let own = plan.reliability.as_ref()?;
-    let yearly = own.eens_mwh_per_year.zip(own.lolh_per_year).map(|(mwh, hours)| {
-        format!(
-            "A year: {} MWh of expected energy not served, {} loss-of-load hours\n",
-            grouped(mwh, 3),
-            grouped(hours, 2)
-        )
-    });
+/// The scenarios, and which of them the tables that follow are about.
+fn scenarios(network: &Network, plan: &Plan) -> Option<String> {
+    let shown = plan.scenarios.get(likeliest(plan.scenarios.iter().map(|scenario| scenario.probability)))?;
+    let table = scenario_table(network, plan, SCENARIO_HEADER).into_text_of_first(MOST_SCENARIOS, "scenarios.csv");
+    Some(format!("{table}\nIn the most probable scenario, {}:\n", shown.id))
+}
+
+fn baseline(plan: &Plan) -> Option<String> {
+    let alone = plan.baseline.as_ref()?;
     Some(format!(
-        "{}Outages ridden through with no shed\n{}",
-        yearly.unwrap_or_default(),
-        cut(Table::of(&|push| super::tidy::survival(network, plan, push)), "survival.csv")
+        "Independent operation sheds {} MWh at a cost of {} ({}); the ties lower the objective by {}.\n",
+        grouped(alone.shed_mwh, 3),
+        grouped(alone.cost, 2),
+        alone.status,
+        grouped(alone.objective - plan.objective, 2)
     ))
-}
-
-/// The table as text, cut to its first rows.
-pub(crate) fn cut(mut table: Table, file: &str) -> String {
-    let hidden = table.rows.len().saturating_sub(MOST_ROWS);
-    table.rows.truncate(MOST_ROWS);
-    table.to_text()
-        + &if hidden > 0 { format!("  and {hidden} more; --out writes them all to {file}\n") } else { String::new() }
 }
 
 pub(super) fn holon_table(plan: &Plan) -> Table {
     let mut table = Table::new(["holon", "cost", "settlement", "operation cost", "shed MWh"]);
     for (id, holon) in &plan.holons {
-        let money = [holon.cost, holon.settlement, holon.cost + holon.settlement].map(Cell::money);
-        table.push(std::iter::once(id.into()).chain(money).chain([Cell::mw(holon.shed_mwh)]));
+        table.push([
+            Cell::from(id),
+            Cell::money(holon.cost),
+            Cell::money(holon.settlement),
+            Cell::money(holon.cost + holon.settlement),
+            Cell::mw(holon.shed_mwh),
+        ]);
     }
     table
 }
 
-fn ties(network: &Network, plan: &Plan) -> Option<String> {
-    if network.tie_count() == 0 || plan.outages.is_empty() {
-        return None;
-    }
-    // The T-τ outages go by their numbers, so that a day fits a line.
-    let heading = |index: usize| match &network.outages[index] {
-        outage if outage.listed => outage.id.clone(),
-        outage => format!("{:>2}", outage.periods.start + 1),
-    };
-    let room = WIDTH.saturating_sub(network.tie_ids().map(|id| id.chars().count()).max()?).max(40);
-    let widest = (0..plan.outages.len()).map(|index| heading(index).chars().count() + 1).max()?;
-    let all: Vec<usize> = (0..plan.outages.len()).collect();
-    let blocks = all.chunks((room / widest).max(1));
-    let unproven = plan.outages.iter().filter(|outage| !outage.topology_proven).count();
-    let caveat = if unproven > 0 {
-        format!("  In {}, fewer ties may do: the search for them was cut short.\n", counted(unproven, "outage"))
-    } else {
-        String::new()
-    };
-    if blocks.len() > 3 || network.tie_count() > MOST_ROWS {
-        let mut table = Table::new(["tie", "outages closed in"]);
-        for tie in network.ties() {
-            table.push([
-                (&tie.id).into(),
-                Cell::Count(plan.outages.iter().filter(|outage| outage.closed_ties.contains(&tie.id)).count()),
-            ]);
-        }
-        return Some(format!("Closed ties\n{}{caveat}", cut(table, "ties.csv")));
-    }
-    let block = |outages: &[usize]| {
-        let mut table =
-            Table::new(std::iter::once("outage".to_owned()).chain(outages.iter().map(|&index| heading(index))));
-        for (position, tie) in network.ties_enumerated() {
-            let mark = |&index: &usize| match plan.outages[index].closed_ties.contains(&tie.id) {
-                _ if network.outages[index].failed_ties.contains(&position) => " x",
-                _ if plan.outages[index]
-                    .stages()
-                    .any(|closed| closed.contains(&tie.id) != plan.outages[index].closed_ties.contains(&tie.id)) =>
-                {
-                    " ~"
-                }
-                true => " #",
-                false => " .",
-            };
-            table.push(std::iter::once(tie.id.as_str()).chain(outages.iter().map(mark)).map(Cell::from));
-        }
-        table.spaced(1)
-    };
-    Some(format!(
-        "Ties by outage (# closed, . open, x failed{})\n{}{caveat}",
-        if network.islanding.reswitching { ", ~ re-switched" } else { "" },
-        blocks.map(block).collect::<Vec<_>>().join("\n")
-    ))
+fn unserved(network: &Network, plan: &Plan) -> Option<String> {
+    let mwh = unserved_mwh(network, &plan.holons);
+    (mwh >= VISIBLE_MW).then(|| format!("Outside outages, {} MWh of load is not served.\n", grouped(mwh, 3)))
 }
 
-pub(super) fn shedding_table(network: &Network, plan: &Plan) -> Table {
-    let mut table = Table::new(["outage", "time", "shed MWh", "loss", "where"]);
-    for (outage, planned) in network.outages.iter().zip(&plan.outages) {
-        let places = places(planned, network.horizon.step_hours());
-        if !places.is_empty() {
-            let time = network.clock_span(&outage.periods);
-            table.push([
-                (&outage.id).into(),
-                time.into(),
-                Cell::mw(planned.shed_mwh),
-                Cell::money(planned.loss),
-                abridged(places, 4).into(),
-            ]);
-        }
+fn reliability(network: &Network, plan: &Plan) -> Option<String> {
+    let reliability = plan.reliability.as_ref()?;
+    let mut text = String::new();
+    if let Some(mwh) = reliability.eens_mwh_per_year
+        && let Some(hours) = reliability.lolh_per_year
+    {
+        text += &format!(
+            "A year: {} MWh of expected energy not served, {} loss-of-load hours\n",
+            grouped(mwh, 3),
+            grouped(hours, 2)
+        );
     }
-    table
+    text += "Outages ridden through with no shed\n";
+    text += &Table::of(&|push| survival(network, plan, push)).into_short_text("survival.csv");
+    Some(text)
 }
 
 fn shedding(network: &Network, plan: &Plan) -> Option<String> {
-    let table = shedding_table(network, plan);
-    match (plan.outages.len(), table.rows.len()) {
-        (0, _) => None,
-        (_, 0) => Some("No outage sheds load.\n".to_owned()),
-        (all, some) => Some(format!(
-            "Outages that shed ({} of {})\n{}",
-            grouped(some as f64, 0),
-            grouped(all as f64, 0),
-            cut(table, "shed.csv")
-        )),
+    if plan.outages.is_empty() {
+        return None;
     }
+    let table = shedding_table(network, plan);
+    if table.rows.is_empty() {
+        return Some("No outage sheds load.\n".to_owned());
+    }
+    let shedding = grouped(table.rows.len() as f64, 0);
+    let all = grouped(plan.outages.len() as f64, 0);
+    Some(format!("Outages that shed ({shedding} of {all})\n{}", table.into_short_text("shed.csv")))
+}
+
+/// A row for each outage that sheds or dumps.
+pub(super) fn shedding_table(network: &Network, plan: &Plan) -> Table {
+    let mut table = Table::new(["outage", "time", "shed MWh", "loss", "where"]);
+    for (outage, planned) in network.outages.iter().zip(&plan.outages) {
+        let holons = shedding_holons(planned, network.horizon.step_hours());
+        if !holons.is_empty() {
+            table.push([
+                Cell::from(&outage.id),
+                Cell::from(network.clock_span(&outage.periods)),
+                Cell::mw(planned.shed_mwh),
+                Cell::money(planned.loss),
+                Cell::from(abridged(holons, MOST_SHEDDING_HOLONS)),
+            ]);
+        }
+    }
+    table
 }
 
 /// Each holon that sheds or dumps, with its MWh.
-fn places(planned: &OutagePlan, hours: f64) -> Vec<String> {
-    let mut places = Vec::new();
-    for (id, own) in &planned.holons {
-        let dark = if planned.dark_holons.contains(id) { " (dark)" } else { "" };
-        for (note, mw) in [(dark, &own.shed_mw), (" dumped", &own.dump_mw)] {
-            if mw.iter().any(|&mw| mw >= VISIBLE_MW) {
-                places.push(format!("{id} {}{note}", amount(mw.iter().sum::<f64>() * hours)));
-            }
+fn shedding_holons(planned: &OutagePlan, step_hours: f64) -> Vec<String> {
+    let mut holons = Vec::new();
+    for (id, dispatch) in &planned.holons {
+        if let Some(mwh) = visible_mwh(&dispatch.shed_mw, step_hours) {
+            let dark = if planned.dark_holons.contains(id) { " (dark)" } else { "" };
+            holons.push(format!("{id} {}{dark}", amount(mwh)));
+        }
+        if let Some(mwh) = visible_mwh(&dispatch.dump_mw, step_hours) {
+            holons.push(format!("{id} {} dumped", amount(mwh)));
         }
     }
-    places
+    holons
 }

@@ -6,47 +6,119 @@ use holonic::{Method, Options, Plan};
 
 use crate::common::{bundled, bundled_path, close, solve};
 
-fn reproduces(name: &str, options: Options, [objective, cost, shed_mwh]: [f64; 3]) -> Plan {
-    let plan = solve(&bundled(name), &options.gap(1e-6));
-    close(plan.objective, objective, 1e-5 * objective);
-    close(plan.cost, cost, 1e-5 * objective);
-    close(plan.shed_mwh, shed_mwh, 0.001);
+/// The reference's gap.
+const GAP: f64 = 1e-6;
+/// As a share of the objective. Two solves within the gap, and the figures' rounding, stay well inside it.
+const MONEY_TOLERANCE: f64 = 1e-5;
+const SHED_TOLERANCE_MWH: f64 = 0.001;
+/// For costs that are published to the cent.
+const HALF_A_CENT: f64 = 0.005;
+
+struct Figures {
+    objective: f64,
+    cost: f64,
+    shed_mwh: f64,
+}
+
+/// These hold whichever method finds them.
+const SINGLE: Figures = Figures { objective: 11665.078, cost: 11665.078, shed_mwh: 0.0 };
+const PAIR: Figures = Figures { objective: 12119.014, cost: 11319.014, shed_mwh: 0.08 };
+const TWO: Figures = Figures { objective: 100532.503, cost: 30032.503, shed_mwh: 7.05 };
+
+fn reproduces(network: &str, options: Options, expected: Figures) -> Plan {
+    let plan = solve(&bundled(network), &options.gap(GAP));
+    let tolerance = MONEY_TOLERANCE * expected.objective;
+    close(plan.objective, expected.objective, tolerance);
+    close(plan.cost, expected.cost, tolerance);
+    close(plan.shed_mwh, expected.shed_mwh, SHED_TOLERANCE_MWH);
     plan
 }
 
-macro_rules! figures {
-    ($($test:ident: $name:literal $(.$option:ident($value:expr))* => $expected:expr;)*) => {
-        $(#[test] fn $test() { reproduces($name, Options::new()$(.$option($value))*, $expected); })*
-    };
+#[test]
+fn single_without_outages() {
+    let expected = Figures { objective: 11184.553, cost: 11184.553, shed_mwh: 0.0 };
+    reproduces("single-microgrid", Options::new().outage_hours(0.0), expected);
 }
 
-figures! {
-    single_without_outages: "single-microgrid".outage_hours(0.0) => [11184.553, 11184.553, 0.0];
-    single: "single-microgrid" => [11665.078, 11665.078, 0.0];
-    single_two_hours: "single-microgrid".outage_hours(2.0) => [11665.255, 11665.255, 0.0];
-    single_without_foresight: "single-microgrid".foresight(false) => [11794.927, 11794.927, 0.0];
-    pair_independent: "coupled-pair".independent(true) => [471460.898, 11060.898, 46.04];
-    pair: "coupled-pair" => [12119.014, 11319.014, 0.08];
-    two_independent: "two-microgrids".independent(true) => [273161.599, 30461.599, 24.27];
-    two: "two-microgrids" => [100532.503, 30032.503, 7.05];
-    five_radial: "five-holons".radial(true) => [74476.299, 23476.299, 5.10];
-    five_without_foresight: "five-holons".foresight(false) => [70244.101, 23644.101, 4.66];
-    single_by_benders: "single-microgrid".method(Method::Benders) => [11665.078, 11665.078, 0.0];
-    two_by_benders: "two-microgrids".method(Method::Benders) => [100532.503, 30032.503, 7.05];
-    pair_integrated: "coupled-pair".method(Method::Integrated) => [12119.014, 11319.014, 0.08];
+#[test]
+fn single() {
+    reproduces("single-microgrid", Options::new(), SINGLE);
+}
+
+#[test]
+fn single_two_hours() {
+    let expected = Figures { objective: 11665.255, cost: 11665.255, shed_mwh: 0.0 };
+    reproduces("single-microgrid", Options::new().outage_hours(2.0), expected);
+}
+
+#[test]
+fn single_without_foresight() {
+    let expected = Figures { objective: 11794.927, cost: 11794.927, shed_mwh: 0.0 };
+    reproduces("single-microgrid", Options::new().foresight(false), expected);
+}
+
+#[test]
+fn pair_independent() {
+    let expected = Figures { objective: 471460.898, cost: 11060.898, shed_mwh: 46.04 };
+    reproduces("coupled-pair", Options::new().independent(true), expected);
+}
+
+#[test]
+fn pair() {
+    reproduces("coupled-pair", Options::new(), PAIR);
+}
+
+#[test]
+fn two_independent() {
+    let expected = Figures { objective: 273161.599, cost: 30461.599, shed_mwh: 24.27 };
+    reproduces("two-microgrids", Options::new().independent(true), expected);
+}
+
+#[test]
+fn two() {
+    reproduces("two-microgrids", Options::new(), TWO);
+}
+
+#[test]
+fn five_radial() {
+    let expected = Figures { objective: 74476.299, cost: 23476.299, shed_mwh: 5.10 };
+    reproduces("five-holons", Options::new().radial(true), expected);
+}
+
+#[test]
+fn five_without_foresight() {
+    let expected = Figures { objective: 70244.101, cost: 23644.101, shed_mwh: 4.66 };
+    reproduces("five-holons", Options::new().foresight(false), expected);
+}
+
+#[test]
+fn single_by_benders() {
+    reproduces("single-microgrid", Options::new().method(Method::Benders), SINGLE);
+}
+
+#[test]
+fn two_by_benders() {
+    reproduces("two-microgrids", Options::new().method(Method::Benders), TWO);
+}
+
+#[test]
+fn pair_integrated() {
+    reproduces("coupled-pair", Options::new().method(Method::Integrated), PAIR);
 }
 
 #[test]
 fn five_independent() {
-    let plan = reproduces("five-holons", Options::new().independent(true), [575121.910, 23421.910, 55.17]);
+    let expected = Figures { objective: 575121.910, cost: 23421.910, shed_mwh: 55.17 };
+    let plan = reproduces("five-holons", Options::new().independent(true), expected);
     // Albaker, Table 6.7.
-    close(plan.holons["PMG3"].cost, 1196.96, 0.005);
-    close(plan.holons["PMG5"].cost, 1119.24, 0.005);
+    close(plan.holons["PMG3"].cost, 1196.96, HALF_A_CENT);
+    close(plan.holons["PMG5"].cost, 1119.24, HALF_A_CENT);
 }
 
 #[test]
 fn five() {
-    let plan = reproduces("five-holons", Options::new(), [69813.416, 23213.416, 4.66]);
+    let expected = Figures { objective: 69813.416, cost: 23213.416, shed_mwh: 4.66 };
+    let plan = reproduces("five-holons", Options::new(), expected);
     // Albaker, Figure 6.4.
     assert_eq!(plan.outage("s20").unwrap().closed_ties, ["MG1-PMG3", "MG1-PMG4", "MG2-PMG5"]);
 }
@@ -55,7 +127,13 @@ fn five() {
 fn five_with_the_published_topology() {
     let text = std::fs::read_to_string(bundled_path("five-holons").with_extension("published-topology.json")).unwrap();
     let topology: BTreeMap<String, Vec<String>> = serde_json::from_str(&text).unwrap();
-    let options = topology.iter().fold(Options::new(), |options, (outage, ties)| options.closed_ties(outage, ties));
-    let plan = reproduces("five-holons", options, [70119.809, 23519.809, 4.66]);
-    plan.outages.iter().for_each(|outage| assert_eq!(outage.closed_ties, topology[&outage.id]));
+    let mut options = Options::new();
+    for (outage, ties) in &topology {
+        options = options.closed_ties(outage, ties);
+    }
+    let expected = Figures { objective: 70119.809, cost: 23519.809, shed_mwh: 4.66 };
+    let plan = reproduces("five-holons", options, expected);
+    for outage in &plan.outages {
+        assert_eq!(outage.closed_ties, topology[&outage.id]);
+    }
 }

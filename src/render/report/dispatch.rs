@@ -1,90 +1,174 @@
 //! Each holon's grid-connected dispatch, with its price and storage level.
 
-use super::chart::Chart;
-use super::page::Page;
-use crate::network::{HolonId, Network};
-use crate::plan::Plan;
-use crate::render::palette::{ALERT, FAINT, SERIES};
-use crate::render::summary::holon_table;
-use crate::render::svg::escape;
+use askama::Template;
 
-/// More holons than this start folded.
+use super::chart::{Chart, Fill, MOST_STEPS};
+use super::page::Section;
+use crate::network::{Holon, HolonId, Network};
+use crate::plan::{Dispatch, Plan};
+use crate::render::device::{Appearance, Category};
+use crate::render::geometry::Point;
+use crate::render::markup::Markup;
+use crate::render::palette::{ALERT, BLUE, BROWN, FAINT, GREEN, ORANGE, PINK, SKY_BLUE};
+use crate::render::summary::holon_table;
+
+/// With more holons than this, all start folded but the first row of them.
 const MOST_OPEN: usize = 12;
-/// The most holons times periods that are drawn, which is about 3 MB; longer horizons are averaged to 200 steps.
-const MOST_STEPS: usize = 21_000;
+const FIRST_ROW: usize = 2;
+/// The most steps in all holons' charts together, which is about 3 MB; and the most holons, however few the steps.
+const MOST_STEPS_IN_ALL: usize = 21_000;
 const MOST_HOLONS: usize = 250;
 /// More units than there are of these are drawn as one.
-const UNIT_FILLS: [(&str, bool); 4] = [("#e69f00", false), ("#e69f00", true), ("#8a5f00", false), ("#8a5f00", true)];
+const UNIT_FILLS: [Fill; 4] = [Fill::solid(ORANGE), Fill::hatched(ORANGE), Fill::solid(BROWN), Fill::hatched(BROWN)];
 
-pub(super) fn section(page: &mut Page, network: &Network, plan: &Plan) {
-    page.section("Dispatch");
-    page.table("Holons", &holon_table(plan));
-    page.text("While grid-connected. Supply stacks above zero; export and charging stack below.");
-    let most = (MOST_STEPS / network.periods().clamp(1, 200)).min(MOST_HOLONS);
-    if network.holon_count() > most {
-        page.text(&format!("These are the first {most} of {} holons.", network.holon_count()));
-    }
-    let folded = |index: HolonId| {
-        let open = if network.holon_count() <= MOST_OPEN || index < 2 { " open" } else { "" };
-        format!(
-            "<details{open}><summary>{}</summary>{}</details>\n",
-            escape(&network.holon(index).id),
-            panels(network, plan, index)
-        )
-    };
-    page.figures((0..network.holon_count().min(most)).map(folded));
+#[derive(Template)]
+#[template(path = "report/holon.html")]
+struct FoldedHolon<'a> {
+    id: &'a str,
+    is_open: bool,
+    panels: Vec<Markup>,
 }
 
-fn panels(network: &Network, plan: &Plan, index: HolonId) -> String {
-    let holon = network.holon(index);
-    let own = &plan.holons[&holon.id].dispatch;
-    let each = |of: &dyn Fn(usize) -> f64| network.horizon.all().map(of).collect::<Vec<f64>>();
-    let at = |series: &[f64], t: usize| series.get(t).copied().unwrap_or(0.0);
-    let ties = network.ties().filter(|tie| tie.from == index || tie.to == index);
-    let inflows: Vec<(f64, &Vec<f64>)> =
-        ties.filter_map(|tie| Some((if tie.to == index { 1.0 } else { -1.0 }, plan.flow_mw.get(&tie.id)?))).collect();
+/// A holon's devices, by where its charts show them.
+#[derive(Default)]
+struct Devices<'a> {
+    units: Vec<Unit<'a>>,
+    stores: Vec<Store<'a>>,
+}
 
-    let mut stack = Chart::over_time(network, "MW").layer(
-        "renewables",
-        (SERIES[2], false),
-        each(&|t| holon.renewable_mw[t] - own.spill_mw[t]),
-    );
-    if own.generators.len() > UNIT_FILLS.len() {
-        stack = stack.layer("units", UNIT_FILLS[0], each(&|t| own.generators.values().map(|unit| unit.mw[t]).sum()));
-    } else {
-        stack = own
-            .generators
-            .iter()
-            .zip(UNIT_FILLS)
-            .fold(stack, |stack, ((id, unit), fill)| stack.layer(id, fill, unit.mw.clone()));
+struct Unit<'a> {
+    id: &'a str,
+    mw: &'a [f64],
+}
+
+struct Store<'a> {
+    initial_mwh: f64,
+    mw: &'a [f64],
+    mwh: &'a [f64],
+}
+
+impl<'a> Devices<'a> {
+    fn of(holon: &'a Holon, dispatch: &'a Dispatch) -> Self {
+        let mut devices = Self::default();
+        for device in &holon.devices {
+            let planned = dispatch.device(device);
+            match Appearance::of(device).category {
+                Category::Unit { .. } => devices.units.push(Unit { id: device.id(), mw: planned.mw }),
+                Category::Store { initial_mwh, .. } => {
+                    let mwh = planned.stored_mwh.expect("a store's plan has its levels");
+                    devices.stores.push(Store { initial_mwh, mw: planned.mw, mwh });
+                }
+                Category::Load => {}
+            }
+        }
+        devices
     }
-    let stack = stack
-        .layer("storage", (SERIES[3], true), each(&|t| own.storage.values().map(|store| store.mw[t]).sum()))
-        .layer("grid", (SERIES[4], false), own.grid_mw.clone())
-        .layer(
-            "ties",
-            (SERIES[0], true),
-            each(&|t| at(&own.neighbour_mw, t) + inflows.iter().map(|(sign, flow)| sign * flow[t]).sum::<f64>()),
-        )
-        .layer("demand response", (FAINT, false), each(&|t| own.demand_response_mw.values().map(|mw| mw[t]).sum()))
-        .layer("not served, or dumped", (ALERT, true), each(&|t| at(&own.unserved_mw, t) - at(&own.surplus_mw, t)))
-        .steps("load", &each(&|t| own.load_mw(holon, t)));
+}
 
-    let mut html = stack.panel(&format!("{}: dispatch", holon.id));
+pub(super) fn dispatch_section(network: &Network, plan: &Plan) -> Section {
+    let mut section = Section::new("Dispatch");
+    section.add_table("Holons", &holon_table(plan));
+    section.add_text("While grid-connected. Supply stacks above zero; export and charging stack below.");
+
+    let holons = network.holon_count();
+    let most = (MOST_STEPS_IN_ALL / network.periods().clamp(1, MOST_STEPS)).min(MOST_HOLONS);
+    if holons > most {
+        section.add_text(&format!("These are the first {most} of {holons} holons."));
+    }
+    let mut figures = Vec::new();
+    for (id, holon) in network.holons_enumerated().take(most) {
+        let is_open = holons <= MOST_OPEN || figures.len() < FIRST_ROW;
+        figures.push(Markup::of(&FoldedHolon { id: &holon.id, is_open, panels: panels(network, plan, id) }));
+    }
+    section.add_figures(figures);
+    section
+}
+
+fn panels(network: &Network, plan: &Plan, id: HolonId) -> Vec<Markup> {
+    let holon = network.holon(id);
+    let devices = Devices::of(holon, &plan.holons[&holon.id].dispatch);
+    let mut panels = vec![power_chart(network, plan, id, &devices).panel(&format!("{}: dispatch", holon.id))];
     if holon.price_per_mwh.iter().any(|&price| price != 0.0) {
-        html += &Chart::over_time(network, "price per MWh")
-            .flat()
-            .steps("price", &holon.price_per_mwh)
-            .panel(&format!("{}: price", holon.id));
+        panels.push(price_chart(network, holon).panel(&format!("{}: price", holon.id)));
     }
-    if holon.storage().next().is_some() {
-        let initial: f64 = holon.storage().map(|store| store.initial_mwh).sum();
-        let levels = std::iter::once(initial).chain(each(&|t| own.storage.values().map(|store| store.mwh[t]).sum()));
-        let points = levels.enumerate().map(|(edge, mwh)| (edge as f64, mwh)).collect();
-        html += &Chart::over_time(network, "MWh in storage")
-            .flat()
-            .line("level", points)
-            .panel(&format!("{}: storage level", holon.id));
+    if !devices.stores.is_empty() {
+        panels.push(level_chart(network, &devices.stores).panel(&format!("{}: storage level", holon.id)));
     }
-    html
+    panels
+}
+
+fn by_period(network: &Network, value: impl Fn(usize) -> f64) -> Vec<f64> {
+    network.horizon.all().map(value).collect()
+}
+
+/// A series that the study does not have is empty.
+fn or_zero(series: &[f64], period: usize) -> f64 {
+    series.get(period).copied().unwrap_or(0.0)
+}
+
+/// What supplies the holon, stacked under the line of its load.
+fn power_chart(network: &Network, plan: &Plan, id: HolonId, devices: &Devices) -> Chart {
+    let holon = network.holon(id);
+    let dispatch = &plan.holons[&holon.id].dispatch;
+    let mut chart = Chart::over_time(network, "MW");
+
+    let renewable_mw = by_period(network, |t| holon.renewable_mw[t] - dispatch.spill_mw[t]);
+    chart.add_layer("renewables", Fill::solid(GREEN), &renewable_mw);
+    add_units(&mut chart, network, &devices.units);
+    let storage_mw = by_period(network, |t| devices.stores.iter().map(|store| store.mw[t]).sum());
+    chart.add_layer("storage", Fill::hatched(PINK), &storage_mw);
+    chart.add_layer("grid", Fill::solid(SKY_BLUE), &dispatch.grid_mw);
+
+    let inflow_mw = tie_inflow_mw(network, plan, id);
+    let traded_mw = by_period(network, |t| or_zero(&dispatch.neighbour_mw, t) + inflow_mw[t]);
+    chart.add_layer("ties", Fill::hatched(BLUE), &traded_mw);
+    let response_mw = by_period(network, |t| dispatch.demand_response_mw.values().map(|mw| mw[t]).sum());
+    chart.add_layer("demand response", Fill::solid(FAINT), &response_mw);
+    let imbalance_mw = by_period(network, |t| or_zero(&dispatch.unserved_mw, t) - or_zero(&dispatch.surplus_mw, t));
+    chart.add_layer("not served, or dumped", Fill::hatched(ALERT), &imbalance_mw);
+
+    chart.add_stepped_line("load", &by_period(network, |t| dispatch.load_mw(holon, t)));
+    chart
+}
+
+fn add_units(chart: &mut Chart, network: &Network, units: &[Unit]) {
+    if units.len() > UNIT_FILLS.len() {
+        let total_mw = by_period(network, |t| units.iter().map(|unit| unit.mw[t]).sum());
+        chart.add_layer("units", UNIT_FILLS[0], &total_mw);
+    } else {
+        for (unit, fill) in units.iter().zip(UNIT_FILLS) {
+            chart.add_layer(unit.id, fill, unit.mw);
+        }
+    }
+}
+
+/// What the normally closed ties bring to a holon.
+fn tie_inflow_mw(network: &Network, plan: &Plan, holon: HolonId) -> Vec<f64> {
+    let mut inflow_mw = vec![0.0; network.periods()];
+    for id in network.ties_at(holon) {
+        let tie = network.tie(id);
+        let Some(flow_mw) = plan.flow_mw.get(&tie.id) else { continue };
+        let sign = if tie.to == holon { 1.0 } else { -1.0 };
+        for (total, mw) in inflow_mw.iter_mut().zip(flow_mw) {
+            *total += sign * mw;
+        }
+    }
+    inflow_mw
+}
+
+fn price_chart(network: &Network, holon: &Holon) -> Chart {
+    let mut chart = Chart::over_time(network, "price per MWh").flat();
+    chart.add_stepped_line("price", &holon.price_per_mwh);
+    chart
+}
+
+/// The energy in all stores, at the start and at each period's end.
+fn level_chart(network: &Network, stores: &[Store]) -> Chart {
+    let mut points = vec![Point::new(0.0, stores.iter().map(|store| store.initial_mwh).sum())];
+    for period in network.horizon.all() {
+        points.push(Point::new((period + 1) as f64, stores.iter().map(|store| store.mwh[period]).sum()));
+    }
+    let mut chart = Chart::over_time(network, "MWh in storage").flat();
+    chart.add_line("level", &points);
+    chart
 }

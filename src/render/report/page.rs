@@ -1,114 +1,157 @@
-//! One HTML file that needs nothing else. Every piece of text goes in through [`escape`].
+//! One HTML file that needs nothing else: the answer first, and then sections of text, tables and figures.
 
-use super::chart::HATCH;
-use crate::render::picture::Picture;
-use crate::render::svg::{document, escape};
-use crate::render::{Cell, Table};
+use askama::Template;
 
-const STYLE: &str = include_str!("report.css");
-const SCRIPT: &str = include_str!("report.js");
+use crate::render::markup::Markup;
+use crate::render::table::{Cell, Table};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// Longer tables are cut; the CSV files have every row.
 const MOST_ROWS: usize = 300;
 
-pub(super) struct Page {
-    title: String,
-    sections: Vec<&'static str>,
-    lead: String,
-    body: String,
+#[derive(Template)]
+#[template(path = "report/page.html")]
+pub(super) struct Page<'a> {
+    pub title: &'a str,
+    pub subtitle: String,
+    pub cards: Vec<Card>,
+    pub notes: Vec<Note>,
+    pub sections: Vec<Section>,
 }
 
-impl Page {
-    pub fn new(title: &str, subtitle: &str) -> Self {
-        let lead = format!("<h1>{}</h1><p class='muted'>{}</p>\n", escape(title), escape(subtitle));
-        Self { title: title.to_owned(), sections: Vec::new(), lead, body: String::new() }
+impl Page<'_> {
+    pub fn to_html(&self) -> String {
+        Markup::of(self).into_file()
+    }
+}
+
+/// One headline figure.
+pub(super) struct Card {
+    label: &'static str,
+    value: String,
+    remark: String,
+}
+
+impl Card {
+    pub fn new(label: &'static str, value: impl Into<String>, remark: impl Into<String>) -> Self {
+        Self { label, value: value.into(), remark: remark.into() }
+    }
+}
+
+/// What a reader must know about the cards.
+pub(super) struct Note {
+    /// A paragraph a line.
+    pub text: String,
+    pub is_alert: bool,
+}
+
+impl Note {
+    pub fn plain(text: impl Into<String>) -> Self {
+        Self { text: text.into(), is_alert: false }
+    }
+}
+
+pub(super) struct Section {
+    heading: &'static str,
+    parts: Vec<Markup>,
+}
+
+#[derive(Template)]
+#[template(path = "report/paragraph.html")]
+struct Paragraph<'a> {
+    text: &'a str,
+}
+
+#[derive(Template)]
+#[template(path = "report/table.html")]
+struct TableView<'a> {
+    label: &'a str,
+    header: &'a [String],
+    /// By column.
+    is_numeric: Vec<bool>,
+    rows: &'a [Vec<Cell>],
+}
+
+#[derive(Template)]
+#[template(path = "report/figures.html")]
+struct Figures {
+    figures: Vec<Markup>,
+}
+
+impl Section {
+    pub fn new(heading: &'static str) -> Self {
+        Self { heading, parts: Vec::new() }
     }
 
-    /// What comes before the first section is the answer.
-    pub fn markup(&mut self, html: &str) {
-        *if self.sections.is_empty() { &mut self.lead } else { &mut self.body } += html;
+    /// A section that is one table.
+    pub fn of_table(heading: &'static str, table: &Table) -> Self {
+        let mut section = Self::new(heading);
+        section.add_table(heading, table);
+        section
     }
 
-    pub fn section(&mut self, heading: &'static str) {
-        self.sections.push(heading);
-        self.body += &format!("<h2 id='section-{}'>{heading}</h2>\n", self.sections.len());
+    pub fn add(&mut self, view: &impl Template) {
+        self.parts.push(Markup::of(view));
     }
 
-    pub fn text(&mut self, text: &str) {
-        self.markup(&paragraphs(text));
+    pub fn add_text(&mut self, text: &str) {
+        self.add(&Paragraph { text });
     }
 
-    /// Each a label, a value and a remark.
-    pub fn cards(&mut self, cards: &[(&str, String, String)]) {
-        let card = |(label, value, remark): &(&str, String, String)| {
-            format!("<div><dt>{}</dt><dd><b>{}</b>{}</dd></div>", escape(label), escape(value), escape(remark))
-        };
-        self.markup(&format!("<dl class='cards'>{}</dl>\n", cards.iter().map(card).collect::<String>()));
-    }
-
-    pub fn table(&mut self, label: &str, table: &Table) {
-        let class =
-            |column: usize| if table.rows.iter().any(|row| row[column].is_numeric()) { " class='n'" } else { "" };
-        let classes: Vec<&str> = (0..table.header.len()).map(class).collect();
-        let head: String = table
-            .header
-            .iter()
-            .zip(&classes)
-            .map(|(name, class)| format!("<th scope='col'{class}>{}</th>", escape(name)))
-            .collect();
-        let row = |row: &Vec<Cell>| {
-            format!(
-                "<tr>{}</tr>\n",
-                row.iter()
-                    .zip(&classes)
-                    .map(|(cell, class)| format!("<td{class}>{}</td>", escape(&cell.shown())))
-                    .collect::<String>()
-            )
-        };
-        let rows: String = table.rows.iter().take(MOST_ROWS).map(row).collect();
-        self.markup(&scrolling(label, &format!("<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>")));
+    /// `label` names the table to a screen reader.
+    pub fn add_table(&mut self, label: &str, table: &Table) {
+        self.add(&TableView {
+            label,
+            header: &table.header,
+            is_numeric: (0..table.header.len()).map(|column| table.is_numeric(column)).collect(),
+            rows: &table.rows[..table.rows.len().min(MOST_ROWS)],
+        });
         if table.rows.len() > MOST_ROWS {
-            self.text(&format!("These are the first {MOST_ROWS} of {} rows.", table.rows.len()));
+            self.add_text(&format!("These are the first {MOST_ROWS} of {} rows.", table.rows.len()));
         }
     }
 
     /// Figures side by side, as far as they fit.
-    pub fn figures(&mut self, figures: impl IntoIterator<Item = String>) {
-        self.markup(&format!("<div class='figures'>{}</div>\n", figures.into_iter().collect::<String>()));
-    }
-
-    pub fn finish(self) -> String {
-        let link = |(index, heading): (usize, &&str)| format!("<a href='#section-{}'>{heading}</a>", index + 1);
-        let links: String = self.sections.iter().enumerate().map(link).collect();
-        format!(
-            "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'><meta name='viewport' content='width=device-width, initial-scale=1'>\n\
-             <meta http-equiv='Content-Security-Policy' content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
-             <title>{}</title><style>{STYLE}</style></head>\n<body>{HATCH}<header>{}<nav aria-label='Sections'>{links}</nav></header>\n<main>{}</main>\n\
-             <footer class='muted'>Written by holonic {}.</footer><script>{SCRIPT}</script></body></html>\n",
-            escape(&self.title),
-            self.lead,
-            self.body,
-            env!("CARGO_PKG_VERSION")
-        )
+    pub fn add_figures(&mut self, figures: impl IntoIterator<Item = Markup>) {
+        self.add(&Figures { figures: figures.into_iter().collect() });
     }
 }
 
-pub(super) fn paragraphs(text: &str) -> String {
-    text.lines().map(|line| format!("<p>{}</p>\n", escape(line))).collect()
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// A region that scrolls when it is too large, by keyboard too.
-pub(super) fn scrolling(label: &str, html: &str) -> String {
-    format!("<div class='scroll' tabindex='0' role='region' aria-label='{}'>{html}</div>\n", escape(label))
-}
+    const HOSTILE: &str = "</script><img src=x>'\"";
 
-/// A drawn picture under its title.
-pub(super) fn diagram(picture: &Picture, size: (f64, f64), drawn: &str) -> String {
-    // A large diagram may shrink to this share of its size, and scrolls from there.
-    let image =
-        format!("<div style='min-width:{:.0}px'>{}</div>", 0.42 * size.0, document(size, &picture.title, drawn));
-    format!(
-        "<figcaption>{}</figcaption>{}",
-        escape(&picture.title),
-        scrolling("Diagram", &image).replacen("'scroll'", "'scroll diagram'", 1)
-    )
+    fn page_with(table: &Table) -> String {
+        let page = Page {
+            title: HOSTILE,
+            subtitle: HOSTILE.into(),
+            cards: vec![Card::new("Cost", HOSTILE, HOSTILE)],
+            notes: vec![Note::plain(HOSTILE)],
+            sections: vec![Section::of_table("Holons", table)],
+        };
+        page.to_html()
+    }
+
+    #[test]
+    fn a_users_text_stays_text() {
+        let mut table = Table::new([HOSTILE]);
+        table.push([HOSTILE.into()]);
+        let html = page_with(&table);
+        assert!(!html.contains("<img"));
+        // The title twice, the subtitle, the card's two, the note, and the table's two.
+        assert_eq!(html.matches("&#60;/script&#62;&#60;img src=x&#62;&#39;&#34;").count(), 8);
+    }
+
+    #[test]
+    fn a_long_table_is_cut_and_says_so() {
+        let mut table = Table::new(["number"]);
+        for number in 0..301 {
+            table.push([Cell::Count(number)]);
+        }
+        let html = page_with(&table);
+        assert_eq!(html.matches("<td class='n'>").count(), 300);
+        assert!(html.contains("These are the first 300 of 301 rows."));
+    }
 }

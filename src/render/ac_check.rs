@@ -1,0 +1,183 @@
+//! A plan's AC checks and switching steps, as text and tables.
+
+use indexmap::IndexMap;
+
+use super::columns::header;
+use super::powerflow::BALANCED_CAVEAT;
+use super::table::{Cell, MOST_TERMINAL_ROWS, Push, Table};
+use crate::network::Network;
+use crate::plan::{AcCheck, Plan, SwitchingStep};
+use crate::text::{abridged, counted, grouped};
+
+const BOUND_CAVEAT: &str =
+    "The bound ignores voltages, ratings and losses, so the gap includes what keeping them costs.\n";
+
+/// How many of each are listed in one cell or line.
+const MOST_VIOLATIONS: usize = 3;
+const MOST_SWITCHES: usize = 12;
+const MOST_OUTAGES: usize = 24;
+
+struct Checked<'a> {
+    /// `None` for the grid-connected schedule.
+    outage: Option<&'a str>,
+    check: &'a AcCheck,
+}
+
+/// The schedule's check, and then each outage's.
+fn checks(plan: &Plan) -> Vec<Checked<'_>> {
+    let mut checks = Vec::new();
+    if let Some(ac) = &plan.ac {
+        checks.push(Checked { outage: None, check: &ac.schedule });
+    }
+    for outage in &plan.outages {
+        if let Some(check) = &outage.ac {
+            checks.push(Checked { outage: Some(&outage.id), check });
+        }
+    }
+    checks
+}
+
+pub(super) fn ac_table(network: &Network, plan: &Plan, push: Push) {
+    push(header(network, &["outage", "feasible", "vmin_pu", "vmax_pu", "max_loading", "loss_kwh", "violations"]));
+    let number = |value| Cell::number(value, 4);
+    for Checked { outage, check } in checks(plan) {
+        push(vec![
+            Cell::optional(outage, Cell::from),
+            Cell::from(check.feasible.to_string()),
+            Cell::optional(check.vmin_pu, number),
+            Cell::optional(check.vmax_pu, number),
+            Cell::optional(check.max_loading, number),
+            number(check.loss_kwh),
+            Cell::from(abridged(&check.violations, MOST_VIOLATIONS)),
+        ]);
+    }
+}
+
+pub(super) fn switching_table(network: &Network, plan: &Plan, push: Push) {
+    push(header(network, &["outage", "step", "after_hours", "action", "id"]));
+    for outage in &plan.outages {
+        for (index, step) in outage.switching.iter().enumerate() {
+            push(vec![
+                Cell::from(&outage.id),
+                Cell::Count(index + 1),
+                Cell::hours(step.after_hours),
+                Cell::from(step.action.to_string()),
+                Cell::from(&step.id),
+            ]);
+        }
+    }
+}
+
+/// The verdict of the AC check, what the bound covers, and any caveat: a line each.
+pub(crate) fn ac_verdict(plan: &Plan) -> Option<String> {
+    let ac = plan.ac.as_ref()?;
+    let checks = checks(plan);
+    let failed_outages = checks.iter().filter(|checked| checked.outage.is_some() && !checked.check.feasible).count();
+    let mut text = format!("AC check: {}", verdict(ac.schedule.feasible, failed_outages));
+
+    let extremes = AcCheck::joined(checks.iter().map(|checked| checked.check.clone()));
+    if let Some(low) = extremes.vmin_pu
+        && let Some(high) = extremes.vmax_pu
+    {
+        text += &format!("; voltages {low:.4} to {high:.4} pu");
+    }
+    if let Some(share) = extremes.max_loading {
+        text += &format!(", loading up to {}%", grouped(100.0 * share, 1));
+    }
+    text += ".\n";
+    text += BOUND_CAVEAT;
+    if ac.balanced_equivalent {
+        text += BALANCED_CAVEAT;
+    }
+    Some(text)
+}
+
+fn verdict(schedule_passes: bool, failed_outages: usize) -> String {
+    let outages = counted(failed_outages, "outage");
+    match (schedule_passes, failed_outages) {
+        (true, 0) => "passed in every period of the schedule and of every outage".to_owned(),
+        (true, _) => format!("NOT passed in {outages}"),
+        (false, 0) => "NOT passed while grid-connected".to_owned(),
+        (false, _) => format!("NOT passed while grid-connected, or in {outages}"),
+    }
+}
+
+/// The steps as a sentence, in which those of one action at one time are named together.
+pub(super) fn steps_text(steps: &[SwitchingStep]) -> String {
+    if steps.is_empty() {
+        return "none".into();
+    }
+    let runs = steps.chunk_by(|a, b| a.action == b.action && a.after_hours == b.after_hours);
+    runs.map(run_text).collect::<Vec<_>>().join("; then ")
+}
+
+fn run_text(run: &[SwitchingStep]) -> String {
+    let SwitchingStep { action, after_hours, .. } = &run[0];
+    let ids = abridged(run.iter().map(|step| &step.id), MOST_SWITCHES);
+    if *after_hours > 0.0 { format!("after {after_hours} h, {action} {ids}") } else { format!("{action} {ids}") }
+}
+
+pub(super) fn ac_summary(plan: &Plan) -> Option<String> {
+    let mut text = ac_verdict(plan)?;
+    let violations = worst_violations(plan);
+    if !violations.rows.is_empty() {
+        text += &violations.into_short_text("ac.csv");
+    }
+    if !plan.outages.is_empty() {
+        text += &switching_summary(plan);
+    }
+    Some(text)
+}
+
+fn worst_violations(plan: &Plan) -> Table {
+    let mut table = Table::new(["outage", "violations", "the worst"]);
+    for Checked { outage, check } in checks(plan) {
+        if let Some(worst) = check.violations.iter().max_by(|a, b| a.excess().total_cmp(&b.excess())) {
+            table.push([
+                Cell::from(outage.unwrap_or("(grid-connected)")),
+                Cell::Count(check.violations.len()),
+                Cell::from(worst.to_string()),
+            ]);
+        }
+    }
+    table
+}
+
+/// Outages with the same steps are listed together.
+fn switching_summary(plan: &Plan) -> String {
+    let mut outages_by_steps: IndexMap<String, Vec<&str>> = IndexMap::new();
+    for outage in &plan.outages {
+        outages_by_steps.entry(steps_text(&outage.switching)).or_default().push(&outage.id);
+    }
+    let mut text = String::from("\nSwitching steps, in order; --out writes them all to switching.csv\n");
+    for (steps, outages) in outages_by_steps.into_iter().take(MOST_TERMINAL_ROWS) {
+        text += &format!("  {}\n    {steps}\n", abridged(outages, MOST_OUTAGES));
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::Action;
+
+    #[test]
+    fn steps_of_one_action_and_time_are_named_together() {
+        let step = |after_hours, action, id: &str| SwitchingStep { after_hours, action, id: id.into() };
+        let steps = [
+            step(0.0, Action::Open, "a"),
+            step(0.0, Action::Open, "b"),
+            step(0.0, Action::Close, "c"),
+            step(1.5, Action::Close, "a"),
+        ];
+        assert_eq!(steps_text(&steps), "open a, b; then close c; then after 1.5 h, close a");
+        assert_eq!(steps_text(&[]), "none");
+    }
+
+    #[test]
+    fn the_verdict_names_only_what_failed() {
+        assert_eq!(verdict(true, 1), "NOT passed in 1 outage");
+        assert_eq!(verdict(false, 0), "NOT passed while grid-connected");
+        assert_eq!(verdict(false, 2), "NOT passed while grid-connected, or in 2 outages");
+    }
+}

@@ -1,0 +1,48 @@
+//! How powers and gaps are written for people.
+
+use crate::text::grouped;
+
+/// Powers below this round to zero in three decimals, and are not shown.
+pub(super) const VISIBLE_MW: f64 = 5e-4;
+/// Amounts below this round to zero in two decimals.
+const SMALL_AMOUNT: f64 = 0.005;
+/// Gaps below this need more decimals to be told apart.
+const SMALL_GAP: f64 = 1e-3;
+
+/// A power or an energy with two decimals, or three where two would hide it.
+pub(super) fn amount(value: f64) -> String {
+    let is_small = value != 0.0 && value.abs() < SMALL_AMOUNT;
+    grouped(value, if is_small { 3 } else { 2 })
+}
+
+pub(super) fn percent(gap: f64) -> String {
+    let decimals = if gap < SMALL_GAP { 4 } else { 2 };
+    format!("{:.decimals$}%", 100.0 * gap)
+}
+
+/// The energy of a series of powers, unless none of them is large enough to show.
+pub(super) fn visible_mwh(powers_mw: &[f64], step_hours: f64) -> Option<f64> {
+    let is_visible = powers_mw.iter().any(|&mw| mw >= VISIBLE_MW);
+    is_visible.then(|| powers_mw.iter().sum::<f64>() * step_hours)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_small_amount_gets_a_third_decimal() {
+        assert_eq!([0.0, 0.004, -0.004, 1234.5].map(amount), ["0.00", "0.004", "-0.004", "1,234.50"]);
+    }
+
+    #[test]
+    fn a_small_gap_gets_four_decimals() {
+        assert_eq!([0.0005, 0.025].map(percent), ["0.0500%", "2.50%"]);
+    }
+
+    #[test]
+    fn the_solvers_noise_is_no_energy() {
+        assert_eq!(visible_mwh(&[1e-5, 1e-5], 1.0), None);
+        assert_eq!(visible_mwh(&[1.0, 3.0], 0.25), Some(1.0));
+    }
+}

@@ -1,0 +1,162 @@
+//! The report of a plan.
+
+use super::agreement::{agreed_gain_card, convergence_section, gain_card, gains_section};
+use super::chart::{Bar, Chart};
+use super::dispatch::dispatch_section;
+use super::heat_map::heat_map_section;
+use super::page::{Card, Note, Page, Section};
+use super::picker::{drawn_outages, picker_section};
+use super::shed::shed_section;
+use crate::error::joined;
+use crate::network::Network;
+use crate::plan::{Baseline, Plan, Reliability, Status};
+use crate::render::ac_check::{ac_table, ac_verdict};
+use crate::render::numbers::percent;
+use crate::render::summary::sizes;
+use crate::render::table::Table;
+use crate::render::tidy::{SCENARIO_HEADER, scenario_table};
+use crate::text::{counted, grouped};
+use crate::verify::Violation;
+
+/// More would push the rest of the answer off the first screen.
+const MOST_VIOLATIONS: usize = 20;
+
+/// The plan must have the network's shape.
+pub(crate) fn plan_report(network: &Network, plan: &Plan, violations: &[Violation]) -> String {
+    let page = Page {
+        title: &plan.network,
+        subtitle: format!("{}; {}", sizes(network, plan), network.clock_span(&network.horizon.all())),
+        cards: cards(plan, violations),
+        notes: notes(plan, violations),
+        sections: sections(network, plan),
+    };
+    page.to_html()
+}
+
+fn cards(plan: &Plan, violations: &[Violation]) -> Vec<Card> {
+    let mut cards = vec![cost_card(plan), shed_card(plan)];
+    if let Some(alone) = &plan.baseline {
+        cards.push(baseline_card(plan, alone));
+    } else if let Some(coordinated) = &plan.coordination {
+        cards.push(agreed_gain_card(coordinated));
+    }
+    cards.push(objective_card(plan));
+    cards.push(match violations.len() {
+        0 => Card::new("Check", "Verified", "the plan, by arithmetic"),
+        count => Card::new("Check", "Not verified", counted(count, "violation")),
+    });
+    if let Some(ac) = &plan.ac {
+        let verdict = if ac.feasible { "Passed" } else { "Not passed" };
+        cards.push(Card::new("AC check", verdict, "voltages, ratings and losses"));
+    }
+    cards
+}
+
+fn cost_card(plan: &Plan) -> Card {
+    let remark = if plan.scenarios.is_empty() { "while grid-connected" } else { "expected, while grid-connected" };
+    Card::new("Cost", grouped(plan.cost, 2), remark)
+}
+
+fn shed_card(plan: &Plan) -> Card {
+    let shedding = plan.outages.iter().filter(|outage| outage.shedding_periods() > 0).count();
+    let remark = format!("in {shedding} of {}", counted(plan.outages.len(), "outage"));
+    Card::new("Shed", format!("{} MWh", grouped(plan.shed_mwh, 2)), remark)
+}
+
+fn baseline_card(plan: &Plan, alone: &Baseline) -> Card {
+    let shed = grouped(alone.shed_mwh, 2);
+    let cost = grouped(alone.cost, 2);
+    let caveat = if alone.status == Status::Optimal { "" } else { " (not proven optimal)" };
+    gain_card(alone.objective - plan.objective, &format!("alone, they shed {shed} MWh at a cost of {cost}{caveat}"))
+}
+
+fn objective_card(plan: &Plan) -> Card {
+    let proof = if !plan.days.is_empty() {
+        format!("{} rolled", counted(plan.days.len(), "day"))
+    } else if plan.status == Status::Optimal {
+        format!("optimal, gap {}", percent(plan.gap))
+    } else {
+        format!("not proven optimal, gap {}", percent(plan.gap))
+    };
+    Card::new("Objective", grouped(plan.objective, 2), proof)
+}
+
+fn notes(plan: &Plan, violations: &[Violation]) -> Vec<Note> {
+    let mut notes = Vec::new();
+    if !violations.is_empty() {
+        let shown = &violations[..violations.len().min(MOST_VIOLATIONS)];
+        notes.push(Note { text: joined(shown, "\n"), is_alert: true });
+    }
+    if let Some(ac) = &plan.ac
+        && let Some(verdict) = ac_verdict(plan)
+    {
+        notes.push(Note { text: verdict, is_alert: !ac.feasible });
+    }
+    if let Some(risk) = &plan.risk {
+        notes.push(Note::plain(format!(
+            "At {}, VaR is {} and CVaR {}. The charts show the most probable scenario.",
+            risk.alpha,
+            grouped(risk.var, 2),
+            grouped(risk.cvar, 2)
+        )));
+    }
+    if plan.worst_case.is_some() {
+        let text = "The dispatch is that of the costliest case, and the outage that of the case with the most loss.";
+        notes.push(Note::plain(text));
+    }
+    notes
+}
+
+fn sections(network: &Network, plan: &Plan) -> Vec<Section> {
+    let mut sections = Vec::new();
+    if let Some(outages) = drawn_outages(network, plan) {
+        sections.push(picker_section(network, plan, &outages));
+        if network.tie_count() > 0 {
+            sections.push(heat_map_section(network, &outages));
+        }
+    }
+    sections.push(dispatch_section(network, plan));
+    if !plan.outages.is_empty() {
+        sections.push(shed_section(network, plan));
+    }
+    if let Some(reliability) = &plan.reliability {
+        sections.push(reliability_section(reliability));
+    }
+    if plan.ac.is_some() {
+        sections.push(Section::of_table("AC check", &Table::of(&|push| ac_table(network, plan, push))));
+    }
+    if !plan.scenarios.is_empty() {
+        sections.push(Section::of_table("Scenarios", &scenario_table(network, plan, SCENARIO_HEADER)));
+    }
+    if let Some(coordinated) = &plan.coordination {
+        sections.push(gains_section(coordinated));
+    }
+    if shows_convergence(plan) {
+        sections.push(convergence_section(&plan.iterations));
+    }
+    sections
+}
+
+/// A solve's first two iterations make no curve, but a negotiation's rounds always matter.
+fn shows_convergence(plan: &Plan) -> bool {
+    let fewest = if plan.coordination.is_some() { 1 } else { 3 };
+    plan.iterations.len() >= fewest
+}
+
+fn reliability_section(reliability: &Reliability) -> Section {
+    let mut section = Section::new("Reliability");
+    if let Some(mwh) = reliability.eens_mwh_per_year
+        && let Some(hours) = reliability.lolh_per_year
+    {
+        section.add_text(&format!(
+            "A year: {} MWh of expected energy not served, and {} loss-of-load hours.",
+            grouped(mwh, 3),
+            grouped(hours, 2)
+        ));
+    }
+    let points = reliability.survival.iter();
+    let bars = points.map(|point| Bar { name: format!("{} h", point.hours), value: 100.0 * point.share });
+    let chart = Chart::of_bars("ridden through", "%", bars);
+    section.add_figures([chart.figure("Outages ridden through with no shed, by duration")]);
+    section
+}
