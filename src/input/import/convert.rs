@@ -6,7 +6,7 @@ use super::format::Format;
 use super::write::{self, Imported};
 use super::{matpower, opendss, pandapower};
 use crate::error::{Error, Result};
-use crate::input::feeder::{self, FLAW};
+use crate::input::feeder_file::{self, FLAW_CAUSE, FLAW_FIX};
 use crate::input::source::Source;
 use crate::network::Network;
 use crate::network::feeder::{FEEDER_FORMAT, Feeder};
@@ -38,7 +38,7 @@ fn read_by_format(source: &Source) -> Result<Draft> {
         Some(Format::Matpower) => matpower::read(source),
         Some(Format::OpenDss) => opendss::read(source),
         Some(Format::Pandapower) => pandapower::read(source),
-        Some(Format::Holonic) => feeder::parse(source).map(Draft::of_feeder),
+        Some(Format::Holonic) => feeder_file::parse(source).map(Draft::of_feeder),
         None => Err(Error::usage(
             "this is not a feeder file",
             "give an OpenDSS script, a MATPOWER case, or the JSON that pandapower's `to_json` writes",
@@ -48,8 +48,7 @@ fn read_by_format(source: &Source) -> Result<Draft> {
 
 fn check_usable(feeder: &Feeder) -> Result<()> {
     if let Some(element) = feeder.flaw() {
-        let (cause, fix) = FLAW;
-        return Err(Error::usage(format!("{element} {cause}"), fix));
+        return Err(Error::usage(format!("{element} {FLAW_CAUSE}"), FLAW_FIX));
     }
     if feeder.buses.is_empty() {
         return Err(Error::usage("it has no buses", "give the file that defines the whole feeder"));

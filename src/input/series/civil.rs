@@ -18,7 +18,7 @@ pub(super) const LEAP_YEAR: i16 = 2000;
 pub(super) const COMMON_YEAR: i16 = 2001;
 
 /// Years of four digits, with room for a horizon before the calendar ends in 9999.
-pub(super) const YEARS: RangeInclusive<i16> = 1000..=9000;
+const YEARS: RangeInclusive<i16> = 1000..=9000;
 
 /// When a date begins; `None` if there is no such date.
 pub(super) fn midnight(year: i16, month: i8, day: i8) -> Option<i64> {

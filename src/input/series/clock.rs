@@ -7,13 +7,14 @@ use jiff::tz::TimeZone;
 use super::civil::{self, DAY, HOUR, MINUTE};
 use super::found::{Found, at_line};
 use super::kind::Kind;
-use super::request::{Marks, Request};
+use super::request::Request;
 use super::row::Row;
 use super::sheet::Sheet;
 use super::stamp::{Date, Stamp, parse_offset};
 use super::zone::fixed_zone;
 use crate::error::Problem;
-use crate::input::horizon::Calendar;
+use crate::input::calendar::Calendar;
+use crate::input::data_file::Stamps;
 
 /// The rows in which a column must show a time, to be one of times.
 const SAMPLE_ROWS: usize = 50;
@@ -46,7 +47,7 @@ pub(super) struct TimeColumns {
 /// The rows' times as their cells give them.
 pub(super) struct Readings {
     pub stamps: Vec<Stamp>,
-    pub marks: Marks,
+    pub marks: Stamps,
     /// Whether periods are counted from midnight, so that a long day has more of them.
     pub are_counted: bool,
 }
@@ -55,7 +56,7 @@ impl TimeColumns {
     pub fn find(sheet: &Sheet, request: &Request, calendar: &Calendar) -> Found<Self> {
         let mut parts = PartColumns::find(sheet);
         let mut all: Vec<usize> = sheet.columns().filter(|&column| holds_stamps(sheet, column)).collect();
-        let candidates: Vec<usize> = match &request.time_columns {
+        let candidates: Vec<usize> = match request.time_columns {
             Some(names) => names.iter().map(|name| sheet.column("time_column", name)).collect::<Found<_>>()?,
             None => all.clone(),
         };
@@ -134,10 +135,10 @@ impl TimeColumns {
         Ok(whole)
     }
 
-    fn infer_marks(&self, sheet: &Sheet, stamps: &[Stamp]) -> Marks {
+    fn infer_marks(&self, sheet: &Sheet, stamps: &[Stamp]) -> Stamps {
         let is_named_end = self.stamps.iter().any(|&column| has_word(&sheet.header[column], &["end", "ending", "bis"]));
         let reaches_24_00 = self.parts.interval.is_none() && stamps.iter().any(|stamp| stamp.seconds == Some(DAY));
-        if is_named_end || reaches_24_00 { Marks::End } else { Marks::Start }
+        if is_named_end || reaches_24_00 { Stamps::End } else { Stamps::Start }
     }
 }
 
@@ -390,9 +391,9 @@ mod tests {
 
     #[test]
     fn times_mark_ends_if_they_are_so_named_or_reach_24_00() {
-        assert_eq!(read("time,v\n22:00,1\n23:00,1\n").unwrap().marks, Marks::Start);
-        assert_eq!(read("interval end,v\n22:00,1\n23:00,1\n").unwrap().marks, Marks::End);
-        assert_eq!(read("time,v\n23:00,1\n24:00,1\n").unwrap().marks, Marks::End);
+        assert_eq!(read("time,v\n22:00,1\n23:00,1\n").unwrap().marks, Stamps::Start);
+        assert_eq!(read("interval end,v\n22:00,1\n23:00,1\n").unwrap().marks, Stamps::End);
+        assert_eq!(read("time,v\n23:00,1\n24:00,1\n").unwrap().marks, Stamps::End);
     }
 
     #[test]

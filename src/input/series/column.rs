@@ -27,7 +27,7 @@ impl ValueColumn {
     /// Those that `request` asks for as the series `key`, or else the only one that holds numbers other than times.
     pub fn find(sheet: &Sheet, rows: &[&Row], times: &[usize], key: &str, request: &Request) -> Found<Vec<Self>> {
         let mut columns = Vec::new();
-        for position in positions(sheet, request.columns.as_deref(), times)? {
+        for position in positions(sheet, request.columns, times)? {
             let notation = match request.notation {
                 Some(notation) => notation,
                 None => infer_notation(sheet, position)?,

@@ -9,7 +9,7 @@ use super::request::Request;
 use super::sheet::Sheet;
 use super::timeline::Anchor;
 use crate::error::{Error, Problem};
-use crate::input::horizon::Calendar;
+use crate::input::calendar::Calendar;
 use crate::input::source::Source;
 use crate::network::Horizon;
 
@@ -43,12 +43,12 @@ impl Context {
     }
 
     pub(super) fn sheet(&self, network_file: &Source, request: &Request) -> Found<Rc<Sheet>> {
-        let name = SheetName { file: request.file.to_owned(), sheet: request.sheet.clone() };
+        let name = SheetName { file: request.file.to_owned(), sheet: request.sheet.map(str::to_owned) };
         if let Some(sheet) = self.sheets.borrow().get(&name) {
             return Ok(Rc::clone(sheet));
         }
         let bytes = network_file.beside(request.file).map_err(unreadable)?;
-        let sheet = Rc::new(Sheet::read(&bytes, request.sheet.as_deref())?);
+        let sheet = Rc::new(Sheet::read(&bytes, request.sheet)?);
         self.sheets.borrow_mut().insert(name, Rc::clone(&sheet));
         Ok(sheet)
     }

@@ -2,10 +2,11 @@
 
 use super::civil::{self, COMMON_YEAR, DAY, LEAP_YEAR};
 use super::found::{Found, at_line};
-use super::request::{DateOrder, Request};
+use super::request::Request;
 use super::row::Row;
 use super::stamp::{Date, Stamp};
-use crate::input::horizon::Calendar;
+use crate::input::calendar::Calendar;
+use crate::input::data_file::DateOrder;
 
 /// A row's time on the file's clock.
 pub(super) struct LocalTime<'a> {

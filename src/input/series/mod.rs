@@ -30,5 +30,3 @@ pub(super) use self::csv::Csv;
 pub(super) use context::Context;
 pub(super) use read::series;
 pub(super) use row::Row;
-// STOPGAP: import these from `series::zone`, which does not import `horizon` in turn.
-pub(super) use zone::{read_start, read_zone};

@@ -8,10 +8,13 @@ use super::request::Request;
 use super::resample::resample;
 use super::slot::Slot;
 use super::timeline::Selection;
+use crate::input::calendar::Calendar;
+use crate::input::data_file::DataFileTable;
 use crate::input::document::{Node, Value};
-use crate::input::horizon::Calendar;
+use crate::input::domain::Domain;
+use crate::input::key::FileTable;
 use crate::input::source::Source;
-use crate::input::table::{Domain, Table};
+use crate::input::table::Table;
 
 /// One number a period. After a mistake the length may be any.
 pub(in crate::input) fn series(
@@ -24,7 +27,7 @@ pub(in crate::input) fn series(
     let periods = context.horizon().periods;
     match &node.value {
         Value::Table(_) => {
-            let values = from_table(&table.table(key)?, key, domain, context);
+            let values = from_table(table.table(key)?, key, domain, context);
             let values = values.unwrap_or_else(|| vec![f64::NAN; periods]);
             table.source.resolved.borrow_mut().insert(node.at, values.clone());
             Some(values)
@@ -52,16 +55,19 @@ fn from_list(table: &Table, key: &str, items: &[Node], domain: Domain, calendar:
 }
 
 /// `None` after a mistake in the series' table, in its file, or in the horizon.
-fn from_table(table: &Table, key: &str, domain: Domain, context: &Context) -> Option<Vec<f64>> {
-    let request = Request::read(table)?;
-    if context.horizon().periods == 0 {
+fn from_table(table: Table, key: &str, domain: Domain, context: &Context) -> Option<Vec<f64>> {
+    let source = table.source;
+    let problems_before = source.problem_count();
+    let keys = DataFileTable::read(table);
+    let request = Request::new(&keys)?;
+    if source.problem_count() > problems_before || context.horizon().periods == 0 {
         return None;
     }
-    match from_file(table.source, &request, key, domain, context) {
+    match from_file(source, &request, key, domain, context) {
         Ok(values) => Some(values),
         Err(problem) => {
             let line = problem.line.map(|line| format!(":{line}")).unwrap_or_default();
-            table.report("", format!("{}{line}: {}", request.file, problem.cause), problem.fix);
+            keys.table.report_here(format!("{}{line}: {}", request.file, problem.cause), problem.fix);
             None
         }
     }
@@ -69,7 +75,7 @@ fn from_table(table: &Table, key: &str, domain: Domain, context: &Context) -> Op
 
 fn from_file(source: &Source, request: &Request, key: &str, domain: Domain, context: &Context) -> Found<Vec<f64>> {
     let sheet = context.sheet(source, request)?;
-    let rows = sheet.rows_where(&request.filters)?;
+    let rows = sheet.rows_where(request.filters)?;
     let time_columns = TimeColumns::find(&sheet, request, &context.calendar)?;
     let value_columns = ValueColumn::find(&sheet, &rows, &time_columns.all, key, request)?;
     let selection = Selection {

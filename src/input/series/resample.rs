@@ -6,11 +6,11 @@ use std::ops::Range;
 use super::civil::{self, DAY, EPOCH_YEAR};
 use super::found::{Found, at_line};
 use super::kind::Kind;
-use super::request::Fill;
 use super::sheet::Sheet;
 use super::slot::Slot;
 use super::timeline::Timeline;
 use crate::error::Problem;
+use crate::input::data_file::Fill;
 use crate::network::Horizon;
 
 /// How far back `previous_day` looks for a value: a month, beyond which the season differs.

@@ -11,6 +11,7 @@ use super::row::Row;
 use super::unit::is_unit;
 use super::workbook;
 use crate::error::Problem;
+use crate::input::data_file::RowFilter;
 use crate::text::{abridged, suggest};
 
 /// The first bytes of an xls file, and of an xlsx file with a password.
@@ -27,12 +28,6 @@ pub(super) struct Sheet {
     pub rows: Vec<Row>,
     /// `None` for a workbook.
     pub separator: Option<u8>,
-}
-
-/// A column, and the value that a row must have in it.
-pub(super) struct Filter {
-    pub column: String,
-    pub value: String,
 }
 
 impl Sheet {
@@ -104,7 +99,7 @@ impl Sheet {
     }
 
     /// The rows that pass every filter, of which there is at least one.
-    pub fn rows_where(&self, filters: &[Filter]) -> Found<Vec<&Row>> {
+    pub fn rows_where(&self, filters: &[RowFilter]) -> Found<Vec<&Row>> {
         let mut rows: Vec<&Row> = self.rows.iter().collect();
         for filter in filters {
             rows = self.filtered(&rows, filter)?;
@@ -113,7 +108,7 @@ impl Sheet {
     }
 
     /// The rows with exactly the filter's value, or failing that with it in any case.
-    fn filtered<'a>(&self, rows: &[&'a Row], filter: &Filter) -> Found<Vec<&'a Row>> {
+    fn filtered<'a>(&self, rows: &[&'a Row], filter: &RowFilter) -> Found<Vec<&'a Row>> {
         let column = self.column("where", &filter.column)?;
         let mut kept: Vec<&Row> = rows.iter().copied().filter(|row| row.cell(column) == filter.value).collect();
         if kept.is_empty() {
@@ -277,7 +272,8 @@ mod tests {
     #[test]
     fn a_filter_prefers_the_exact_value() {
         let sheet = sheet("zone,load\nn,1\nN,2\nS,3\n");
-        let kept = |value: &str| sheet.rows_where(&[Filter { column: "zone".into(), value: value.into() }]).map(lines);
+        let kept =
+            |value: &str| sheet.rows_where(&[RowFilter { column: "zone".into(), value: value.into() }]).map(lines);
         assert_eq!(kept("N").unwrap(), [3]);
         assert_eq!(kept("s").unwrap(), [4]);
         assert!(kept("W").is_err());

@@ -7,10 +7,10 @@ use jiff::tz::{AmbiguousOffset, TimeZone};
 use super::civil::{self, DAY};
 use super::dates::LocalTime;
 use super::found::{Found, at_line};
-use super::request::Marks;
 use super::row::Row;
 use super::zone::offset_at;
 use crate::error::Problem;
+use crate::input::data_file::Stamps;
 
 /// The fewest equal spacings in a row that are a change of step, and not a series of gaps.
 const MIN_RUN_OF_NEW_STEP: usize = 12;
@@ -80,7 +80,7 @@ fn skipped_time(row: &Row, on_clock: i64) -> Problem {
 }
 
 /// Gives each row its length. `default_step` serves a file that has only one time and no `stated_step`.
-pub(super) fn set_lengths(slots: &mut [Slot], marks: Marks, stated_step: Option<i64>, default_step: i64) {
+pub(super) fn set_lengths(slots: &mut [Slot], marks: Stamps, stated_step: Option<i64>, default_step: i64) {
     let spacings: Vec<i64> = slots.array_windows().map(|[slot, next]| next.start - slot.start).collect();
     let usual_step = stated_step.or_else(|| commonest(&spacings)).unwrap_or(default_step);
 
@@ -98,12 +98,12 @@ pub(super) fn set_lengths(slots: &mut [Slot], marks: Marks, stated_step: Option<
 
     // There is one spacing fewer than rows.
     match marks {
-        Marks::Start => lengths.push(step),
-        Marks::End => lengths.insert(0, lengths.first().copied().unwrap_or(step)),
+        Stamps::Start => lengths.push(step),
+        Stamps::End => lengths.insert(0, lengths.first().copied().unwrap_or(step)),
     }
     for (slot, seconds) in slots.iter_mut().zip(lengths) {
         slot.seconds = seconds;
-        if marks == Marks::End {
+        if marks == Stamps::End {
             slot.start -= seconds;
         }
     }
@@ -129,7 +129,7 @@ mod tests {
     use crate::input::series::civil::{HOUR, MINUTE};
 
     /// The minutes that rows stamped at these minutes cover.
-    fn spans(stamps: impl IntoIterator<Item = i64>, marks: Marks) -> Vec<std::ops::Range<i64>> {
+    fn spans(stamps: impl IntoIterator<Item = i64>, marks: Stamps) -> Vec<std::ops::Range<i64>> {
         let row = Row { line: 1, record: Default::default() };
         let slot = |minute| Slot { row: &row, start: minute * MINUTE, seconds: 0, offset: 0 };
         let mut slots: Vec<Slot> = stamps.into_iter().map(slot).collect();
@@ -139,14 +139,14 @@ mod tests {
 
     #[test]
     fn a_missing_row_leaves_a_gap() {
-        assert_eq!(spans([0, 15, 45, 60], Marks::Start), [0..15, 15..30, 45..60, 60..75]);
-        assert_eq!(spans([15, 30, 60, 75], Marks::End), [0..15, 15..30, 45..60, 60..75]);
+        assert_eq!(spans([0, 15, 45, 60], Stamps::Start), [0..15, 15..30, 45..60, 60..75]);
+        assert_eq!(spans([15, 30, 60, 75], Stamps::End), [0..15, 15..30, 45..60, 60..75]);
     }
 
     #[test]
     fn a_step_that_lasts_a_day_is_no_gap() {
         let hours = (0..24).map(|hour| 60 * hour);
         let quarters = (0..96).map(|quarter| 1440 + 15 * quarter);
-        assert_eq!(spans(hours.chain(quarters), Marks::Start)[23..25], [1380..1440, 1440..1455]);
+        assert_eq!(spans(hours.chain(quarters), Stamps::Start)[23..25], [1380..1440, 1440..1455]);
     }
 }

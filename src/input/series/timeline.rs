@@ -7,14 +7,15 @@ use super::civil::{self, DAY};
 use super::clock::{Readings, TimeColumns};
 use super::dates::{LocalTime, local_times};
 use super::found::Found;
-use super::request::{Marks, Request, Zone};
+use super::request::{Request, Zone};
 use super::row::Row;
 use super::sheet::Sheet;
 use super::slot::{self, Slot};
 use super::untimed;
 use super::zone::standard_time;
 use crate::error::Problem;
-use crate::input::horizon::Calendar;
+use crate::input::calendar::Calendar;
+use crate::input::data_file::Stamps;
 
 /// Limits on the memory that a repeated day or year may take.
 const MAX_REPEATED_ROWS: usize = 50_000_000;
@@ -104,7 +105,7 @@ impl<'a> Selection<'a> {
         slots
     }
 
-    fn set_lengths(&self, slots: &mut [Slot], marks: Marks) {
+    fn set_lengths(&self, slots: &mut [Slot], marks: Stamps) {
         let horizon_step = (60.0 * self.calendar.horizon.step_minutes) as i64;
         slot::set_lengths(slots, marks, self.request.step_seconds, horizon_step);
     }

@@ -3,12 +3,13 @@
 use super::civil::{self, COMMON_YEAR, DAY, HOUR, LEAP_YEAR, MINUTE};
 use super::clock::Readings;
 use super::found::{Found, at_line};
-use super::request::{Marks, Request};
+use super::request::Request;
 use super::row::Row;
 use super::sheet::Sheet;
 use super::stamp::{Date, Stamp};
 use crate::error::Problem;
-use crate::input::horizon::Calendar;
+use crate::input::calendar::Calendar;
+use crate::input::data_file::Stamps;
 
 /// The steps at which a year of data is commonly given.
 const USUAL_STEPS: [i64; 6] = [HOUR, 30 * MINUTE, 15 * MINUTE, 10 * MINUTE, 5 * MINUTE, MINUTE];
@@ -26,7 +27,7 @@ pub(super) fn readings(sheet: &Sheet, rows: &[&Row], request: &Request, calendar
         }
         (None, _) => elapsed.map(undated).collect(),
     };
-    Ok(Readings { stamps, marks: Marks::Start, are_counted: false })
+    Ok(Readings { stamps, marks: Stamps::Start, are_counted: false })
 }
 
 fn step_seconds(sheet: &Sheet, rows: &[&Row], request: &Request, calendar: &Calendar) -> Found<i64> {
