@@ -6,38 +6,65 @@
 
 use std::time::Instant;
 
-use super::Record;
-use super::check::{Checker, Verdict};
-use super::compact::Reserve;
+use log::{Level, log};
+
+use super::allowance::TimeAllowance;
+use super::check::{self, Checker, Verdict};
+use super::decisions::CaseIndex;
+use super::logging::{self, Standing};
 use super::master::{Detail, Master, feasible};
 use super::piece::Piece;
+use super::record::Record;
 use crate::error::Result;
 use crate::network::Study;
 use crate::options::Run;
-use crate::solver::{Effort, Solution, terms};
+use crate::solver::{Assignment, Budget, Column, Effort, Outcome, Solution, Term, terms};
+use crate::text::counted;
 
 /// Cuts from the master's relaxation are cheap, so up to this many rounds of them come first.
 const RELAXED_ROUNDS: usize = 30;
-const SOLVES: usize = 60;
+/// The share of stage one's time that one of those rounds may take.
+const RELAXED_ROUND_SHARE: f64 = 0.5;
+/// The LPs that a quick search may solve.
+const QUICK_SOLVES: usize = 60;
+/// These checks start from the last basis, and stage two's cold LPs take about this many times as long.
+const COLD_START_FACTOR: u32 = 3;
 
 /// `loss ≥ constant + gradient · shared columns`.
 struct Cut {
-    outage: usize,
+    case: CaseIndex,
     constant: f64,
-    gradient: Vec<(usize, f64)>,
+    gradient: Vec<Term>,
+}
+
+impl Cut {
+    /// The cut that touches a case's true loss at `values`.
+    fn at(case: CaseIndex, verdict: &Verdict, values: &[f64]) -> Self {
+        let slope_part: f64 = verdict.gradient.iter().map(|&(column, slope)| slope * values[column]).sum();
+        Self { case, constant: verdict.loss - slope_part, gradient: verdict.gradient.clone() }
+    }
+
+    fn add_to(&self, root: &mut Piece) -> Result<()> {
+        let mut row: Vec<Term> = self.gradient.iter().map(|&(column, slope)| (column, -slope)).collect();
+        row.extend(terms(&root.master.cases[self.case].loss));
+        root.lp.add_row(self.constant, f64::INFINITY, &row)?;
+        Ok(())
+    }
 }
 
 struct Benders<'a> {
     run: &'a Run,
+    level: Level,
+    /// For each case.
     details: Vec<Detail>,
     cuts: Vec<Cut>,
     checker: Checker<'a>,
+    allowance: TimeAllowance,
     record: Record,
-    reserve: Reserve,
 }
 
 /// What checking a solution of the master led to.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Step {
     Confirmed,
     Cut,
@@ -45,120 +72,172 @@ enum Step {
     Rebuild,
 }
 
-pub(super) fn solve(study: &Study, run: &Run) -> Result<Record> {
-    let details = vec![Detail::Estimate; study.cases.len()];
+pub(super) fn solve(study: &Study, run: &Run, level: Level) -> Result<Record> {
     let mut benders = Benders {
         run,
-        details,
+        level,
+        details: vec![Detail::Estimate; study.cases.len()],
         cuts: Vec::new(),
         checker: Checker::new(study),
+        allowance: TimeAllowance::new(&run.budget),
         record: Record::new(),
-        reserve: Reserve::new(run),
     };
-    while benders.iterate(&Master::new(study, &benders.details))? == Step::Rebuild {}
-    Ok(benders.record)
+    loop {
+        let master = Master::new(study, &benders.details);
+        logging::model_size(level, study, master.matrix());
+        if benders.solve_master(&master)? != Step::Rebuild {
+            return Ok(benders.record);
+        }
+    }
 }
 
 impl Benders<'_> {
-    fn iterate(&mut self, master: &Master) -> Result<Step> {
-        let (matrix, holons) = (master.matrix(), master.network().whole_area().holons);
-        let mut root = Piece::new(master, &holons, &vec![0.0; matrix.columns()], |_| true)?;
-        self.cuts.iter().try_for_each(|cut| cut.add_to(&mut root, master))?;
-        self.record.raise_bound(matrix.trivial_bound());
+    fn solve_master(&mut self, master: &Master) -> Result<Step> {
+        // This piece has all of the master's columns, in their order, but not its objective's constant.
+        let holons = master.network().whole_area().holons;
+        let mut root = Piece::new(master, &holons, &vec![0.0; master.matrix().columns()], |_| true)?;
+        for cut in &self.cuts {
+            cut.add_to(&mut root)?;
+        }
+        self.record.raise_bound(master.matrix().trivial_bound());
+        if self.cut_relaxation(&mut root)? == Step::Rebuild {
+            return Ok(Step::Rebuild);
+        }
+        self.cut_schedules(&mut root)
+    }
+
+    fn cut_relaxation(&mut self, root: &mut Piece) -> Result<Step> {
+        log!(self.level, "Benders cuts on the relaxation come first, since they are cheap");
         for _ in 0..RELAXED_ROUNDS {
-            let Some(relaxed) = feasible(root.lp.solve_lp(&self.reserve.before(self.run).budget.share(0.5))?)?.solution
-            else {
-                break;
-            };
-            self.record.raise_bound(relaxed.objective + matrix.offset);
-            let verdicts = self.checker.check(master, &relaxed.values)?;
-            match self.cut(&mut root, master, &relaxed, &verdicts)? {
-                Step::Cut => {}
-                Step::Confirmed => break,
-                Step::Rebuild => return Ok(Step::Rebuild),
+            let outcome = feasible(root.lp.solve_lp(&self.allowance.budget().share(RELAXED_ROUND_SHARE))?)?;
+            let Some(relaxed) = outcome.solution else { break };
+            self.record.raise_bound(relaxed.objective + root.master.matrix().offset);
+            let verdicts = self.checker.check(root.master, &relaxed.values)?;
+            let step = self.cut(root, &relaxed.values, &verdicts)?;
+            if step != Step::Cut {
+                return Ok(step);
             }
         }
-        // A quick search finds schedules to cut off; the exact one is needed only once it finds none.
-        let (mut exact, mut start) = (false, None);
+        Ok(Step::Cut)
+    }
+
+    /// Finds whole schedules and cuts them off, until the best is proven or the time is up.
+    fn cut_schedules(&mut self, root: &mut Piece) -> Result<Step> {
+        log!(self.level, "a quick search looks for whole schedules to cut off");
+        let mut best = None;
+        let mut is_exact = false;
         loop {
-            let budget = self.reserve.before(self.run).budget;
-            let margin = |objective: f64| self.run.gap * (objective + matrix.offset).abs().max(1.0);
-            let outcome = feasible(if exact {
-                let effort = Effort { absolute_gap: margin(self.record.bound - matrix.offset), ..Effort::default() };
-                root.lp.solve_mip(start.clone(), effort, &budget)?
+            let budget = self.allowance.budget();
+            let outcome = if is_exact {
+                self.search_exactly(root, best.clone(), &budget)?
             } else {
-                let relaxed = root.lp.solve_lp(&budget)?.solution;
-                let rounded = relaxed.map(|relaxed| root.dive(relaxed, &budget)).transpose()?.flatten();
-                root.branch(rounded, margin, SOLVES, &budget)?
-            })?;
-            self.record.raise_bound(outcome.bound + matrix.offset);
-            let binaries = outcome.solution.map(|found| {
-                root.binaries.iter().map(|&column| (column, found.values[column].round())).collect::<Vec<_>>()
-            });
-            let found = binaries
-                .map(|binaries| root.lp.solve_with(&binaries, &crate::solver::Budget::unlimited()))
-                .transpose()?
-                .flatten();
-            let step = found.map_or(Ok(Step::Confirmed), |found| self.check(&mut root, master, found, &mut start))?;
-            if self.record.is_proven(self.run.gap) || budget.is_spent() || exact && step == Step::Confirmed {
+                self.search_quickly(root, &budget)?
+            };
+            self.record.raise_bound(outcome.bound + root.master.matrix().offset);
+            let step = match exactly_whole(root, outcome.solution)? {
+                Some(found) => self.check(root, found, &mut best)?,
+                None => Step::Confirmed,
+            };
+            if self.record.is_proven(self.run.gap) || budget.is_spent() || (is_exact && step == Step::Confirmed) {
                 return Ok(Step::Confirmed);
             }
             if step == Step::Rebuild {
                 return Ok(step);
             }
-            exact = step == Step::Confirmed;
+            is_exact = step == Step::Confirmed;
         }
     }
 
-    /// Checks a whole solution; `best` keeps the one with the lowest true objective.
-    fn check(
-        &mut self,
-        root: &mut Piece,
-        master: &Master,
-        found: Solution,
-        best: &mut Option<Solution>,
-    ) -> Result<Step> {
+    fn search_quickly(&self, root: &mut Piece, budget: &Budget) -> Result<Outcome> {
+        let rounded = match root.lp.solve_lp(budget)?.solution {
+            Some(relaxed) => root.dive(relaxed, budget)?,
+            None => None,
+        };
+        let offset = root.master.matrix().offset;
+        feasible(root.branch(rounded, |objective| self.margin(objective + offset), QUICK_SOLVES, budget)?)
+    }
+
+    fn search_exactly(&self, root: &mut Piece, best: Option<Solution>, budget: &Budget) -> Result<Outcome> {
+        log!(self.level, "the quick search finds nothing more to cut off, so HiGHS's branch and cut takes over");
+        let offset = root.master.matrix().offset;
+        let piece_bound = self.record.bound - offset;
+        let effort = Effort { absolute_gap: self.margin(piece_bound + offset), ..Effort::default() };
+        feasible(root.lp.solve_mip(best, effort, budget)?)
+    }
+
+    /// The gap that was asked for, as an amount at this objective.
+    fn margin(&self, objective: f64) -> f64 {
+        self.run.gap * objective.abs().max(1.0)
+    }
+
+    /// Checks a whole solution of `root`; `best` keeps the one with the lowest true objective.
+    fn check(&mut self, root: &mut Piece, found: Solution, best: &mut Option<Solution>) -> Result<Step> {
+        let master = root.master;
+        let offset = master.matrix().offset;
+        let solution = Solution { objective: found.objective + offset, ..found };
         let started = Instant::now();
-        let solution = Solution { objective: found.objective + master.matrix().offset, ..found };
         let verdicts = self.checker.check(master, &solution.values)?;
-        self.reserve.check = self.reserve.check.max(3 * started.elapsed());
-        let objective = self.checker.true_objective(master, &solution, &verdicts);
+        self.allowance.note_check(COLD_START_FACTOR * started.elapsed());
+
+        let objective = check::true_objective(master, &solution, &verdicts);
         if objective < self.record.objective() {
-            *best = Some(Solution { objective: objective - master.matrix().offset, values: solution.values.clone() });
+            *best = Some(Solution { objective: objective - offset, values: solution.values.clone() });
         }
         self.record.offer(objective, || master.schedule(&solution));
-        self.cut(root, master, &solution, &verdicts)
+        self.cut(root, &solution.values, &verdicts)
     }
 
-    fn cut(&mut self, root: &mut Piece, master: &Master, at: &Solution, verdicts: &[Verdict]) -> Result<Step> {
-        self.record.end_iteration(verdicts.iter().map(|verdict| verdict.mismatch_mwh).sum(), "cutting", self.run);
-        let mut step = Step::Confirmed;
-        for (outage, verdict) in verdicts.iter().enumerate() {
-            if !verdict.misjudged || matches!(self.details[outage], Detail::Whole) {
+    /// Ends an iteration with a cut for each outage that the master misjudged at `values`.
+    fn cut(&mut self, root: &mut Piece, values: &[f64], verdicts: &[Verdict]) -> Result<Step> {
+        self.record.end_iteration(check::mismatch_mwh(verdicts), "cutting", self.run);
+        let mut new_cuts = 0;
+        let mut made_whole = 0;
+        for (case, verdict) in verdicts.iter().enumerate() {
+            if !verdict.misjudged || matches!(self.details[case], Detail::Whole) {
                 continue;
             }
-            if verdict.loss.is_infinite() {
-                (self.details[outage], step) = (Detail::Whole, Step::Rebuild);
-                self.cuts.retain(|cut| cut.outage != outage);
-                continue;
-            }
-            let constant =
-                verdict.loss - verdict.gradient.iter().map(|&(column, slope)| slope * at.values[column]).sum::<f64>();
-            let cut = Cut { outage, constant, gradient: verdict.gradient.clone() };
-            cut.add_to(root, master)?;
-            self.cuts.push(cut);
-            if step == Step::Confirmed {
-                step = Step::Cut;
+            if verdict.is_infeasible() {
+                self.details[case] = Detail::Whole;
+                self.cuts.retain(|cut| cut.case != case);
+                made_whole += 1;
+            } else {
+                let cut = Cut::at(case, verdict, values);
+                cut.add_to(root)?;
+                self.cuts.push(cut);
+                new_cuts += 1;
             }
         }
-        Ok(step)
+        log!(
+            self.level,
+            "{}; added {}: {}",
+            check::summary(verdicts),
+            counted(new_cuts, "cut"),
+            Standing::of(&self.record)
+        );
+        if made_whole > 0 {
+            log!(self.level, "refining the model: {} in full", counted(made_whole, "infeasible outage"));
+            return Ok(Step::Rebuild);
+        }
+        Ok(if new_cuts > 0 { Step::Cut } else { Step::Confirmed })
     }
 }
 
-impl Cut {
-    fn add_to(&self, root: &mut Piece, master: &Master) -> Result<()> {
-        let mut row: Vec<(usize, f64)> = self.gradient.iter().map(|&(column, slope)| (column, -slope)).collect();
-        row.extend(terms(&master.losses[self.outage]));
-        root.lp.add_row(self.constant, f64::INFINITY, &row).map(drop)
+/// A search's solution, which is only nearly whole, solved again with its binaries rounded.
+fn exactly_whole(root: &mut Piece, found: Option<Solution>) -> Result<Option<Solution>> {
+    let Some(found) = found else { return Ok(None) };
+    let rounded = |&column: &Column| Assignment { column, value: found.values[column].round() };
+    let binaries: Vec<Assignment> = root.binaries.iter().map(rounded).collect();
+    root.lp.solve_fixed(&binaries)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cut_passes_through_the_loss_that_was_found() {
+        let verdict = Verdict { loss: 10.0, gradient: vec![(0, -4.0), (2, 1.0)], ..Verdict::default() };
+        let cut = Cut::at(0, &verdict, &[0.5, 9.0, 3.0]);
+        assert_eq!(cut.constant, 10.0 + 2.0 - 3.0);
     }
 }

@@ -1,98 +1,164 @@
-//! The compact master: solve it, check every outage in full, and add whole those it got wrong.
+//! The compact master: solve it, check every outage in full, and model more of those it got wrong.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::Record;
-use super::check::{Checker, Verdict};
+use log::{Level, log};
+
+use super::allowance::TimeAllowance;
+use super::check::{self, Checker, Verdict};
+use super::logging::Standing;
 use super::master::{Detail, Master};
+use super::record::Record;
 use super::search::Search;
 use crate::error::{Error, Result};
 use crate::network::{Network, Study};
 use crate::options::Run;
+use crate::solver::{Assignment, Solution};
+use crate::text::counted;
 
-pub(super) fn solve(study: &Study, run: &Run) -> Result<Record> {
-    let mut details = vec![Detail::compact(); study.cases.len()];
-    let (mut record, mut checker) = (Record::new(), Checker::new(study));
-    let mut reserve = Reserve::new(run);
-    let mut previous: Vec<f64> = Vec::new();
+/// The share of stage one's time in which a master must get its first solution.
+const OPENING_SHARE: f64 = 0.6;
+
+struct Compact<'a> {
+    study: &'a Study,
+    run: &'a Run,
+    level: Level,
+    /// For each case.
+    details: Vec<Detail>,
+    checker: Checker<'a>,
+    allowance: TimeAllowance,
+    record: Record,
+}
+
+/// What the check of a master's solution led to.
+enum Step {
+    /// The master stays as it is.
+    Kept,
+    /// It must be built again in more detail, and can start from these values of its shared columns.
+    Refined(Vec<Assignment>),
+}
+
+pub(super) fn solve(study: &Study, run: &Run, level: Level) -> Result<Record> {
     if run.budget.is_spent() {
         return Err(Error::Stopped);
     }
-    loop {
-        run.report("solving the relaxation", record.objective(), record.bound);
-        let master = Master::new(study, &details);
-        let mut search = Search::open(&master, &run.within(reserve.before(run).budget.share(0.6)))?;
-        if !previous.is_empty() {
-            search.adopt(previous.drain(..).enumerate().collect())?;
+    let mut compact = Compact {
+        study,
+        run,
+        level,
+        details: vec![Detail::compact(); study.cases.len()],
+        checker: Checker::new(study),
+        allowance: TimeAllowance::new(&run.budget),
+        record: Record::new(),
+    };
+    let mut start = Vec::new();
+    while let Step::Refined(shared) = compact.solve_master(start)? {
+        if compact.is_out_of_time_with_a_plan() || run.budget.is_spent() {
+            break;
         }
+        start = shared;
+    }
+    Ok(compact.record)
+}
+
+impl Compact<'_> {
+    /// Solves the master in its present detail, until it is proven, found wrong, or out of time.
+    fn solve_master(&mut self, start: Vec<Assignment>) -> Result<Step> {
+        self.run.report("solving the relaxation", self.record.objective(), self.record.bound);
+        let master = Master::new(self.study, &self.details);
+        let opening = self.run.within(self.allowance.budget().share(OPENING_SHARE));
+        let mut search = Search::open(&master, &opening, self.level)?;
+        if !start.is_empty() {
+            search.adopt(start)?;
+        }
+
         // A large network's first solution is checked at once, so that no time goes into
         // polishing the solution of a wrong master.
-        let mut checked = f64::INFINITY;
-        for is_last in [false, true].into_iter().skip(usize::from(search.is_small())) {
-            if is_last {
-                search.finish(&reserve.before(run))?;
-            }
-            record.raise_bound(search.bound());
-            if let Some(solution) = search.best.as_ref().filter(|best| best.objective < checked) {
-                run.report("checking the outages", solution.objective, record.bound);
-                let started = Instant::now();
-                let verdicts = checker.check(&master, &solution.values)?;
-                reserve.check = reserve.check.max(started.elapsed());
-                checked = solution.objective;
-                record.offer(checker.true_objective(&master, solution, &verdicts), || master.schedule(solution));
-                record.end_iteration(
-                    verdicts.iter().map(|verdict| verdict.mismatch_mwh).sum(),
-                    "checking the outages",
-                    run,
-                );
-                if !record.is_proven(run.gap) && refine(study.network(), &mut details, &verdicts) {
-                    previous = solution.values[..master.shared].to_vec();
-                    break;
+        let mut checked_objective = f64::INFINITY;
+        if !search.is_small() {
+            self.record.raise_bound(search.bound());
+            if let Some(first) = &search.best {
+                checked_objective = first.objective;
+                if let refined @ Step::Refined(_) = self.check(&master, first)? {
+                    return Ok(refined);
                 }
             }
-            if is_last || record.is_proven(run.gap) || record.best.is_some() && reserve.before(run).budget.is_spent() {
-                return Ok(record);
+            if self.record.is_proven(self.run.gap) || self.is_out_of_time_with_a_plan() {
+                return Ok(Step::Kept);
             }
         }
-        if reserve.before(run).budget.is_spent() && (record.best.is_some() || run.budget.is_spent()) {
-            return Ok(record);
+
+        search.finish(&self.run.within(self.allowance.budget()))?;
+        self.record.raise_bound(search.bound());
+        match &search.best {
+            Some(best) if best.objective < checked_objective => self.check(&master, best),
+            _ => Ok(Step::Kept),
         }
+    }
+
+    /// Without a plan, stage one may run on into the time that it would leave for stage two.
+    fn is_out_of_time_with_a_plan(&self) -> bool {
+        self.record.best.is_some() && self.allowance.budget().is_spent()
+    }
+
+    /// Records a solution at its true objective, and refines the outages that the master misjudged.
+    fn check(&mut self, master: &Master, solution: &Solution) -> Result<Step> {
+        self.run.report("checking the outages", solution.objective, self.record.bound);
+        let started = Instant::now();
+        let verdicts = self.checker.check(master, &solution.values)?;
+        self.allowance.note_check(started.elapsed());
+        self.record.offer(check::true_objective(master, solution, &verdicts), || master.schedule(solution));
+        self.record.end_iteration(check::mismatch_mwh(&verdicts), "checking the outages", self.run);
+        log!(self.level, "{}: {}", check::summary(&verdicts), Standing::of(&self.record));
+
+        if self.record.is_proven(self.run.gap) {
+            return Ok(Step::Kept);
+        }
+        let refinement = refine(self.study.network(), &mut self.details, &verdicts);
+        if refinement.made_whole + refinement.extended == 0 {
+            return Ok(Step::Kept);
+        }
+        log!(
+            self.level,
+            "refining the model: {} in full, and {} with more holons followed to the horizon's end",
+            counted(refinement.made_whole, "outage"),
+            refinement.extended,
+        );
+        let shared = solution.values[..master.shared_columns].iter().enumerate();
+        Ok(Step::Refined(shared.map(|(column, &value)| Assignment { column, value }).collect()))
     }
 }
 
-/// Models more of each misjudged outage, and says whether there was more to model.
+/// How many cases were refined in each way.
+#[derive(Default)]
+struct Refinement {
+    extended: usize,
+    made_whole: usize,
+}
+
+/// Models more of each misjudged outage.
 ///
 /// The holons whose other periods held the outage back go first, which keeps the master small.
-fn refine(network: &Network, details: &mut [Detail], verdicts: &[Verdict]) -> bool {
+fn refine(network: &Network, details: &mut [Detail], verdicts: &[Verdict]) -> Refinement {
     let groups = network.split(&network.whole_area(), |tie| network.tie(tie).normally_closed);
-    let mut refined = false;
-    for (detail, verdict) in details.iter_mut().zip(verdicts).filter(|(_, verdict)| verdict.misjudged) {
+    let mut refinement = Refinement::default();
+    for (detail, verdict) in details.iter_mut().zip(verdicts) {
+        if !verdict.misjudged {
+            continue;
+        }
         let Detail::Compact { whole } = detail else { continue };
         let before = whole.len();
-        let suspects =
-            groups.iter().filter(|group| group.holons.iter().any(|holon| verdict.constrained.contains(holon)));
-        whole.extend(suspects.flat_map(|group| &group.holons));
-        if whole.len() == before {
-            *detail = Detail::Whole;
+        for group in &groups {
+            if group.holons.iter().any(|holon| verdict.constrained.contains(holon)) {
+                whole.extend(&group.holons);
+            }
         }
-        refined = true;
+        if whole.len() > before {
+            refinement.extended += 1;
+        } else {
+            *detail = Detail::Whole;
+            refinement.made_whole += 1;
+        }
     }
-    refined
-}
-
-/// The time that stage one leaves for what follows it.
-pub(super) struct Reserve {
-    least: Duration,
-    /// The longest check of all outages so far. Stage two's LPs take a few times as long.
-    pub check: Duration,
-}
-
-impl Reserve {
-    pub fn new(run: &Run) -> Self {
-        Self { least: run.budget.remaining().unwrap_or_default().mul_f64(0.15), check: Duration::ZERO }
-    }
-
-    pub fn before(&self, run: &Run) -> Run {
-        run.within(run.budget.keeping(self.least.max(4 * self.check)))
-    }
+    refinement
 }

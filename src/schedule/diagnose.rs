@@ -1,40 +1,63 @@
 //! Says what an infeasible network lacks, by solving it again with slack.
 
-use super::master::Master;
-use crate::error::{Result, Shortfall};
-use crate::model::Model;
+use log::info;
+
+use super::master::{Master, without_outages};
+use crate::error::{Error, Result, Shortfall};
+use crate::model::{Model, Slack};
 use crate::network::Study;
 use crate::options::Run;
 use crate::solver::{Effort, Program, Solver, evaluate};
 use crate::text::tidy;
 
-pub(super) fn shortfalls(study: &Study, run: &Run) -> Result<Vec<Shortfall>> {
+/// A diagnosis must be quick, and need only be nearly the least.
+const GAP: f64 = 1e-3;
+const MAX_NODES: i32 = 1000;
+/// A missing MWh of power weighs one. Other slacks weigh more, so that a storage's final level gives way last.
+const OTHER_SLACK_WEIGHT: f64 = 2.0;
+/// A slack this small is within the solver's tolerance.
+const NEGLIGIBLE_SLACK: f64 = 1e-6;
+
+/// The same result, but an infeasible one says what falls short.
+pub(super) fn explained<T>(result: Result<T>, study: &Study, run: &Run) -> Result<T> {
+    match result {
+        Err(Error::Infeasible(_)) => Err(Error::Infeasible(shortfalls(study, run)?)),
+        result => result,
+    }
+}
+
+fn shortfalls(study: &Study, run: &Run) -> Result<Vec<Shortfall>> {
+    info!("no schedule is feasible; solving again with slack to find what falls short");
     // What is missing while grid-connected is missing in every outage too, so that goes first.
-    let grid_connected = least_slack(&Study { cases: Vec::new(), ..study.clone() }, run)?;
+    let grid_connected = least_slack(&without_outages(study), run)?;
     if grid_connected.is_empty() { least_slack(study, run) } else { Ok(grid_connected) }
 }
 
+/// The slacks that make the study feasible, the largest first.
 fn least_slack(study: &Study, run: &Run) -> Result<Vec<Shortfall>> {
     let network = study.network();
     let mut model = Model::new(network, Program::default());
     model.slacks = Some(Vec::new());
     let mut program = Master::integrated(&mut model, study).program;
     let slacks = model.slacks.unwrap_or_default();
+
     program.matrix.cost.fill(0.0);
     program.matrix.offset = 0.0;
-    for crate::model::Slack { variable: slack, shortfall } in &slacks {
-        // Energy and power are weighed alike, and a storage's final level gives way last.
-        program.minimise(if shortfall.unit == "MW" { network.horizon.step_hours() } else { 2.0 }, slack);
+    for Slack { variable, shortfall } in &slacks {
+        let weight = if shortfall.unit == "MW" { network.horizon.step_hours() } else { OTHER_SLACK_WEIGHT };
+        program.minimise(weight, variable);
     }
-    let effort = Effort { relative_gap: 1e-3, max_nodes: Some(1000), ..Effort::default() };
-    let Some(solution) = Solver::new(&program.matrix)?.solve_mip(None, effort, &run.budget)?.solution else {
-        return Ok(Vec::new());
-    };
-    let sized = slacks.into_iter().map(|crate::model::Slack { variable: slack, shortfall }| Shortfall {
-        amount: tidy(evaluate(&slack, &solution.values)),
-        ..shortfall
-    });
-    let mut found: Vec<Shortfall> = sized.filter(|shortfall| shortfall.amount > 1e-6).collect();
+    let effort = Effort { relative_gap: GAP, max_nodes: Some(MAX_NODES), ..Effort::default() };
+    let outcome = Solver::new(&program.matrix)?.solve_mip(None, effort, &run.budget)?;
+    let Some(solution) = outcome.solution else { return Ok(Vec::new()) };
+
+    let mut found = Vec::new();
+    for Slack { variable, shortfall } in slacks {
+        let amount = tidy(evaluate(&variable, &solution.values));
+        if amount > NEGLIGIBLE_SLACK {
+            found.push(Shortfall { amount, ..shortfall });
+        }
+    }
     found.sort_by(|a, b| b.amount.total_cmp(&a.amount));
     Ok(found)
 }

@@ -1,15 +1,21 @@
 //! The stage-one program, with each case in as much detail as a method asks for.
+//!
+//! A *world* is one forecast, and a *case* is one outage that strikes one world.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::Schedule;
+use typed_index_collections::TiVec;
+
 use super::decisions::{self, Decision};
+use super::record::Schedule;
 use crate::error::{Error, Result};
 use crate::model::{Capacity, Commitment, Envelope, FirstStage, Model, Owner, TieStates, WeightedCost, limit_risk};
-use crate::network::{Goal, HolonId, Network, Study};
-use crate::plan::Method;
-use crate::solver::{Budget, Expression, Matrix, ModelFormat, Outcome, Program, Solution, Solver, Termination};
+use crate::network::{Area, Case, Goal, HolonId, Network, Study, components};
+use crate::solver::{Budget, Column, Expression, Matrix, Outcome, Program, Solution, Solver, Termination};
+
+/// One world's.
+type Envelopes = TiVec<HolonId, Envelope>;
 
 /// How much of an outage the master holds.
 #[derive(Clone, Debug)]
@@ -27,6 +33,24 @@ impl Detail {
     pub fn compact() -> Self {
         Self::Compact { whole: BTreeSet::new() }
     }
+
+    /// Whether `holon` is modelled during the outage alone.
+    fn is_compact_for(&self, holon: HolonId) -> bool {
+        matches!(self, Self::Compact { whole } if !whole.contains(&holon))
+    }
+}
+
+/// What the master holds of one case.
+pub(super) struct CaseModel {
+    pub ties: TieStates,
+    /// What the case's weight multiplies in the objective.
+    pub loss: Expression,
+    /// False if its loss is only an estimate. The lists below are then empty.
+    pub is_modelled: bool,
+    /// For each period that the outage strikes, in a tight model.
+    pub capacities: Vec<Capacity>,
+    /// For a holon that trades on its own, its net import in each period.
+    pub exchanges: Vec<Expression>,
 }
 
 pub(super) struct Master<'a> {
@@ -34,21 +58,17 @@ pub(super) struct Master<'a> {
     pub program: Program,
     /// For each world.
     pub firsts: Vec<FirstStage>,
-    /// For each case.
-    pub ties: Vec<TieStates>,
-    pub losses: Vec<Expression>,
-    /// For each case that is modelled, and each of its periods.
-    pub capacities: Vec<Vec<Capacity>>,
-    /// For a holon that trades on its own, its net import in each period of each case.
-    pub exchanges: Vec<Expression>,
-    /// `firsts` and `ties` have the columns before this one, whatever the detail.
-    pub shared: usize,
+    pub cases: Vec<CaseModel>,
+    /// `firsts` and the cases' ties have the first this many columns, whatever the detail.
+    pub shared_columns: usize,
     /// For each column.
     pub owners: Vec<Owner>,
+    /// For each column.
     pub decisions: Vec<Decision>,
 }
 
 impl<'a> Master<'a> {
+    /// `details` has one entry a case.
     pub fn new(study: &'a Study, details: &[Detail]) -> Self {
         Self::build(&mut Model::tight(study.network(), Program::default()), study, details)
     }
@@ -58,68 +78,34 @@ impl<'a> Master<'a> {
         Self::build(model, study, &vec![Detail::Whole; study.cases.len()])
     }
 
-    fn build(model: &mut Model<'a>, study: &'a Study, details: &[Detail]) -> Self {
+    /// Builds in `model`, and takes its program.
+    pub fn build(model: &mut Model<'a>, study: &'a Study, details: &[Detail]) -> Self {
         let area = study.network().whole_area();
         let commitment = Arc::new(Commitment::all(model));
-        let firsts: Vec<FirstStage> = study
-            .worlds
-            .iter()
-            .map(|world| FirstStage::new(model.with_series_of(&world.network), &commitment))
-            .collect();
+        let mut firsts = Vec::with_capacity(study.worlds.len());
+        for world in &study.worlds {
+            firsts.push(FirstStage::new(model.with_series_of(&world.network), &commitment));
+        }
         let connect = if model.tight { TieStates::for_least_loss } else { TieStates::free };
-        let ties: Vec<TieStates> = study
-            .cases
-            .iter()
-            .map(|case| {
-                connect(model.with_series_of(&case.network), case.outage(), &area).with_devices(
-                    model,
-                    case.outage(),
-                    &commitment,
-                )
-            })
-            .collect();
-        let shared = model.program.matrix.columns();
+        let mut tie_states = Vec::with_capacity(study.cases.len());
+        for case in &study.cases {
+            let ties = connect(model.with_series_of(&case.network), case.outage(), &area);
+            tie_states.push(ties.with_devices(model, case.outage(), &commitment));
+        }
+        let shared_columns = model.program.matrix.columns();
 
-        let is_compact = details.iter().any(|detail| matches!(detail, Detail::Compact { .. }));
-        let mut envelopes: Vec<Vec<Envelope>> = Vec::new();
-        for (world, first) in study.worlds.iter().zip(&firsts).filter(|_| is_compact) {
-            let model = model.with_series_of(&world.network);
-            envelopes.push(area.holons.iter().map(|&holon| first.envelope(model, holon)).collect());
-            if study.worlds_prepare_alike() {
-                break;
-            }
+        let envelopes = add_envelopes(model, study, &firsts, details);
+        let schedule = ScheduleModel { area: &area, firsts: &firsts, envelopes: &envelopes };
+        let mut cases = Vec::with_capacity(study.cases.len());
+        for ((case, ties), detail) in study.cases.iter().zip(tie_states).zip(details) {
+            cases.push(schedule.add_case(model.with_series_of(&case.network), case, ties, detail));
         }
-        let (mut losses, mut capacities, mut exchanges) = (Vec::new(), Vec::new(), Vec::new());
-        for ((case, ties), detail) in study.cases.iter().zip(&ties).zip(details) {
-            let (outage, first, model) = (case.outage(), &firsts[case.world], model.with_series_of(&case.network));
-            if let Detail::Estimate = detail {
-                losses.push(model.program.continuous(0.0, f64::INFINITY, format_args!("loss({})", outage.id)));
-                continue;
-            }
-            let is_compact = |holon| matches!(detail, Detail::Compact { whole } if !whole.contains(&holon));
-            let scenario = first.outage(model, outage, &area, ties, |holon| {
-                is_compact(holon).then(|| &envelopes[case.world % envelopes.len()][holon])
-            });
-            let periods = outage.periods.clone().filter(|&t| model.tight && outage.strikes(t));
-            capacities.push(periods.map(|t| Capacity::new(&case.network, first, outage, ties, &scenario, t)).collect());
-            exchanges.extend_from_slice(scenario.holons[&0].exchange.items());
-            losses.push(first.burden(&case.network, &scenario));
-        }
-        set_goal(model, study, &firsts, &losses);
+        set_goal(model, study, &firsts, &cases);
+
         let owners = model.column_owners();
-        let decisions = decisions::of(study, &commitment, &ties, owners.len());
-        Self {
-            study,
-            program: std::mem::take(&mut model.program),
-            firsts,
-            ties,
-            losses,
-            capacities,
-            exchanges,
-            shared,
-            owners,
-            decisions,
-        }
+        let tie_states: Vec<&TieStates> = cases.iter().map(|case| &case.ties).collect();
+        let decisions = decisions::of(study, &commitment, &tie_states, owners.len());
+        Self { study, program: std::mem::take(&mut model.program), firsts, cases, shared_columns, owners, decisions }
     }
 
     pub fn network(&self) -> &'a Network {
@@ -131,13 +117,16 @@ impl<'a> Master<'a> {
     }
 
     pub fn schedule(&self, solution: &Solution) -> Schedule {
-        let values = &solution.values;
+        Schedule { objective: solution.objective, ..self.schedule_at(&solution.values) }
+    }
+
+    /// The schedule at `values`, with its objective left at zero.
+    pub fn schedule_at(&self, values: &[f64]) -> Schedule {
         let commitment = Arc::new(self.firsts[0].commitment.iter().map(|states| states.fixed(values)).collect());
-        let firsts = self.firsts.iter().map(|first| first.fixed(&commitment, values)).collect();
         Schedule {
-            firsts,
-            closed_ties: self.ties.iter().map(|ties| ties.closed_at(values)).collect(),
-            objective: solution.objective,
+            firsts: self.firsts.iter().map(|first| first.fixed(&commitment, values)).collect(),
+            closed_ties: self.cases.iter().map(|case| case.ties.closed_at(values)).collect(),
+            objective: 0.0,
         }
     }
 
@@ -145,17 +134,24 @@ impl<'a> Master<'a> {
     ///
     /// A MILP's solution is only nearly whole, and stage two needs one that is exactly so.
     pub fn complete(&self, values: &[f64]) -> Result<Option<Solution>> {
-        let (matrix, mut values) = (self.matrix(), values.to_vec());
-        matrix.integer_columns().for_each(|column| values[column] = values[column].round());
-        let free: Vec<usize> =
-            (0..matrix.columns()).filter(|&column| !matrix.integer[column] && !matrix.auxiliary[column]).collect();
-        let Some(solution) = Solver::new(&matrix.restricted(&free, &values))?.solve_lp(&Budget::unlimited())?.solution
-        else {
-            return Ok(None);
-        };
-        free.into_iter().zip(solution.values).for_each(|(column, value)| values[column] = value);
+        let matrix = self.matrix();
+        let mut values = values.to_vec();
+        for column in matrix.integer_columns() {
+            values[column] = values[column].round();
+        }
+        let free: Vec<Column> = (0..matrix.columns()).filter(|&column| self.is_dispatch(column)).collect();
+        let outcome = Solver::new(&matrix.restricted(&free, &values))?.solve_lp(&Budget::unlimited())?;
+        let Some(dispatch) = outcome.solution else { return Ok(None) };
+        for (column, value) in free.into_iter().zip(dispatch.values) {
+            values[column] = value;
+        }
         // The rows of binaries alone were not in that program.
         Ok(matrix.is_met(&values).then(|| Solution { objective: matrix.objective(&values), values }))
+    }
+
+    /// Whether a column is continuous, and serves more than to tighten the relaxation.
+    pub fn is_dispatch(&self, column: Column) -> bool {
+        !self.matrix().integer[column] && !self.matrix().auxiliary[column]
     }
 
     /// The groups of holons whose columns share no row.
@@ -164,55 +160,104 @@ impl<'a> Master<'a> {
         if self.owners.contains(&Owner::Network) || network.islanding.max_switches.is_some() {
             return vec![network.whole_area().holons];
         }
-        let on_feeders =
+        let tied = network.ties().map(|tie| tie.ends());
+        let under_one_ramp_limit =
             network.ramp_limits.iter().flat_map(|limit| limit.holons.windows(2).map(|pair| (pair[0], pair[1])));
-        crate::network::components(network.holon_count(), network.ties().map(|tie| tie.ends()).chain(on_feeders))
+        components(network.holon_count(), tied.chain(under_one_ramp_limit))
     }
 }
 
-fn set_goal(model: &mut Model, study: &Study, firsts: &[FirstStage], losses: &[Expression]) {
+/// The part of a master that the cases are built on.
+struct ScheduleModel<'a> {
+    area: &'a Area,
+    /// For each world.
+    firsts: &'a [FirstStage],
+    /// For each world, or one for all of them.
+    envelopes: &'a [Envelopes],
+}
+
+impl ScheduleModel<'_> {
+    fn add_case(&self, model: &mut Model, case: &Case, ties: TieStates, detail: &Detail) -> CaseModel {
+        let outage = case.outage();
+        if let Detail::Estimate = detail {
+            let loss = model.program.continuous(0.0, f64::INFINITY, format_args!("loss({})", outage.id));
+            return CaseModel { ties, loss, is_modelled: false, capacities: Vec::new(), exchanges: Vec::new() };
+        }
+        let first = &self.firsts[case.world];
+        let envelope = |holon| detail.is_compact_for(holon).then(|| self.envelope(case, holon));
+        let scenario = first.outage(model, outage, self.area, &ties, envelope);
+
+        let mut capacities = Vec::new();
+        if model.tight {
+            for period in outage.periods.clone().filter(|&period| outage.strikes(period)) {
+                capacities.push(Capacity::new(&case.network, first, outage, &ties, &scenario, period));
+            }
+        }
+        let exchanges = scenario.holons[&self.area.holons[0]].exchange.items().to_vec();
+        CaseModel { ties, loss: first.burden(&case.network, &scenario), is_modelled: true, capacities, exchanges }
+    }
+
+    fn envelope(&self, case: &Case, holon: HolonId) -> &Envelope {
+        &self.envelopes[case.world % self.envelopes.len()][holon]
+    }
+}
+
+/// The envelopes that compact cases need, by world.
+fn add_envelopes<'a>(
+    model: &mut Model<'a>,
+    study: &'a Study,
+    firsts: &[FirstStage],
+    details: &[Detail],
+) -> Vec<Envelopes> {
+    if !details.iter().any(|detail| matches!(detail, Detail::Compact { .. })) {
+        return Vec::new();
+    }
+    let worlds = if study.worlds_prepare_alike() { &study.worlds[..1] } else { &study.worlds };
+    let mut envelopes = Vec::with_capacity(worlds.len());
+    for (world, first) in worlds.iter().zip(firsts) {
+        let model = model.with_series_of(&world.network);
+        envelopes.push(world.network.holon_keys().map(|holon| first.envelope(model, holon)).collect());
+    }
+    envelopes
+}
+
+fn set_goal(model: &mut Model, study: &Study, firsts: &[FirstStage], cases: &[CaseModel]) {
     let network = study.network();
-    let costs: Vec<WeightedCost> = study
-        .worlds
-        .iter()
-        .zip(firsts)
+    let worlds = study.worlds.iter().zip(firsts);
+    let costs: Vec<WeightedCost> = worlds
         .map(|(world, first)| WeightedCost { probability: world.probability, cost: first.cost(&world.network) })
         .collect();
+    let losses = cases.iter().map(|case| &case.loss);
     match study.goal {
         Goal::Expected => {
-            costs.iter().for_each(|WeightedCost { probability, cost }| {
-                model.program.minimise(probability * network.normal_weight(), cost)
-            });
-            study.cases.iter().zip(losses).for_each(|(case, loss)| model.program.minimise(case.weight, loss));
-            network.risk.into_iter().for_each(|risk| limit_risk(model, risk, &costs));
+            for WeightedCost { probability, cost } in &costs {
+                model.program.minimise(probability * network.normal_weight(), cost);
+            }
+            for (case, loss) in study.cases.iter().zip(losses) {
+                model.program.minimise(case.weight, loss);
+            }
+            if let Some(risk) = network.risk {
+                limit_risk(model, risk, &costs);
+            }
+            model.program.minimise(1.0, &firsts[0].inconvenience(network));
         }
-        Goal::WorstLoss => return model.minimise_greatest(0.0, losses),
+        Goal::WorstLoss => model.minimise_greatest(0.0, losses),
         Goal::WorstCost { most_loss } => {
-            losses.iter().for_each(|loss| model.program.at_most(loss.clone(), most_loss, format_args!("most_loss")));
-            model.minimise_greatest(f64::NEG_INFINITY, costs.iter().map(|each| &each.cost));
+            for loss in losses {
+                model.program.at_most(loss.clone(), most_loss, format_args!("most_loss"));
+            }
+            model.minimise_greatest(f64::NEG_INFINITY, costs.iter().map(|world| &world.cost));
+            model.program.minimise(1.0, &firsts[0].inconvenience(network));
         }
     }
-    model.program.minimise(1.0, &firsts[0].inconvenience(network));
+}
+
+/// The study of grid-connected operation alone.
+pub(super) fn without_outages(study: &Study) -> Study {
+    Study { worlds: study.worlds.clone(), cases: Vec::new(), goal: study.goal }
 }
 
 /// Turns a proof of infeasibility into the error that asks for a diagnosis.
 pub(super) fn feasible(outcome: Outcome) -> Result<Outcome> {
     if outcome.termination == Termination::Infeasible { Err(Error::Infeasible(Vec::new())) } else { Ok(outcome) }
-}
-
-/// A file of the stage-one program that the method starts from.
-pub(crate) fn model_file(network: &Network, method: Method, format: ModelFormat) -> Result<Vec<u8>> {
-    if network.robust.is_some() {
-        return Err(Error::usage("a robust study has no single model to write", "drop --write-model"));
-    }
-    let study = Study::of(network);
-    let mut model = Model::new(study.network(), Program::named());
-    model.tight = method != Method::Integrated;
-    let detail = match method {
-        _ if network.islanding.expected => Detail::Whole,
-        Method::Compact => Detail::compact(),
-        Method::Benders => Detail::Estimate,
-        Method::Integrated => Detail::Whole,
-    };
-    Master::build(&mut model, &study, &vec![detail; study.cases.len()]).program.to_file_contents(format)
 }

@@ -1,5 +1,9 @@
-//! Stage one: the commitment and the grid-connected dispatch. A file a method.
+//! Stage one: the commitment and the grid-connected dispatch.
+//!
+//! A method (`compact`, `benders`, `integrated`) builds a `master` and has the outages put through a `check`.
+//! `search` solves a master one `part` at a time, and each of its steps works on a `piece` of that master.
 
+mod allowance;
 mod benders;
 mod check;
 mod compact;
@@ -7,109 +11,78 @@ mod cuts;
 mod decisions;
 mod diagnose;
 mod dive;
+mod forest;
 mod integrated;
+mod logging;
 mod master;
+mod model_file;
 mod needs;
 mod neighbourhood;
+mod part;
 mod piece;
 mod priced;
+mod record;
+mod regions;
 mod search;
 mod small;
 
-pub(crate) use master::{Detail, model_file};
+pub(crate) use master::Detail;
+pub(crate) use model_file::model_file;
 pub(crate) use priced::{Priced, Terms};
+pub(crate) use record::{Record, Schedule};
 
-use crate::error::{Error, Result};
-use crate::model::FirstStage;
-use crate::network::{ClosedTies, Study};
+use crate::error::Result;
+use crate::network::Study;
 use crate::options::Run;
-use crate::plan::{Iteration, Method};
+use crate::plan::Method;
+use master::Master;
+use search::Search;
 
-/// A first stage, fixed, under which every outage is feasible.
-#[derive(Clone)]
-pub(crate) struct Schedule {
-    /// For each world.
-    pub firsts: Vec<FirstStage>,
-    /// For each case, closed ties that attain the loss in `objective`.
-    pub closed_ties: Vec<ClosedTies>,
-    pub objective: f64,
-}
+/// The share of the time that a master with every outage whole may take. The rest is for stage two.
+const WHOLE_MASTER_SHARE: f64 = 0.85;
 
-/// The best schedule so far, and what is proven about it.
-pub(crate) struct Record {
-    pub best: Option<Schedule>,
-    pub bound: f64,
-    pub iterations: Vec<Iteration>,
-}
-
-impl Record {
-    fn new() -> Self {
-        Self { best: None, bound: f64::NEG_INFINITY, iterations: Vec::new() }
-    }
-
-    fn objective(&self) -> f64 {
-        self.best.as_ref().map_or(f64::INFINITY, |best| best.objective)
-    }
-
-    fn offer(&mut self, objective: f64, schedule: impl FnOnce() -> Schedule) {
-        if objective < self.objective() {
-            self.best = Some(Schedule { objective, ..schedule() });
-        }
-    }
-
-    fn raise_bound(&mut self, bound: f64) {
-        self.bound = self.bound.max(bound);
-    }
-
-    fn is_proven(&self, gap: f64) -> bool {
-        self.best.is_some() && crate::plan::relative_gap(self.objective(), self.bound) <= gap + 1e-9
-    }
-
-    fn end_iteration(&mut self, mismatch_mwh: f64, activity: &'static str, run: &Run) {
-        use crate::text::tidy;
-        let objective = self.best.as_ref().map(|best| tidy(best.objective));
-        self.iterations.push(Iteration {
-            objective,
-            bound: Some(tidy(self.bound.min(self.objective()))),
-            mismatch_mwh: tidy(mismatch_mwh),
-        });
-        run.report_iteration(activity, &self.iterations);
-    }
-}
-
+/// The best schedule that `method` finds within the run's limits.
 pub(crate) fn solve(study: &Study, method: Method, run: &Run) -> Result<Record> {
+    let level = logging::level_for(study);
     let result = match method {
-        Method::Compact | Method::Benders if study.network().islanding.expected => whole(study, run),
-        Method::Compact => compact::solve(study, run),
-        Method::Benders => benders::solve(study, run),
-        Method::Integrated => integrated::solve(study, run),
+        // Each outage's cost counts over the whole horizon, so nothing of it can be left out of the master.
+        Method::Compact | Method::Benders if study.network().islanding.expected => {
+            let details = vec![Detail::Whole; study.cases.len()];
+            search_master(study, &details, &run.within(run.budget.share(WHOLE_MASTER_SHARE)))
+        }
+        Method::Compact => compact::solve(study, run, level),
+        Method::Benders => benders::solve(study, run, level),
+        Method::Integrated => integrated::solve(study, run, level),
     };
-    match result {
-        Err(Error::Infeasible(_)) => Err(Error::Infeasible(diagnose::shortfalls(study, run)?)),
-        result => result,
-    }
+    let record = diagnose::explained(result, study, run)?;
+    logging::stop(level, &record, run);
+    Ok(record)
 }
 
-/// When each outage's cost counts over the whole horizon, nothing of it can be left out of the master.
-fn whole(study: &Study, run: &Run) -> Result<Record> {
-    let (mut record, run) = (Record::new(), run.within(run.budget.share(0.85)));
-    if let Some((schedule, bound)) = solve_master(study, &vec![Detail::Whole; study.cases.len()], &run)? {
-        (record.best, record.bound) = (Some(schedule), bound);
+/// Solves one master as it stands, without checking its outages.
+pub(crate) fn solve_unchecked(study: &Study, details: &[Detail], run: &Run) -> Result<Record> {
+    diagnose::explained(search_master(study, details, run), study, run)
+}
+
+// STOPGAP: use `solve_unchecked`.
+pub(crate) fn solve_master(study: &Study, details: &[Detail], run: &Run) -> Result<Option<(Schedule, f64)>> {
+    let record = solve_unchecked(study, details, run)?;
+    Ok(record.best.map(|best| (best, record.bound)))
+}
+
+fn search_master(study: &Study, details: &[Detail], run: &Run) -> Result<Record> {
+    let master = Master::new(study, details);
+    let mut search = Search::open(&master, run, logging::level_for(study))?;
+    search.finish(run)?;
+    let mut record = Record::new();
+    if let Some(best) = &search.best {
+        record.offer(best.objective, || master.schedule(best));
+        record.raise_bound(search.bound());
     }
     Ok(record)
 }
 
 /// A bound on the objective that needs no solve, and that no initial state can break.
 pub(crate) fn trivial_bound(study: &Study) -> f64 {
-    master::Master::new(&Study { cases: Vec::new(), ..study.clone() }, &[]).matrix().trivial_bound()
-}
-
-/// Solves one master as it stands, without checking its outages: its schedule and its bound.
-pub(crate) fn solve_master(study: &Study, details: &[Detail], run: &Run) -> Result<Option<(Schedule, f64)>> {
-    let master = master::Master::new(study, details);
-    let searched = search::Search::open(&master, run).and_then(|mut search| search.finish(run).map(|()| search));
-    match searched {
-        Err(Error::Infeasible(_)) => Err(Error::Infeasible(diagnose::shortfalls(study, run)?)),
-        searched => searched.map(|search| search.best.as_ref().map(|best| (master.schedule(best), search.bound()))),
-    }
+    Master::new(&master::without_outages(study), &[]).matrix().trivial_bound()
 }

@@ -1,18 +1,31 @@
 //! The master over some of the holons, with everything else held where it is.
+//!
+//! A piece numbers its columns afresh, and its objective counts them alone. Its solutions are in its
+//! own numbering; an [`Assignment`] that enters or leaves it is in the master's.
 
 use std::collections::BTreeMap;
 
 use good_lp::IntoAffineExpression;
+use log::{Level, log};
+use typed_index_collections::TiVec;
 
 use super::cuts;
+use super::logging::amount;
 use super::master::Master;
 use super::needs::needs;
 use crate::error::Result;
 use crate::model::Owner;
 use crate::network::HolonId;
-use crate::solver::{Budget, Knapsack, Matrix, Outcome, Proof, Solution, Solver, Termination, Tree, terms};
+use crate::solver::{
+    Assignment, Budget, Column, Expression, Knapsack, Matrix, Outcome, Proof, Solution, Solver, Termination, Tree,
+    terms,
+};
+use crate::text::counted;
 
+/// Later rounds of cuts gain little, and each makes every LP slower.
 const CUT_ROUNDS: usize = 8;
+/// A round that raises the bound by less than this share is the last.
+const STALLED_GAIN: f64 = 1e-5;
 /// Past this size the relaxation takes seconds, and may meet the time limit.
 const LARGE_COLUMNS: usize = 40_000;
 
@@ -20,14 +33,14 @@ pub(super) struct Piece<'a> {
     pub master: &'a Master<'a>,
     /// Sorted.
     pub holons: Vec<HolonId>,
-    /// The master's column for each of the piece's.
-    pub columns: Vec<usize>,
+    /// The master's column for each of the piece's, sorted.
+    pub master_columns: Vec<Column>,
     pub matrix: Matrix,
     /// Those that are not held.
-    pub binaries: Vec<usize>,
+    pub binaries: Vec<Column>,
     pub lp: Solver,
-    /// Values for all of the master's columns.
-    held: Vec<f64>,
+    /// For each of the master's columns: where it is held, or else its value when cuts were last sought.
+    master_values: Vec<f64>,
     needs: Vec<Knapsack<'a>>,
 }
 
@@ -37,40 +50,47 @@ impl<'a> Piece<'a> {
         master: &'a Master<'a>,
         holons: &[HolonId],
         held: &[f64],
-        frees: impl Fn(usize) -> bool,
+        frees: impl Fn(Column) -> bool,
     ) -> Result<Self> {
-        let network = master.network();
-        let mut inside = vec![false; network.holon_count()];
-        holons.iter().for_each(|&holon| inside[holon] = true);
-        let owned = |&column: &usize| match master.owners[column] {
-            Owner::Holon(holon) => inside[holon],
-            Owner::Network => holons.len() == inside.len(),
-            Owner::Tie(tie) => inside[network.tie(tie).from] && inside[network.tie(tie).to],
-        };
-        let columns: Vec<usize> = (0..held.len()).filter(owned).filter(|&column| frees(column)).collect();
-        let matrix = master.matrix().restricted(&columns, held);
-        let lp = Solver::lean(&matrix)?;
+        let mut master_columns = columns_within(master, holons);
+        master_columns.retain(|&column| frees(column));
+        let matrix = master.matrix().restricted(&master_columns, held);
         Ok(Self {
             master,
             holons: holons.to_vec(),
+            master_columns,
             binaries: matrix.integer_columns().collect(),
-            columns,
+            lp: Solver::lean(&matrix)?,
             matrix,
-            lp,
-            held: held.to_vec(),
+            master_values: held.to_vec(),
             needs: Vec::new(),
         })
     }
 
+    /// The piece's column for one of the master's, if it is free here.
+    pub fn column_for(&self, master_column: Column) -> Option<Column> {
+        self.master_columns.binary_search(&master_column).ok()
+    }
+
+    pub fn has_every_holon(&self) -> bool {
+        self.holons.len() == self.master.network().holon_count()
+    }
+
+    /// Its share of the constant in the master's objective. It goes by holons, so that the parts' shares add up.
+    pub fn offset(&self) -> f64 {
+        self.master.matrix().offset * self.holons.len() as f64 / self.master.network().holon_count() as f64
+    }
+
     /// The piece's share of a solution of the master.
-    pub fn gather(&self, values: &[f64]) -> Solution {
-        let values: Vec<f64> = self.columns.iter().map(|&column| values[column]).collect();
+    pub fn gather(&self, master_values: &[f64]) -> Solution {
+        let values: Vec<f64> = self.master_columns.iter().map(|&column| master_values[column]).collect();
         Solution { objective: self.matrix.objective(&values), values }
     }
 
     /// The master's columns with the piece's values for them.
-    pub fn scatter(&self, solution: &Solution) -> Vec<(usize, f64)> {
-        self.columns.iter().copied().zip(solution.values.iter().copied()).collect()
+    pub fn scatter(&self, solution: &Solution) -> Vec<Assignment> {
+        let pairs = self.master_columns.iter().zip(&solution.values);
+        pairs.map(|(&column, &value)| Assignment { column, value }).collect()
     }
 
     /// Prepares the cuts that a choice of ties gives. No tie may leave the piece.
@@ -80,64 +100,90 @@ impl<'a> Piece<'a> {
     }
 
     /// Solves the relaxation, adding capacity cuts while they raise it.
-    pub fn relax(&mut self, budget: &Budget) -> Result<Outcome> {
-        let is_large = self.columns.len() > LARGE_COLUMNS;
-        let mut outcome =
-            if is_large { self.lp.solve_large_lp(&self.matrix, budget)? } else { self.lp.solve_lp(budget)? };
-        for _ in 0..CUT_ROUNDS {
+    pub fn relax(&mut self, budget: &Budget, level: Level) -> Result<Outcome> {
+        let mut outcome = if self.matrix.columns() > LARGE_COLUMNS {
+            self.lp.solve_large_lp(&self.matrix, budget)?
+        } else {
+            self.lp.solve_lp(budget)?
+        };
+        match outcome.termination {
+            Termination::Optimal => log!(level, "relaxation: bound {}", amount(outcome.bound + self.offset())),
+            Termination::Stopped => {
+                log!(level, "relaxation: out of time, bound {}", amount(outcome.bound + self.offset()))
+            }
+            Termination::Infeasible => log!(level, "relaxation: infeasible"),
+        }
+        for round in 1..=CUT_ROUNDS {
             let Some(relaxed) = &outcome.solution else { break };
-            if self.add_cuts(relaxed)? == 0 {
+            let cuts = self.find_cuts(relaxed);
+            if cuts.is_empty() {
                 break;
+            }
+            for cut in &cuts {
+                self.add_cut(cut)?;
             }
             let next = self.lp.solve_lp(budget)?;
             if next.termination == Termination::Stopped {
                 break;
             }
-            let stalled = next.bound < outcome.bound + 1e-5 * outcome.bound.abs();
+            let bound = next.bound + self.offset();
+            log!(level, "cut round {round}: {}, bound {}", counted(cuts.len(), "capacity cut"), amount(bound));
+            let has_stalled = next.bound < outcome.bound + STALLED_GAIN * outcome.bound.abs();
             outcome = next;
-            if stalled {
+            if has_stalled {
                 break;
             }
         }
         Ok(outcome)
     }
 
-    fn add_cuts(&mut self, relaxed: &Solution) -> Result<usize> {
-        self.columns.iter().zip(&relaxed.values).for_each(|(&column, &value)| self.held[column] = value);
-        let found: Vec<_> = self
-            .master
-            .capacities
-            .iter()
-            .flatten()
-            .flat_map(|capacity| cuts::violated(capacity, &self.holons, &self.held))
-            .chain(self.needs.iter().flat_map(|row| [row.violated(&self.held), row.cut(&self.held)]).flatten())
-            .collect();
-        for cut in &found {
-            let (mut entries, mut least) = (Vec::new(), -cut.constant());
-            for (column, value) in terms(cut) {
-                match self.columns.binary_search(&column) {
-                    Ok(own) => entries.push((own, value)),
-                    Err(_) => least -= value * self.held[column],
-                }
-            }
-            self.lp.add_row(least, f64::INFINITY, &entries)?;
+    /// Valid inequalities `expression ≥ 0`, over the master's columns, that `relaxed` violates.
+    fn find_cuts(&mut self, relaxed: &Solution) -> Vec<Expression> {
+        for (&column, &value) in self.master_columns.iter().zip(&relaxed.values) {
+            self.master_values[column] = value;
         }
-        Ok(found.len())
+        let mut found = Vec::new();
+        for capacity in self.master.cases.iter().flat_map(|case| &case.capacities) {
+            found.extend(cuts::violated(capacity, &self.holons, &self.master_values));
+        }
+        for need in &self.needs {
+            found.extend(need.violated(&self.master_values));
+            found.extend(need.cut(&self.master_values));
+        }
+        found
+    }
+
+    fn add_cut(&mut self, cut: &Expression) -> Result<()> {
+        let mut entries = Vec::new();
+        let mut least = -cut.constant();
+        for (master_column, coefficient) in terms(cut) {
+            match self.column_for(master_column) {
+                Some(column) => entries.push((column, coefficient)),
+                None => least -= coefficient * self.master_values[master_column],
+            }
+        }
+        self.lp.add_row(least, f64::INFINITY, &entries)?;
+        Ok(())
     }
 
     /// Fixes some of the master's binaries, until the piece is released.
-    pub fn hold(&mut self, columns: &[(usize, f64)]) -> Result<()> {
-        let own: BTreeMap<usize, f64> = columns
-            .iter()
-            .filter_map(|&(column, value)| Some((self.columns.binary_search(&column).ok()?, value)))
-            .collect();
-        self.binaries.retain(|column| !own.contains_key(column));
-        own.into_iter().try_for_each(|(column, value)| self.lp.set_bounds(column, value, value))
+    pub fn hold(&mut self, binaries: &[Assignment]) -> Result<()> {
+        let held: BTreeMap<Column, f64> =
+            binaries.iter().filter_map(|binary| Some((self.column_for(binary.column)?, binary.value))).collect();
+        self.binaries.retain(|column| !held.contains_key(column));
+        for (column, value) in held {
+            self.lp.fix(column, value)?;
+        }
+        Ok(())
+    }
+
+    pub fn holds_binaries(&self) -> bool {
+        self.binaries.len() < self.matrix.integer_columns().count()
     }
 
     pub fn release(&mut self) -> Result<()> {
         self.binaries = self.matrix.integer_columns().collect();
-        self.binaries.iter().try_for_each(|&column| self.lp.set_bounds(column, 0.0, 1.0))
+        self.lp.release(self.binaries.iter().copied())
     }
 
     /// A short branch and bound on the warm LP, for solutions that beat `best` by its `margin`.
@@ -145,10 +191,10 @@ impl<'a> Piece<'a> {
         &mut self,
         best: Option<Solution>,
         margin: impl Fn(f64) -> f64,
-        solves: usize,
+        max_solves: usize,
         budget: &Budget,
     ) -> Result<Outcome> {
-        Tree::new(&mut self.lp, &self.binaries, best, &margin).search(solves, budget)
+        Tree::new(&mut self.lp, &self.binaries, best, &margin).search(max_solves, budget)
     }
 
     /// The same on two cores, set up for a proof. `observer` hears the best objective and the bound.
@@ -157,11 +203,26 @@ impl<'a> Piece<'a> {
         best: Option<Solution>,
         margin: impl Fn(f64) -> f64,
         observer: impl Fn(f64, f64),
-        solves: usize,
+        max_solves: usize,
         budget: &Budget,
     ) -> Result<Outcome> {
-        let kinds = self.columns.iter().map(|&column| self.master.decisions[column].subject as usize).collect();
+        let kinds = self.master_columns.iter().map(|&column| self.master.decisions[column].subject as usize).collect();
         let proof = Proof { twin: &mut self.lp.twin()?, kinds, observer: &observer };
-        Tree::new(&mut self.lp, &self.binaries, best, &margin).for_proof(proof).search(solves, budget)
+        Tree::new(&mut self.lp, &self.binaries, best, &margin).for_proof(proof).search(max_solves, budget)
     }
+}
+
+/// The master's columns that belong to `holons` and to the ties among them.
+fn columns_within(master: &Master, holons: &[HolonId]) -> Vec<Column> {
+    let network = master.network();
+    let mut inside: TiVec<HolonId, bool> = vec![false; network.holon_count()].into();
+    for &holon in holons {
+        inside[holon] = true;
+    }
+    let is_within = |&column: &Column| match master.owners[column] {
+        Owner::Holon(holon) => inside[holon],
+        Owner::Tie(tie) => inside[network.tie(tie).from] && inside[network.tie(tie).to],
+        Owner::Network => holons.len() == inside.len(),
+    };
+    (0..master.matrix().columns()).filter(is_within).collect()
 }

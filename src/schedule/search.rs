@@ -2,81 +2,61 @@
 //!
 //! Parts of the network that nothing joins are solved apart, and their bounds add up.
 
+use log::{Level, log};
 use rayon::prelude::*;
 
-use super::decisions::Subject;
-use super::dive::forests;
-use super::master::{Master, feasible};
-use super::neighbourhood::Improver;
-use super::piece::Piece;
-use super::small::{is_lean, settle};
-use crate::error::Result;
-use crate::network::{HolonId, Network};
+use super::logging::{self, BetterPlans, Standing};
+use super::master::Master;
+use super::neighbourhood::{CYCLE_LENGTH, Improver};
+use super::part::Part;
+use super::regions::{REGION_HOLONS, joined};
+use crate::error::{Error, Result};
+use crate::network::HolonId;
 use crate::options::Run;
 use crate::plan::relative_gap;
-use crate::solver::{Budget, Effort, Outcome, Solution};
+use crate::solver::{Assignment, Solution, assign};
 
-type ColumnValues = Vec<(usize, f64)>;
-
-/// Up to this many holons, a part goes straight to branch and bound.
-const SMALL: usize = 8;
-/// Up to this many, a part is rounded in one piece; larger ones in regions of this size.
-const REGION: usize = 25;
-/// Neighbourhood search ends when two cycles close less than this share of the gap.
-const STALLED: f64 = 0.02;
-
-struct Part {
-    holons: Vec<HolonId>,
-    /// The master's columns that belong to it, with their values in the relaxation.
-    relaxed: Vec<(usize, f64)>,
-    /// On its own columns' cost.
-    bound: f64,
-}
+/// Neighbourhood search has stalled when this many rounds close less than this share of the gap.
+const STALLED_ROUNDS: usize = 2 * CYCLE_LENGTH;
+const STALLED_SHARE: f64 = 0.02;
+/// On more holons than this, HiGHS cannot finish even its root within any time limit that is set.
+const MOST_HOLONS_FOR_HIGHS: usize = 2 * REGION_HOLONS;
 
 pub(super) struct Search<'a> {
-    network: &'a Network,
     master: &'a Master<'a>,
-    parts: Vec<Part>,
+    level: Level,
+    parts: Vec<Part<'a>>,
     pub best: Option<Solution>,
-}
-
-fn assign(values: &mut [f64], changes: impl IntoIterator<Item = (usize, f64)>) {
-    changes.into_iter().for_each(|(column, value)| values[column] = value);
-}
-
-fn relax_part(root: &mut Piece, budget: &Budget) -> Result<Outcome> {
-    if root.holons.len() <= SMALL {
-        root.find_needs(&budget.share(0.5))?;
-    }
-    feasible(root.relax(budget)?)
 }
 
 impl<'a> Search<'a> {
     /// Solves the relaxation and rounds it. Small parts are usually proven here too.
-    pub fn open(master: &'a Master<'a>, run: &Run) -> Result<Self> {
+    pub fn open(master: &'a Master<'a>, run: &Run, level: Level) -> Result<Self> {
+        logging::model_size(level, master.study, master.matrix());
         // Such a row lies in no part.
         if master.matrix().is_contradictory() {
-            return Err(crate::Error::Infeasible(Vec::new()));
+            return Err(Error::Infeasible(Vec::new()));
         }
-        let mut search = Self { network: master.network(), master, parts: Vec::new(), best: None };
+        let groups = master.parts();
+        let mut part_level = level;
+        if groups.len() > 1 {
+            log!(level, "nothing joins its {} parts, so each is relaxed, rounded and searched alone", groups.len());
+            part_level = Level::Debug;
+        }
+        let parts = groups.into_iter().map(|holons| Part::new(master, holons, part_level)).collect();
+        let mut search = Self { master, level, parts, best: None };
 
-        let opened = master
-            .parts()
-            .into_par_iter()
-            .with_max_len(1)
-            .map(|holons| search.open_part(holons, run))
-            .collect::<Result<Vec<_>>>()?;
-        let (parts, found): (Vec<Part>, Vec<_>) = opened.into_iter().unzip();
-        search.parts = parts;
-        if let Some(found) = found.into_iter().collect::<Option<Vec<_>>>() {
-            search.adopt(found.concat())?;
+        let found = search.parts.par_iter_mut().with_max_len(1).map(|part| part.open(run)).collect::<Result<_>>()?;
+        if let Some(changes) = joined(found) {
+            search.adopt(changes)?;
         }
+        log!(level, "first pass done: {}", search.standing());
         Ok(search)
     }
 
     /// Whether going on to a proof is likely to be quick.
     pub fn is_small(&self) -> bool {
-        self.parts.iter().all(|part| part.holons.len() <= SMALL)
+        self.parts.iter().all(Part::is_small)
     }
 
     pub fn bound(&self) -> f64 {
@@ -87,150 +67,103 @@ impl<'a> Search<'a> {
         self.best.as_ref().map_or(f64::INFINITY, |best| best.objective)
     }
 
+    fn standing(&self) -> Standing {
+        Standing { objective: self.objective(), bound: self.bound() }
+    }
+
+    /// The best solution's values, or zeros.
     fn values(&self) -> Vec<f64> {
         self.best.as_ref().map_or_else(|| vec![0.0; self.master.matrix().columns()], |best| best.values.clone())
     }
 
     /// Keeps the best solution with these changes, dispatched afresh, if that is better.
-    pub fn adopt(&mut self, changes: Vec<(usize, f64)>) -> Result<()> {
+    pub fn adopt(&mut self, changes: Vec<Assignment>) -> Result<()> {
         let mut values = self.values();
-        assign(&mut values, changes);
+        assign(&mut values, &changes);
+        // The dispatch that follows is the peak of a large solve's memory.
+        drop(changes);
         self.best = Solution::better(self.best.take(), self.master.complete(&values)?);
         Ok(())
-    }
-
-    fn open_part(&self, holons: Vec<HolonId>, run: &Run) -> Result<(Part, Option<ColumnValues>)> {
-        let (matrix, mut values) = (self.master.matrix(), self.values());
-        // On many holons the storage inequalities triple the time and barely move the bound.
-        let in_one_piece = holons.len() <= REGION;
-        let mut root = Piece::new(self.master, &holons, &values, |column| in_one_piece || !matrix.auxiliary[column])?;
-        let outcome = relax_part(&mut root, &run.budget.share(0.6))?;
-        let relaxed = outcome.solution.as_ref().map(|relaxed| root.scatter(relaxed)).unwrap_or_default();
-        let mut part = Part { holons, relaxed, bound: outcome.bound.max(root.matrix.trivial_bound()) };
-        run.report("rounding the relaxation", f64::INFINITY, f64::NEG_INFINITY);
-
-        assign(&mut values, part.relaxed.iter().copied());
-        let mut ties = forests(self.master, &values);
-        ties.retain(|(column, _)| root.columns.binary_search(column).is_ok());
-        let mut start = outcome.solution;
-        if !ties.is_empty() {
-            root.hold(&ties)?;
-            start = root.lp.solve_lp(&run.budget.share(0.6))?.solution;
-            assign(&mut values, start.iter().flat_map(|start| root.scatter(start)).chain(ties.iter().copied()));
-        }
-        let mut best = start.filter(|_| in_one_piece).map(|start| root.dive(start, &run.budget)).transpose()?.flatten();
-        if part.holons.len() <= SMALL {
-            (best, part.bound) = settle(&mut root, best, part.bound, run)?;
-        }
-        let found = match best {
-            Some(best) => Some(root.scatter(&best)),
-            None => {
-                drop(root);
-                self.round_regions(&part.holons, REGION, &values, &run.budget)?.map(|found| [found, ties].concat())
-            }
-        };
-        Ok((part, found))
-    }
-
-    /// Rounds each region with the flows over its border held at `values`.
-    ///
-    /// A region that fails, or runs out of time, is rounded holon by holon, which is quick.
-    fn round_regions(
-        &self,
-        holons: &[HolonId],
-        size: usize,
-        values: &[f64],
-        budget: &Budget,
-    ) -> Result<Option<Vec<(usize, f64)>>> {
-        let is_tie = |column: usize| {
-            self.master.matrix().integer[column] && self.master.decisions[column].subject == Subject::Tie
-        };
-        let round = |region: &Vec<HolonId>| {
-            if !budget.is_spent() {
-                let tight = |column: usize| size > 1 || !self.master.matrix().auxiliary[column];
-                let mut piece = Piece::new(self.master, region, values, |column| !is_tie(column) && tight(column))?;
-                if let Some(relaxed) = piece.relax(budget)?.solution
-                    && let Some(rounded) = piece.dive(relaxed, budget)?
-                {
-                    return Ok(Some(piece.scatter(&rounded)));
-                }
-            }
-            if size > 1 { self.round_regions(region, 1, values, &Budget::unlimited()) } else { Ok(None) }
-        };
-        let rounded =
-            self.network.regions(holons, size).par_iter().with_max_len(1).map(round).collect::<Result<Vec<_>>>()?;
-        Ok(rounded.into_iter().collect::<Option<Vec<_>>>().map(|rounded| rounded.concat()))
-    }
-
-    fn is_within(&self, gap: f64) -> bool {
-        self.best.is_some() && relative_gap(self.objective(), self.bound()) <= gap
     }
 
     /// Goes on until the gap is proven or the budget is spent.
     pub fn finish(&mut self, run: &Run) -> Result<()> {
         self.improve(run)?;
-        if self.is_within(run.gap) || run.budget.is_spent() {
-            return Ok(());
-        }
-        let (values, parts) = (self.values(), std::mem::take(&mut self.parts));
-        let offset = self.master.matrix().offset;
-        let scale = self.best.as_ref().map_or(0.0, |best| {
-            best.objective.abs().min((parts.iter().map(|part| part.bound).sum::<f64>() + offset).abs())
-        });
-        let (count, margin) = (parts.len(), run.gap * scale.max(1.0) / parts.len() as f64);
-        let prove = |mut part: Part| {
-            let mut root = Piece::new(self.master, &part.holons, &values, |_| true)?;
-            let start = self.best.as_ref().map(|best| root.gather(&best.values));
-            if start.as_ref().is_some_and(|start| start.objective - part.bound <= margin) {
-                return Ok((part, Some(Vec::new())));
-            }
-            let observer = |objective: f64, bound: f64| {
-                let (objective, bound) = ((objective + offset).min(self.objective()), bound.max(part.bound) + offset);
-                if count == 1 {
-                    run.report("proving the bound", objective, bound);
-                }
-                count == 1 && objective.is_finite() && relative_gap(objective, bound) <= run.gap
-            };
-            relax_part(&mut root, &run.budget)?;
-            // Our own search has failed on it, so it is hard.
-            if part.holons.len() <= SMALL && is_lean(&root) {
-                root.lp.expect_long_search()?;
-            }
-            let effort = Effort { absolute_gap: margin, observer: Some(&observer), ..Effort::default() };
-            let outcome = feasible(root.lp.solve_mip(start, effort, &run.budget)?)?;
-            part.bound = part.bound.max(outcome.bound);
-            Ok((part, outcome.solution.map(|best| root.scatter(&best))))
-        };
-        let (parts, found): (Vec<Part>, Vec<_>) =
-            parts.into_par_iter().with_max_len(1).map(prove).collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        self.parts = parts;
-        found.into_iter().collect::<Option<Vec<_>>>().map_or(Ok(()), |found| self.adopt(found.concat()))
+        if self.is_over(run) { Ok(()) } else { self.prove(run) }
+    }
+
+    fn is_over(&self, run: &Run) -> bool {
+        let is_proven = self.best.is_some() && relative_gap(self.objective(), self.bound()) <= run.gap;
+        is_proven || run.budget.is_spent()
     }
 
     /// Neighbourhood search over the parts that are too large to prove quickly.
     fn improve(&mut self, run: &Run) -> Result<()> {
-        let holons: Vec<HolonId> =
-            self.parts.iter().filter(|part| part.holons.len() > SMALL).flat_map(|part| part.holons.clone()).collect();
+        let large_parts = self.parts.iter().filter(|part| !part.is_small());
+        let holons: Vec<HolonId> = large_parts.flat_map(|part| part.holons.iter().copied()).collect();
+        if holons.is_empty() || self.best.is_none() || self.is_over(run) {
+            return Ok(());
+        }
+        log!(self.level, "{} holons are too many for a quick proof, so neighbourhood search goes first", holons.len());
         let mut relaxed = self.values();
-        assign(&mut relaxed, self.parts.iter().flat_map(|part| part.relaxed.iter().copied()));
-        let improver = Improver { network: self.network, master: self.master, holons: &holons, relaxed: &relaxed };
-        // HiGHS cannot finish even its root on a very large part within any time limit that is set.
-        let may_stall = holons.len() <= 2 * REGION || run.budget.remaining().is_none();
+        for part in &self.parts {
+            assign(&mut relaxed, &part.relaxed);
+        }
+        let improver = Improver { master: self.master, holons: &holons, relaxed: &relaxed };
+        let may_hand_over = holons.len() <= MOST_HOLONS_FOR_HIGHS || run.budget.remaining().is_none();
+        let better_plans = BetterPlans::below(self.objective(), self.level);
+
+        // The objective before each round.
         let mut history = Vec::new();
-        while let Some(best) =
-            self.best.as_ref().filter(|_| !holons.is_empty() && !self.is_within(run.gap) && !run.budget.is_spent())
+        while let Some(best) = &self.best
+            && !self.is_over(run)
         {
             run.report("improving", best.objective, self.bound());
-            let earlier = history.len().checked_sub(2 * Improver::CYCLE_LENGTH).map(|round| history[round]);
-            if may_stall
-                && earlier.is_some_and(|earlier: f64| earlier - best.objective <= STALLED * (earlier - self.bound()))
-            {
+            if may_hand_over && has_stalled(&history, self.standing()) {
+                log!(self.level, "neighbourhood search has stalled after {} rounds, and hands over", history.len());
                 break;
             }
             let changes = improver.round(history.len(), best, &run.budget)?;
             history.push(best.objective);
             self.adopt(changes)?;
+            better_plans.hear(self.standing());
         }
         Ok(())
+    }
+
+    /// Hands each part to HiGHS, with an equal share of the gap that is allowed.
+    fn prove(&mut self, run: &Run) -> Result<()> {
+        log!(self.level, "HiGHS's branch and cut takes over, to close the gap");
+        let scale = self.best.as_ref().map_or(0.0, |best| best.objective.abs().min(self.bound().abs()));
+        let margin = run.gap * scale.max(1.0) / self.parts.len() as f64;
+        let best = self.best.as_ref();
+        let parts = self.parts.par_iter_mut().with_max_len(1);
+        let found = parts.map(|part| part.prove(best, margin, run)).collect::<Result<_>>()?;
+        if let Some(changes) = joined(found) {
+            self.adopt(changes)?;
+        }
+        log!(self.level, "branch and cut has ended: {}", self.standing());
+        Ok(())
+    }
+}
+
+/// Whether the last rounds, which began at the objectives in `history`, closed too little of the gap.
+fn has_stalled(history: &[f64], standing: Standing) -> bool {
+    let Some(round) = history.len().checked_sub(STALLED_ROUNDS) else { return false };
+    let earlier = history[round];
+    earlier - standing.objective <= STALLED_SHARE * (earlier - standing.bound)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_search_stalls_when_two_cycles_close_under_a_fiftieth_of_the_gap() {
+        let history = [200.0; STALLED_ROUNDS];
+        let at = |objective| Standing { objective, bound: 100.0 };
+        assert!(has_stalled(&history, at(199.0)));
+        assert!(!has_stalled(&history, at(197.0)));
+        assert!(!has_stalled(&history[1..], at(200.0)));
     }
 }

@@ -1,53 +1,101 @@
 //! Tries to prove a small part with our own branch and bound, before HiGHS's takes over.
 
+use log::{Level, log};
+
+use super::logging::{BetterPlans, Standing};
 use super::master::feasible;
 use super::piece::Piece;
 use crate::error::Result;
+use crate::network::HolonId;
 use crate::options::Run;
 use crate::plan::relative_gap;
-use crate::solver::Solution;
+use crate::solver::{Outcome, Solution, Termination};
 
-/// The LPs that a small part's own search may solve before HiGHS's takes over.
-const SOLVES: usize = 1000;
+/// Up to this many holons, a part goes straight to branch and bound.
+const MOST_HOLONS: usize = 8;
+/// Past this many columns each LP is slow enough that HiGHS takes over sooner.
+const QUICK_LP_COLUMNS: usize = 3000;
+/// Past this many it takes over at once.
+const MOST_COLUMNS: usize = 2 * QUICK_LP_COLUMNS;
+/// The LPs that our search may solve before HiGHS's takes over.
+const SOLVES: f64 = 1000.0;
+/// The LPs that it may spend first on the devices alone.
 const SOLVES_WITH_TIES_HELD: usize = 40;
-/// A rounding further than this from the bound shows that our cuts are weak, and HiGHS takes over sooner.
-const FAR: f64 = 0.02;
-/// Past this many columns each LP is slow enough that HiGHS takes over sooner, and past twice as many at once.
-const LEAN_COLUMNS: f64 = 3000.0;
+/// A rounding further than this from the bound shows that our cuts are weak.
+const WIDE_GAP: f64 = 0.02;
+/// Our search then gets only this share of its LPs.
+const SHARE_AT_A_WIDE_GAP: f64 = 0.1;
 
-/// Whether its LPs are quick enough for our own search.
-pub(super) fn is_lean(root: &Piece) -> bool {
-    root.columns.len() as f64 <= 2.0 * LEAN_COLUMNS
+/// Whether a proof for these holons is likely to be quick.
+pub(super) fn is_small(holons: &[HolonId]) -> bool {
+    holons.len() <= MOST_HOLONS
+}
+
+/// Whether a part is small, and its LPs are quick enough for our own search.
+pub(super) fn our_search_applies(root: &Piece) -> bool {
+    is_small(&root.holons) && root.matrix.columns() <= MOST_COLUMNS
 }
 
 /// Improves on a rounded `start` and on the relaxation's `bound`. `root` may hold its ties.
-pub(super) fn settle(
+pub(super) fn branch_and_bound(
     root: &mut Piece,
     mut start: Option<Solution>,
     bound: f64,
     run: &Run,
-) -> Result<(Option<Solution>, f64)> {
-    if !is_lean(root) {
-        return Ok((start, bound));
-    }
-    // The constant is shared out by holons, so that the parts' margins add up to the whole one.
-    let (own, all) = (root.holons.len(), root.master.network().holon_count());
-    let offset = root.master.matrix().offset * own as f64 / all as f64;
+    level: Level,
+) -> Result<Outcome> {
+    let offset = root.offset();
     let margin = |objective: f64| run.gap * (objective + offset).abs();
-    // With the ties free, each solution is many branchings deep, so the devices are settled first.
-    if root.binaries.len() < root.matrix.integer_columns().count() {
+    let objective_of =
+        |found: &Option<Solution>| found.as_ref().map_or(f64::INFINITY, |found| found.objective + offset);
+    let better_plans = BetterPlans::below(objective_of(&start), level);
+    log!(level, "the model is small, so holonic's own branch and bound goes first");
+
+    // With the ties free, each solution is many branchings deep, so the devices are decided first.
+    if root.holds_binaries() {
         start = root.prove(start, margin, |_, _| {}, SOLVES_WITH_TIES_HELD, &run.budget)?.solution;
         root.release()?;
     }
-    let is_far = |start: &Solution| relative_gap(start.objective + offset, bound + offset) > FAR;
-    let share = if start.as_ref().is_none_or(is_far) { 0.1 } else { 1.0 };
-    let size = root.columns.len() as f64 / LEAN_COLUMNS;
-    let solves = (share * SOLVES as f64 / size.max(1.0).powi(2)) as usize;
+
+    let max_solves = max_solves(root.matrix.columns(), relative_gap(objective_of(&start), bound + offset));
+    let reports_progress = root.has_every_holon();
     let observer = |objective: f64, bound: f64| {
-        if own == all {
-            run.report("proving the bound", objective + offset, bound + offset);
+        let standing = Standing { objective: objective + offset, bound: bound + offset };
+        if reports_progress {
+            run.report("proving the bound", standing.objective, standing.bound);
         }
+        better_plans.hear(standing);
     };
-    let searched = feasible(root.prove(start, margin, observer, solves, &run.budget)?)?;
-    Ok((searched.solution, bound.max(searched.bound)))
+    let mut outcome = feasible(root.prove(start, margin, observer, max_solves, &run.budget)?)?;
+    outcome.bound = bound.max(outcome.bound);
+
+    let standing = Standing { objective: objective_of(&outcome.solution), bound: outcome.bound + offset };
+    if outcome.termination == Termination::Optimal {
+        log!(level, "branch and bound is complete: {standing}");
+    } else if run.budget.is_spent() {
+        log!(level, "branch and bound is out of time: {standing}");
+    } else {
+        log!(level, "branch and bound has no proof within its {max_solves} LPs, and hands over: {standing}");
+    }
+    Ok(outcome)
+}
+
+/// The LPs that are worth spending on a part of this size, whose rounding left this gap.
+fn max_solves(columns: usize, gap: f64) -> usize {
+    let share = if gap > WIDE_GAP { SHARE_AT_A_WIDE_GAP } else { 1.0 };
+    let size = columns as f64 / QUICK_LP_COLUMNS as f64;
+    (share * SOLVES / size.max(1.0).powi(2)) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn slow_lps_and_a_wide_gap_each_shorten_the_search() {
+        assert_eq!(max_solves(500, 0.01), 1000);
+        assert_eq!(max_solves(6000, 0.01), 250);
+        assert_eq!(max_solves(500, f64::INFINITY), 100);
+        assert_eq!(max_solves(6000, 0.03), 25);
+    }
 }

@@ -90,16 +90,6 @@ impl Solver {
         self.highs.set_column_bounds(column, bounds)
     }
 
-    // STOPGAP: use `set_column_bounds`, `fix` or `release`.
-    pub fn set_bounds(&mut self, column: Column, lower: f64, upper: f64) -> Result<()> {
-        self.set_column_bounds(column, Bounds { lower, upper })
-    }
-
-    // STOPGAP: use `solve_fixed`.
-    pub fn solve_with(&mut self, binaries: &[(Column, f64)], _unlimited: &Budget) -> Result<Option<Solution>> {
-        self.solve_fixed(&Vec::from_iter(binaries.iter().map(|&(column, value)| Assignment { column, value })))
-    }
-
     pub fn fix(&mut self, column: Column, value: f64) -> Result<()> {
         self.set_column_bounds(column, Bounds::exactly(value))
     }

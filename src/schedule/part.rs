@@ -1,0 +1,149 @@
+//! Some holons that no row of the master joins to the others, and that are therefore solved alone.
+
+use log::{Level, log};
+
+use super::forest::forests;
+use super::logging::{BetterPlans, Standing};
+use super::master::{Master, feasible};
+use super::piece::Piece;
+use super::regions::{REGION_HOLONS, RegionRounding};
+use super::small;
+use crate::error::Result;
+use crate::network::HolonId;
+use crate::options::Run;
+use crate::plan::relative_gap;
+use crate::solver::{Assignment, Budget, Column, Effort, Outcome, Solution, assign};
+
+/// The share of the time left that a relaxation may take, so that there is time to round it.
+const RELAXATION_SHARE: f64 = 0.6;
+/// The share of a relaxation's time that the search for its needs may take.
+const NEEDS_SHARE: f64 = 0.5;
+
+pub(super) struct Part<'a> {
+    master: &'a Master<'a>,
+    /// Sorted.
+    pub holons: Vec<HolonId>,
+    level: Level,
+    /// The master's columns that belong to it, with their values in the relaxation.
+    pub relaxed: Vec<Assignment>,
+    /// On the cost of those columns.
+    pub bound: f64,
+}
+
+impl<'a> Part<'a> {
+    pub fn new(master: &'a Master<'a>, holons: Vec<HolonId>, level: Level) -> Self {
+        Self { master, holons, level, relaxed: Vec::new(), bound: f64::NEG_INFINITY }
+    }
+
+    pub fn is_small(&self) -> bool {
+        small::is_small(&self.holons)
+    }
+
+    /// Solves the relaxation, and returns a whole solution if rounding finds one. A small part is usually proven too.
+    pub fn open(&mut self, run: &Run) -> Result<Option<Vec<Assignment>>> {
+        let matrix = self.master.matrix();
+        let mut values = vec![0.0; matrix.columns()];
+        let is_one_region = self.holons.len() <= REGION_HOLONS;
+        // On many holons the storage inequalities triple the time and barely move the bound.
+        let frees = |column: Column| is_one_region || !matrix.auxiliary[column];
+        let mut root = Piece::new(self.master, &self.holons, &values, frees)?;
+        let outcome = relax(&mut root, &run.budget.share(RELAXATION_SHARE), self.level)?;
+        self.bound = outcome.bound.max(root.matrix.trivial_bound());
+        let mut relaxed = outcome.solution;
+        if let Some(relaxed) = &relaxed {
+            self.relaxed = root.scatter(relaxed);
+            assign(&mut values, &self.relaxed);
+        }
+        run.report("rounding the relaxation", f64::INFINITY, f64::NEG_INFINITY);
+
+        // The ties are rounded first, and the devices then make up for them.
+        let mut ties = forests(self.master, &values);
+        ties.retain(|tie| root.column_for(tie.column).is_some());
+        if !ties.is_empty() {
+            root.hold(&ties)?;
+            relaxed = root.lp.solve_lp(&run.budget.share(RELAXATION_SHARE))?.solution;
+            if let Some(relaxed) = &relaxed {
+                assign(&mut values, &root.scatter(relaxed));
+            }
+            assign(&mut values, &ties);
+        }
+
+        if is_one_region && let Some(best) = self.round_in_one_piece(&mut root, relaxed, run)? {
+            return Ok(Some(root.scatter(&best)));
+        }
+        // The regions need the memory.
+        drop(root);
+        log!(self.level, "rounding the relaxation in regions of up to {REGION_HOLONS} holons");
+        let devices = RegionRounding { master: self.master, values: &values }.round(&self.holons, &run.budget)?;
+        Ok(devices.map(|devices| [devices, ties].concat()))
+    }
+
+    /// Dives, and goes on with our own search where that applies.
+    fn round_in_one_piece(
+        &mut self,
+        root: &mut Piece,
+        relaxed: Option<Solution>,
+        run: &Run,
+    ) -> Result<Option<Solution>> {
+        let rounded = match relaxed {
+            Some(relaxed) => root.dive(relaxed, &run.budget)?,
+            None => None,
+        };
+        if let Some(rounded) = &rounded {
+            let standing = Standing { objective: rounded.objective + root.offset(), bound: self.bound + root.offset() };
+            log!(self.level, "rounded the relaxation: {standing}");
+        }
+        if !small::our_search_applies(root) {
+            return Ok(rounded);
+        }
+        let outcome = small::branch_and_bound(root, rounded, self.bound, run, self.level)?;
+        self.bound = outcome.bound;
+        Ok(outcome.solution)
+    }
+
+    /// Closes the part's gap to `margin` with HiGHS's branch and cut.
+    ///
+    /// Returns the changes to `best`, which is a solution of the whole master, unless the part has no solution yet.
+    pub fn prove(&mut self, best: Option<&Solution>, margin: f64, run: &Run) -> Result<Option<Vec<Assignment>>> {
+        let matrix = self.master.matrix();
+        let mut root = match best {
+            Some(best) => Piece::new(self.master, &self.holons, &best.values, |_| true)?,
+            None => Piece::new(self.master, &self.holons, &vec![0.0; matrix.columns()], |_| true)?,
+        };
+        let start = best.map(|best| root.gather(&best.values));
+        if start.as_ref().is_some_and(|start| start.objective - self.bound <= margin) {
+            return Ok(Some(Vec::new()));
+        }
+        relax(&mut root, &run.budget, Level::Debug)?;
+        // Our own search has failed on it, so it is hard.
+        if small::our_search_applies(&root) {
+            root.lp.expect_long_search()?;
+        }
+
+        let best_objective = best.map_or(f64::INFINITY, |best| best.objective);
+        let better_plans = BetterPlans::below(best_objective, self.level);
+        let observer = |objective: f64, bound: f64| {
+            let objective = (objective + matrix.offset).min(best_objective);
+            let bound = bound.max(self.bound) + matrix.offset;
+            run.report("proving the bound", objective, bound);
+            better_plans.hear(Standing { objective, bound });
+            objective.is_finite() && relative_gap(objective, bound) <= run.gap
+        };
+        let mut effort = Effort { absolute_gap: margin, ..Effort::default() };
+        // One part of several does not know the whole gap.
+        if root.has_every_holon() {
+            effort.observer = Some(&observer);
+        }
+        let outcome = feasible(root.lp.solve_mip(start, effort, &run.budget)?)?;
+        self.bound = self.bound.max(outcome.bound);
+        Ok(outcome.solution.map(|found| root.scatter(&found)))
+    }
+}
+
+/// A part's relaxation, with every kind of cut that is worth finding at its size.
+fn relax(root: &mut Piece, budget: &Budget, level: Level) -> Result<Outcome> {
+    if small::is_small(&root.holons) {
+        root.find_needs(&budget.share(NEEDS_SHARE))?;
+    }
+    feasible(root.relax(budget, level)?)
+}
