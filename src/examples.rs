@@ -1,20 +1,35 @@
 //! The bundled networks, compiled in so that an installed binary is enough to start.
 
+use crate::error::{Error, Result};
+use crate::text::suggest;
+
 pub(crate) struct Example {
     pub name: &'static str,
     pub about: &'static str,
     pub text: &'static str,
-    /// The files that go with it, and their contents.
-    pub files: &'static [(&'static str, &'static str)],
+    pub files: &'static [DataFile],
 }
 
+/// A file that goes with an example.
+pub(crate) struct DataFile {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+impl Example {
+    pub fn file_name(&self) -> String {
+        format!("{}.toml", self.name)
+    }
+}
+
+/// Each entry is `"name" + "data file" + …: "what it is"`, and its files are read from `networks/`.
 macro_rules! examples {
     ($($name:literal $(+ $file:literal)*: $about:literal,)*) => {
         &[$(Example {
             name: $name,
             about: $about,
             text: include_str!(concat!("../networks/", $name, ".toml")),
-            files: &[$(($file, include_str!(concat!("../networks/", $file)))),*],
+            files: &[$(DataFile { name: $file, text: include_str!(concat!("../networks/", $file)) }),*],
         }),*]
     };
 }
@@ -37,12 +52,11 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     "district-100": "a synthetic district of 100 holons; give it a --time-limit",
 };
 
-pub(crate) fn find(name: &str) -> crate::Result<&'static Example> {
-    let unknown = || {
-        crate::Error::usage(
-            format!("there is no example {name:?}"),
-            crate::text::suggest(name, EXAMPLES.iter().map(|example| example.name)),
-        )
-    };
-    EXAMPLES.iter().find(|example| example.name == name.trim_end_matches(".toml")).ok_or_else(unknown)
+/// The example with this name, with or without `.toml`.
+pub(crate) fn find(name: &str) -> Result<&'static Example> {
+    let stem = name.trim_end_matches(".toml");
+    EXAMPLES.iter().find(|example| example.name == stem).ok_or_else(|| {
+        let names = EXAMPLES.iter().map(|example| example.name);
+        Error::usage(format!("there is no example {name:?}"), suggest(name, names))
+    })
 }

@@ -7,6 +7,10 @@ use std::time::{Duration, Instant};
 use crate::error::{Error, Result};
 use crate::plan::{Iteration, Method, Settings};
 use crate::solver::Budget;
+use crate::text::counted;
+
+/// Twice a main thread's usual stack, since HiGHS and the searches recurse deeply on large networks.
+const STACK_BYTES: usize = 16 << 20;
 
 type Listener = Arc<dyn Fn(&Progress) + Send + Sync>;
 
@@ -131,13 +135,17 @@ impl Options {
     /// These options for the next of `left` jobs that share a time limit which began at `started`.
     pub(crate) fn sharing_time(&self, started: Instant, left: usize) -> Self {
         let mut options = self.clone();
-        let share = |seconds: f64| {
-            if seconds < 0.0 { seconds } else { (seconds - started.elapsed().as_secs_f64()).max(0.0) / left as f64 }
-        };
-        options.settings.time_limit = self.settings.time_limit.map(share);
+        // A limit below zero stays as it is, for the check of the settings to refuse.
+        if let Some(seconds) = &mut options.settings.time_limit
+            && *seconds >= 0.0
+        {
+            let seconds_left = (*seconds - started.elapsed().as_secs_f64()).max(0.0);
+            *seconds = seconds_left / left as f64;
+        }
         options
     }
 
+    /// These options with no listener.
     pub(crate) fn quiet(&self) -> Self {
         Self { listener: None, ..self.clone() }
     }
@@ -147,11 +155,22 @@ impl Options {
     /// HiGHS fixes an OS thread's settings at its first solve, so the caller's is left alone.
     pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Run) -> Result<T> + Send) -> Result<T> {
         let started = Instant::now();
-        let limit = self.settings.time_limit.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-        let budget = Budget::new(limit.and_then(|limit| started.checked_add(limit)), self.interrupt.clone());
+        let budget = Budget::new(self.deadline(started), self.interrupt.clone());
         let run = Run { budget, gap: self.settings.gap, started, listener: self.listener.clone() };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).stack_size(16 << 20).build();
-        pool.map_err(|error| Error::Solver(format!("cannot start threads: {error}")))?.install(|| work(&run))
+        // To rayon, zero threads means one a core.
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.unwrap_or(0))
+            .stack_size(STACK_BYTES)
+            .build()
+            .map_err(|error| Error::Solver(format!("cannot start threads: {error}")))?;
+        log::debug!("working on {}", counted(pool.current_num_threads(), "thread"));
+        pool.install(|| work(&run))
+    }
+
+    /// `None` without a time limit, or with one too long for the clock.
+    fn deadline(&self, started: Instant) -> Option<Instant> {
+        let limit = Duration::try_from_secs_f64(self.settings.time_limit?).ok()?;
+        started.checked_add(limit)
     }
 }
 
@@ -177,40 +196,34 @@ impl Run {
     /// Values that are not finite mean that there are none yet.
     pub fn report(&self, activity: &'static str, objective: f64, bound: f64) {
         let known = |value: f64| value.is_finite().then_some(value);
-        self.tell(Progress {
-            elapsed: self.started.elapsed(),
-            activity,
-            objective: known(objective),
-            bound: known(bound),
-            iteration: None,
-            step: None,
-        });
+        self.tell(Progress { objective: known(objective), bound: known(bound), ..self.progress(activity) });
     }
 
     /// Reports the last of `iterations`.
     pub fn report_iteration(&self, activity: &'static str, iterations: &[Iteration]) {
-        if let Some(last) = iterations.last() {
-            let iteration = Some((iterations.len(), last.clone()));
-            self.tell(Progress {
-                elapsed: self.started.elapsed(),
-                activity,
-                objective: last.objective,
-                bound: last.bound,
-                iteration,
-                step: None,
-            });
-        }
+        let Some(last) = iterations.last() else { return };
+        self.tell(Progress {
+            objective: last.objective,
+            bound: last.bound,
+            iteration: Some((iterations.len(), last.clone())),
+            ..self.progress(activity)
+        });
     }
 
+    /// Reports which of several days or cases has been reached, from 1.
     pub fn report_step(&self, activity: &'static str, step: usize, steps: usize) {
-        self.tell(Progress {
+        self.tell(Progress { step: Some((step, steps)), ..self.progress(activity) });
+    }
+
+    fn progress(&self, activity: &'static str) -> Progress {
+        Progress {
             elapsed: self.started.elapsed(),
             activity,
             objective: None,
             bound: None,
             iteration: None,
-            step: Some((step, steps)),
-        });
+            step: None,
+        }
     }
 
     fn tell(&self, progress: Progress) {
@@ -223,11 +236,35 @@ impl Run {
         Self { gap, ..self }
     }
 
+    /// This run with no listener.
     pub fn silent(&self) -> Self {
         Self { listener: None, ..self.clone() }
     }
 
+    /// This run with another budget.
     pub fn within(&self, budget: Budget) -> Self {
         Self { budget, ..self.clone() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn jobs_share_what_is_left_of_the_time_limit() {
+        let options = Options::new().time_limit(Duration::from_secs(1000));
+        let started = Instant::now();
+        let share = options.sharing_time(started, 4).settings.time_limit.unwrap();
+        assert!((240.0..=250.0).contains(&share), "{share}");
+        assert_eq!(Options::new().sharing_time(started, 4).settings.time_limit, None);
+    }
+
+    #[test]
+    fn a_limit_too_long_for_the_clock_is_no_limit() {
+        let started = Instant::now();
+        let deadline = |limit| Options::new().time_limit(limit).deadline(started);
+        assert_eq!(deadline(Duration::from_secs(2)), Some(started + Duration::from_secs(2)));
+        assert_eq!(deadline(Duration::MAX), None);
     }
 }

@@ -1,9 +1,9 @@
 //! `holonic agent`.
 
-use std::path::PathBuf;
-use std::process::ExitCode;
+use std::path::{Path, PathBuf};
 
-use super::{note, print};
+use super::console::{note, print};
+use super::exit::Exit;
 use crate::coordination::Agent;
 use crate::error::{Error, Result};
 use crate::input::{Reading, Source};
@@ -26,39 +26,40 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
+    pub fn run(self) -> Result<Exit> {
         let source = Source::open(&self.file)?;
         let network = Network::read(&source, &Reading { split: true, ..Reading::default() })?;
         let Audience::Owner(holon) = network.audience else {
-            return Err(Error::usage(
-                "this is not a holon's private file",
-                "give one of those that `holonic split` writes",
-            )
-            .in_file(&source.name));
+            let error =
+                Error::usage("this is not a holon's private file", "give one of those that `holonic split` writes");
+            return Err(error.in_file(&source.name));
         };
-        let output = self.output.unwrap_or_else(|| self.file.with_extension("schedule.json"));
-        Options::new().run(|run| {
-            let mut agent = Agent::new(&network, holon, run);
-            for line in std::io::stdin().lines() {
-                let reply = agent.answer(&line.map_err(Error::io("read", "standard input".as_ref()))?);
-                // The schedule is safe on disk before the coordinator hears that it is settled.
-                agent
-                    .settled
-                    .take()
-                    .map(|schedule| write_atomically(&output, to_json(&schedule).as_bytes()))
-                    .transpose()?;
-                if let Some(error @ Error::Infeasible(_)) = agent.failure.take() {
-                    // Behind ssh standard error reaches the coordinator too, so the details stay in a file.
-                    let details = output.with_extension("error.txt");
-                    write_atomically(&details, format!("{error}\n").as_bytes())?;
-                    note(format!(
-                        "error: the holon has no feasible schedule; its owner can read why in {}",
-                        details.display()
-                    ));
-                }
-                print(&(reply + "\n"))?;
-            }
-            Ok(ExitCode::SUCCESS)
-        })
+        let schedule_path = self.output.unwrap_or_else(|| self.file.with_extension("schedule.json"));
+        Options::new().run(|run| serve(Agent::new(&network, holon, run), &schedule_path))?;
+        Ok(Exit::Done)
     }
+}
+
+/// Answers each line of standard input, until it ends.
+fn serve(mut agent: Agent, schedule_path: &Path) -> Result<()> {
+    for request in std::io::stdin().lines() {
+        let request = request.map_err(Error::io("read", "standard input".as_ref()))?;
+        let reply = agent.answer(&request);
+        // The schedule is safe on disk before the coordinator hears that it is final.
+        if let Some(schedule) = agent.settled.take() {
+            write_atomically(schedule_path, to_json(&schedule).as_bytes())?;
+        }
+        if let Some(error @ Error::Infeasible(_)) = agent.failure.take() {
+            explain_privately(&error, &schedule_path.with_extension("error.txt"))?;
+        }
+        print(&(reply + "\n"))?;
+    }
+    Ok(())
+}
+
+/// Behind ssh, standard error reaches the coordinator too, so the details stay in a file.
+fn explain_privately(error: &Error, path: &Path) -> Result<()> {
+    write_atomically(path, format!("{error}\n").as_bytes())?;
+    note(format!("error: the holon has no feasible schedule; its owner can read why in {}", path.display()));
+    Ok(())
 }

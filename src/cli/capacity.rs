@@ -1,14 +1,17 @@
 //! `holonic capacity`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use super::solve_flags::PlanFlags;
-use super::{deliver, open_folder};
+use super::deliver::{deliver, open_folder};
+use super::exit::Exit;
+use super::plan_flags::{PlanFlags, Planned};
 use crate::error::Result;
 use crate::input::Source;
 use crate::plan::to_json;
 use crate::render::{capacity_report, capacity_summary, capacity_tables};
+
+/// Pricing a plan is arithmetic, so finding the plan may take the whole time limit.
+const PLAN_TIME_SHARE: f64 = 1.0;
 
 /// Price each microgrid's unused islanded capacity
 #[derive(clap::Args)]
@@ -27,17 +30,21 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
-        let (source, mut folder) = (Source::open(&self.network)?, open_folder(self.out.as_deref())?);
-        let (network, plan) = self.flags.plan(&source, 1.0)?;
+    pub fn run(self) -> Result<Exit> {
+        let source = Source::open(&self.network)?;
+        let mut folder = open_folder(self.out.as_deref())?;
+        let Planned { network, plan } = self.flags.plan(&source, PLAN_TIME_SHARE)?;
         let capacity = crate::reserve::capacity(&network, &plan)?;
+
         if let Some(folder) = &mut folder {
             folder.add("capacity.json", to_json(&capacity));
             folder.add("report.html", capacity_report(&network, &capacity));
-            capacity_tables(&network, &capacity)
-                .into_iter()
-                .for_each(|(name, table)| folder.add(format!("{name}.csv"), table.to_csv()));
+            for (name, table) in capacity_tables(&network, &capacity) {
+                folder.add(format!("{name}.csv"), table.to_csv());
+            }
         }
-        deliver(folder, &if self.json { to_json(&capacity) } else { capacity_summary(&network, &capacity) })
+        let printed = if self.json { to_json(&capacity) } else { capacity_summary(&network, &capacity) };
+        deliver(folder, printed.as_bytes())?;
+        Ok(Exit::Done)
     }
 }

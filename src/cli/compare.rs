@@ -1,22 +1,29 @@
 //! `holonic compare`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::time::Instant;
 
+use serde::Serialize;
+
+use super::deliver::{deliver, open_folder};
+use super::exit::Exit;
+use super::plan_flags::{PlanFlags, Planned};
 use super::progress::watched;
-use super::solve_flags::PlanFlags;
-use super::{deliver, open_folder};
 use crate::error::{Error, Result};
 use crate::input::{Source, is_snapshot};
+use crate::options::Options;
 use crate::output::OutputFolder;
 use crate::plan::to_json;
 use crate::render::{
     RANKING_COLUMNS, comparison_pictures, comparison_report, comparison_summary, ranking_table, sheet,
 };
 use crate::reserve::{Comparison, Ranking, Snapshot, compare};
+use crate::verify::planned_network;
 
 /// Past this many holons a sheet cannot be read, so none is drawn.
 const MOST_HOLONS_DRAWN: usize = 1000;
+/// The rest of the time limit is left for the rankings.
+const PLAN_TIME_SHARE: f64 = 0.5;
 
 /// Rank the ways to match spinning reserve to deficits
 #[derive(clap::Args)]
@@ -49,98 +56,131 @@ pub(super) struct Arguments {
     flags: PlanFlags,
 }
 
+/// What is ranked.
+struct Snapshots {
+    snapshots: Vec<Snapshot>,
+    /// Given if there is a snapshot for each outage of a network, rather than just one.
+    outage_ids: Option<Vec<String>>,
+}
+
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
-        let (source, mut folder) = (Source::open(&self.file)?, open_folder(self.out.as_deref())?);
-        let started = std::time::Instant::now();
-        let (snapshots, ids) = self.snapshots(&source)?;
-        let ranking = self.config.iter().fold(
-            if self.all { Ranking::all() } else { Ranking::top(self.top.into()) },
-            |ranking, text| {
-                ranking.with(
-                    text,
-                    text.split('|').map(|group| group.split(',').map(|id| id.trim().to_owned()).collect()).collect(),
-                )
-            },
-        );
-        let comparisons: Vec<Comparison> = watched(self.flags.solve.limits.options(), false, |options| {
-            let each = snapshots.iter().enumerate().map(|(done, snapshot)| {
-                compare(snapshot, &ranking, &options.sharing_time(started, snapshots.len() - done))
-            });
-            each.collect::<Result<_>>()
-        })?;
-        let json = match &ids {
+    pub fn run(self) -> Result<Exit> {
+        let source = Source::open(&self.file)?;
+        let mut folder = open_folder(self.out.as_deref())?;
+        let started = Instant::now();
+        let Snapshots { snapshots, outage_ids } = self.snapshots(&source)?;
+        let ranking = self.ranking();
+        let options = self.flags.solve.limits.options();
+        let comparisons = watched(options, |options| compare_each(&snapshots, &ranking, options, started))?;
+
+        let is_single = outage_ids.is_none();
+        let json = match &outage_ids {
+            Some(ids) => json_by_outage(ids, &comparisons),
             None => to_json(&comparisons[0]),
-            Some(ids) => to_json(
-                &serde_json::json!({ "outages": ids.iter().zip(&comparisons).map(with_id).collect::<Vec<_>>() }),
-            ),
         };
         if let Some(folder) = &mut folder {
             folder.add("comparison.json", json.as_str());
             folder.add("report.html", comparison_report(&snapshots, &comparisons));
-            for (number, (snapshot, comparison)) in snapshots.iter().zip(&comparisons).enumerate() {
-                add_files(
-                    folder,
-                    &if ids.is_some() { format!("comparison-{}", number + 1) } else { "comparison".into() },
-                    snapshot,
-                    comparison,
-                );
+            for (index, (snapshot, comparison)) in snapshots.iter().zip(&comparisons).enumerate() {
+                let stem = if is_single { "comparison".to_owned() } else { format!("comparison-{}", index + 1) };
+                add_files(folder, &stem, snapshot, comparison);
             }
         }
-        let summary = || {
-            comparisons
-                .iter()
-                .map(|comparison| comparison_summary(comparison, ids.is_none()))
-                .collect::<Vec<_>>()
-                .join("\n")
-        };
-        deliver(folder, &if self.json { json } else { summary() })
+        let printed = if self.json { json } else { summaries(&comparisons, is_single) };
+        deliver(folder, printed.as_bytes())?;
+        Ok(Exit::Done)
     }
 
-    /// The snapshots to rank, with the outages' ids if there is one for each.
-    fn snapshots(&self, source: &Source) -> Result<(Vec<Snapshot>, Option<Vec<String>>)> {
+    fn ranking(&self) -> Ranking {
+        let mut ranking = if self.all { Ranking::all() } else { Ranking::top(self.top.into()) };
+        for text in &self.config {
+            ranking = ranking.with(text, parse_configuration(text));
+        }
+        ranking
+    }
+
+    fn snapshots(&self, source: &Source) -> Result<Snapshots> {
         if is_snapshot(&source.parse()?) {
             if self.outage.is_some() || self.flags.shapes_a_plan() {
-                return Err(Error::usage(
+                let error = Error::usage(
                     "a snapshot has no outages and no plan",
                     "drop --outage, --plan and the study's flags, or give a network",
-                )
-                .in_file(&source.name));
+                );
+                return Err(error.in_file(&source.name));
             }
-            return Ok((vec![Snapshot::read(source)?], None));
+            return Ok(Snapshots { snapshots: vec![Snapshot::read(source)?], outage_ids: None });
         }
-        let (network, plan) = self.flags.plan(source, 0.5)?;
+
+        let Planned { network, plan } = self.flags.plan(source, PLAN_TIME_SHARE)?;
         if let Some(id) = &self.outage {
-            return Ok((vec![Snapshot::of_outage(&network, &plan, id)?], None));
+            return Ok(Snapshots { snapshots: vec![Snapshot::of_outage(&network, &plan, id)?], outage_ids: None });
         }
-        let network = crate::verify::planned_network(&network, &plan)?;
+        let network = planned_network(&network, &plan)?;
         if network.outages.is_empty() {
-            return Err(Error::usage(
+            let error = Error::usage(
                 "the network has no outage to take a snapshot of",
                 "add an [[outage]], or give --outage-hours 1",
-            )
-            .in_file(&source.name));
+            );
+            return Err(error.in_file(&source.name));
         }
-        Ok((
-            network.outages.iter().map(|outage| Snapshot::at(&network, &plan, outage)).collect(),
-            Some(network.outage_ids().map(str::to_owned).collect()),
-        ))
+        Ok(Snapshots {
+            snapshots: network.outages.iter().map(|outage| Snapshot::at(&network, &plan, outage)).collect(),
+            outage_ids: Some(network.outage_ids().map(str::to_owned).collect()),
+        })
     }
 }
 
-fn with_id<'a>((id, comparison): (&'a String, &'a Comparison)) -> impl serde::Serialize + 'a {
-    #[derive(serde::Serialize)]
+/// The holon ids in each super-holon of `A,B|C,D`.
+fn parse_configuration(text: &str) -> Vec<Vec<String>> {
+    let holon_ids = |super_holon: &str| super_holon.split(',').map(|id| id.trim().to_owned()).collect();
+    text.split('|').map(holon_ids).collect()
+}
+
+/// The snapshots share what is left of a time limit that began at `started`.
+fn compare_each(
+    snapshots: &[Snapshot],
+    ranking: &Ranking,
+    options: &Options,
+    started: Instant,
+) -> Result<Vec<Comparison>> {
+    let mut comparisons = Vec::new();
+    for snapshot in snapshots {
+        let left = snapshots.len() - comparisons.len();
+        comparisons.push(compare(snapshot, ranking, &options.sharing_time(started, left))?);
+    }
+    Ok(comparisons)
+}
+
+fn json_by_outage(outage_ids: &[String], comparisons: &[Comparison]) -> String {
+    #[derive(Serialize)]
     struct Outage<'a> {
         id: &'a str,
         #[serde(flatten)]
         comparison: &'a Comparison,
     }
-    Outage { id, comparison }
+    let outages: Vec<Outage> =
+        outage_ids.iter().zip(comparisons).map(|(id, comparison)| Outage { id, comparison }).collect();
+    to_json(&serde_json::json!({ "outages": outages }))
 }
 
-fn add_files(folder: &mut OutputFolder, name: &str, snapshot: &Snapshot, comparison: &Comparison) {
-    folder.add(format!("{name}.csv"), ranking_table(comparison, RANKING_COLUMNS, usize::MAX).to_csv());
+fn summaries(comparisons: &[Comparison], in_full: bool) -> String {
+    let texts: Vec<String> = comparisons.iter().map(|comparison| comparison_summary(comparison, in_full)).collect();
+    texts.join("\n")
+}
+
+fn add_files(folder: &mut OutputFolder, stem: &str, snapshot: &Snapshot, comparison: &Comparison) {
+    folder.add(format!("{stem}.csv"), ranking_table(comparison, RANKING_COLUMNS, usize::MAX).to_csv());
     if snapshot.holons.len() <= MOST_HOLONS_DRAWN {
-        folder.add(format!("{name}.svg"), sheet(&comparison.snapshot, &comparison_pictures(snapshot, comparison)));
+        folder.add(format!("{stem}.svg"), sheet(&comparison.snapshot, &comparison_pictures(snapshot, comparison)));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bars_part_super_holons_and_commas_their_holons() {
+        assert_eq!(parse_configuration("A, B|C"), [vec!["A", "B"], vec!["C"]]);
     }
 }

@@ -1,11 +1,9 @@
 //! `holonic completions`.
 
-use std::process::ExitCode;
-
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::{Cli, print_from};
+use super::console::print_from;
+use super::exit::Exit;
 use crate::error::Result;
 
 /// Print a shell's completions for this command
@@ -18,9 +16,11 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
+    pub fn run(self, mut command_line: clap::Command) -> Result<Exit> {
+        // The generator panics if it cannot write, so it writes to memory.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "holonic", &mut script);
-        print_from(&script[..])
+        clap_complete::generate(self.shell, &mut command_line, "holonic", &mut script);
+        print_from(script.as_slice())?;
+        Ok(Exit::Done)
     }
 }

@@ -1,21 +1,24 @@
 //! `holonic coordinate`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 use std::time::Duration;
 
-use super::optimize::add_plan_files;
+use typed_index_collections::{TiVec, ti_vec};
+
+use super::deliver::{deliver, open_folder};
+use super::exit::Exit;
+use super::plan_files::add_plan_files;
 use super::progress::watched;
-use super::solve_flags::{LimitFlags, StudyFlags};
-use super::{deliver, open_folder};
+use super::solve_flags::{LimitFlags, Study, StudyFlags};
 use crate::coordination::{Agents, Coordination, Link, Process, agree, check_supported, in_process};
 use crate::error::{Error, Result};
 use crate::input::{Reading, Source};
-use crate::network::{Audience, Network, Timing};
+use crate::network::{Audience, HolonId, Network, Timing};
 use crate::options::Options;
-use crate::output::write_atomically;
-use crate::plan::{Agreement, Scheme, to_json};
+use crate::output::{OutputFolder, write_atomically};
+use crate::plan::{Agreement, Plan, Scheme, to_json};
 use crate::render::{agreement_report, agreement_summary, summary};
+use crate::text::suggest;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Method {
@@ -68,50 +71,63 @@ pub(super) struct Arguments {
     limits: LimitFlags,
 }
 
+/// What the coordinator ends with.
+enum Agreed {
+    /// The agents ran in this process, so their schedules are known too.
+    Plan(Box<Plan>),
+    /// The agents were processes, which keep their schedules.
+    Flows(Box<Agreement>),
+}
+
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
-        let (source, mut folder) = (Source::open(&self.network)?, open_folder(self.out.as_deref())?);
-        let (network, options) = self.study.load(
-            &source,
-            Reading { split: true, timing: Timing { start: self.start.clone(), days: None }, ..Reading::default() },
-            self.limits.options(),
-        )?;
-        if self.agent.is_empty() && network.audience != Audience::Everyone {
-            return Err(Error::usage(
-                "this file lacks the holons' own data",
-                "give --agent ID=COMMAND for every holon",
-            )
-            .in_file(&source.name));
-        }
-        let scheme = [Scheme::Proximal, Scheme::Subgradient, Scheme::Bids][self.method as usize];
-        let coordination =
-            self.rounds.into_iter().fold(Coordination::new(scheme).step(self.step), Coordination::rounds);
-        let (studied, mut transcript) =
-            (options.settings.apply(&network)?, self.transcript.as_ref().map(|_| String::new()));
-        let printed = watched(options, false, |options| -> Result<String> {
+    pub fn run(self) -> Result<Exit> {
+        let source = Source::open(&self.network)?;
+        let folder = open_folder(self.out.as_deref())?;
+        let Study { network, options } = self.load(&source)?;
+        let studied = options.settings.apply(&network)?;
+
+        let coordination = self.coordination();
+        let mut transcript = self.transcript.is_some().then(String::new);
+        let agreed = watched(options, |options| -> Result<Agreed> {
             if self.agent.is_empty() {
-                let plan = in_process(&network, &coordination, options, &mut transcript)?;
-                if let Some(folder) = &mut folder {
-                    folder.add("plan.json", plan.to_json());
-                    add_plan_files(folder, &studied, &plan)?;
-                }
-                return Ok(if self.json { plan.to_json() } else { summary(&studied, &plan) });
+                Ok(Agreed::Plan(in_process(&network, &coordination, options, &mut transcript)?.into()))
+            } else {
+                Ok(Agreed::Flows(self.with_processes(&studied, &coordination, options, &mut transcript)?.into()))
             }
-            let agreement = self.with_processes(&studied, &coordination, options, &mut transcript)?;
-            folder.iter_mut().for_each(|folder| {
-                folder.add("agreement.json", to_json(&agreement));
-                folder.add("report.html", agreement_report(&agreement));
-            });
-            Ok(if self.json { to_json(&agreement) } else { agreement_summary(&studied, &agreement) })
         });
-        // The transcript matters most when something went wrong.
-        let logged = self
-            .transcript
-            .iter()
-            .zip(transcript)
-            .try_for_each(|(path, lines)| write_atomically(path, lines.as_bytes()));
-        let code = deliver(folder.filter(|_| printed.is_ok()), &printed?)?;
-        logged.map(|()| code)
+
+        // The transcript matters most when something went wrong, and a failure to write it must not lose the result.
+        let transcript_written = self.write_transcript(transcript);
+        match agreed? {
+            Agreed::Plan(plan) => self.deliver_plan(folder, &studied, &plan)?,
+            Agreed::Flows(agreement) => self.deliver_agreement(folder, &studied, &agreement)?,
+        }
+        transcript_written?;
+        Ok(Exit::Done)
+    }
+
+    fn load(&self, source: &Source) -> Result<Study> {
+        let timing = Timing { start: self.start.clone(), days: None };
+        let reading = Reading { split: true, timing, ..Reading::default() };
+        let study = self.study.load(source, reading, self.limits.options())?;
+        if self.agent.is_empty() && study.network.audience != Audience::Everyone {
+            let error = Error::usage("this file lacks the holons' own data", "give --agent ID=COMMAND for every holon");
+            return Err(error.in_file(&source.name));
+        }
+        Ok(study)
+    }
+
+    fn coordination(&self) -> Coordination {
+        let scheme = match self.method {
+            Method::Proximal => Scheme::Proximal,
+            Method::Subgradient => Scheme::Subgradient,
+            Method::Bids => Scheme::Bids,
+        };
+        let coordination = Coordination::new(scheme).step(self.step);
+        match self.rounds {
+            Some(rounds) => coordination.rounds(rounds),
+            None => coordination,
+        }
     }
 
     fn with_processes(
@@ -124,32 +140,79 @@ impl Arguments {
         check_supported(network)?;
         let timeout = Duration::try_from_secs_f64(self.agent_timeout)
             .map_err(|_| Error::usage("--agent-timeout is out of range", "give a number of seconds"))?;
-        let mut commands = vec![None; network.holon_count()];
-        for text in &self.agent {
-            // An id may itself hold a `=`, so the longest that fits is taken.
-            let fits = network
-                .holon_ids()
-                .enumerate()
-                .filter_map(|(holon, id)| Some((holon, text.strip_prefix(id)?.strip_prefix('=')?)));
-            let unknown = || {
-                Error::usage(
-                    format!("--agent {text:?} names no holon"),
-                    format!(
-                        "write ID=COMMAND; {}",
-                        crate::text::suggest(text.split('=').next().unwrap_or(text), network.holon_ids())
-                    ),
-                )
-            };
-            let (holon, command) = fits.min_by_key(|(_, command)| command.len()).ok_or_else(unknown)?;
-            if commands[holon].replace(command).is_some() {
-                return Err(Error::usage(format!("holon {:?} has two agents", network.holon(holon).id), "give one"));
-            }
+        let mut links: Vec<Box<dyn Link>> = Vec::new();
+        for (id, command) in network.holon_ids().zip(commands_by_holon(network, &self.agent)?) {
+            links.push(Box::new(Process::start(id, command, timeout)?));
         }
-        if let Some((id, _)) = network.holon_ids().zip(&commands).find(|(_, command)| command.is_none()) {
-            return Err(Error::usage(format!("holon {id:?} has no agent"), format!("add --agent \"{id}=COMMAND\"")));
-        }
-        let start = |(id, command)| Ok(Box::new(Process::start(id, command, timeout)?) as Box<dyn Link>);
-        let links = network.holon_ids().zip(commands.into_iter().flatten()).map(start).collect::<Result<_>>()?;
         options.run(|run| agree(network, &options.settings, coordination, Agents::new(network, links, transcript), run))
     }
+
+    fn write_transcript(&self, lines: Option<String>) -> Result<()> {
+        if let Some(path) = &self.transcript
+            && let Some(lines) = lines
+        {
+            write_atomically(path, lines.as_bytes())?;
+        }
+        Ok(())
+    }
+
+    fn deliver_plan(&self, mut folder: Option<OutputFolder>, network: &Network, plan: &Plan) -> Result<()> {
+        if let Some(folder) = &mut folder {
+            folder.add("plan.json", plan.to_json());
+            add_plan_files(folder, network, plan)?;
+        }
+        let printed = if self.json { plan.to_json() } else { summary(network, plan) };
+        deliver(folder, printed.as_bytes())
+    }
+
+    fn deliver_agreement(
+        &self,
+        mut folder: Option<OutputFolder>,
+        network: &Network,
+        agreement: &Agreement,
+    ) -> Result<()> {
+        if let Some(folder) = &mut folder {
+            folder.add("agreement.json", to_json(agreement));
+            folder.add("report.html", agreement_report(agreement));
+        }
+        let printed = if self.json { to_json(agreement) } else { agreement_summary(network, agreement) };
+        deliver(folder, printed.as_bytes())
+    }
+}
+
+/// One `--agent ID=COMMAND`.
+struct AgentFlag<'a> {
+    holon: HolonId,
+    command: &'a str,
+}
+
+impl<'a> AgentFlag<'a> {
+    fn parse(network: &Network, text: &'a str) -> Result<Self> {
+        let readings = network.holons_enumerated().filter_map(|(holon, data)| {
+            let command = text.strip_prefix(data.id.as_str())?.strip_prefix('=')?;
+            Some(Self { holon, command })
+        });
+        // An id may itself hold a `=`, so the longest that fits is taken.
+        readings.min_by_key(|flag| flag.command.len()).ok_or_else(|| {
+            let id = text.split('=').next().unwrap_or(text);
+            Error::usage(
+                format!("--agent {text:?} names no holon"),
+                format!("write ID=COMMAND; {}", suggest(id, network.holon_ids())),
+            )
+        })
+    }
+}
+
+/// Every holon must have exactly one.
+fn commands_by_holon<'a>(network: &Network, flags: &'a [String]) -> Result<TiVec<HolonId, &'a str>> {
+    let mut commands: TiVec<HolonId, Option<&str>> = ti_vec![None; network.holon_count()];
+    for text in flags {
+        let AgentFlag { holon, command } = AgentFlag::parse(network, text)?;
+        if commands[holon].is_some() {
+            return Err(Error::usage(format!("holon {:?} has two agents", network.holon(holon).id), "give one"));
+        }
+        commands[holon] = Some(command);
+    }
+    let missing = |id| Error::usage(format!("holon {id:?} has no agent"), format!("add --agent \"{id}=COMMAND\""));
+    network.holon_ids().zip(commands).map(|(id, command)| command.ok_or_else(|| missing(id))).collect()
 }

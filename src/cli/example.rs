@@ -1,11 +1,12 @@
 //! `holonic example`.
 
-use std::path::PathBuf;
-use std::process::ExitCode;
+use std::path::{Path, PathBuf};
 
-use super::{note, print, write_new};
+use super::console::{note, print};
+use super::deliver::{EditableFile, write_editable};
+use super::exit::Exit;
 use crate::error::Result;
-use crate::examples::{EXAMPLES, find};
+use crate::examples::{EXAMPLES, Example, find};
 use crate::render::{Cell, Table};
 
 /// List the bundled networks, or print or save one
@@ -25,23 +26,37 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
-        let Some(example) = self.name.as_deref().map(find).transpose()? else {
-            let mut table = Table::new(["name", "what it is"]);
-            EXAMPLES.iter().for_each(|example| table.push([example.name, example.about].map(Cell::from)));
-            return print(&(table.to_text() + "\nSave one with: holonic example NAME --out .\n"));
-        };
-        let Some(folder) = &self.out else {
-            if !example.files.is_empty() {
-                note(format!(
-                    "warning: this network reads data files; `holonic example {} --out .` saves them too",
-                    example.name
-                ));
-            }
-            return print(example.text);
-        };
-        let name = format!("{}.toml", example.name);
-        let files = example.files.iter().copied().chain([(name.as_str(), example.text)]);
-        write_new(&files.map(|(name, text)| (folder.join(name), text)).collect::<Vec<_>>(), self.force)
+    pub fn run(self) -> Result<Exit> {
+        match (&self.name, &self.out) {
+            (None, _) => list()?,
+            (Some(name), None) => show(find(name)?)?,
+            (Some(name), Some(folder)) => save(find(name)?, folder, self.force)?,
+        }
+        Ok(Exit::Done)
     }
+}
+
+fn list() -> Result<()> {
+    let mut table = Table::new(["name", "what it is"]);
+    for example in EXAMPLES {
+        table.push([example.name, example.about].map(Cell::from));
+    }
+    print(&(table.to_text() + "\nSave one with: holonic example NAME --out .\n"))
+}
+
+fn show(example: &Example) -> Result<()> {
+    if !example.files.is_empty() {
+        let name = example.name;
+        note(format!("warning: this network reads data files; `holonic example {name} --out .` saves them too"));
+    }
+    print(example.text)
+}
+
+fn save(example: &Example, folder: &Path, force: bool) -> Result<()> {
+    let mut files = Vec::new();
+    for file in example.files {
+        files.push(EditableFile { path: folder.join(file.name), text: file.text });
+    }
+    files.push(EditableFile { path: folder.join(example.file_name()), text: example.text });
+    write_editable(&files, force)
 }

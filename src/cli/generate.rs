@@ -1,11 +1,11 @@
 //! `holonic generate`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use clap::value_parser;
 
-use super::print_or_write;
+use super::deliver::print_or_write;
+use super::exit::Exit;
 use crate::error::{Error, Result};
 use crate::generate::{Recipe, generate};
 
@@ -34,24 +34,27 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
+    pub fn run(self) -> Result<Exit> {
         if 60 % self.step_minutes != 0 {
             return Err(Error::usage(
                 format!("a step of {} minutes does not divide an hour", self.step_minutes),
                 "give 5, 10, 15, 20, 30 or 60",
             ));
         }
-        let [holons, days, step_minutes, flexible_loads] =
-            [self.holons, self.days, self.step_minutes, self.flexible_loads].map(usize::from);
-        if holons * days * (1440 / step_minutes + 10 * flexible_loads) > 15_000_000 {
+        let recipe = Recipe {
+            holons: self.holons.into(),
+            seed: self.seed,
+            days: self.days.into(),
+            step_minutes: self.step_minutes.into(),
+            flexible_loads: self.flexible_loads.into(),
+        };
+        if recipe.is_too_large() {
             return Err(Error::usage(
                 "the file would be too large to read back",
                 "ask for fewer holons, days or loads",
             ));
         }
-        print_or_write(
-            self.output.as_deref(),
-            &generate(&Recipe { holons, seed: self.seed, days, step_minutes, flexible_loads }),
-        )
+        print_or_write(self.output.as_deref(), &generate(&recipe))?;
+        Ok(Exit::Done)
     }
 }

@@ -1,10 +1,12 @@
 //! `holonic import`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use super::{print, write_new};
+use super::console::print;
+use super::deliver::{EditableFile, write_editable};
+use super::exit::Exit;
 use crate::error::{Error, Result};
+use crate::input::Reading;
 use crate::input::import::{Choices, import, open};
 use crate::network::Network;
 use crate::text::counted;
@@ -32,30 +34,36 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
-        let name = self
-            .output
-            .file_name()
-            .and_then(|name| name.to_str())
-            .filter(|name| !name.to_lowercase().ends_with(".json"));
-        let name =
-            name.ok_or_else(|| Error::usage("the network is written as TOML", "end the name after -o in .toml"))?;
-        let imported =
-            import(&open(&self.file)?, &Choices { holons: self.holons.as_deref(), switches: &self.switches }, name)?;
-        let network = Network::read(&imported.bundle().source(), &Default::default())?;
-        let files: Vec<_> =
-            imported.files.iter().map(|(name, text)| (self.output.with_file_name(name), text.as_str())).collect();
-        write_new(&files, self.force)?;
-        let (buses, load_mw) = network
-            .wiring
-            .as_ref()
-            .map_or((0, 0.0), |wiring| (wiring.holon_of.len(), wiring.feeder.loads.iter().map(|load| load.p_mw).sum()));
-        let open = network.ties().filter(|tie| !tie.normally_closed).count();
-        let [holons, ties] = [counted(network.holon_count(), "holon"), counted(network.tie_count(), "tie")];
-        print(&format!(
-            "{}: {buses} buses with {load_mw:.3} MW of load, in {holons} with {ties} ({open} open).\n\n{}",
-            network.name,
-            imported.notes.to_text("")
-        ))
+    pub fn run(self) -> Result<Exit> {
+        let file_name = self.network_file_name()?;
+        let choices = Choices { holons: self.holons.as_deref(), switches: &self.switches };
+        let imported = import(&open(&self.file)?, &choices, file_name)?;
+        // Nothing is written unless it reads back as a valid network.
+        let network = Network::read(&imported.bundle().source(), &Reading::default())?;
+
+        let mut files = Vec::new();
+        for (name, text) in &imported.files {
+            files.push(EditableFile { path: self.output.with_file_name(name), text });
+        }
+        write_editable(&files, self.force)?;
+        print(&format!("{}\n\n{}", describe(&network), imported.notes.to_text("")))?;
+        Ok(Exit::Done)
     }
+
+    fn network_file_name(&self) -> Result<&str> {
+        match self.output.file_name().and_then(|name| name.to_str()) {
+            Some(name) if !name.to_lowercase().ends_with(".json") => Ok(name),
+            _ => Err(Error::usage("the network is written as TOML", "end the name after -o in .toml")),
+        }
+    }
+}
+
+fn describe(network: &Network) -> String {
+    let feeder = network.wiring.as_ref().map(|wiring| &wiring.feeder);
+    let buses = feeder.map_or(0, |feeder| feeder.buses.len());
+    let load_mw: f64 = feeder.map_or(0.0, |feeder| feeder.loads.iter().map(|load| load.p_mw).sum());
+    let holons = counted(network.holon_count(), "holon");
+    let ties = counted(network.tie_count(), "tie");
+    let open = network.ties().filter(|tie| !tie.normally_closed).count();
+    format!("{}: {buses} buses with {load_mw:.3} MW of load, in {holons} with {ties} ({open} open).", network.name)
 }

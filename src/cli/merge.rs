@@ -1,9 +1,10 @@
 //! `holonic merge`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use super::print_or_write;
+use super::deliver::print_or_write;
+use super::exit::Exit;
+use crate::coordination::merge;
 use crate::error::Result;
 use crate::input::{Reading, Source, load_result};
 use crate::network::Network;
@@ -28,17 +29,16 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
+    pub fn run(self) -> Result<Exit> {
         let agreement: Agreement = load_result(&self.agreement, "the agreement.json that `holonic coordinate` wrote")?;
         let network = Network::read(&Source::open(&self.network)?, &Reading { split: true, ..Reading::default() })?;
-        let schedules = self
-            .schedules
-            .iter()
-            .map(|path| load_result(path, "a schedule that `holonic agent` wrote"))
-            .collect::<Result<_>>()?;
-        print_or_write(
-            self.output.as_deref(),
-            &crate::coordination::merge(&agreement.options.apply(&network)?, agreement, schedules)?.to_json(),
-        )
+        let mut schedules = Vec::new();
+        for path in &self.schedules {
+            schedules.push(load_result(path, "a schedule that `holonic agent` wrote")?);
+        }
+        let studied = agreement.options.apply(&network)?;
+        let plan = merge(&studied, agreement, schedules)?;
+        print_or_write(self.output.as_deref(), &plan.to_json())?;
+        Ok(Exit::Done)
     }
 }

@@ -1,16 +1,23 @@
-//! The command line: a file a subcommand. It is not part of the library's interface.
+//! The command line: a file a subcommand, and a few that they share. It is not part of the library's interface.
 
 mod agent;
 mod capacity;
 mod check;
 mod compare;
 mod completions;
+mod console;
 mod coordinate;
+mod dark_holons;
+mod deliver;
 mod example;
+mod exit;
 mod generate;
 mod import;
+mod logging;
 mod merge;
 mod optimize;
+mod plan_files;
+mod plan_flags;
 mod powerflow;
 mod progress;
 mod render;
@@ -21,13 +28,16 @@ mod split;
 mod sweep;
 mod verify;
 
-use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
 use crate::error::{Error, Result};
-use crate::output::OutputFolder;
+use console::note;
+use exit::Exit;
+
+/// Lists `--verbose` after a subcommand's own flags, and before `--help`, which clap puts at 999.
+const VERBOSE_PLACE_IN_HELP: usize = 900;
 
 /// Schedule microgrids to ride through outages, choose the tie-lines to close, and draw the result
 #[derive(Parser)]
@@ -35,6 +45,9 @@ use crate::output::OutputFolder;
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Log what the solver is doing to standard error; -vv logs more
+    #[arg(short, long, global = true, action = ArgAction::Count, display_order = VERBOSE_PLACE_IN_HELP)]
+    verbose: u8,
 }
 
 const AFTER_HELP: &str = "Example:
@@ -65,95 +78,82 @@ enum Command {
     Completions(completions::Arguments),
 }
 
+impl Command {
+    fn run(self) -> Result<Exit> {
+        match self {
+            Self::Optimize(arguments) => arguments.run(),
+            Self::Verify(arguments) => arguments.run(),
+            Self::Render(arguments) => arguments.run(),
+            Self::Report(arguments) => arguments.run(),
+            Self::Import(arguments) => arguments.run(),
+            Self::Powerflow(arguments) => arguments.run(),
+            Self::Generate(arguments) => arguments.run(),
+            Self::Compare(arguments) => arguments.run(),
+            Self::Capacity(arguments) => arguments.run(),
+            Self::Sweep(arguments) => arguments.run(),
+            Self::Coordinate(arguments) => arguments.run(),
+            Self::Split(arguments) => arguments.run(),
+            Self::Agent(arguments) => arguments.run(),
+            Self::Merge(arguments) => arguments.run(),
+            Self::Check(arguments) => arguments.run(),
+            Self::Example(arguments) => arguments.run(),
+            Self::Schema(arguments) => arguments.run(),
+            Self::Completions(arguments) => arguments.run(Cli::command()),
+        }
+    }
+}
+
 /// Runs the command that the process's arguments give.
 pub fn main() -> ExitCode {
-    let result = match Cli::parse().command {
-        Command::Optimize(arguments) => arguments.run(),
-        Command::Verify(arguments) => arguments.run(),
-        Command::Report(arguments) => arguments.run(),
-        Command::Completions(arguments) => arguments.run(),
-        Command::Import(arguments) => arguments.run(),
-        Command::Powerflow(arguments) => arguments.run(),
-        Command::Render(arguments) => arguments.run(),
-        Command::Generate(arguments) => arguments.run(),
-        Command::Compare(arguments) => arguments.run(),
-        Command::Capacity(arguments) => arguments.run(),
-        Command::Coordinate(arguments) => arguments.run(),
-        Command::Split(arguments) => arguments.run(),
-        Command::Agent(arguments) => arguments.run(),
-        Command::Merge(arguments) => arguments.run(),
-        Command::Check(arguments) => arguments.run(),
-        Command::Sweep(arguments) => arguments.run(),
-        Command::Schema(arguments) => arguments.run(),
-        Command::Example(arguments) => arguments.run(),
-    };
-    result.unwrap_or_else(|error| {
-        match &error {
-            Error::Input(problems) => problems.iter().for_each(|problem| note(format!("error: {problem}"))),
-            error => note(format!("error: {error}")),
+    let cli = Cli::parse();
+    logging::start(cli.verbose);
+    match cli.command.run() {
+        Ok(exit) => exit.into(),
+        Err(error) => {
+            explain(&error);
+            Exit::after(&error).into()
         }
-        ExitCode::from(match error {
-            Error::Input(_) => 2,
-            Error::Infeasible(_) => 3,
-            Error::Stopped => 4,
-            _ => 1,
-        })
-    })
+    }
 }
 
-fn print(text: &str) -> Result<ExitCode> {
-    print_from(text.as_bytes())
-}
-
-/// Writes to standard output. A reader that has left, as `head` does, is no error.
-fn print_from(mut text: impl std::io::Read) -> Result<ExitCode> {
-    let mut output = std::io::stdout().lock();
-    match std::io::copy(&mut text, &mut output).and_then(|_| output.flush()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::io("write", "standard output".as_ref())(error))
+fn explain(error: &Error) {
+    if let Error::Input(problems) = error {
+        for problem in problems {
+            note(format!("error: {problem}"));
         }
-        _ => Ok(ExitCode::SUCCESS),
+    } else {
+        note(format!("error: {error}"));
     }
 }
 
-fn open_folder(path: Option<&std::path::Path>) -> Result<Option<OutputFolder>> {
-    path.map(OutputFolder::new).transpose()
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// Writes the folder, if there is one, and prints the result even if that fails.
-fn deliver(folder: Option<OutputFolder>, result: &str) -> Result<ExitCode> {
-    let written = folder.map(|folder| (folder.path().display().to_string(), folder.commit()));
-    print(result)?;
-    if let Some((path, files)) = written {
-        note(format!("\nWrote {} to {path}", crate::text::counted(files?, "file")));
+    /// clap checks a subcommand only when it runs, so a clash with a global flag could otherwise go unseen.
+    #[test]
+    fn no_two_flags_of_a_subcommand_collide() {
+        let mut cli = Cli::command();
+        cli.build();
+        for subcommand in cli.get_subcommands() {
+            let mut spellings = std::collections::HashSet::new();
+            for flag in subcommand.get_arguments() {
+                let short = flag.get_short().map(|letter| format!("-{letter}"));
+                let long = flag.get_long().map(|name| format!("--{name}"));
+                for spelling in short.into_iter().chain(long) {
+                    assert!(spellings.insert(spelling.clone()), "{} has {spelling} twice", subcommand.get_name());
+                }
+            }
+            assert!(spellings.contains("-v") || subcommand.get_name() == "help");
+        }
     }
-    Ok(ExitCode::SUCCESS)
-}
 
-fn print_or_write(path: Option<&std::path::Path>, text: &str) -> Result<ExitCode> {
-    path.map_or_else(
-        || print(text),
-        |path| crate::output::write_atomically(path, text.as_bytes()).map(|()| ExitCode::SUCCESS),
-    )
-}
-
-/// Writes files that their user goes on to edit, so none may replace one that differs.
-fn write_new(files: &[(std::path::PathBuf, &str)], force: bool) -> Result<ExitCode> {
-    if let Some((path, _)) = files.iter().find(|(path, text)| {
-        !force && path.is_file() && std::fs::read(path).is_ok_and(|old| !old.is_empty() && old != text.as_bytes())
-    }) {
-        return Err(Error::usage(
-            "it exists and differs, so it is left as it is",
-            "choose another name, or replace it with --force",
-        )
-        .in_file(&path.display().to_string()));
+    #[test]
+    fn verbose_is_counted_before_or_after_the_subcommand() {
+        let verbosity = |line: &str| Cli::parse_from(line.split(' ')).verbose;
+        assert_eq!(verbosity("holonic check n.toml"), 0);
+        assert_eq!(verbosity("holonic -v check n.toml"), 1);
+        assert_eq!(verbosity("holonic check n.toml --verbose"), 1);
+        assert_eq!(verbosity("holonic check -vv n.toml"), 2);
     }
-    files.iter().try_for_each(|(path, text)| crate::output::write_atomically(path, text.as_bytes()))?;
-    note(format!("Wrote {}", crate::text::abridged(files.iter().rev().map(|(path, _)| path.display()), 8)));
-    Ok(ExitCode::SUCCESS)
-}
-
-/// Writes a line to standard error, if that can be done at all.
-fn note(line: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{line}");
 }

@@ -1,28 +1,28 @@
 //! `holonic optimize`.
 
-use std::path::PathBuf;
-use std::process::ExitCode;
+use std::fs::File;
+use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
+use tempfile::TempDir;
 
-use super::progress::watched;
-use super::solve_flags::SolveFlags;
-use super::{deliver, note, open_folder, print_from};
+use super::console::note;
+use super::dark_holons::warn_of_dark_holons;
+use super::deliver::{deliver, open_folder};
+use super::exit::Exit;
+use super::plan_files::add_plan_files;
+use super::progress::{watched, watched_by_iteration};
+use super::solve_flags::{SolveFlags, Study};
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::network::Network;
 use crate::optimize::{Draft, Job, Journal, baseline, solve};
 use crate::options::Options;
-use crate::output::{OutputFolder, write_atomically};
-use crate::plan::{Method, Plan};
-use crate::render::{Map, Picture, distinct_topologies, picture_svg, plan_report, plan_tables, summary, write_csv};
+use crate::output::{Contents, write_atomically};
+use crate::plan::{Method, Plan, Settings};
+use crate::render::summary;
+use crate::schedule::model_file;
 use crate::solver::ModelFormat;
 use crate::text::counted;
-
-/// Past this many holons Graphviz takes longer than the solve, so `--out` writes only the DOT.
-const MOST_HOLONS_DRAWN: usize = 60;
-/// Likewise for the topologies after this many.
-const MOST_TOPOLOGIES_DRAWN: usize = 100;
 
 /// Schedule a network for every outage and choose each outage's ties
 #[derive(clap::Args)]
@@ -47,114 +47,107 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
-        let (network, options) = self.flags.load(&Source::open(&self.network)?)?;
+    pub fn run(self) -> Result<Exit> {
+        let Study { network, options } = self.flags.load(&Source::open(&self.network)?)?;
         let options = options.baseline(self.baseline);
-        let (studied, method) = (options.settings.apply(&network)?, options.settings.method);
-        super::check::warn_of_dark_holons(&studied);
+        let studied = options.settings.apply(&network)?;
+        warn_of_dark_holons(&studied);
         let mut folder = open_folder(self.out.as_deref())?;
         if let Some(path) = &self.write_model {
-            let unknown =
-                || Error::usage(format!("cannot tell the format of {}", path.display()), "end the name in .lp or .mps");
-            write_atomically(
-                path,
-                &crate::schedule::model_file(&studied, method, ModelFormat::of(path).ok_or_else(unknown)?)?,
-            )?;
+            write_model(path, &studied, options.settings.method)?;
         }
-        if studied.horizon.is_rolling() {
-            return self.roll(&network, &studied, options, folder);
-        }
-        let plan = watched(options, method == Method::Benders, |options| crate::optimize(&network, options))?;
-        self.warn_of_baseline(&plan);
-        let studied = plan.shown_network(&studied);
+
+        let days = DaysOnDisk::open(self.out.as_deref(), &studied, &options.settings)?;
+        let journal = days.as_ref().map(|days| &days.journal);
+        let job = Job { network: &studied, settings: &options.settings, journal: journal.cloned() };
+        let mut draft = self.solve_with_baseline(&job, &network, options.clone())?;
+
+        let shown = draft.plan.shown_network(&studied);
+        let whole_plan = match journal {
+            Some(journal) => Some(journal.write_whole_plan(&mut draft.plan, draft.outages_in.as_ref())?),
+            None => None,
+        };
+        let json = || plan_json(&draft.plan, whole_plan.as_deref());
         if let Some(folder) = &mut folder {
-            folder.add("plan.json", plan.to_json());
-            add_plan_files(folder, &studied, &plan)?;
+            folder.add_contents("plan.json", json()?);
+            add_plan_files(folder, &shown, &draft.plan)?;
         }
-        deliver(folder, &if self.json { plan.to_json() } else { summary(&studied, &plan) })
+        let printed = if self.json { json()? } else { Contents::Bytes(summary(&shown, &draft.plan).into_bytes()) };
+        deliver(folder, printed.into_reader())?;
+
+        if let Some(days) = days {
+            days.journal.remove()?;
+        }
+        Ok(Exit::Done)
     }
 
-    fn warn_of_baseline(&self, plan: &Plan) {
-        if self.baseline && plan.baseline.is_none() {
+    /// `network` is the job's as it was read, since the baseline applies other settings to it.
+    fn solve_with_baseline(&self, job: &Job, network: &Network, options: Options) -> Result<Draft> {
+        let work = |options: &Options| -> Result<Draft> {
+            let mut draft = options.run(|run| solve(job, run))?;
+            draft.plan.baseline = baseline(network, options)?;
+            Ok(draft)
+        };
+        let solved = if job.settings.method == Method::Benders {
+            watched_by_iteration(options, work)
+        } else {
+            watched(options, work)
+        };
+
+        if let Err(Error::Stopped) = solved
+            && let Some(journal) = &job.journal
+            && self.out.is_some()
+        {
+            note(format!("{} are kept; the same command resumes from there", counted(journal.progress(), "day")));
+        }
+        let draft = solved?;
+        if self.baseline && draft.plan.baseline.is_none() {
             note("warning: independent operation has no plan, so there is no gain to show; --independent tells why");
         }
-    }
-
-    /// Finished days go to disk: under --out, where a later run finds them.
-    fn roll(
-        &self,
-        read: &Network,
-        network: &Network,
-        options: Options,
-        mut folder: Option<OutputFolder>,
-    ) -> Result<ExitCode> {
-        let scratch = self
-            .out
-            .is_none()
-            .then(tempfile::tempdir)
-            .transpose()
-            .map_err(Error::io("create a folder in", &std::env::temp_dir()))?;
-        let parent =
-            self.out.as_deref().or(scratch.as_ref().map(|scratch| scratch.path())).expect("one of the two is there");
-        let journal = Journal::within(parent, network, &options.settings);
-        if journal.progress() > 0 {
-            note(format!("resuming after day {}", journal.progress()));
-        }
-        let Draft { mut plan, outages_in } = watched(options.clone(), false, |options| {
-            let job = Job { network, settings: &options.settings, journal: Some(journal.clone()) };
-            options.run(|run| solve(&job, run))
-        })
-        .inspect_err(|error| {
-            if matches!(error, Error::Stopped) && self.out.is_some() {
-                note(format!("{} are kept; the same command resumes from there", counted(journal.progress(), "day")));
-            }
-        })?;
-        plan.baseline = watched(options.clone(), false, |options| baseline(read, options))?;
-        self.warn_of_baseline(&plan);
-        let file = journal.write_whole_plan(&mut plan, outages_in.as_ref())?;
-        let network = &plan.shown_network(network);
-        let open = || std::fs::File::open(&file).map_err(Error::io("read", &file));
-        if let Some(folder) = &mut folder {
-            folder.add_copy("plan.json", open()?);
-            add_plan_files(folder, network, &plan)?;
-        }
-        if self.json {
-            print_from(open()?)?;
-        }
-        let code = deliver(folder, &if self.json { String::new() } else { summary(network, &plan) })?;
-        journal.remove().map(|()| code)
+        Ok(draft)
     }
 }
 
-/// All that `--out` writes beside the plan.json of a verified plan.
-pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan: &Plan) -> Result<()> {
-    for (name, write) in plan_tables(plan) {
-        folder.add_streamed(&format!("{name}.csv"), |file| write_csv(&|push| write(network, plan, push), file))?;
-    }
-    folder.add("report.html", plan_report(network, plan, &[]));
-    let mut pictures = vec![("network".to_owned(), Picture::of_network(network, None))];
-    for (number, outages) in distinct_topologies(network, plan).iter().enumerate() {
-        let mut picture = Picture::of_outage(network, plan, plan.worst_outage(outages.iter().copied()).unwrap_or(0));
-        if outages.len() > 1 {
-            picture.title += &format!(" (same ties in {} more)", outages.len() - 1);
-        }
-        pictures.push((format!("topology-{}", number + 1), picture));
-    }
-    let map = Map::new(network);
-    let most_drawn =
-        if map.is_some() || network.holon_count() <= MOST_HOLONS_DRAWN { MOST_TOPOLOGIES_DRAWN + 1 } else { 0 };
-    let image = |picture: &Picture| {
-        map.as_ref().map_or_else(|| picture_svg(picture), |map| Ok(map.to_svg(picture).into_bytes()))
+fn write_model(path: &Path, network: &Network, method: Method) -> Result<()> {
+    let Some(format) = ModelFormat::of(path) else {
+        return Err(Error::usage(
+            format!("cannot tell the format of {}", path.display()),
+            "end the name in .lp or .mps",
+        ));
     };
-    match pictures
-        .par_iter()
-        .take(most_drawn)
-        .map(|(name, picture)| Ok((name, image(picture)?)))
-        .collect::<Result<Vec<_>>>()
-    {
-        Ok(images) => images.into_iter().for_each(|(name, svg)| folder.add(format!("{name}.svg"), svg)),
-        Err(error) => note(format!("warning: the diagrams are written as DOT only. {error}")),
+    write_atomically(path, &model_file(network, method, format)?)
+}
+
+/// The plan as JSON. That of many days may not fit in memory, so it is read from the file that its journal wrote.
+fn plan_json(plan: &Plan, whole_plan: Option<&Path>) -> Result<Contents> {
+    match whole_plan {
+        Some(path) => File::open(path).map(Contents::CopyOf).map_err(Error::io("read", path)),
+        None => Ok(Contents::Bytes(plan.to_json().into_bytes())),
     }
-    pictures.into_iter().for_each(|(name, picture)| folder.add(format!("{name}.dot"), picture.to_dot()));
-    Ok(())
+}
+
+/// A rolling horizon's finished days: under `--out`, where a later run finds them, or else in a scratch folder.
+struct DaysOnDisk {
+    journal: Journal,
+    /// Removed when this is dropped.
+    _scratch: Option<TempDir>,
+}
+
+impl DaysOnDisk {
+    /// `None` for a single horizon.
+    fn open(out: Option<&Path>, network: &Network, settings: &Settings) -> Result<Option<Self>> {
+        if !network.horizon.is_rolling() {
+            return Ok(None);
+        }
+        let Some(out) = out else {
+            let scratch = tempfile::tempdir().map_err(Error::io("create a folder in", &std::env::temp_dir()))?;
+            let journal = Journal::within(scratch.path(), network, settings);
+            return Ok(Some(Self { journal, _scratch: Some(scratch) }));
+        };
+        let journal = Journal::within(out, network, settings);
+        if journal.progress() > 0 {
+            note(format!("resuming after day {}", journal.progress()));
+        }
+        Ok(Some(Self { journal, _scratch: None }))
+    }
 }

@@ -1,19 +1,19 @@
 //! `holonic powerflow`.
 
-use std::path::PathBuf;
-use std::process::ExitCode;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
 
-use super::solve_flags::load_planned;
-use super::{note, print};
+use super::console::{note, print};
+use super::exit::Exit;
+use super::plan_flags::Planned;
 use crate::error::{Error, Result};
-use crate::input::Source;
 use crate::input::import::{Draft, is_feeder_file, open};
+use crate::input::{Reading, Source};
 use crate::network::feeder::Feeder;
 use crate::network::{Network, Wiring};
 use crate::plan::to_json;
 use crate::powerflow::{Moment, Point, solve};
 use crate::render::{flow_json, flow_summary};
-use crate::verify::planned_network;
 
 /// Run a balanced AC power flow on a feeder file, a network, or one period of a plan
 #[derive(clap::Args)]
@@ -45,66 +45,103 @@ pub(super) struct Arguments {
     json: bool,
 }
 
+/// A feeder, and the powers and switch states at which it is solved.
+struct FeederState {
+    feeder: Feeder,
+    point: Point,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<Exit> {
+        let source = open(&self.file)?;
+        let FeederState { feeder, mut point } = match &self.plan {
+            Some(path) => self.planned_state(&source, path)?,
+            None if is_feeder_file(&source) => feeder_file_state(&source)?,
+            None => network_state(&source)?,
+        };
+        for name in &self.open {
+            point.closed[feeder.named_branch(name)?] = false;
+        }
+        for name in &self.close {
+            point.closed[feeder.named_branch(name)?] = true;
+        }
+
+        let flow = solve(&feeder, &point);
+        if self.json {
+            print(&to_json(&flow_json(&feeder, &point, flow.as_ref())))?;
+        } else if let Some(flow) = &flow {
+            print(&flow_summary(&source.name, &feeder, &point, flow))?;
+        }
+        if flow.is_none() {
+            note(format!("error: {}: the power flow does not converge", source.name));
+            note("  fix: check the units of loads and impedances; the feeder may not carry this load");
+            return Ok(Exit::Infeasible);
+        }
+        Ok(Exit::Done)
+    }
+
+    fn planned_state(&self, source: &Source, plan_path: &Path) -> Result<FeederState> {
+        let Planned { network, plan } = Planned::load_matched(source, plan_path)?;
+        let wiring = wiring(&network, source)?;
+        let moment = match &self.outage {
+            Some(id) => {
+                let index = network.outage_index(id)?;
+                let outage = &network.outages[index];
+                let planned = &plan.outages[usize::from(index)];
+                let period = chosen_period(self.period, outage.periods.clone())?;
+                Moment::in_outage(&network, wiring, (outage, planned), network.covered(outage).start, period)
+            }
+            None => {
+                let period = chosen_period(self.period, network.horizon.all())?;
+                Moment::scheduled(&network, wiring, &plan.holons, period)
+            }
+        };
+        Ok(FeederState { feeder: wiring.feeder.clone(), point: moment.point })
+    }
+}
+
+fn feeder_file_state(source: &Source) -> Result<FeederState> {
+    let Draft { feeder, notes, .. } = Draft::read(source)?;
+    for line in notes.ignored() {
+        note(format!("warning: left out: {line}"));
+    }
+    let point = Point::of(&feeder);
+    Ok(FeederState { feeder, point })
+}
+
+fn network_state(source: &Source) -> Result<FeederState> {
+    let network = Network::read(source, &Reading::default())?;
+    let wiring = wiring(&network, source)?;
+    note("note: these are the powers in the feeder file; --plan gives those of the network's own loads and devices");
+    Ok(FeederState { feeder: wiring.feeder.clone(), point: Point::of_network(&network, wiring) })
+}
+
 fn wiring<'a>(network: &'a Network, source: &Source) -> Result<&'a Wiring> {
     let missing =
         || Error::usage("the network has no [feeder]", "make one with `holonic import`").in_file(&source.name);
     network.wiring.as_deref().ok_or_else(missing)
 }
 
-impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
-        let source = open(&self.file)?;
-        let (feeder, mut point) = self.state(&source)?;
-        for (names, closed) in [(&self.open, false), (&self.close, true)] {
-            names.iter().try_for_each(|name| feeder.named_branch(name).map(|branch| point.closed[branch] = closed))?;
-        }
-        let flow = solve(&feeder, &point);
-        match &flow {
-            _ if self.json => print(&to_json(&flow_json(&feeder, &point, flow.as_ref())))?,
-            Some(flow) => print(&flow_summary(&source.name, &feeder, &point, flow))?,
-            None => ExitCode::SUCCESS,
-        };
-        if flow.is_none() {
-            note(format!(
-                "error: {}: the power flow does not converge\n  fix: check the units of loads and impedances; the feeder may not carry this load",
-                source.name
-            ));
-        }
-        Ok(ExitCode::from(if flow.is_some() { 0 } else { 3 }))
+/// The period that `--period` names, counting from 1, or else the first of `periods`.
+fn chosen_period(number: Option<usize>, periods: Range<usize>) -> Result<usize> {
+    let Some(number) = number else { return Ok(periods.start) };
+    match number.checked_sub(1) {
+        Some(period) if periods.contains(&period) => Ok(period),
+        _ => Err(Error::usage(
+            "--period is out of range",
+            format!("give one from {} to {}", periods.start + 1, periods.end),
+        )),
     }
+}
 
-    fn state(&self, source: &Source) -> Result<(Feeder, Point)> {
-        if let Some(path) = &self.plan {
-            let (network, plan) = load_planned(source, path)?;
-            let network =
-                planned_network(&network, &plan).map_err(|error| error.in_file(&path.display().to_string()))?;
-            let (wiring, outage) =
-                (wiring(&network, source)?, self.outage.as_deref().map(|id| network.outage_index(id)).transpose()?);
-            let periods = outage.map_or(network.horizon.all(), |index| network.outages[index].periods.clone());
-            let period = self.period.map_or(periods.start, |period| period.wrapping_sub(1));
-            if !periods.contains(&period) {
-                return Err(Error::usage(
-                    "--period is out of range",
-                    format!("give one from {} to {}", periods.start + 1, periods.end),
-                ));
-            }
-            let moment = match outage.map(|index| (&network.outages[index], &plan.outages[index])) {
-                Some(own) => Moment::in_outage(&network, wiring, own, network.covered(own.0).start, period),
-                None => Moment::scheduled(&network, wiring, &plan.holons, period),
-            };
-            return Ok((wiring.feeder.clone(), moment.point));
-        }
-        if is_feeder_file(source) {
-            let Draft { feeder, notes, .. } = Draft::read(source)?;
-            notes.ignored().iter().for_each(|line| note(format!("warning: left out: {line}")));
-            let point = Point::of(&feeder);
-            return Ok((feeder, point));
-        }
-        let network = Network::read(source, &Default::default())?;
-        let wiring = wiring(&network, source)?;
-        note(
-            "note: these are the powers in the feeder file; --plan gives those of the network's own loads and devices",
-        );
-        Ok((wiring.feeder.clone(), Point::of_network(&network, wiring)))
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn periods_count_from_one_and_lie_within_the_outage() {
+        let chosen = |number| chosen_period(number, 4..6).ok();
+        assert_eq!([None, Some(5), Some(6)].map(chosen), [Some(4), Some(4), Some(5)]);
+        assert_eq!([Some(0), Some(4), Some(7)].map(chosen), [None; 3]);
     }
 }

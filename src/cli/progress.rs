@@ -1,89 +1,97 @@
-//! The progress line on a terminal, and Ctrl-C.
+//! Shows how a solve stands, and lets Ctrl-C end it early.
 
-use std::io::{IsTerminal, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, LazyLock};
 
-use super::note;
+use super::console::{ProgressLine, note};
+use super::exit::Exit;
 use crate::options::{Options, Progress};
 use crate::plan::relative_gap;
 use crate::text::grouped;
 
-const CLEAR_LINE: &str = "\r\x1b[K";
+/// Set by the first Ctrl-C. The handler is installed at first use, so Ctrl-C simply ends a command that solves nothing.
+static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+    // Without a handler, Ctrl-C still ends the process; only the plan is lost.
+    let _ = ctrlc::set_handler(on_ctrl_c);
+    Arc::default()
+});
 
-/// The flag that the first Ctrl-C sets. A second one ends the process.
-fn interrupt_flag() -> Arc<AtomicBool> {
-    static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
-    Arc::clone(FLAG.get_or_init(|| {
-        let flag = Arc::new(AtomicBool::new(false));
-        let set = Arc::clone(&flag);
-        // Without a handler, Ctrl-C still ends the process; only the plan is lost.
-        let _ = ctrlc::set_handler(move || {
-            if set.swap(true, Ordering::Relaxed) {
-                std::process::exit(130);
-            }
-            note("\nfinishing with the best result so far; Ctrl-C again abandons it");
-        });
-        flag
-    }))
-}
-
-fn standing(progress: &Progress) -> String {
-    let mut parts = vec![
-        progress
-            .step
-            .map_or(progress.activity.to_owned(), |(step, steps)| format!("{} {step} of {steps}", progress.activity)),
-    ];
-    parts.extend(progress.objective.map(|objective| format!("best {}", grouped(objective, 2))));
-    parts.extend(progress.bound.map(|bound| format!("bound {}", grouped(bound, 2))));
-    parts.extend(
-        progress
-            .objective
-            .zip(progress.bound)
-            .map(|(objective, bound)| format!("gap {:.3}%", 100.0 * relative_gap(objective, bound))),
-    );
-    parts.join("  ")
-}
-
-/// Runs `work` with Ctrl-C and progress wired into its options.
-///
-/// With `log_iterations`, each iteration also gets a line that stays.
-pub(super) fn watched<T>(options: Options, log_iterations: bool, work: impl FnOnce(&Options) -> T) -> T {
-    let on_terminal = std::io::stderr().is_terminal();
-    let clear = if on_terminal { CLEAR_LINE } else { "" };
-    let latest = Arc::new(Mutex::new(String::from("building the model")));
-    let shared = Arc::clone(&latest);
-    let options = options.interrupt(interrupt_flag()).on_progress(move |progress| {
-        if let Some((number, iteration)) = progress.iteration.as_ref().filter(|_| log_iterations) {
-            note(format!(
-                "{clear}iteration {number:>3}  mismatch {:>9.4} MWh  {}",
-                iteration.mismatch_mwh,
-                standing(progress)
-            ));
-        }
-        if on_terminal {
-            *shared.lock().unwrap_or_else(PoisonError::into_inner) = standing(progress);
-        }
-    });
-    if !on_terminal {
-        return work(&options);
+fn on_ctrl_c() {
+    let is_second = INTERRUPTED.swap(true, Ordering::Relaxed);
+    if is_second {
+        std::process::exit(Exit::Abandoned as i32);
     }
-    let (started, (running, finished)) = (Instant::now(), channel::<()>());
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            while finished.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
-                let line = format!(
-                    "{:5.1} s  {}",
-                    started.elapsed().as_secs_f64(),
-                    latest.lock().unwrap_or_else(PoisonError::into_inner)
-                );
-                let _ = write!(std::io::stderr(), "{CLEAR_LINE}{line:.79}");
-            }
-            let _ = write!(std::io::stderr(), "{CLEAR_LINE}");
-        });
-        let _running = running;
-        work(&options)
-    })
+    // A terminal echoes "^C". Clearing the progress line removes that; otherwise a new line leaves it behind.
+    let line_break = if ProgressLine::is_showing() { "" } else { "\n" };
+    note(format!("{line_break}finishing with the best result so far; Ctrl-C again abandons it"));
+}
+
+/// Runs `work` with Ctrl-C and the progress line wired into its options.
+pub(super) fn watched<T>(options: Options, work: impl FnOnce(&Options) -> T) -> T {
+    with_listener(options, show, work)
+}
+
+/// The same, and each iteration also gets a line that stays.
+pub(super) fn watched_by_iteration<T>(options: Options, work: impl FnOnce(&Options) -> T) -> T {
+    with_listener(options, show_and_list_iteration, work)
+}
+
+fn with_listener<T>(options: Options, listener: fn(&Progress), work: impl FnOnce(&Options) -> T) -> T {
+    let options = options.interrupt(Arc::clone(&INTERRUPTED)).on_progress(listener);
+    let _line = ProgressLine::show("building the model");
+    work(&options)
+}
+
+fn show(progress: &Progress) {
+    if ProgressLine::is_showing() {
+        ProgressLine::set_message(describe(progress));
+    }
+}
+
+fn show_and_list_iteration(progress: &Progress) {
+    show(progress);
+    if let Some((number, iteration)) = &progress.iteration {
+        note(format!("iteration {number:>3}  mismatch {:>9.4} MWh  {}", iteration.mismatch_mwh, describe(progress)));
+    }
+}
+
+fn describe(progress: &Progress) -> String {
+    let mut text = progress.activity.to_owned();
+    if let Some((step, steps)) = progress.step {
+        text += &format!(" {step} of {steps}");
+    }
+    if let Some(objective) = progress.objective {
+        text += &format!("  best {}", grouped(objective, 2));
+    }
+    if let Some(bound) = progress.bound {
+        text += &format!("  bound {}", grouped(bound, 2));
+    }
+    if let Some(objective) = progress.objective
+        && let Some(bound) = progress.bound
+    {
+        text += &format!("  gap {:.3}%", 100.0 * relative_gap(objective, bound));
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_line_shows_what_is_known_so_far() {
+        let mut progress = Progress {
+            elapsed: Default::default(),
+            activity: "day",
+            objective: None,
+            bound: None,
+            iteration: None,
+            step: Some((2, 7)),
+        };
+        assert_eq!(describe(&progress), "day 2 of 7");
+        progress.bound = Some(1980.0);
+        assert_eq!(describe(&progress), "day 2 of 7  bound 1,980.00");
+        progress.objective = Some(2000.0);
+        assert_eq!(describe(&progress), "day 2 of 7  best 2,000.00  bound 1,980.00  gap 1.000%");
+    }
 }

@@ -1,16 +1,16 @@
 //! `holonic render`.
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
-use super::solve_flags::load_planned;
-use super::{note, print};
+use super::console::{note, print};
+use super::exit::Exit;
+use super::plan_flags::Planned;
 use crate::error::{Error, Result};
 use crate::input::{Reading, Source};
 use crate::network::Network;
 use crate::output::write_atomically;
+use crate::plan::Plan;
 use crate::render::{ImageFormat, Map, Picture, draw, picture_svg};
-use crate::verify::planned_network;
 
 /// Draw a network, or one outage of a plan
 #[derive(clap::Args)]
@@ -32,52 +32,72 @@ pub(super) struct Arguments {
     output: Option<PathBuf>,
 }
 
-impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
-        let format = self.output.as_deref().map(image_format).transpose()?.flatten();
-        let (network, picture) = self.picture()?;
-        let map = Map::new(&network).filter(|_| !self.no_buses);
-        let dot = map.as_ref().map_or_else(|| picture.to_dot(), |map| map.to_dot(&picture));
-        let Some(path) = &self.output else { return print(&dot) };
-        let image = match (format, &map) {
-            (None, _) => dot.into_bytes(),
-            (Some(ImageFormat::Svg), Some(map)) => map.to_svg(&picture).into_bytes(),
-            (Some(ImageFormat::Svg), None) => picture_svg(&picture)?,
-            (Some(format), _) => draw(&dot, format)?,
-        };
-        write_atomically(path, &image).map(|()| ExitCode::SUCCESS)
-    }
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Format {
+    Dot,
+    Svg,
+    Png,
+}
 
-    fn picture(&self) -> Result<(Network, Picture)> {
-        let source = Source::open(&self.network)?;
-        let (network, plan) = match &self.plan {
-            // A holon that lacks its tie is just what a picture helps to see.
-            None => (Network::read(&source, &Reading { independent: true, split: true, ..Reading::default() })?, None),
-            Some(path) => {
-                let (network, plan) = load_planned(&source, path)?;
-                (
-                    planned_network(&network, &plan).map_err(|error| error.in_file(&path.display().to_string()))?,
-                    Some(plan),
-                )
-            }
-        };
-        let picture = Picture::chosen(&network, plan.as_ref(), self.outage.as_deref())?;
-        if self.outage.is_none() && plan.is_some_and(|plan| plan.outages.len() > 1) {
-            note("drawing the outage with the most loss; --outage picks another");
+impl Format {
+    fn of(path: &Path) -> Result<Self> {
+        let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+        match extension.as_deref() {
+            Some("dot" | "gv") | None => Ok(Self::Dot),
+            Some("svg") => Ok(Self::Svg),
+            Some("png") => Ok(Self::Png),
+            Some(_) => Err(Error::usage(
+                format!("cannot tell the format of {}", path.display()),
+                "end the name in .dot, .svg or .png",
+            )),
         }
-        Ok((network, picture))
     }
 }
 
-/// `None` for DOT.
-fn image_format(path: &Path) -> Result<Option<ImageFormat>> {
-    match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
-        Some("svg") => Ok(Some(ImageFormat::Svg)),
-        Some("png") => Ok(Some(ImageFormat::Png)),
-        Some("dot" | "gv") | None => Ok(None),
-        Some(_) => Err(Error::usage(
-            format!("cannot tell the format of {}", path.display()),
-            "end the name in .dot, .svg or .png",
-        )),
+impl Arguments {
+    pub fn run(self) -> Result<Exit> {
+        let format = self.output.as_deref().map_or(Ok(Format::Dot), Format::of)?;
+        let source = Source::open(&self.network)?;
+        if let Some(path) = &self.plan {
+            let Planned { network, plan } = Planned::load_matched(&source, path)?;
+            self.render(&network, Some(&plan), format)?;
+        } else {
+            // Read as independent, a provisional holon may lack a tie: a picture helps to find just that mistake.
+            let network = Network::read(&source, &Reading { independent: true, split: true, ..Reading::default() })?;
+            self.render(&network, None, format)?;
+        }
+        Ok(Exit::Done)
+    }
+
+    fn render(&self, network: &Network, plan: Option<&Plan>, format: Format) -> Result<()> {
+        let picture = Picture::chosen(network, plan, self.outage.as_deref())?;
+        if self.outage.is_none() && plan.is_some_and(|plan| plan.outages.len() > 1) {
+            note("drawing the outage with the most loss; --outage picks another");
+        }
+        let map = if self.no_buses { None } else { Map::new(network) };
+        let dot = match &map {
+            Some(map) => map.to_dot(&picture),
+            None => picture.to_dot(),
+        };
+        let Some(path) = &self.output else { return print(&dot) };
+        let image = match (format, &map) {
+            (Format::Dot, _) => dot.into_bytes(),
+            (Format::Svg, Some(map)) => map.to_svg(&picture).into_bytes(),
+            (Format::Svg, None) => picture_svg(&picture)?,
+            (Format::Png, _) => draw(&dot, ImageFormat::Png)?,
+        };
+        write_atomically(path, &image)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_extension_tells_the_format_in_any_case() {
+        let format = |name| Format::of(Path::new(name)).ok();
+        assert_eq!(["a.gv", "a"].map(format), [Some(Format::Dot); 2]);
+        assert_eq!(["a.SVG", "a.png", "a.pdf"].map(format), [Some(Format::Svg), Some(Format::Png), None]);
     }
 }

@@ -1,10 +1,10 @@
 //! `holonic report`.
 
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
-use super::note;
-use super::solve_flags::load_planned;
+use super::console::note;
+use super::exit::Exit;
+use super::plan_flags::{Planned, blame};
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::output::write_atomically;
@@ -27,31 +27,32 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
+    pub fn run(self) -> Result<Exit> {
         let source = Source::open(&self.network)?;
-        let (network, mut plan) = load_planned(&source, &self.plan)?;
+        let Planned { network, mut plan } = Planned::load(&source, &self.plan)?;
         if let Some(path) = &self.baseline {
-            plan.baseline =
-                Some(baseline(&source, path, &plan).map_err(|error| error.in_file(&path.display().to_string()))?);
+            plan.baseline = Some(load_baseline(&source, path, &plan).map_err(blame(path))?);
         }
-        let html = crate::report(&network, &plan).map_err(|error| error.in_file(&self.plan.display().to_string()))?;
+        let html = crate::report(&network, &plan).map_err(blame(&self.plan))?;
         write_atomically(&self.output, html.as_bytes())?;
         note(format!("Wrote {}", self.output.display()));
-        Ok(ExitCode::SUCCESS)
+        Ok(Exit::Done)
     }
 }
 
-fn baseline(source: &Source, path: &Path, plan: &Plan) -> Result<Baseline> {
-    let (network, alone) = load_planned(source, path)?;
-    let study = |own: &Settings| (own.outage_hours, own.foresight, own.start.clone(), own.days);
-    if alone.options.independent
-        && study(&alone.options) == study(&plan.options)
-        && crate::verify(&network, &alone)?.is_empty()
-    {
-        return Ok(Baseline::of(&alone));
+fn load_baseline(source: &Source, path: &Path, plan: &Plan) -> Result<Baseline> {
+    let Planned { network, plan: baseline } = Planned::load(source, path)?;
+    let is_comparable = baseline.options.independent && is_same_study(&baseline.options, &plan.options);
+    if is_comparable && crate::verify(&network, &baseline)?.is_empty() {
+        return Ok(Baseline::of(&baseline));
     }
     Err(Error::usage(
         "this is not a valid plan of the same study without ties",
         "run `optimize` with the same network and flags, and --independent",
     ))
+}
+
+/// Whether two plans face the same outages over the same time.
+fn is_same_study(a: &Settings, b: &Settings) -> bool {
+    a.outage_hours == b.outage_hours && a.foresight == b.foresight && a.start == b.start && a.days == b.days
 }

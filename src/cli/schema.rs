@@ -1,9 +1,9 @@
 //! `holonic schema`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use super::print_or_write;
+use super::deliver::print_or_write;
+use super::exit::Exit;
 use crate::error::Result;
 use crate::input::network_schema;
 use crate::plan::{Plan, to_json};
@@ -27,11 +27,12 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
+    pub fn run(self) -> Result<Exit> {
         let schema = match self.file {
             File::Network => network_schema(),
             File::Plan => schemars::schema_for!(Plan).into(),
         };
-        print_or_write(self.output.as_deref(), &to_json(&schema))
+        print_or_write(self.output.as_deref(), &to_json(&schema))?;
+        Ok(Exit::Done)
     }
 }

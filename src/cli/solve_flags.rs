@@ -1,14 +1,21 @@
 //! The flags of every subcommand that schedules a network.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use clap::builder::TypedValueParser;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::error::Result;
 use crate::input::{Reading, Source, read_topology};
 use crate::network::{Network, Timing};
 use crate::options::Options;
-use crate::plan::{Method, Plan};
+use crate::plan::Method;
+use crate::text::counted;
+
+/// A network as it was read, and the options that the flags give for it.
+pub(super) struct Study {
+    pub network: Network,
+    pub options: Options,
+}
 
 /// Which stretch of time the network is read for.
 #[derive(clap::Args, Default, PartialEq)]
@@ -24,10 +31,8 @@ pub(super) struct TimingFlags {
 
 impl TimingFlags {
     pub fn reading(&self) -> Reading {
-        Reading {
-            timing: Timing { start: self.start.clone(), days: self.days.map(|days| days as usize) },
-            ..Reading::default()
-        }
+        let timing = Timing { start: self.start.clone(), days: self.days.map(|days| days as usize) };
+        Reading { timing, ..Reading::default() }
     }
 }
 
@@ -87,12 +92,10 @@ pub(super) struct SolveFlags {
 }
 
 fn method_parser() -> impl TypedValueParser<Value = Method> {
-    clap::builder::PossibleValuesParser::new(["compact", "benders", "integrated"]).map(|name| {
-        match name.to_lowercase().as_str() {
-            "benders" => Method::Benders,
-            "integrated" => Method::Integrated,
-            _ => Method::Compact,
-        }
+    PossibleValuesParser::new(["compact", "benders", "integrated"]).map(|name| match name.to_lowercase().as_str() {
+        "benders" => Method::Benders,
+        "integrated" => Method::Integrated,
+        _ => Method::Compact,
     })
 }
 
@@ -106,64 +109,39 @@ impl LimitFlags {
 
 impl StudyFlags {
     /// Reads the network, and adds these flags to `options`.
-    pub fn load(&self, source: &Source, reading: Reading, mut options: Options) -> Result<(Network, Options)> {
+    pub fn load(&self, source: &Source, reading: Reading, mut options: Options) -> Result<Study> {
         let network = Network::read(source, &Reading { independent: self.independent, ..reading })?;
+        log::info!("read {}: {}", source.name, sizes(&network));
+
         let settings = &mut options.settings;
         settings.outage_hours = self.outage_hours;
-        settings.foresight = (self.foresight || self.no_foresight).then_some(self.foresight);
-        settings.radial = self.radial.then_some(true);
         settings.independent = self.independent;
+        if self.foresight || self.no_foresight {
+            settings.foresight = Some(self.foresight);
+        }
+        if self.radial {
+            settings.radial = Some(true);
+        }
         if let Some(path) = &self.topology {
             settings.topology = read_topology(&Source::open(path)?, &settings.apply(&network)?)?;
         }
-        Ok((network, options))
+        Ok(Study { network, options })
     }
 }
 
 impl SolveFlags {
-    pub fn load(&self, source: &Source) -> Result<(Network, Options)> {
-        let options =
-            self.look_ahead.into_iter().fold(self.limits.options().method(self.method), Options::look_ahead_hours);
+    pub fn load(&self, source: &Source) -> Result<Study> {
+        let mut options = self.limits.options().method(self.method);
+        options.settings.look_ahead_hours = self.look_ahead;
         self.study.load(source, self.timing.reading(), options)
     }
 }
 
-/// Where a study of a plan gets that plan.
-#[derive(clap::Args)]
-pub(super) struct PlanFlags {
-    /// Use this plan instead of optimizing the network
-    #[arg(long, conflicts_with_all = ["StudyFlags", "TimingFlags", "method"])]
-    plan: Option<PathBuf>,
-    #[command(flatten)]
-    pub solve: SolveFlags,
-}
-
-impl PlanFlags {
-    /// Whether any flag was given that only a network can honour.
-    pub fn shapes_a_plan(&self) -> bool {
-        self.plan.is_some() || self.solve.study != StudyFlags::default() || self.solve.timing != TimingFlags::default()
-    }
-
-    /// Reads the plan, or finds one within this share of the time limit.
-    pub fn plan(&self, source: &Source, time_share: f64) -> Result<(Network, Plan)> {
-        if let Some(path) = &self.plan {
-            return load_planned(source, path);
-        }
-        let (network, mut options) = self.solve.load(source)?;
-        options.settings.time_limit = options.settings.time_limit.map(|seconds| seconds * time_share);
-        let plan = super::progress::watched(options, false, |options| crate::optimize(&network, options))?;
-        Ok((network, plan))
-    }
-}
-
-/// A plan, and its network read under the plan's options.
-pub(super) fn load_planned(network: &Source, plan: &Path) -> Result<(Network, Plan)> {
-    let plan = Plan::load(plan)?;
-    Ok((
-        Network::read(
-            network,
-            &Reading { independent: plan.options.independent, timing: plan.timing(), ..Reading::default() },
-        )?,
-        plan,
-    ))
+/// Such as "5 holons, 7 ties, 24 outages, 24 periods".
+pub(super) fn sizes(network: &Network) -> String {
+    let holons = counted(network.holon_count(), "holon");
+    let ties = counted(network.tie_count(), "tie");
+    let outages = counted(network.outages.len(), "outage");
+    let periods = counted(network.periods(), "period");
+    format!("{holons}, {ties}, {outages}, {periods}")
 }

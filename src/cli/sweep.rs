@@ -1,18 +1,19 @@
 //! `holonic sweep`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use indexmap::IndexMap;
 
+use super::console::note;
+use super::deliver::{deliver, open_folder};
+use super::exit::Exit;
 use super::progress::watched;
-use super::solve_flags::SolveFlags;
-use super::{deliver, note, open_folder};
+use super::solve_flags::{SolveFlags, Study};
 use crate::error::{Error, Result};
 use crate::input::{Reading, Source};
 use crate::plan::to_json;
 use crate::render::{sweep_report, sweep_summary, sweep_table};
-use crate::sweep::{self, Subject, Sweep, parse_values};
+use crate::sweep::{Subject, Sweep, parse_keys, solve_cases};
 
 /// Optimize many variants of a network, into one table
 #[derive(clap::Args)]
@@ -54,43 +55,24 @@ pub(super) struct Arguments {
     flags: SolveFlags,
 }
 
-fn keyed(texts: &[String]) -> Result<IndexMap<String, Vec<f64>>> {
-    let mut keys = IndexMap::new();
-    for (key, values) in texts.iter().map(|text| parse_values(text)).collect::<Result<Vec<_>>>()? {
-        if keys.insert(key.clone(), values).is_some() {
-            return Err(Error::usage(format!("`{key}` is given twice"), "list its values once, with commas"));
-        }
-    }
-    Ok(keys)
-}
-
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
-        let one = |(key, values): (String, Vec<f64>)| match values[..] {
-            [only] => Ok((key, only)),
-            _ => Err(Error::usage(format!("--error {key} has several values"), "give one fraction")),
-        };
-        let errors = keyed(&self.error)?.into_iter().map(one).collect::<Result<_>>()?;
-        let sweep = Sweep {
-            set: keyed(&self.set)?,
-            scale: keyed(&self.scale)?,
-            errors,
-            draws: self.draws,
-            seed: self.seed,
-            each_tie: self.each_tie,
-        };
-        let (source, mut folder) = (Source::open(&self.network)?, open_folder(self.out.as_deref())?);
-        let (network, options) = self.flags.load(&source)?;
+    pub fn run(self) -> Result<Exit> {
+        let sweep = self.sweep()?;
+        let source = Source::open(&self.network)?;
+        let mut folder = open_folder(self.out.as_deref())?;
+        let Study { network, options } = self.flags.load(&source)?;
+        // An option that does not fit the network is reported once, and not in every case's row.
         options.settings.apply(&network)?;
-        let subject = Subject {
-            bundle: source.bundle(),
-            reading: Reading { independent: options.settings.independent, ..self.flags.timing.reading() },
-        };
+
+        let reading = Reading { independent: options.settings.independent, ..self.flags.timing.reading() };
+        let subject = Subject { bundle: source.bundle(), reading };
         let cases = sweep.cases(&subject)?;
-        let outcomes = watched(options, false, |options| sweep::run(&subject, &cases, options))?;
-        if let failed @ 1.. = outcomes.iter().filter(|outcome| outcome.totals.is_none()).count() {
+        let outcomes = watched(options, |options| solve_cases(&subject, &cases, options))?;
+        let failed = outcomes.iter().filter(|outcome| outcome.totals.is_none()).count();
+        if failed > 0 {
             note(format!("warning: no plan in {failed} of {} cases", cases.len()));
         }
+
         let table = sweep_table(&cases, &outcomes);
         let json = to_json(&serde_json::json!({ "network": network.name, "cases": table.to_json() }));
         if let Some(folder) = &mut folder {
@@ -98,6 +80,30 @@ impl Arguments {
             folder.add("sweep.json", json.as_str());
             folder.add("report.html", sweep_report(&network.name, &cases, &outcomes, &table));
         }
-        deliver(folder, &if self.json { json } else { sweep_summary(&table) })
+        let printed = if self.json { json } else { sweep_summary(&table) };
+        deliver(folder, printed.as_bytes())?;
+        Ok(Exit::Done)
+    }
+
+    fn sweep(&self) -> Result<Sweep> {
+        Ok(Sweep {
+            errors: self.forecast_errors()?,
+            set: parse_keys(&self.set)?,
+            scale: parse_keys(&self.scale)?,
+            draws: self.draws,
+            seed: self.seed,
+            each_tie: self.each_tie,
+        })
+    }
+
+    fn forecast_errors(&self) -> Result<IndexMap<String, f64>> {
+        let mut errors = IndexMap::new();
+        for (series, values) in parse_keys(&self.error)? {
+            let [fraction] = values[..] else {
+                return Err(Error::usage(format!("--error {series} has several values"), "give one fraction"));
+            };
+            errors.insert(series, fraction);
+        }
+        Ok(errors)
     }
 }

@@ -1,14 +1,16 @@
 //! `holonic verify`.
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
-use super::print;
-use super::solve_flags::load_planned;
+use super::console::print;
+use super::exit::Exit;
+use super::plan_flags::{Planned, blame};
 use crate::error::{Result, joined};
 use crate::input::Source;
-use crate::plan::to_json;
+use crate::plan::{Plan, to_json};
+use crate::render::ac_verdict;
 use crate::text::{counted, grouped};
+use crate::verify::Violation;
 
 /// Re-check a plan against its network by plain arithmetic
 #[derive(clap::Args)]
@@ -24,25 +26,30 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<ExitCode> {
-        let (network, plan) = load_planned(&Source::open(&self.network)?, &self.plan)?;
-        let violations =
-            crate::verify(&network, &plan).map_err(|error| error.in_file(&self.plan.display().to_string()))?;
-        print(&if self.json {
-            to_json(
-                &serde_json::json!({ "valid": violations.is_empty(), "violations": violations, "ac_feasible": plan.ac.as_ref().map(|ac| ac.feasible) }),
-            )
-        } else if violations.is_empty() {
-            let (outages, objective) = (counted(plan.outages.len(), "outage"), grouped(plan.objective, 2));
-            format!("The plan is valid: the schedule, {outages} and the objective of {objective} all hold.\n")
-                + &crate::render::ac_verdict(&plan).unwrap_or_default()
-        } else {
-            format!(
-                "{}\n\nThe plan is not valid: {}.\n",
-                joined(&violations, "\n"),
-                counted(violations.len(), "violation")
-            )
-        })?;
-        Ok(ExitCode::from(u8::from(!violations.is_empty())))
+    pub fn run(self) -> Result<Exit> {
+        let Planned { network, plan } = Planned::load(&Source::open(&self.network)?, &self.plan)?;
+        let violations = crate::verify(&network, &plan).map_err(blame(&self.plan))?;
+        let verdict = if self.json { json_verdict(&plan, &violations) } else { text_verdict(&plan, &violations) };
+        print(&verdict)?;
+        Ok(if violations.is_empty() { Exit::Done } else { Exit::Failed })
     }
+}
+
+fn json_verdict(plan: &Plan, violations: &[Violation]) -> String {
+    to_json(&serde_json::json!({
+        "valid": violations.is_empty(),
+        "violations": violations,
+        "ac_feasible": plan.ac.as_ref().map(|ac| ac.feasible),
+    }))
+}
+
+fn text_verdict(plan: &Plan, violations: &[Violation]) -> String {
+    if !violations.is_empty() {
+        let count = counted(violations.len(), "violation");
+        return format!("{}\n\nThe plan is not valid: {count}.\n", joined(violations, "\n"));
+    }
+    let outages = counted(plan.outages.len(), "outage");
+    let objective = grouped(plan.objective, 2);
+    let ac = ac_verdict(plan).unwrap_or_default();
+    format!("The plan is valid: the schedule, {outages} and the objective of {objective} all hold.\n{ac}")
 }

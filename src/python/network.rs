@@ -1,34 +1,39 @@
-//! Networks and plans.
+//! Networks, and what is done with one.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
 
-use super::{Raised, frame, interruptible, options};
+use super::convert::{frame_json, options_from_json};
+use super::errors::Raised;
+use super::interrupt::interruptible;
+use super::plan::Plan;
 use crate::error::Error;
 use crate::input::import::{Choices, import, open};
 use crate::input::{Bundle, Reading, Source};
 use crate::network::Timing;
+use crate::plan::to_json;
 use crate::render::{Map, Picture, Table, plan_tables, single, summary};
+use crate::text::suggest;
 use crate::verify::planned_network;
 
 /// A file's name and text, the data files that it names, and the start and days that it is read for.
+/// Pickles hold this tuple.
 type Parts = (String, String, BTreeMap<String, Vec<u8>>, Option<String>, Option<usize>);
 
-/// With what it was read from, so that another process can read it again.
 #[pyclass(frozen, module = "holonic._native")]
 pub(super) struct Network {
+    /// What it was read from, so that another process can read it again.
     pub bundle: Bundle,
     pub network: crate::Network,
 }
 
-#[pyclass(frozen, module = "holonic._native")]
-pub(super) struct Plan(pub crate::Plan);
-
-fn read(source: &Source, start: Option<String>, days: Option<usize>) -> Raised<Network> {
-    let network = crate::Network::read(source, &Reading { timing: Timing { start, days }, ..Reading::default() })?;
-    Ok(Network { bundle: source.bundle(), network })
+impl Network {
+    fn read(source: &Source, timing: Timing) -> Raised<Self> {
+        let network = crate::Network::read(source, &Reading { timing, ..Reading::default() })?;
+        Ok(Self { bundle: source.bundle(), network })
+    }
 }
 
 #[pymethods]
@@ -36,36 +41,32 @@ impl Network {
     #[new]
     fn new(parts: Parts) -> Raised<Self> {
         let (name, text, files, start, days) = parts;
-        read(
-            &Bundle { name, text, files: files.into_iter().map(|(name, bytes)| (name, bytes.into())).collect() }
-                .source(),
-            start,
-            days,
-        )
+        let files = files.into_iter().map(|(name, bytes)| (name, bytes.into())).collect();
+        let bundle = Bundle { name, text, files };
+        Self::read(&bundle.source(), Timing { start, days })
     }
 
     fn parts(&self) -> Parts {
-        let (Bundle { name, text, files }, Timing { start, days }) = (self.bundle.clone(), self.network.timing.clone());
-        (name, text, files.into_iter().map(|(name, bytes)| (name, bytes.to_vec())).collect(), start, days)
+        let Bundle { name, text, files } = self.bundle.clone();
+        let files = files.into_iter().map(|(name, bytes)| (name, bytes.to_vec())).collect();
+        let Timing { start, days } = self.network.timing.clone();
+        (name, text, files, start, days)
     }
 
     #[staticmethod]
     fn load(path: PathBuf, start: Option<String>, days: Option<usize>) -> Raised<Self> {
-        read(&Source::open(&path)?, start, days)
+        Self::read(&Source::open(&path)?, Timing { start, days })
     }
 
     #[staticmethod]
     fn example(name: &str, start: Option<String>, days: Option<usize>) -> Raised<Self> {
         let example = crate::examples::find(name)?;
-        let files = example.files.iter().map(|(name, text)| ((*name).to_owned(), text.as_bytes().into())).collect();
-        read(
-            &Bundle { name: format!("{}.toml", example.name), text: example.text.to_owned(), files }.source(),
-            start,
-            days,
-        )
+        let files = example.files.iter().map(|file| (file.name.to_owned(), file.text.as_bytes().into())).collect();
+        let bundle = Bundle { name: example.file_name(), text: example.text.to_owned(), files };
+        Self::read(&bundle.source(), Timing { start, days })
     }
 
-    /// With what was assumed, and what was left out.
+    /// The network, what was assumed, and what was left out.
     #[staticmethod]
     fn imported(
         path: PathBuf,
@@ -73,14 +74,16 @@ impl Network {
         switches: Vec<String>,
     ) -> Raised<(Self, Vec<String>, Vec<String>)> {
         let name = format!("{}.toml", path.file_stem().unwrap_or_default().to_string_lossy());
-        let imported = import(&open(&path)?, &Choices { holons: holons.as_deref(), switches: &switches }, &name)?;
-        Ok((read(&imported.bundle().source(), None, None)?, imported.notes.assumed(), imported.notes.ignored()))
+        let choices = Choices { holons: holons.as_deref(), switches: &switches };
+        let imported = import(&open(&path)?, &choices, &name)?;
+        let network = Self::read(&imported.bundle().source(), Timing::default())?;
+        Ok((network, imported.notes.assumed(), imported.notes.ignored()))
     }
 
     /// The name, and the ids of the holons, ties and outages.
     fn outline(&self) -> (&str, Vec<&str>, Vec<&str>, Vec<&str>) {
-        let own = &self.network;
-        (own.name(), own.holon_ids().collect(), own.tie_ids().collect(), own.outage_ids().collect())
+        let network = &self.network;
+        (network.name(), network.holon_ids().collect(), network.tie_ids().collect(), network.outage_ids().collect())
     }
 
     /// The file as JSON, with its series as the file gives them.
@@ -89,60 +92,48 @@ impl Network {
         Ok(source.parse()?.to_json(&source).to_string())
     }
 
-    fn optimize(&self, py: Python, given: &str) -> Raised<Plan> {
-        interruptible(py, options(given)?, |options| crate::optimize(&self.network, options)).map(Plan)
+    fn optimize(&self, py: Python, options: &str) -> Raised<Plan> {
+        let options = options_from_json(options)?;
+        let plan = interruptible(py, options, |options| crate::optimize(&self.network, options))?;
+        Ok(Plan { plan })
     }
 
     fn verify(&self, py: Python, plan: &Plan) -> Raised<String> {
-        Ok(crate::plan::to_json(&py.detach(|| crate::verify(&self.network, &plan.0))?))
+        let violations = py.detach(|| crate::verify(&self.network, &plan.plan))?;
+        Ok(to_json(&violations))
     }
 
     fn summary(&self, plan: &Plan) -> Raised<String> {
-        Ok(summary(&planned_network(&self.network, &plan.0)?, &plan.0))
+        let network = planned_network(&self.network, &plan.plan)?;
+        Ok(summary(&network, &plan.plan))
     }
 
     fn report(&self, py: Python, plan: &Plan) -> Raised<String> {
-        Ok(py.detach(|| crate::report(&self.network, &plan.0))?)
+        Ok(py.detach(|| crate::report(&self.network, &plan.plan))?)
     }
 
     fn table(&self, plan: &Plan, name: &str) -> Raised<String> {
-        let (network, tables) = (planned_network(&self.network, &plan.0)?, plan_tables(&plan.0));
-        let unknown = || {
-            Error::usage(
-                format!("the plan has no table {name:?}"),
-                crate::text::suggest(name, tables.iter().map(|own| own.0)),
-            )
+        let plan = &plan.plan;
+        let network = planned_network(&self.network, plan)?;
+        let tables = plan_tables(plan);
+        let Some((_, write)) = tables.iter().find(|(table_name, _)| *table_name == name) else {
+            let names = tables.iter().map(|(table_name, _)| *table_name);
+            return Err(Error::usage(format!("the plan has no table {name:?}"), suggest(name, names)).into());
         };
-        let (_, write) = tables.iter().find(|own| own.0 == name).ok_or_else(unknown)?;
-        Ok(frame(&Table::of(&|push| write(&network, &plan.0, push))))
+        Ok(frame_json(&Table::of(&|push| write(&network, plan, push))))
     }
 
     /// SVG and DOT.
     fn render(&self, plan: Option<&Plan>, outage: Option<&str>, buses: bool) -> Raised<(String, String)> {
-        let network = plan.map_or_else(|| Ok(self.network.clone()), |plan| planned_network(&self.network, &plan.0))?;
-        let picture = Picture::chosen(&network, plan.map(|plan| &plan.0), outage)?;
-        let map = Map::new(&network).filter(|_| buses);
-        Ok(map.map_or_else(|| (single(&picture), picture.to_dot()), |map| (map.to_svg(&picture), map.to_dot(&picture))))
-    }
-}
-
-#[pymethods]
-impl Plan {
-    #[new]
-    fn new(text: &str) -> Raised<Self> {
-        Ok(Self(crate::Plan::parse(text)?))
-    }
-
-    #[staticmethod]
-    fn load(path: PathBuf) -> Raised<Self> {
-        Ok(Self(crate::Plan::load(path)?))
-    }
-
-    fn to_json(&self) -> String {
-        self.0.to_json()
-    }
-
-    fn table_names(&self) -> Vec<&'static str> {
-        plan_tables(&self.0).into_iter().map(|own| own.0).collect()
+        let plan = plan.map(|plan| &plan.plan);
+        let network = match plan {
+            Some(plan) => &planned_network(&self.network, plan)?,
+            None => &self.network,
+        };
+        let picture = Picture::chosen(network, plan, outage)?;
+        if buses && let Some(map) = Map::new(network) {
+            return Ok((map.to_svg(&picture), map.to_dot(&picture)));
+        }
+        Ok((single(&picture), picture.to_dot()))
     }
 }

@@ -5,40 +5,19 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
-use crate::error::{Error, Result};
-use crate::input::{Bundle, Change, Reading};
+use crate::input::Change;
 use crate::network::Network;
 use crate::options::Options;
-use crate::plan::Plan;
 
 /// The series that can be given a forecast error.
-pub(super) const ERRORS: [&str; 3] = ["load", "renewable", "price"];
-
-type Setter = fn(Options, f64) -> Options;
-
-/// The options that can be swept as keys are.
-const OPTIONS: [(&str, Setter); 7] = [
-    ("outage_hours", Options::outage_hours),
-    ("gap", Options::gap),
-    ("look_ahead_hours", Options::look_ahead_hours),
-    ("time_limit", |mut options, seconds| {
-        options.settings.time_limit = Some(seconds);
-        options
-    }),
-    ("radial", |options, flag| options.radial(flag != 0.0)),
-    ("foresight", |options, flag| options.foresight(flag != 0.0)),
-    ("independent", |options, flag| options.independent(flag != 0.0)),
-];
-
-fn option(key: &str) -> Option<Setter> {
-    let name = key.trim_start_matches('-').replace('-', "_");
-    OPTIONS.iter().find(|(own, _)| *own == name).map(|&(_, setter)| setter)
-}
+pub(super) const UNCERTAIN_SERIES: [&str; 3] = ["load", "renewable", "price"];
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Case {
+    /// By key, which is a path in the network file or an option.
     pub set: IndexMap<String, f64>,
     pub scale: IndexMap<String, f64>,
+    /// The largest relative error of each kind of series.
     pub errors: IndexMap<String, f64>,
     pub seed: u64,
     /// Zero for the forecast itself.
@@ -51,112 +30,98 @@ impl Case {
         self.draw == 0 && self.without_tie.is_none()
     }
 
+    /// What the case changes in the network file.
+    pub(super) fn changes(&self) -> Vec<(&str, Change)> {
+        let mut changes = Vec::new();
+        for (key, &value) in &self.set {
+            if option_setter(key).is_none() {
+                changes.push((key.as_str(), Change::Set(value)));
+            }
+        }
+        for (key, &factor) in &self.scale {
+            changes.push((key.as_str(), Change::Scale(factor)));
+        }
+        changes
+    }
+
+    /// The sweep's options, with those that the case sets.
+    pub(super) fn options(&self, mut options: Options) -> Options {
+        for (key, &value) in &self.set {
+            if let Some(set) = option_setter(key) {
+                options = set(options, value);
+            }
+        }
+        options
+    }
+
     /// Uniform errors, independent by period; holons share the price's (Khodaei 2014, case 3).
-    fn perturb(&self, network: &mut Network) {
+    pub(super) fn add_forecast_errors(&self, network: &mut Network) {
         let mut random = ChaCha8Rng::seed_from_u64(self.seed);
         random.set_stream(self.draw as u64);
-        let periods = network.horizon.periods;
-        let mut factors = |name: &str| -> Vec<f64> {
-            let most = self.errors.get(name).copied().unwrap_or(0.0);
-            (0..periods).map(|_| 1.0 + most * random.random_range(-1.0..=1.0)).collect()
-        };
-        let apply = |series: &mut Vec<f64>, factors: &[f64]| {
-            series.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor)
-        };
-        let price = factors("price");
+        let periods = network.periods();
+
+        let price = self.draw_factors("price", periods, &mut random);
         for holon in network.holons_mut() {
-            let renewable = factors("renewable");
-            [&mut holon.renewable_mw, &mut holon.wind_mw, &mut holon.solar_mw]
-                .into_iter()
-                .for_each(|series| apply(series, &renewable));
-            apply(&mut holon.load_mw, &factors("load"));
-            apply(&mut holon.price_per_mwh, &price);
+            let renewable = self.draw_factors("renewable", periods, &mut random);
+            multiply(&mut holon.renewable_mw, &renewable);
+            multiply(&mut holon.wind_mw, &renewable);
+            multiply(&mut holon.solar_mw, &renewable);
+            let load = self.draw_factors("load", periods, &mut random);
+            multiply(&mut holon.load_mw, &load);
+            multiply(&mut holon.price_per_mwh, &price);
         }
+    }
+
+    /// A series with no error draws its numbers too, so that giving it one leaves the other series' draws alone.
+    fn draw_factors(&self, series: &str, periods: usize, random: &mut ChaCha8Rng) -> Vec<f64> {
+        let largest_error = self.errors.get(series).copied().unwrap_or(0.0);
+        (0..periods).map(|_| 1.0 + largest_error * random.random_range(-1.0..=1.0)).collect()
     }
 }
 
-/// The network that is varied.
-pub(crate) struct Subject {
-    pub bundle: Bundle,
-    pub reading: Reading,
-}
-
-impl Subject {
-    pub(super) fn network(&self, case: &Case) -> Result<Network> {
-        let set = case
-            .set
-            .iter()
-            .filter(|(key, _)| option(key).is_none())
-            .map(|(key, &value)| (key.as_str(), Change::Set(value)));
-        let changes: Vec<_> =
-            set.chain(case.scale.iter().map(|(key, &factor)| (key.as_str(), Change::Scale(factor)))).collect();
-        let mut network = Network::read_changed(&self.bundle.source(), &self.reading, &changes)?;
-        if !case.errors.is_empty() && !network.forecasts.is_empty() {
-            return Err(Error::usage(
-                "forecast errors cannot be drawn for a network that has scenarios",
-                "drop one of the two",
-            ));
-        }
-        if case.draw > 0 {
-            case.perturb(&mut network);
-        }
-        let left_out = network.tie_ids().position(|id| Some(id) == case.without_tie.as_deref());
-        Ok(left_out.map_or_else(|| network.clone(), |tie| network.without_tie(tie)))
-    }
-
-    pub fn solve(&self, case: &Case, options: &Options) -> Outcome {
-        let options = case.set.iter().fold(options.clone(), |options, (key, &value)| {
-            option(key).into_iter().fold(options, |options, set| set(options, value))
-        });
-        Outcome::of(self.network(case).and_then(|network| crate::optimize(&network, &options)))
+fn multiply(series: &mut [f64], factors: &[f64]) {
+    for (value, factor) in series.iter_mut().zip(factors) {
+        *value *= factor;
     }
 }
 
-/// What is kept of a case's plan, or why it has none.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Outcome {
-    pub status: String,
-    pub totals: Option<Totals>,
-    pub message: Option<String>,
+type OptionSetter = fn(Options, f64) -> Options;
+
+/// How to set the option that a key names, which may be spelled as its flag is. `None` for a key of the file.
+fn option_setter(key: &str) -> Option<OptionSetter> {
+    let setter: OptionSetter = match key.trim_start_matches('-').replace('-', "_").as_str() {
+        "outage_hours" => Options::outage_hours,
+        "gap" => Options::gap,
+        "look_ahead_hours" => Options::look_ahead_hours,
+        "time_limit" => set_time_limit,
+        "radial" => |options, flag| options.radial(flag != 0.0),
+        "foresight" => |options, flag| options.foresight(flag != 0.0),
+        "independent" => |options, flag| options.independent(flag != 0.0),
+        _ => return None,
+    };
+    Some(setter)
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Totals {
-    pub objective: f64,
-    pub gap: f64,
-    pub cost: f64,
-    pub shed_mwh: f64,
-    pub eens_mwh_per_year: Option<f64>,
-    pub ac_feasible: Option<bool>,
+/// A `Duration` cannot hold a negative number, which must reach the check of the settings.
+fn set_time_limit(mut options: Options, seconds: f64) -> Options {
+    options.settings.time_limit = Some(seconds);
+    options
 }
 
-impl Outcome {
-    pub(super) fn of(result: Result<Plan>) -> Self {
-        match result {
-            Ok(Plan { status, objective, gap, cost, shed_mwh, reliability, ac, .. }) => {
-                let eens_mwh_per_year = reliability.and_then(|own| own.eens_mwh_per_year);
-                Self {
-                    status: status.to_string(),
-                    totals: Some(Totals {
-                        objective,
-                        gap,
-                        cost,
-                        shed_mwh,
-                        eens_mwh_per_year,
-                        ac_feasible: ac.map(|ac| ac.feasible),
-                    }),
-                    message: None,
-                }
-            }
-            Err(error) => {
-                let status = match error {
-                    Error::Infeasible(_) => "infeasible",
-                    Error::Stopped => "stopped",
-                    _ => "error",
-                };
-                let message = error.to_string().lines().take(2).map(str::trim).collect::<Vec<_>>().join("; ");
-                Self { status: status.into(), totals: None, message: Some(message) }
-            }
-        }
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_key_sets_an_option_or_changes_the_file_but_not_both() {
+        let mut case = Case::default();
+        case.set.insert("--outage-hours".into(), 2.0);
+        case.set.insert("radial".into(), 0.0);
+        case.set.insert("tie.limit_mw".into(), 3.0);
+
+        let settings = case.options(Options::new()).settings;
+        assert_eq!(settings.outage_hours, Some(2.0));
+        assert_eq!(settings.radial, Some(false));
+        assert!(matches!(case.changes()[..], [("tie.limit_mw", Change::Set(3.0))]));
     }
 }

@@ -18,6 +18,7 @@ StrPath = str | os.PathLike[str]
 
 
 def _plain(value: Any) -> Any:
+    """What JSON holds in place of a value that it has no type for."""
     if isinstance(value, date):
         return value.isoformat()
     if isinstance(value, os.PathLike):
@@ -29,15 +30,16 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"a {type(value).__name__} is neither a number, a text, a list nor a dict")
 
 
-def _without_gaps(value: Any, path: str) -> None:
+def _check_finite(value: Any, path: str) -> None:
+    """Names the first NaN or infinity, by its path."""
     if isinstance(value, float) and not math.isfinite(value):
         raise InputError(f"{path.lstrip('.')} is {value}\n  fix: give a finite number")
     if isinstance(value, dict):
         for key, item in value.items():
-            _without_gaps(item, f"{path}.{key}")
+            _check_finite(item, f"{path}.{key}")
     if isinstance(value, list):
         for index, item in enumerate(value):
-            _without_gaps(item, f"{path}[{index}]")
+            _check_finite(item, f"{path}[{index}]")
 
 
 def to_json(value: Any) -> str:
@@ -47,19 +49,26 @@ def to_json(value: Any) -> str:
     except (TypeError, ValueError) as error:
         raise InputError(f"{error}\n  fix: give numbers, texts, lists and dicts") from None
     if "NaN" in text or "Infinity" in text:
-        _without_gaps(json.loads(text), "")
+        _check_finite(json.loads(text), "")
     return text
+
+
+def _unused_series_name(files: Mapping[str, bytes]) -> str:
+    names = (f"series-{number}.csv" for number in count(1))
+    return next(name for name in names if name not in files)
 
 
 def with_timed_series_as_files(value: Any, files: dict[str, bytes]) -> Any:
     """Moves each series that has times into `files`, so that it is aligned and resampled as a CSV file is."""
     if isinstance(value, pd.Series) and isinstance(value.index, pd.DatetimeIndex):
-        name = next(name for number in count(1) if (name := f"series-{number}.csv") not in files)
+        name = _unused_series_name(files)
         files[name] = value.astype(float).rename("value").to_csv(index_label="time", float_format="%.12f").encode()
         return {"file": name, "decimal": "."}
     if isinstance(value, Mapping):
         return {key: with_timed_series_as_files(item, files) for key, item in value.items()}
-    return [with_timed_series_as_files(item, files) for item in value] if isinstance(value, (list, tuple)) else value
+    if isinstance(value, (list, tuple)):
+        return [with_timed_series_as_files(item, files) for item in value]
+    return value
 
 
 def frame(text: str) -> pd.DataFrame:

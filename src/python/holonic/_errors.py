@@ -60,7 +60,7 @@ def make(name: str, message: str, details: str) -> Error:
     """Builds an exception for the native module."""
     error: Error = globals()[name](message)
     if isinstance(error, InputError):
-        error.problems = [Problem(**own) for own in json.loads(details)]
+        error.problems = [Problem(**fields) for fields in json.loads(details)]
     if isinstance(error, InfeasibleError):
-        error.shortfalls = [Shortfall(**own) for own in json.loads(details)]
+        error.shortfalls = [Shortfall(**fields) for fields in json.loads(details)]
     return error

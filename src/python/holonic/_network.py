@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from . import _native
 from ._convert import StrPath, to_json, with_timed_series_as_files, write_atomically
@@ -32,6 +32,16 @@ class Diagram:
         return self.svg
 
 
+class _Parts(NamedTuple):
+    """All that is needed to read a network again."""
+
+    name: str
+    text: str
+    files: dict[str, bytes]
+    start: str | None
+    days: int | None
+
+
 class Network:
     """A valid network, from `load`, `example` or `import_feeder`. It can be pickled, data files and all.
 
@@ -41,7 +51,11 @@ class Network:
     def __init__(self, native: _native.Network, assumed: Sequence[str] = (), ignored: Sequence[str] = ()) -> None:
         self._native = native
         self.name, self.holons, self.ties, self.outages = native.outline()
-        self.assumed, self.ignored = list(assumed), list(ignored)
+        self.assumed = list(assumed)
+        self.ignored = list(ignored)
+
+    def _parts(self) -> _Parts:
+        return _Parts(*self._native.parts())
 
     def to_dict(self) -> dict[str, Any]:
         """The network file's keys, to be changed and given to `replace`."""
@@ -50,19 +64,20 @@ class Network:
 
     def replace(self, document: Mapping[str, Any]) -> "Network":
         """A network with these keys, and this one's data files and feeder."""
-        name, _, files, start, days = self._native.parts()
-        return _of_document(name, document, files, start, days)
+        parts = self._parts()
+        return _of_document(parts.name, document, parts.files, parts.start, parts.days)
 
     def save(self, folder: StrPath) -> Path:
         """Writes the network and its data files for the command line, and returns the network file."""
-        name, text, files, _, _ = self._native.parts()
-        target = Path(folder, Path(name).stem + (".json" if text.lstrip().startswith("{") else ".toml"))
-        outside = [own for own in files if Path(own).is_absolute() or ".." in Path(own).parts]
-        if outside:
-            raise InputError(f"{outside[0]} would lie outside the folder\n  fix: keep data files beside the network")
-        for own, contents in files.items():
-            write_atomically(Path(folder, own), contents)
-        write_atomically(target, text.encode())
+        parts = self._parts()
+        for name in parts.files:
+            if Path(name).is_absolute() or ".." in Path(name).parts:
+                raise InputError(f"{name} would lie outside the folder\n  fix: keep data files beside the network")
+        for name, contents in parts.files.items():
+            write_atomically(Path(folder, name), contents)
+        suffix = ".json" if parts.text.lstrip().startswith("{") else ".toml"
+        target = Path(folder, Path(parts.name).stem + suffix)
+        write_atomically(target, parts.text.encode())
         return target
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -72,7 +87,8 @@ class Network:
         return f"<Network {self.name!r}: {len(self.holons)} holons, {len(self.ties)} ties, {len(self.outages)} outages>"
 
     def _repr_svg_(self) -> str:
-        return self._native.render(None, None, True)[0]
+        svg, _ = self._native.render(None, None, True)
+        return svg
 
 
 def _of_document(name: str, document: Any, files: dict[str, bytes], start: str | None, days: int | None) -> Network:
@@ -95,7 +111,8 @@ def load(source: StrPath | Mapping[str, Any], *, start: str | None = None, days:
     """
     if _is_pandapower(source):
         imported = import_feeder(source)
-        return _restore((*imported._native.parts()[:3], start, days), imported.assumed, imported.ignored)
+        parts = imported._parts()._replace(start=start, days=days)
+        return _restore(parts, imported.assumed, imported.ignored)
     if isinstance(source, Mapping):
         return _of_document("network", source, {}, start, days)
     return Network(_native.Network.load(Path(source), start, days))
@@ -116,16 +133,27 @@ def import_feeder(
 
     `holons` maps each bus to its holon. `switches` names more branches that can be switched, or is "all".
     """
+    switch_names = [switches] if isinstance(switches, str) else list(switches)
     with tempfile.TemporaryDirectory() as folder:
-        if isinstance(source, (str, os.PathLike)):
-            path = Path(source)
-        else:
-            import pandapower
+        feeder_file = Path(source) if isinstance(source, (str, os.PathLike)) else _write_pandapower(source, folder)
+        holons_file = None if holons is None else _write_holons(holons, folder)
+        native, assumed, ignored = _native.Network.imported(feeder_file, holons_file, switch_names)
+    return Network(native, assumed, ignored)
 
-            path = Path(folder, "pandapower.json")
-            pandapower.to_json(source, str(path))
-        listing = Path(folder, "holons.csv")
-        with listing.open("w", newline="", encoding="utf-8") as file:
-            csv.writer(file).writerows([("bus", "holon"), *(holons or {}).items()])
-        names = [switches] if isinstance(switches, str) else list(switches)
-        return Network(*_native.Network.imported(path, None if holons is None else listing, names))
+
+def _write_pandapower(net: Mapping[str, Any], folder: str) -> Path:
+    # Imported here, since only those who have such a net have pandapower.
+    import pandapower
+
+    path = Path(folder, "pandapower.json")
+    pandapower.to_json(net, str(path))
+    return path
+
+
+def _write_holons(holons: Mapping[Any, str], folder: str) -> Path:
+    path = Path(folder, "holons.csv")
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(["bus", "holon"])
+        writer.writerows(holons.items())
+    return path

@@ -31,8 +31,10 @@ class Options(TypedDict, total=False):
 
 
 def options_json(options: Options) -> str:
-    for name in options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"there is no option {name!r}; the options are {', '.join(Options.__annotations__)}")
+    known = Options.__annotations__
+    for name in options:
+        if name not in known:
+            raise TypeError(f"there is no option {name!r}; the options are {', '.join(known)}")
     return to_json(options)
 
 
@@ -57,7 +59,8 @@ class Plan:
     """
 
     def __init__(self, network: Network, native: _native.Plan) -> None:
-        self.network, self._native = network, native
+        self.network = network
+        self._native = native
         self._data = self.to_dict()
         self.status: Literal["optimal", "feasible"] = self._data["status"]
         self.objective: float = self._data["objective"]
@@ -119,7 +122,8 @@ def optimize(network: Network, **options: Unpack[Options]) -> Plan:
 
 def verify(network: Network, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks; none for a valid one."""
-    return [Violation(**own) for own in json.loads(network._native.verify(plan._native))]
+    violations = json.loads(network._native.verify(plan._native))
+    return [Violation(**fields) for fields in violations]
 
 
 def render(network: Network, plan: Plan | None = None, outage: str | None = None, *, buses: bool = True) -> Diagram:
@@ -127,4 +131,6 @@ def render(network: Network, plan: Plan | None = None, outage: str | None = None
 
     A feeder is drawn at bus level unless `buses` is False.
     """
-    return Diagram(*network._native.render(None if plan is None else plan._native, outage, buses))
+    native_plan = None if plan is None else plan._native
+    svg, dot = network._native.render(native_plan, outage, buses)
+    return Diagram(svg, dot)

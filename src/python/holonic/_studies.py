@@ -43,17 +43,25 @@ def compare(
 
     `top=None` ranks all. `configurations` also scores your own, each a list of super-holons.
     """
-    given: str | Path | tuple[_native.Network, _native.Plan, str]
-    if isinstance(source, Plan) and outage is not None:
-        given = (source.network._native, source._native, outage)
-    elif isinstance(source, Plan) or outage is not None:
-        raise InputError("a plan needs an `outage`, and a snapshot has none\n  fix: give both or neither")
-    else:
-        given = to_json(dict(source)) if isinstance(source, Mapping) else Path(source)
+    snapshot = _snapshot_source(source, outage)
     named = [(name, [list(group) for group in groups]) for name, groups in (configurations or {}).items()]
-    text, table, svg = _native.compare(given, top, named, to_json({"time_limit": time_limit, "threads": threads}))
+    limits = to_json({"time_limit": time_limit, "threads": threads})
+    text, table, svg = _native.compare(snapshot, top, named, limits)
     result = json.loads(text)
     return Comparison(frame(table), result["configurations"], result["named"], svg)
+
+
+def _snapshot_source(
+    source: StrPath | Mapping[str, Any] | Plan, outage: str | None
+) -> str | Path | tuple[_native.Network, _native.Plan, str]:
+    """A snapshot's text, its file, or a plan's outage."""
+    if isinstance(source, Plan) and outage is not None:
+        return source.network._native, source._native, outage
+    if isinstance(source, Plan) or outage is not None:
+        raise InputError("a plan needs an `outage`, and a snapshot has none\n  fix: give both or neither")
+    if isinstance(source, Mapping):
+        return to_json(dict(source))
+    return Path(source)
 
 
 def _solve(network: Network, case: str, options: str) -> str:
@@ -66,6 +74,23 @@ def _outcome(future: "Future[str]") -> str:
         return future.result()
     except Exception as error:
         return to_json({"status": "error", "message": f"{type(error).__name__}: {error}"})
+
+
+def _solve_on(executor: Executor, network: Network, cases: Sequence[str], options: Options) -> list[str]:
+    one_thread = options_json({**options, "threads": 1})
+    futures: list[Future[str]] = []
+    try:
+        for case in cases:
+            futures.append(executor.submit(_solve, network, case, one_thread))
+        return [_outcome(future) for future in futures]
+    finally:
+        # After Ctrl-C, the cases that have not started never do.
+        for future in futures:
+            future.cancel()
+
+
+def _as_floats(keys: Mapping[str, Iterable[float]] | None) -> dict[str, list[float]]:
+    return {key: [float(value) for value in values] for key, values in (keys or {}).items()}
 
 
 def sweep(
@@ -88,21 +113,17 @@ def sweep(
     Each case is one task for `executor`, such as a Dask client's `get_executor()`. Without one, the cases share this
     machine's cores. The results are the same either way.
     """
-    values = {
-        name: {key: [float(value) for value in own] for key, own in (keys or {}).items()}
-        for name, keys in [("set", set), ("scale", scale)]
+    recipe = {
+        "set": _as_floats(set),
+        "scale": _as_floats(scale),
+        "errors": dict(errors or {}),
+        "draws": draws,
+        "seed": seed,
+        "each_tie": each_tie,
     }
-    recipe = {**values, "errors": dict(errors or {}), "draws": draws, "seed": seed, "each_tie": each_tie}
     cases = _native.sweep_cases(network._native, to_json(recipe), options_json(options))
     if executor is None:
         outcomes = _native.sweep_run(network._native, cases, options_json(options))
     else:
-        one_thread = options_json({**options, "threads": 1})
-        futures: list[Future[str]] = []
-        try:
-            futures.extend(executor.submit(_solve, network, case, one_thread) for case in cases)
-            outcomes = [_outcome(future) for future in futures]
-        finally:
-            for future in futures:
-                future.cancel()
+        outcomes = _solve_on(executor, network, cases, options)
     return frame(_native.sweep_table(cases, outcomes))
