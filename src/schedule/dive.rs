@@ -63,14 +63,15 @@ fn next_batch(binaries: &[Column], values: &[f64], decision: impl Fn(Column) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::network::HolonId;
     use crate::schedule::decisions::{Cluster, Subject};
 
-    /// Columns 0 to 3 are units, of which the first two are one cluster, and column 4 is a tie.
+    /// Columns 0 to 3 are units, of which the first two are in one holon, and column 4 is a tie.
     fn batch_at(values: [f64; 5]) -> Vec<Column> {
         let decision = |column: Column| Decision {
             subject: if column < 4 { Subject::Unit } else { Subject::Tie },
             period: 0,
-            cluster: Cluster::Ties { case: column.max(1) },
+            cluster: Cluster::Sources { case: None, holon: HolonId::from(column.max(1)) },
         };
         next_batch(&[0, 1, 2, 3, 4], &values, decision)
     }
