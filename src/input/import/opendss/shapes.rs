@@ -174,7 +174,10 @@ mod tests {
     use crate::input::source::Source;
 
     fn shape(properties: &str) -> Option<Shape> {
-        let source = Source::new("feeder.dss", &format!("New Circuit.test\nNew Loadshape.S {properties}"));
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("shape.sng"), 1_f32.to_le_bytes()).unwrap();
+        let name = folder.path().join("feeder.dss").display().to_string();
+        let source = Source::new(&name, &format!("New Circuit.test\nNew Loadshape.S {properties}"));
         Shape::named(&Script::run(&source).unwrap(), "s")
     }
 
