@@ -124,7 +124,7 @@ mod tests {
     /// Asks the second holon alone for its total.
     fn total_from(answer: &'static str, transcript: &mut Option<String>) -> Result<Vec<f64>> {
         let links = ["", answer, ""].map(|answer| Box::new(Scripted { answer }) as Box<dyn Link>);
-        Agents::new(&line(), links.into(), transcript).totals(&[HolonId::from(1)], |_| Request::Alone)
+        Agents::new(&line(), links.into(), transcript).totals(&[HolonId::from(1_usize)], |_| Request::Alone)
     }
 
     #[test]

@@ -163,8 +163,8 @@ mod tests {
     #[test]
     fn a_bid_is_weighted_as_its_outage_and_is_never_free() {
         let mut network = line();
-        network.outages[OutageId::from(0)].weight = 1.0;
-        network.outages[OutageId::from(1)].weight = 0.5;
+        network.outages[OutageId::from(0_usize)].weight = 1.0;
+        network.outages[OutageId::from(1_usize)].weight = 0.5;
         let offer = Offer { mw: vec![2.0, -1e-9, 1.0], price_per_mwh: vec![40.0, 0.0, 60.0] };
         let terms = terms_of(&Layout::new(&network), &offer);
         assert_eq!(terms.price, [40.0, 0.01, 30.0]);

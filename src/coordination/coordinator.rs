@@ -186,8 +186,8 @@ mod tests {
     fn excess_demand_is_what_the_two_ends_do_not_agree_on() {
         let network = line();
         let layout = Layout::new(&network);
-        let of_a = read_trade(&layout, HolonId::from(0), reply(&[("AB", &[-1.0, -2.0, 0.0])]));
-        let of_b = read_trade(&layout, HolonId::from(1), reply(&[("BC", &[0.0; 3]), ("AB", &[1.0, 0.5, 2.0])]));
+        let of_a = read_trade(&layout, HolonId::from(0_usize), reply(&[("AB", &[-1.0, -2.0, 0.0])]));
+        let of_b = read_trade(&layout, HolonId::from(1_usize), reply(&[("BC", &[0.0; 3]), ("AB", &[1.0, 0.5, 2.0])]));
         let excess_mw = excess_demand_mw(&layout, &[of_a.unwrap(), of_b.unwrap()]);
         assert_eq!(excess_mw.raw, [[0.0, -1.5, 2.0], [0.0; 3]]);
     }
@@ -196,7 +196,7 @@ mod tests {
     fn a_trade_must_cover_each_tie_and_slot() {
         let network = line();
         let layout = Layout::new(&network);
-        assert!(read_trade(&layout, HolonId::from(1), reply(&[("AB", &[0.0; 3])])).is_none());
-        assert!(read_trade(&layout, HolonId::from(0), reply(&[("AB", &[0.0; 2])])).is_none());
+        assert!(read_trade(&layout, HolonId::from(1_usize), reply(&[("AB", &[0.0; 3])])).is_none());
+        assert!(read_trade(&layout, HolonId::from(0_usize), reply(&[("AB", &[0.0; 2])])).is_none());
     }
 }

@@ -226,7 +226,7 @@ mod tests {
 
     #[test]
     fn holons_are_dealt_into_batches_in_turn() {
-        let holons: Vec<HolonId> = (0..7).map(HolonId::from).collect();
+        let holons: Vec<HolonId> = (0..7_usize).map(HolonId::from).collect();
         let positions = |batch: Vec<HolonId>| batch.into_iter().map(usize::from).collect::<Vec<_>>();
         let dealt: Vec<_> = batches(&holons).into_iter().map(positions).collect();
         assert_eq!(dealt, [vec![0, 5], vec![1, 6], vec![2], vec![3], vec![4]]);

@@ -275,7 +275,7 @@ mod tests {
 
     #[test]
     fn a_holon_trades_up_to_the_sum_of_its_ties() {
-        let session = Session::new(&line(), HolonId::from(1)).unwrap();
+        let session = Session::new(&line(), HolonId::from(1_usize)).unwrap();
         assert_eq!(session.tie_ids, ["AB", "BC"]);
         assert!(session.network.holon_ids().eq(["B"]));
         assert!(session.network.outages.iter().all(|outage| outage.exchange_mw == Some(5.0)));

@@ -98,8 +98,8 @@ mod tests {
         // A covers B's 1 MW from its 3. C keeps its reserve, and D sheds.
         let snapshot = snapshot(&[3.0, -1.0, 5.0, -0.5], &["AB", "CD"]);
         let exchange = Exchange {
-            flows_mw: [(TieId::from(0), 1.0)].into(),
-            imports_mw: (0..).map(HolonId::from).zip([-1.0, 1.0, 0.0, 0.0]).collect(),
+            flows_mw: [(TieId::from(0_usize), 1.0)].into(),
+            imports_mw: (0_usize..).map(HolonId::from).zip([-1.0, 1.0, 0.0, 0.0]).collect(),
         };
         let configuration = describe(&snapshot, &exchange);
         assert_eq!(configuration.super_holons, [vec!["A", "B"], vec!["C"], vec!["D"]]);

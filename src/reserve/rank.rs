@@ -148,8 +148,8 @@ mod tests {
     #[test]
     fn a_later_search_starts_by_closing_a_tie_that_ties_up_no_reserve() {
         let snapshot = snapshot(&[1.0, -1.0, 2.0, 0.0], &["AB", "BC", "BD"]);
-        let closed = vec![TieId::from(0)];
+        let closed = vec![TieId::from(0_usize)];
         let best = Ranked { partition: partition_of(&snapshot, &closed), closed, configuration: Default::default() };
-        assert_eq!(starting_ties(&snapshot, &[best]).unwrap(), [0, 2].map(TieId::from));
+        assert_eq!(starting_ties(&snapshot, &[best]).unwrap(), [0_usize, 2].map(TieId::from));
     }
 }

@@ -94,8 +94,8 @@ mod tests {
         // A's 3 MW reach B, which needs 1. The rest runs on against the tie's direction, with 1 MW of C's, to D.
         let snapshot = snapshot(&[3.0, -1.0, 1.0, -3.0], &["AB", "CB", "CD"]);
         let exchange = Exchange {
-            flows_mw: (0..).map(TieId::from).zip([3.0, -2.0, 3.0]).collect(),
-            imports_mw: (0..).map(HolonId::from).zip([-3.0, 1.0, -1.0, 3.0]).collect(),
+            flows_mw: (0_usize..).map(TieId::from).zip([3.0, -2.0, 3.0]).collect(),
+            imports_mw: (0_usize..).map(HolonId::from).zip([-3.0, 1.0, -1.0, 3.0]).collect(),
         };
         let supply = |from: &str, to: &str, mw| Supply { from: from.into(), to: to.into(), mw };
         let expected = [supply("A", "B", 1.0), supply("A", "D", 2.0), supply("C", "D", 1.0)];

@@ -1,15 +1,16 @@
 //! Coordination by prices, in one process and in several.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use holonic::plan::Scheme;
 use holonic::{Coordination, Network, Options, Plan};
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::Value;
 
 use crate::common::{Folder, Ran, bundled, bundled_text, close, exact, network, patched, problems, verified};
 use crate::hand_worked::LINE;
 use crate::properties::optimum;
-use crate::random::{self, each_mut};
 
 fn coordinated(network: &Network, coordination: Coordination) -> Plan {
     verified(network, &holonic::coordinate(network, &coordination, &Options::new()).unwrap())
@@ -17,14 +18,20 @@ fn coordinated(network: &Network, coordination: Coordination) -> Plan {
 
 #[test]
 fn the_papers_networks_come_near_the_central_optimum() {
-    for (name, objective, cost, shed) in [
-        ("coupled-pair", 12119.014, 11319.014, 0.08),
-        ("two-microgrids", 100532.503, 30032.503, 7.05),
-        ("five-holons", 69813.416, 23213.416, 4.66),
+    struct Optimum {
+        name: &'static str,
+        objective: f64,
+        cost: f64,
+        shed_mwh: f64,
+    }
+    for Optimum { name, objective, cost, shed_mwh } in [
+        Optimum { name: "coupled-pair", objective: 12119.014, cost: 11319.014, shed_mwh: 0.08 },
+        Optimum { name: "two-microgrids", objective: 100532.503, cost: 30032.503, shed_mwh: 7.05 },
+        Optimum { name: "five-holons", objective: 69813.416, cost: 23213.416, shed_mwh: 4.66 },
     ] {
         let plan = coordinated(&bundled(name), Coordination::default());
         close(plan.cost, cost, 0.01 * cost);
-        close(plan.shed_mwh, shed, 0.05);
+        close(plan.shed_mwh, shed_mwh, 0.05);
         assert!(plan.bound <= objective + 0.01 && plan.bound > 0.9 * objective, "{name}: {}", plan.bound);
     }
 }
@@ -33,10 +40,11 @@ fn the_papers_networks_come_near_the_central_optimum() {
 fn bids_cut_the_provisional_holons_shed() {
     // Albaker, section 4.3, reports a fall of 93.75% from 46.04 MWh.
     let plan = coordinated(&bundled("coupled-pair"), Coordination::new(Scheme::Bids));
-    assert!(plan.shed_mwh <= 0.0625 * 46.04 && plan.iterations.last().unwrap().mismatch_mwh == 0.0);
+    assert!(plan.shed_mwh <= 0.0625 * 46.04);
+    assert_eq!(plan.iterations.last().unwrap().mismatch_mwh, 0.0);
     let coordination = plan.coordination.unwrap();
     assert!(coordination.offers["CMG-PMG"].price_per_mwh.iter().all(|price| [27.7, 39.1, 61.3, 65.6].contains(price)));
-    assert!(coordination.gains.values().all(|own| own.gain > 0.0));
+    assert!(coordination.gains.values().all(|holon| holon.gain > 0.0));
 }
 
 #[test]
@@ -46,42 +54,51 @@ fn stopped_at_once_it_gives_the_independent_plan() {
     assert!(plan.bound <= 12119.014);
 }
 
+/// Checks a coordination against the central optimum, and returns whether it gains over standing alone.
+fn gains_within_bounds(file: &Value, coordination: &Coordination) -> bool {
+    const TOLERANCE: f64 = 2e-3;
+    let central = optimum(file, exact());
+    let network = network(&file.to_string());
+    let plan = match holonic::coordinate(&network, coordination, &Options::new()) {
+        // A holon that cannot stand alone has no schedule to start from.
+        Err(holonic::Error::Infeasible(_)) => {
+            assert!(optimum(file, exact().independent(true)).is_infinite() || central.is_infinite());
+            return false;
+        }
+        plan => verified(&network, &plan.unwrap()),
+    };
+    let alone: f64 = plan.coordination.as_ref().unwrap().gains.values().map(|holon| holon.alone).sum();
+    assert!(plan.bound <= central + TOLERANCE, "the bound {} is above the optimum {central}", plan.bound);
+    assert!(central <= plan.objective + TOLERANCE, "{} is below the optimum {central}", plan.objective);
+    assert!(plan.objective <= alone + TOLERANCE, "{} is worse than {alone} alone", plan.objective);
+    plan.objective < alone - 1.0
+}
+
 #[test]
 fn random_networks_verify_and_no_bound_exceeds_the_central_optimum() {
-    let mut gained = 0;
-    for seed in 0..36 {
-        let mut file = random::network(seed);
-        each_mut(&mut file, "tie").for_each(|tie| tie["normally_closed"] = false.into());
-        let scheme = [Scheme::Proximal, Scheme::Subgradient, Scheme::Bids][seed as usize % 3];
-        let rounds = if scheme == Scheme::Proximal { 200 } else { 4 };
-        let (central, network) = (optimum(&file, exact()), random::read(&file));
-        match holonic::coordinate(&network, &Coordination::new(scheme).rounds(rounds), &Options::new()) {
-            // A holon that cannot stand alone has no schedule to start from.
-            Err(holonic::Error::Infeasible(_)) => {
-                assert!(optimum(&file, exact().independent(true)).is_infinite() || central.is_infinite(), "seed {seed}")
-            }
-            plan => {
-                let plan = verified(&network, &plan.unwrap());
-                let alone: f64 = plan.coordination.as_ref().unwrap().gains.values().map(|own| own.alone).sum();
-                assert!(
-                    plan.bound <= central + 2e-3 && central <= plan.objective + 2e-3 && plan.objective <= alone + 2e-3,
-                    "seed {seed}"
-                );
-                gained += usize::from(plan.objective < alone - 1.0);
-            }
-        }
+    let coordinations = [
+        Coordination::new(Scheme::Proximal).rounds(200),
+        Coordination::new(Scheme::Subgradient).rounds(4),
+        Coordination::new(Scheme::Bids).rounds(4),
+    ];
+    let gained = Cell::new(0);
+    for (seed, coordination) in (0..).zip(&coordinations) {
+        let config =
+            Config { cases: 12, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
+        let outcome = TestRunner::new(config).run(&strategies::network(), |file| {
+            gained.set(gained.get() + usize::from(gains_within_bounds(&file, coordination)));
+            Ok(())
+        });
+        outcome.unwrap_or_else(|failure| panic!("{coordination:?}: {failure}"));
     }
-    assert!(gained >= 10);
+    assert!(gained.get() >= 10, "only {} networks gain by trade", gained.get());
 }
 
 #[test]
 fn what_would_couple_holons_otherwise_is_refused() {
     let closed = network(&patched(LINE, "limit_mw = 5 }", "limit_mw = 5, normally_closed = true }"));
-    assert!(
-        problems(holonic::coordinate(&closed, &Coordination::default(), &Options::new()))[0]
-            .cause
-            .contains("normally closed")
-    );
+    let problems = problems(holonic::coordinate(&closed, &Coordination::default(), &Options::new()));
+    assert!(problems[0].cause.contains("normally closed"));
 }
 
 fn split_pair() -> Folder {
@@ -98,49 +115,85 @@ fn agent(holon: &str) -> String {
     format!("'{}' agent parts/{holon}.toml", env!("CARGO_BIN_EXE_holonic"))
 }
 
-fn with_agents(folder: &Folder, flags: &str, [first, second]: [&str; 2]) -> Ran {
+/// Coordinates the split pair, with a shell command for each holon's agent.
+fn with_agents(folder: &Folder, flags: &str, cmg: &str, pmg: &str) -> Ran {
     let mut command = folder.command(&format!("coordinate parts/public.toml {flags}"));
-    command.args(["--agent", &format!("CMG={first}"), "--agent", &format!("PMG={second}")]).output().unwrap().into()
+    command.args(["--agent", &format!("CMG={cmg}"), "--agent", &format!("PMG={pmg}")]).output().unwrap().into()
 }
 
-fn keys(value: &Value, found: &mut BTreeSet<String>) {
-    value.as_array().into_iter().flatten().for_each(|item| keys(item, found));
-    for (key, item) in value.as_object().into_iter().flatten() {
-        found.insert(key.clone());
-        keys(item, found);
+fn collect_keys(value: &Value, found: &mut BTreeSet<String>) {
+    match value {
+        Value::Array(items) => {
+            for item in items {
+                collect_keys(item, found);
+            }
+        }
+        Value::Object(entries) => {
+            for (key, item) in entries {
+                found.insert(key.clone());
+                collect_keys(item, found);
+            }
+        }
+        _ => {}
     }
 }
 
-#[cfg(unix)]
+fn assert_keys_are_documented(transcript: &str) {
+    let mut keys = BTreeSet::new();
+    for line in transcript.lines() {
+        collect_keys(&serde_json::from_str(line).unwrap(), &mut keys);
+    }
+    // The tie's id is the only key that comes from the network.
+    assert!(keys.remove("CMG-PMG") && keys.contains("import_mw"));
+    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/coordination.md")).unwrap();
+    for key in keys {
+        assert!(manual.contains(&format!("`{key}`")), "{key} is not documented");
+    }
+}
+
 #[test]
-fn separate_agents_give_the_same_plan_and_send_only_documented_fields() {
+fn a_split_file_holds_no_other_holons_data() {
     let folder = split_pair();
     for (file, secrets) in [
         ("public", &["27.7", "8.73", "1.86", "G4", "15.03"][..]),
         ("PMG", &["27.7", "8.73", "G4"]),
         ("CMG", &["1.86", "L5"]),
     ] {
-        assert!(!secrets.iter().any(|secret| folder.read(&format!("parts/{file}.toml")).contains(secret)), "{file}");
+        let text = folder.read(&format!("parts/{file}.toml"));
+        assert!(!secrets.iter().any(|secret| text.contains(secret)), "{file}");
     }
     folder.fails("optimize parts/public.toml", 2, &["split"]);
-    let manual = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/coordination.md")).unwrap();
+}
+
+#[cfg(unix)]
+#[test]
+fn separate_agents_give_the_same_plan_and_send_only_documented_fields() {
+    let folder = split_pair();
     for method in ["proximal", "bids"] {
-        let ran = with_agents(
-            &folder,
-            &format!("--method {method} --transcript log.jsonl --out agreed"),
-            [&agent("CMG"), &agent("PMG")],
-        );
+        let flags = format!("--method {method} --transcript log.jsonl --out agreed");
+        let ran = with_agents(&folder, &flags, &agent("CMG"), &agent("PMG"));
         assert!(ran.code == 0 && ran.stdout.contains("gain"), "{}", ran.stderr);
-        let mut found = BTreeSet::new();
-        folder.read("log.jsonl").lines().for_each(|line| keys(&serde_json::from_str(line).unwrap(), &mut found));
-        assert!(found.remove("CMG-PMG") && found.contains("import_mw"));
-        found.iter().for_each(|key| assert!(manual.contains(&format!("`{key}`")), "{key} is not documented"));
+        assert_keys_are_documented(&folder.read("log.jsonl"));
 
         folder.ok("merge parts/public.toml agreed/agreement.json parts/CMG.schedule.json parts/PMG.schedule.json -o plan.json");
         folder.ok("verify pair.toml plan.json");
         assert_eq!(folder.read("plan.json"), folder.ok(&format!("coordinate pair.toml --method {method} --json")));
     }
     folder.fails("merge parts/public.toml agreed/agreement.json parts/CMG.schedule.json", 2, &["\"PMG\" is missing"]);
+}
+
+/// A killed process ends only when it is next scheduled. One that was spared outlives this wait.
+#[cfg(target_os = "linux")]
+fn assert_ends(process_id: &str) {
+    let path = format!("/proc/{process_id}/stat");
+    let living_state = || std::fs::read_to_string(&path).ok().filter(|state| !state.contains(") Z"));
+    for _ in 0..500 {
+        if living_state().is_none() {
+            break;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    assert_eq!(living_state(), None);
 }
 
 #[cfg(target_os = "linux")]
@@ -155,20 +208,170 @@ fn an_agent_that_dies_hangs_or_talks_nonsense_is_named_and_leaves_no_process() {
         (&agent("CMG"), "its file is that of \"CMG\""),
     ];
     for (script, words) in cases {
-        let (first, second) = (
-            format!("echo $$ > first; exec {}", agent("CMG")),
-            format!("sleep 60 >/dev/null & echo $! > second; {script}"),
-        );
-        let ran = with_agents(&folder, "--agent-timeout 2", [&first, &second]);
+        let sound = format!("echo $$ > first; exec {}", agent("CMG"));
+        let faulty = format!("sleep 60 >/dev/null & echo $! > second; {script}");
+        let ran = with_agents(&folder, "--agent-timeout 2", &sound, &faulty);
         assert!(ran.code == 1 && ran.stderr.contains("holon \"PMG\"") && ran.stderr.contains(words), "{}", ran.stderr);
-        for file in ["first", "second"] {
-            let path = format!("/proc/{}/stat", folder.read(file).trim());
-            let state = || std::fs::read_to_string(&path).ok().filter(|state| !state.contains(") Z"));
-            // A killed process ends only when it is next scheduled. One that was spared outlives this wait.
-            for _ in (0..500).take_while(|_| state().is_some()) {
-                std::thread::sleep(std::time::Duration::from_millis(10));
+        assert_ends(folder.read("first").trim());
+        assert_ends(folder.read("second").trim());
+    }
+}
+
+/// Tiny network files with every feature that can be coordinated.
+mod strategies {
+    use std::ops::RangeInclusive;
+
+    use proptest::bool::weighted;
+    use proptest::collection::vec;
+    use proptest::option;
+    use proptest::prelude::*;
+    use proptest::sample::select;
+    use serde_json::{Value, json};
+
+    /// One to four holons over three to five hours.
+    pub fn network() -> impl Strategy<Value = Value> {
+        (1..=4_usize, 3..=5_usize).prop_flat_map(|(holons, periods)| network_of(holons, periods))
+    }
+
+    prop_compose! {
+        fn network_of(count: usize, periods: usize)(ties in ties(count))(
+            holons in (0..count).map(|position| holon(position, periods).boxed()).collect::<Vec<_>>(),
+            outage in outage(count, periods, ties.clone()),
+            islanding in islanding(),
+            prices in vec(-15..=105, periods),
+            ties in Just(ties),
+        ) -> Value {
+            json!({ "horizon": { "periods": periods }, "market": { "price_per_mwh": prices }, "holon": holons,
+                    "tie": ties, "outage": [outage], "islanding": islanding })
+        }
+    }
+
+    fn halves(count: RangeInclusive<u32>) -> impl Strategy<Value = f64> {
+        count.prop_map(|count| f64::from(count) / 2.0)
+    }
+
+    prop_compose! {
+        /// The first is a microgrid, so that the others have one to couple to.
+        fn holon(position: usize, periods: usize)(
+            is_microgrid in weighted(0.4).prop_map(move |drawn| drawn || position == 0),
+        )(
+            generators in generators(is_microgrid),
+            storage in option::weighted(0.6, storage()),
+            flexible_load in option::weighted(0.4, flexible_load(periods)),
+            // A grid limit at the peak load binds as soon as a battery charges.
+            grid_limit_mw in select(vec![3, 3, 4, 20]),
+            load_mw in vec(halves(1..=5), periods),
+            renewable_mw in vec(halves(0..=2), periods),
+            voll_per_mwh in select(vec![150, 1000, 1000]),
+            kind in Just(if is_microgrid { "microgrid" } else { "provisional" }),
+        ) -> Value {
+            json!({ "id": format!("H{position}"), "kind": kind, "grid_limit_mw": grid_limit_mw, "load_mw": load_mw,
+                    "renewable_mw": renewable_mw, "voll_per_mwh": voll_per_mwh, "generator": generators,
+                    "storage": storage.as_slice(), "flexible_load": flexible_load.as_slice() })
+        }
+    }
+
+    fn generators(is_microgrid: bool) -> impl Strategy<Value = Vec<Value>> {
+        let count = select(if is_microgrid { vec![1, 2] } else { vec![0, 0, 0, 1] });
+        count.prop_flat_map(|count| (0..count).map(generator).collect::<Vec<_>>())
+    }
+
+    prop_compose! {
+        fn generator(position: usize)(
+            min_mw in halves(0..=2),
+            max_mw in halves(3..=8),
+            cost_per_mwh in 20..=80,
+            min_up_hours in 0..=3,
+            min_down_hours in 0..=3,
+            ramp_mw_per_hour in halves(1..=6),
+            startup_cost in select(vec![0, 15]),
+            shutdown_cost in select(vec![0, 0, 5]),
+            no_load_cost_per_hour in select(vec![0, 8]),
+        ) -> Value {
+            json!({ "id": format!("G{position}"), "min_mw": min_mw, "max_mw": max_mw, "cost_per_mwh": cost_per_mwh,
+                    "min_up_hours": min_up_hours, "min_down_hours": min_down_hours,
+                    "ramp_mw_per_hour": ramp_mw_per_hour, "startup_cost": startup_cost, "shutdown_cost": shutdown_cost,
+                    "no_load_cost_per_hour": no_load_cost_per_hour })
+        }
+    }
+
+    prop_compose! {
+        fn storage()(
+            capacity_mwh in 2..=4,
+            min_mw in halves(0..=1),
+            max_mw in halves(2..=4),
+            initial_mwh in halves(0..=4),
+            min_run_hours in 0..=3,
+            charge_efficiency in select(vec![1.0, 0.8]),
+            discharge_efficiency in select(vec![1.0, 0.9]),
+        ) -> Value {
+            json!({ "id": "S", "capacity_mwh": capacity_mwh, "min_mw": min_mw, "max_mw": max_mw,
+                    "initial_mwh": initial_mwh, "min_run_hours": min_run_hours, "charge_efficiency": charge_efficiency,
+                    "discharge_efficiency": discharge_efficiency })
+        }
+    }
+
+    prop_compose! {
+        fn flexible_load(periods: usize)(from in 0..=periods - 2)(
+            window_hours in (from + 2..=periods).prop_map(move |to| [from, to]),
+            min_mw in halves(0..=1),
+            energy_mwh in halves(2..=3),
+            min_up_hours in 0..=2,
+        ) -> Value {
+            json!({ "id": "L", "min_mw": min_mw, "max_mw": 1, "energy_mwh": energy_mwh, "window_hours": window_hours,
+                    "min_up_hours": min_up_hours })
+        }
+    }
+
+    /// Every holon has a tie to the first, and most other pairs have one too.
+    fn ties(holons: usize) -> impl Strategy<Value = Vec<Value>> {
+        let mut ties = Vec::new();
+        for from in 0..holons {
+            for to in from + 1..holons {
+                let tie = tie(from, to);
+                ties.push(if from == 0 { tie.prop_map(Some).boxed() } else { option::weighted(0.7, tie).boxed() });
             }
-            assert_eq!(state(), None);
+        }
+        ties.prop_map(|ties| ties.into_iter().flatten().collect())
+    }
+
+    prop_compose! {
+        fn tie(from: usize, to: usize)(limit_mw in halves(1..=4), switch_cost in select(vec![1, 1, 2, 0])) -> Value {
+            json!({ "id": format!("T{from}{to}"), "from": format!("H{from}"), "to": format!("H{to}"),
+                    "limit_mw": limit_mw, "price_per_mwh": 90, "switch_cost": switch_cost })
+        }
+    }
+
+    prop_compose! {
+        /// It takes the grid from some holons, and perhaps ties and a unit.
+        fn outage(holons: usize, periods: usize, ties: Vec<Value>)(
+            start_hour in 0..periods,
+            hours in 1..=3,
+            islanded in some_of((0..holons).map(|position| json!(format!("H{position}"))).collect(), 0.8),
+            failed_ties in some_of(ties.iter().map(|tie| tie["id"].clone()).collect(), 0.25),
+            failed_units in some_of(vec![json!("H0/G0")], 0.3),
+            weight in select(vec![1.0, 0.2]),
+        ) -> Value {
+            json!({ "id": "fault", "start_hour": start_hour, "hours": hours, "holons": islanded,
+                    "failed_ties": failed_ties, "failed_units": failed_units, "weight": weight })
+        }
+    }
+
+    /// Each of the items with this probability.
+    fn some_of(items: Vec<Value>, probability: f64) -> impl Strategy<Value = Vec<Value>> {
+        let each: Vec<_> = items.into_iter().map(|item| option::weighted(probability, Just(item))).collect();
+        each.prop_map(|items| items.into_iter().flatten().collect())
+    }
+
+    prop_compose! {
+        fn islanding()(
+            hours in 1..=2,
+            weight in select(vec![1.0, 0.1]),
+            foresight in any::<bool>(),
+            radial in weighted(0.4),
+            coupling in select(vec!["direct", "path", "none"]),
+        ) -> Value {
+            json!({ "hours": hours, "weight": weight, "foresight": foresight, "radial": radial, "coupling": coupling })
         }
     }
 }

@@ -1,16 +1,20 @@
 //! Reserve matching, the reserve requirement and unused capacity.
 
-use std::collections::BTreeMap;
+use std::cell::Cell;
+use std::collections::{BTreeMap, BTreeSet};
 
 use holonic::Options;
 use holonic::reserve::{Comparison, Configuration, Ranking, Snapshot, capacity, compare};
-use serde_json::json;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use serde_json::{Value, json};
 
 use crate::common::{
     Folder, all_close, bundled, bundled_path, bundled_text, close, exact, expect, network, patched, problems, solve,
 };
 use crate::hand_worked::lone;
-use crate::random::Dice;
 use crate::stage_two::{Arc, circulate, groups};
 
 fn ranked(snapshot: &Snapshot, ranking: Ranking) -> Comparison {
@@ -25,129 +29,183 @@ fn reserve_five_matches_the_source() {
     let comparison = ranked(&snapshot, Ranking::top(6));
     let best = &comparison.configurations[0];
     assert_eq!(best.super_holons, [vec!["MG1", "PMG1"], vec!["MG2", "PMG2", "PMG3"]]);
-    assert_eq!((best.shed_mw, best.tied_up_mw, best.closed_ties.len(), best.proven), (0.0, 0.0, 3, true));
+    assert_eq!(best.shed_mw, 0.0);
+    assert_eq!(best.tied_up_mw, 0.0);
+    assert_eq!(best.closed_ties.len(), 3);
+    assert!(best.proven);
     let supplies: Vec<_> = best.supplies.iter().map(|supply| (&*supply.from, &*supply.to, supply.mw)).collect();
     assert_eq!(supplies, [("MG1", "PMG1", 1.0), ("MG2", "PMG2", 0.5), ("MG2", "PMG3", 0.8)]);
     all_close(&comparison.named.iter().map(|named| named.shed_mw).collect::<Vec<_>>(), &[0.8, 0.3, 0.0, 1.0, 0.8, 0.5]);
 }
 
-/// Balances and limits are in tenths of a megawatt; a positive balance is reserve.
+/// A snapshot in whole tenths of a megawatt, so that brute force is exact.
+#[derive(Clone, Debug)]
 struct Case {
-    balances: Vec<i64>,
-    volls: Vec<i64>,
-    ties: Vec<(usize, usize, i64)>,
+    holons: Vec<CaseHolon>,
+    ties: Vec<CaseTie>,
 }
 
-type Score = (i64, i64, usize);
+#[derive(Clone, Copy, Debug)]
+struct CaseHolon {
+    /// Positive for reserve, and negative for a deficit.
+    balance: i64,
+    voll: i64,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct CaseTie {
+    from: usize,
+    to: usize,
+    limit: i64,
+}
+
+/// The ranking's criteria, in their order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Score {
+    loss: i64,
+    tied_up: i64,
+    closed_ties: usize,
+}
+
+/// Each holon's super-holon, named by its lowest member.
+type Groups = Vec<usize>;
+
+/// Two to seven holons, with enough ties for loops and parallel pairs, and few enough to try every set.
+fn cases() -> impl Strategy<Value = Case> {
+    (2..=7_usize).prop_flat_map(|count| {
+        let holon = (-12..=12_i64, select(vec![100, 100, 300])).prop_map(|(balance, voll)| CaseHolon { balance, voll });
+        let tie = (0..count, 1..count, 1..=8_i64).prop_map(move |(from, step, limit)| CaseTie {
+            from,
+            to: (from + step) % count,
+            limit,
+        });
+        (vec(holon, count), vec(tie, (count + 3).min(9))).prop_map(|(holons, ties)| Case { holons, ties })
+    })
+}
 
 impl Case {
-    fn random(seed: u64) -> Self {
-        let dice = &mut Dice::new(seed);
-        let count = dice.roll(2, 7) as usize;
-        let mut ties = Vec::new();
-        for _ in 0..(count + 3).min(9) {
-            let (from, step) = (dice.roll(0, 99) as usize % count, dice.roll(0, 99) as usize % (count - 1));
-            ties.push((from, (from + 1 + step) % count, i64::from(dice.roll(1, 8))));
-        }
-        Self {
-            balances: (0..count).map(|_| i64::from(dice.roll(0, 24)) - 12).collect(),
-            volls: (0..count).map(|_| dice.pick(&[100, 100, 300])).collect(),
-            ties,
-        }
-    }
-
+    /// Holons and ties are named by their positions.
     fn snapshot(&self) -> Snapshot {
         let mw = |tenths: i64| tenths.max(0) as f64 / 10.0;
-        let holons = self.balances.iter().zip(&self.volls).enumerate().map(|(id, (&balance, voll))| {
-            json!({ "id": id.to_string(), "kind": "microgrid", "reserve_mw": mw(balance), "deficit_mw": mw(-balance), "voll_per_mwh": voll })
-        });
-        let ties = self.ties.iter().enumerate().map(|(id, &(from, to, limit))| json!({ "id": id.to_string(), "from": from.to_string(), "to": to.to_string(), "limit_mw": mw(limit) }));
-        Snapshot::parse(&json!({ "holon": holons.collect::<Vec<_>>(), "tie": ties.collect::<Vec<_>>() }).to_string())
-            .unwrap()
+        let mut holons = Vec::new();
+        for (id, holon) in self.holons.iter().enumerate() {
+            holons.push(json!({ "id": id.to_string(), "kind": "microgrid", "reserve_mw": mw(holon.balance),
+                                "deficit_mw": mw(-holon.balance), "voll_per_mwh": holon.voll }));
+        }
+        let mut ties = Vec::new();
+        for (id, tie) in self.ties.iter().enumerate() {
+            ties.push(json!({ "id": id.to_string(), "from": tie.from.to_string(), "to": tie.to.to_string(),
+                              "limit_mw": mw(tie.limit) }));
+        }
+        Snapshot::parse(&json!({ "holon": holons, "tie": ties }).to_string()).unwrap()
     }
 
-    fn score(&self, closed: &[(usize, usize, i64)]) -> Score {
-        let world = self.balances.len();
-        let own = |(holon, &balance): (usize, &i64)| match balance {
-            0.. => Arc { from: world, to: holon, room: balance, cost: 0 },
-            _ => Arc { from: holon, to: world, room: -balance, cost: -self.volls[holon] },
-        };
-        let ties =
-            closed.iter().flat_map(|&(a, b, room)| [(a, b), (b, a)].map(|(from, to)| Arc { from, to, room, cost: 0 }));
-        let flow = circulate(world + 1, &self.balances.iter().enumerate().map(own).chain(ties).collect::<Vec<_>>());
-        let left = |holon: usize| self.balances[holon].abs() - flow[holon];
-        let loss =
-            (0..world).filter(|&holon| self.balances[holon] < 0).map(|holon| left(holon) * self.volls[holon]).sum();
-        let joined = (0..world)
-            .filter(|&holon| self.balances[holon] > 0 && closed.iter().any(|tie| tie.0 == holon || tie.1 == holon));
-        (loss, joined.map(left).sum(), closed.len())
+    fn groups(&self, closed: &[CaseTie]) -> Groups {
+        let ends: Vec<_> = closed.iter().map(|tie| (tie.from, tie.to)).collect();
+        groups(self.holons.len(), &ends)
+    }
+
+    /// By a least-cost circulation, in which an outside node feeds each reserve and drains each deficit.
+    fn score(&self, closed: &[CaseTie]) -> Score {
+        let outside = self.holons.len();
+        let mut arcs = Vec::new();
+        for (node, holon) in self.holons.iter().enumerate() {
+            arcs.push(match holon.balance {
+                0.. => Arc { from: outside, to: node, room: holon.balance, cost: 0 },
+                _ => Arc { from: node, to: outside, room: -holon.balance, cost: -holon.voll },
+            });
+        }
+        for tie in closed {
+            arcs.push(Arc { from: tie.from, to: tie.to, room: tie.limit, cost: 0 });
+            arcs.push(Arc { from: tie.to, to: tie.from, room: tie.limit, cost: 0 });
+        }
+        let flow = circulate(outside + 1, &arcs);
+
+        let mut score = Score { loss: 0, tied_up: 0, closed_ties: closed.len() };
+        for (node, holon) in self.holons.iter().enumerate() {
+            let unmatched = holon.balance.abs() - flow[node];
+            if holon.balance < 0 {
+                score.loss += unmatched * holon.voll;
+            } else if closed.iter().any(|tie| tie.from == node || tie.to == node) {
+                score.tied_up += unmatched;
+            }
+        }
+        score
     }
 
     /// Each partition's best score over all tie sets.
-    fn brute_force(&self) -> BTreeMap<Vec<usize>, Score> {
+    fn brute_force(&self) -> BTreeMap<Groups, Score> {
         let mut best = BTreeMap::new();
         for bits in 0..1 << self.ties.len() {
-            let closed: Vec<_> =
-                self.ties.iter().enumerate().filter(|(k, _)| bits >> k & 1 == 1).map(|(_, &tie)| tie).collect();
-            let (partition, score) = (
-                groups(self.balances.len(), &closed.iter().map(|tie| (tie.0, tie.1)).collect::<Vec<_>>()),
-                self.score(&closed),
-            );
-            best.entry(partition).and_modify(|best: &mut Score| *best = score.min(*best)).or_insert(score);
+            let closed: Vec<CaseTie> =
+                (0..self.ties.len()).filter(|tie| bits >> tie & 1 == 1).map(|tie| self.ties[tie]).collect();
+            let score = self.score(&closed);
+            let least = best.entry(self.groups(&closed)).or_insert(score);
+            *least = score.min(*least);
         }
         best
+    }
+
+    fn with_ample_ties(mut self) -> Self {
+        for tie in &mut self.ties {
+            tie.limit = 99;
+        }
+        self
+    }
+
+    /// A configuration's score, which must be the best for its super-holons.
+    fn checked_score(&self, configuration: &Configuration, best: &BTreeMap<Groups, Score>) -> Score {
+        let closed: Vec<CaseTie> =
+            configuration.closed_ties.iter().map(|id| self.ties[id.parse::<usize>().unwrap()]).collect();
+        let score = Score {
+            loss: (configuration.loss * 10.0).round() as i64,
+            tied_up: (configuration.tied_up_mw * 10.0).round() as i64,
+            closed_ties: closed.len(),
+        };
+        assert!(configuration.proven);
+        assert_eq!(score, best[&self.groups(&closed)]);
+        let supplied_mw: f64 = configuration.supplies.iter().map(|supply| supply.mw).sum();
+        close(supplied_mw + configuration.shed_mw, configuration.deficit_mw.iter().sum(), 1e-6);
+        score
+    }
+
+    /// Checks both kinds of ranking against brute force, and returns the best score.
+    fn check_rankings(&self) -> Score {
+        let best = self.brute_force();
+        let mut expected: Vec<Score> = best.values().copied().collect();
+        expected.sort_unstable();
+        let scores = |configurations: &[Configuration]| -> Vec<Score> {
+            configurations.iter().map(|configuration| self.checked_score(configuration, &best)).collect()
+        };
+
+        let snapshot = self.snapshot();
+        let all = ranked(&snapshot, Ranking::all()).configurations;
+        assert_eq!(scores(&all), expected);
+        let top = ranked(&snapshot, Ranking::top(6)).configurations;
+        assert_eq!(scores(&top), expected[..expected.len().min(6)]);
+        let distinct: BTreeSet<_> = top.iter().map(|configuration| &configuration.super_holons).collect();
+        assert_eq!(distinct.len(), top.len());
+        expected[0]
     }
 }
 
 #[test]
 fn rankings_equal_brute_force_when_tie_limits_bind() {
-    let mut bound_by_limits = 0;
-    for seed in 0..40 {
-        let case = Case::random(seed);
-        let (snapshot, best) = (case.snapshot(), case.brute_force());
-        let mut expected: Vec<Score> = best.values().copied().collect();
-        expected.sort_unstable();
-        let checked = |configuration: &Configuration| {
-            let score = (
-                (configuration.loss * 10.0).round() as i64,
-                (configuration.tied_up_mw * 10.0).round() as i64,
-                configuration.closed_ties.len(),
-            );
-            let ends: Vec<_> = configuration
-                .closed_ties
-                .iter()
-                .map(|id| case.ties[id.parse::<usize>().unwrap()])
-                .map(|tie| (tie.0, tie.1))
-                .collect();
-            assert!(configuration.proven && best[&groups(case.balances.len(), &ends)] == score, "seed {seed}");
-            close(
-                configuration.supplies.iter().map(|supply| supply.mw).sum::<f64>() + configuration.shed_mw,
-                configuration.deficit_mw.iter().sum(),
-                1e-6,
-            );
-            score
-        };
-        let (all, top) =
-            (ranked(&snapshot, Ranking::all()).configurations, ranked(&snapshot, Ranking::top(6)).configurations);
-        assert_eq!(all.iter().map(checked).collect::<Vec<_>>(), expected, "seed {seed}");
-        assert_eq!(top.iter().map(checked).collect::<Vec<_>>(), expected[..expected.len().min(6)], "seed {seed}");
-        assert_eq!(
-            top.iter().map(|ranked| &ranked.super_holons).collect::<std::collections::BTreeSet<_>>().len(),
-            top.len()
-        );
-        bound_by_limits += usize::from(
-            Case { ties: case.ties.iter().map(|&(from, to, _)| (from, to, 99)).collect(), ..case }
-                .brute_force()
-                .into_values()
-                .min()
-                != Some(expected[0]),
-        );
-    }
-    assert!(bound_by_limits >= 10);
+    let bound_by_limits = Cell::new(0);
+    let config = Config { cases: 40, rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Config::default() };
+    let outcome = TestRunner::new(config).run(&cases(), |case| {
+        let best = case.check_rankings();
+        if case.with_ample_ties().brute_force().into_values().min() != Some(best) {
+            bound_by_limits.set(bound_by_limits.get() + 1);
+        }
+        Ok(())
+    });
+    outcome.unwrap_or_else(|failure| panic!("{failure}"));
+    assert!(bound_by_limits.get() >= 10, "the limits bind in only {} cases", bound_by_limits.get());
 }
 
 #[test]
-fn the_command_ranks_draws_and_refuses() {
+fn the_command_ranks_and_draws() {
     let folder = Folder::with(&["reserve-five"]);
     let json = folder.json("compare reserve-five.toml --json --config MG1,PMG2,PMG3|MG2,PMG1 --out out");
     assert_eq!(json["configurations"].as_array().unwrap().len(), 6);
@@ -159,21 +217,39 @@ fn the_command_ranks_draws_and_refuses() {
         .filter_map(|before| before.rsplit("<rect x=").next()?.split(" fill").next())
         .take(13)
         .collect();
-    assert!(sheet.matches(">MG1</text>").count() == 13 && boxes.iter().all(|place| *place == boxes[0]));
+    assert_eq!(sheet.matches(">MG1</text>").count(), 13);
+    assert!(boxes.iter().all(|place| *place == boxes[0]));
+}
 
+#[test]
+fn mistakes_in_a_snapshot_or_a_configuration_are_explained() {
+    let folder = Folder::with(&["reserve-five"]);
     folder.fails("compare reserve-five.toml --config PMG1,PMG2", 2, &["connect {PMG1} to {PMG2}"]);
     folder.fails("compare reserve-five.toml --config MG1,PMG9|MG1", 2, &["no holon \"PMG9\"", "named twice"]);
     folder.fails("optimize reserve-five.toml", 2, &["snapshot", "holonic compare"]);
     assert!(folder.ok("check reserve-five.toml").contains("snapshot"));
     let both = patched(&bundled_text("reserve-five"), "reserve_mw = 1.3", "reserve_mw = 1.3\ndeficit_mw = 1");
     assert!(problems(Snapshot::parse(&both))[0].to_string().contains("`reserve_mw = 0.3`"));
-    for (holons, ties) in [(300, 1), (12, 11)] {
-        let tie = |from: usize, to: usize| json!({ "from": from.to_string(), "to": to.to_string(), "limit_mw": 1 });
-        let ties: Vec<_> =
-            (0..holons).flat_map(|from| (from + 1..holons.min(from + 1 + ties)).map(move |to| tie(from, to))).collect();
-        let holons: Vec<_> =
-            (0..holons).map(|id| json!({ "id": id.to_string(), "kind": "microgrid", "reserve_mw": 1 })).collect();
-        folder.write("many.json", json!({ "holon": holons, "tie": ties }).to_string());
+}
+
+/// A snapshot of holons in a row, each with a tie to the next `reach`.
+fn row_of_holons(count: usize, reach: usize) -> Value {
+    let mut holons = Vec::new();
+    let mut ties = Vec::new();
+    for from in 0..count {
+        holons.push(json!({ "id": from.to_string(), "kind": "microgrid", "reserve_mw": 1 }));
+        for to in (from + 1..count).take(reach) {
+            ties.push(json!({ "from": from.to_string(), "to": to.to_string(), "limit_mw": 1 }));
+        }
+    }
+    json!({ "holon": holons, "tie": ties })
+}
+
+#[test]
+fn too_many_configurations_to_list_are_refused() {
+    let folder = Folder::new();
+    for snapshot in [row_of_holons(300, 1), row_of_holons(12, 11)] {
+        folder.write("many.json", snapshot.to_string());
         folder.fails("compare many.json --all", 2, &["more than 25000", "--top"]);
     }
 }
@@ -222,12 +298,12 @@ fn a_plan_gives_a_snapshot_for_each_outage() {
 #[test]
 fn unused_capacity_is_priced_by_the_units_that_have_room() {
     // Its own 4 MW take all of A and 2 MW of B. C is off, and counts as installed only.
-    let own = &capacity(&network(PAIR), &solve(&network(PAIR), &exact())).unwrap().holons["M"];
-    assert_eq!((own.unused_mw[0], own.committed_mw[0]), (7.0, 4.0));
-    assert_eq!(
-        own.bids[0].iter().map(|bid| (bid.mw, bid.price_per_mwh)).collect::<Vec<_>>(),
-        [(4.0, 40.0), (3.0, 70.0)]
-    );
+    let network = network(PAIR);
+    let microgrid = &capacity(&network, &solve(&network, &exact())).unwrap().holons["M"];
+    assert_eq!(microgrid.unused_mw[0], 7.0);
+    assert_eq!(microgrid.committed_mw[0], 4.0);
+    let steps: Vec<_> = microgrid.bids[0].iter().map(|bid| (bid.mw, bid.price_per_mwh)).collect();
+    assert_eq!(steps, [(4.0, 40.0), (3.0, 70.0)]);
 
     let folder = Folder::new();
     folder.write("pair.toml", PAIR);
@@ -271,11 +347,8 @@ fn a_reserve_requirement_holds_the_dearest_unit_back() {
 #[test]
 fn shed_never_counts_as_reserve() {
     // The units hold 6 MW at most, however cheap it is to shed.
-    let text = patched(
-        &patched(&with_reserve("fixed_mw = 7"), "hours = 0", "hours = 1"),
-        "load_mw",
-        "voll_per_mwh = 1\nload_mw",
-    );
+    let with_outages = patched(&with_reserve("fixed_mw = 7"), "hours = 0", "hours = 1");
+    let text = patched(&with_outages, "load_mw", "voll_per_mwh = 1\nload_mw");
     let error = holonic::optimize(&network(&text), &Options::new()).unwrap_err().to_string();
     assert!(error.contains("1.000 MW of spinning reserve"), "{error}");
 }
