@@ -11,8 +11,6 @@ const LAST_YEAR: usize = 9000;
 
 file_table! {
     /// A series' `{ file }` table.
-    // STOPGAP: `series::request` is to read this, in place of asking the table for each key.
-    #[allow(dead_code)]
     pub(super) struct DataFileTable<'a> {
         /// A CSV or xlsx file, relative to the network file.
         file: Option<&'a str> = text().required_as("the path of a CSV or xlsx file"),
@@ -87,7 +85,6 @@ pub(super) enum Stamps {
 const STAMPS: &[(&str, Stamps)] = &[("start", Stamps::Start), ("end", Stamps::End)];
 
 /// Keeps the rows in which a column has a value.
-#[allow(dead_code)] // STOPGAP: as above.
 pub(super) struct RowFilter {
     pub column: String,
     pub value: String,

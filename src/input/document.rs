@@ -41,7 +41,7 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    /// The key with its value. A table is left out, because its header surrounds the key.
+    /// The key with its value. For a TOML table it is the key alone, which lies within the header.
     pub(super) fn span(&self) -> Span {
         let follows_key = self.node.at >= self.key_span.end;
         if follows_key { Span { end: self.node.end, ..self.key_span } } else { self.key_span }

@@ -5,9 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::domain::Domain::Positive;
-// STOPGAP: import it from `feeder_file`.
-pub(super) use super::feeder_file::parse;
-use super::feeder_file::{FEEDER_FILE, FLAW_CAUSE, FLAW_FIX};
+use super::feeder_file::{self, FEEDER_FILE};
 use super::holons::{HolonPlace, HolonPlaces};
 use super::ids::Ids;
 use super::key::{Deferred, file_table, number, text};
@@ -17,9 +15,6 @@ use crate::error::{Error, Problem};
 use crate::network::feeder::{Branch, Feeder};
 use crate::network::{BusId, Holon, HolonId, Link, Network, Site, Wiring};
 use crate::text::suggest;
-
-// STOPGAP: use `FLAW_CAUSE` and `FLAW_FIX` of `feeder_file`.
-pub(super) const FLAW: (&str, &str) = (FLAW_CAUSE, FLAW_FIX);
 
 file_table! {
     pub(super) struct FeederTable<'a> {
@@ -57,7 +52,7 @@ impl FeederTable<'_> {
 
     fn read_file(&self) -> Option<Feeder> {
         let file = self.file?;
-        let read = self.table.source.beside(file).and_then(|bytes| parse(&Source::decode(file, &bytes)?));
+        let read = self.table.source.beside(file).and_then(|bytes| feeder_file::parse(&Source::decode(file, &bytes)?));
         match read {
             Ok(feeder) => return Some(feeder),
             Err(Error::Input(problems)) => {

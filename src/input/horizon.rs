@@ -4,8 +4,7 @@ use std::ops::RangeInclusive;
 
 use jiff::tz::TimeZone;
 
-// STOPGAP: import it from `calendar`.
-pub(super) use super::calendar::Calendar;
+use super::calendar::Calendar;
 use super::domain::Domain::{Count, Positive};
 use super::key::{file_table, number, text};
 use super::series::zone::{read_start, read_zone};

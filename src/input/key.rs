@@ -123,7 +123,7 @@ impl<'a, T: 'a> Key<'a, T> {
 
 /// A number, which is NaN after a mistake.
 pub(super) fn number<'a>(domain: Domain) -> Key<'a, Option<f64>> {
-    Key::new(Shape::Number(domain), move |table, name| table.optional(name, domain))
+    Key::new(Shape::Number(domain), move |table, name| table.number(name, domain))
 }
 
 impl<'a> Key<'a, Option<f64>> {

@@ -9,8 +9,7 @@ use std::rc::Rc;
 use indexmap::IndexSet;
 
 use super::document::{Entry, Node, Value};
-// STOPGAP: import it from `domain`.
-pub(super) use super::domain::Domain;
+use super::domain::Domain;
 use super::excerpt::Span;
 use super::source::Source;
 use crate::error::Problem;
@@ -134,13 +133,8 @@ impl<'a> Table<'a> {
         }
     }
 
-    pub fn optional(&self, key: &'static str, domain: Domain) -> Option<f64> {
+    pub fn number(&self, key: &'static str, domain: Domain) -> Option<f64> {
         self.get(key).map(|node| self.number_in(key, node, domain))
-    }
-
-    // STOPGAP: declare the key, as `data_file::DataFileTable` does.
-    pub fn number_or(&self, key: &'static str, domain: Domain, default: f64) -> f64 {
-        self.optional(key, domain).unwrap_or(default)
     }
 
     pub fn text(&self, key: &'static str) -> Option<&'a str> {
@@ -333,7 +327,7 @@ mod tests {
     #[test]
     fn a_wrong_number_sets_off_no_other_problem() {
         let causes = causes_of("low = 'x'", |table| {
-            let low = table.optional("low", Domain::Any).unwrap();
+            let low = table.number("low", Domain::Any).unwrap();
             assert!(!table.check_order("low", low, "high", 1.0));
         });
         assert_eq!(causes, ["`low` is the text \"x\""]);

@@ -5,7 +5,7 @@ use super::limits::{check_count, check_sum};
 use crate::input::domain::Domain::{Any, Count, PositiveShare, Share};
 use crate::input::key::{Subtable, file_table, number, numbers, subtable};
 use crate::network::{Forecast, Network};
-use crate::sampling::discretised_normal;
+use crate::sampling::{ErrorState, normal_states};
 use crate::text::tidy;
 
 /// States are a standard deviation apart, so the outer ones of so many have no probability left.
@@ -29,13 +29,6 @@ file_table! {
         /// Instead, the relative errors and their probabilities.
         probabilities: Vec<f64> = numbers(PositiveShare),
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct ErrorState {
-    /// Relative to the forecast.
-    error: f64,
-    probability: f64,
 }
 
 /// One state of each series that has errors.
@@ -107,8 +100,7 @@ impl ErrorTable<'_> {
 
     fn normal_states(&self) -> Vec<ErrorState> {
         self.table.require("std", &Share.describe());
-        let states = discretised_normal(self.std.unwrap_or(f64::NAN), self.states as usize);
-        states.into_iter().map(|(error, probability)| ErrorState { error, probability }).collect()
+        normal_states(self.std.unwrap_or(f64::NAN), self.states as usize)
     }
 
     fn listed_states(&self) -> Vec<ErrorState> {

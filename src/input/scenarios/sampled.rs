@@ -39,6 +39,7 @@ impl SamplingTable<'_> {
         let tables = [&self.load, &self.renewable, &self.wind, &self.solar, &self.price, &self.prosumers];
         let processes = tables.map(|table| table.read().map(ProcessTable::into_process));
         self.check_size(network);
+        // A missing `keep` is NaN, and is not yet among the problems.
         if self.keep.is_nan() || self.table.source.has_problems() {
             return Vec::new();
         }
@@ -47,9 +48,9 @@ impl SamplingTable<'_> {
         let sampling =
             Sampling { processes: &processes, sizes: &sizes, samples: self.samples as usize, seed: self.seed as u64 };
         let mut forecasts = Vec::new();
-        for (sample, probability, factors) in sampling.reduced(self.keep as usize) {
-            let forecast = unscaled(network, format!("sample {}", sample + 1), probability);
-            forecasts.push(Factors::from_array(factors).scale(forecast));
+        for sample in sampling.representatives(self.keep as usize) {
+            let forecast = unscaled(network, format!("sample {}", sample.index + 1), sample.probability);
+            forecasts.push(Factors::from_array(sample.factors).scale(forecast));
         }
         forecasts
     }
