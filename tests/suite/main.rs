@@ -15,6 +15,7 @@ mod properties;
 mod public_feeders;
 mod public_series;
 mod random;
+mod released;
 mod report;
 mod reserve;
 mod robust;
