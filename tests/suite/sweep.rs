@@ -12,10 +12,11 @@ fn column(sweep: &Value, name: &str) -> Vec<f64> {
 #[test]
 fn tie_limits_run_from_the_independent_plan_to_the_coupled_one() {
     let folder = Folder::with(&["two-microgrids"]);
-    let limits =
-        column(&folder.json("sweep two-microgrids.toml --set tie.limit_mw=0:4:2 --gap 1e-6 --json"), "objective");
-    close(limits[0], 273_161.599, 1.0);
-    assert!(limits.is_sorted_by(|a, b| *a >= b - 0.2), "{limits:?}");
+    let by_limit = folder.json("sweep two-microgrids.toml --set tie.limit_mw=0:4:2 --gap 1e-6 --json");
+    let objectives = column(&by_limit, "objective");
+    close(objectives[0], 273_161.599, 1.0);
+    assert!(objectives.is_sorted_by(|a, b| *a >= b - 0.2), "{objectives:?}");
+
     let worth = folder.json("sweep two-microgrids.toml --each-tie --gap 1e-6 --json");
     close(column(&worth, "worth")[0], 273_161.599 - 100_532.503, 1.0);
     close(column(&worth, "shed_avoided_mwh")[0], 24.27 - 7.05, 1e-3);
@@ -42,12 +43,12 @@ fn draws_are_seeded_and_stay_within_their_error() {
         column(&folder.json(&format!("sweep n.toml --draws 40 --error price=0.3 --json {flags}")), "cost")
     };
     let costs = draws("--threads 1");
-    assert!(costs == draws("--threads 3") && costs != draws("--seed 1") && costs[0] == 10.0);
-    assert!(
-        costs.iter().all(|cost| (7.0..=13.0).contains(cost))
-            && costs.iter().any(|&cost| cost < 8.0)
-            && costs.iter().any(|&cost| cost > 12.0)
-    );
+    assert_eq!(costs, draws("--threads 3"));
+    assert_ne!(costs, draws("--seed 1"));
+    assert_eq!(costs[0], 10.0);
+    assert!(costs.iter().all(|cost| (7.0..=13.0).contains(cost)));
+    assert!(costs.iter().any(|&cost| cost < 8.0));
+    assert!(costs.iter().any(|&cost| cost > 12.0));
 }
 
 #[test]
