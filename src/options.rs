@@ -9,7 +9,7 @@ use crate::plan::{Iteration, Method, Settings};
 use crate::solver::Budget;
 use crate::text::counted;
 
-/// Twice a main thread's usual stack, since HiGHS and the searches recurse deeply on large networks.
+/// HiGHS runs on these threads, so they get more than Rust's default of 2 MiB: twice a main thread's usual stack.
 const STACK_BYTES: usize = 16 << 20;
 
 type Listener = Arc<dyn Fn(&Progress) + Send + Sync>;
@@ -135,13 +135,13 @@ impl Options {
     /// These options for the next of `left` jobs that share a time limit which began at `started`.
     pub(crate) fn sharing_time(&self, started: Instant, left: usize) -> Self {
         let mut options = self.clone();
-        // A limit below zero stays as it is, for the check of the settings to refuse.
-        if let Some(seconds) = &mut options.settings.time_limit
-            && *seconds >= 0.0
-        {
-            let seconds_left = (*seconds - started.elapsed().as_secs_f64()).max(0.0);
-            *seconds = seconds_left / left as f64;
+        let Some(seconds) = self.settings.time_limit else { return options };
+        if seconds < 0.0 {
+            // It stays as it is, for the check of the settings to refuse.
+            return options;
         }
+        let seconds_left = (seconds - started.elapsed().as_secs_f64()).max(0.0);
+        options.settings.time_limit = Some(seconds_left / left as f64);
         options
     }
 

@@ -46,7 +46,7 @@ fn serve(mut agent: Agent, schedule_path: &Path) -> Result<()> {
         let request = request.map_err(Error::io("read", "standard input".as_ref()))?;
         let reply = agent.answer(&request);
         // The schedule is safe on disk before the coordinator hears that it is final.
-        if let Some(schedule) = agent.settled.take() {
+        if let Some(schedule) = agent.take_schedule() {
             write_atomically(schedule_path, to_json(&schedule).as_bytes())?;
         }
         if let Some(error @ Error::Infeasible(_)) = agent.failure.take() {

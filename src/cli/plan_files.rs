@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::network::Network;
 use crate::output::OutputFolder;
 use crate::plan::Plan;
-use crate::render::{Map, Picture, distinct_topologies, picture_svg, plan_report, plan_tables, write_csv};
+use crate::render::{Map, Picture, PlanTable, distinct_topologies, picture_svg, plan_report, tidy_tables, write_csv};
 
 /// Past this many holons Graphviz takes longer than the solve, so `--out` writes only the DOT.
 const MOST_HOLONS_DRAWN: usize = 60;
@@ -20,7 +20,7 @@ struct Diagram {
 }
 
 pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan: &Plan) -> Result<()> {
-    for (name, write) in plan_tables(plan) {
+    for PlanTable { name, write } in tidy_tables(plan) {
         folder.add_streamed(&format!("{name}.csv"), |file| write_csv(&|push| write(network, plan, push), file))?;
     }
     folder.add("report.html", plan_report(network, plan, &[]));

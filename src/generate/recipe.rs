@@ -2,7 +2,7 @@
 
 pub(super) const MINUTES_PER_DAY: usize = 24 * 60;
 
-/// A file of more values a series, over all holons, would pass the size that the reader accepts.
+/// Holons times periods. A larger file would come near the size that the reader accepts.
 const MOST_VALUES: usize = 15_000_000;
 /// A flexible load's table takes about as much text as this many periods of a holon's series.
 const VALUES_PER_FLEXIBLE_LOAD: usize = 10;

@@ -14,7 +14,7 @@ use crate::input::import::{Choices, import, open};
 use crate::input::{Bundle, Reading, Source};
 use crate::network::Timing;
 use crate::plan::to_json;
-use crate::render::{Map, Picture, Table, plan_tables, single, summary};
+use crate::render::{Map, Picture, Table, single, summary, tidy_tables};
 use crate::text::suggest;
 use crate::verify::planned_network;
 
@@ -115,12 +115,12 @@ impl Network {
     fn table(&self, plan: &Plan, name: &str) -> Raised<String> {
         let plan = &plan.plan;
         let network = planned_network(&self.network, plan)?;
-        let tables = plan_tables(plan);
-        let Some((_, write)) = tables.iter().find(|(table_name, _)| *table_name == name) else {
-            let names = tables.iter().map(|(table_name, _)| *table_name);
+        let tables = tidy_tables(plan);
+        let Some(table) = tables.iter().find(|table| table.name == name) else {
+            let names = tables.iter().map(|table| table.name);
             return Err(Error::usage(format!("the plan has no table {name:?}"), suggest(name, names)).into());
         };
-        Ok(frame_json(&Table::of(&|push| write(&network, plan, push))))
+        Ok(frame_json(&Table::of(&|push| (table.write)(&network, plan, push))))
     }
 
     /// SVG and DOT.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 
 use super::errors::Raised;
-use crate::render::plan_tables;
+use crate::render::tidy_tables;
 
 #[pyclass(frozen, module = "holonic._native")]
 pub(super) struct Plan {
@@ -29,6 +29,6 @@ impl Plan {
     }
 
     fn table_names(&self) -> Vec<&'static str> {
-        plan_tables(&self.plan).into_iter().map(|(name, _)| name).collect()
+        tidy_tables(&self.plan).iter().map(|table| table.name).collect()
     }
 }
