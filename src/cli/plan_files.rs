@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::console::note;
 use crate::error::Result;
-use crate::network::Network;
+use crate::network::{Network, OutageId};
 use crate::output::OutputFolder;
 use crate::plan::Plan;
 use crate::render::{Map, Picture, PlanTable, distinct_topologies, picture_svg, plan_report, tidy_tables, write_csv};
@@ -44,8 +44,8 @@ pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan:
 fn diagrams(network: &Network, plan: &Plan) -> Vec<Diagram> {
     let mut diagrams = vec![Diagram { file_stem: "network".to_owned(), picture: Picture::of_network(network, None) }];
     for (index, outages) in distinct_topologies(network, plan).iter().enumerate() {
-        let worst = plan.worst_outage(outages.iter().copied()).unwrap_or_default();
-        let mut picture = Picture::of_outage(network, plan, worst);
+        let worst = plan.worst_outage(outages.iter().copied().map(usize::from)).unwrap_or(0);
+        let mut picture = Picture::of_outage(network, plan, OutageId::from(worst));
         if outages.len() > 1 {
             picture.title += &format!(" (same ties in {} more)", outages.len() - 1);
         }
