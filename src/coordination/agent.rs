@@ -31,15 +31,14 @@ pub(crate) struct Agent<'a> {
     session: Option<Session>,
     /// Why the last request failed, in full. It names private data, so it is not sent.
     pub failure: Option<Error>,
-    // STOPGAP: private, and named `schedule`, once the command uses `take_schedule`.
-    pub settled: Option<HolonSchedule>,
+    schedule: Option<HolonSchedule>,
 }
 
 impl<'a> Agent<'a> {
     pub fn new(network: &'a Network, holon: HolonId, run: &Run) -> Self {
         // The coordinator keeps the time, between requests.
         let run = run.silent().within(Budget::unlimited()).with_gap(COMMITMENT_GAP);
-        Self { network, holon, run, session: None, failure: None, settled: None }
+        Self { network, holon, run, session: None, failure: None, schedule: None }
     }
 
     /// One line of reply to one line of request.
@@ -57,7 +56,7 @@ impl<'a> Agent<'a> {
 
     /// The agreed schedule, once the coordinator has concluded.
     pub fn take_schedule(&mut self) -> Option<HolonSchedule> {
-        self.settled.take()
+        self.schedule.take()
     }
 
     fn handle(&mut self, request: Request) -> Result<Reply> {
@@ -78,7 +77,7 @@ impl<'a> Agent<'a> {
                 let operation = session?.conclude(&import_mw)?;
                 let total = operation.objective;
                 let holon = self.network.holon(self.holon).id.clone();
-                self.settled = Some(HolonSchedule { format: PLAN_FORMAT, holon, operation });
+                self.schedule = Some(HolonSchedule { format: PLAN_FORMAT, holon, operation });
                 Ok(Reply::Total { total })
             }
         }

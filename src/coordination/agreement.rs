@@ -15,7 +15,7 @@ use crate::network::{HolonId, Network, TieId};
 use crate::optimize::assemble;
 use crate::options::Run;
 use crate::plan::{Agreement, Coordinated, Gain, OutagePlan, PLAN_FORMAT, Scheme, Settings, Status, relative_gap};
-use crate::text::tidy;
+use crate::text::{counted, grouped, tidy};
 
 /// Each holon's cost, inconvenience and weighted loss.
 type Totals = TiVec<HolonId, f64>;
@@ -31,10 +31,10 @@ pub(crate) fn agree(
     coordination.check()?;
     let layout = Layout::new(network);
     log::info!(
-        "coordinating {} holons over {} ties in {} outages",
-        network.holon_count(),
-        network.tie_count(),
-        network.outages.len()
+        "coordinating {} over {} in {}",
+        counted(network.holon_count(), "holon"),
+        counted(network.tie_count(), "tie"),
+        counted(network.outages.len(), "outage")
     );
     agents.tell(&layout.holons, |holon| hello(&layout, settings, holon))?;
 
@@ -42,7 +42,7 @@ pub(crate) fn agree(
     let alone: Totals = agents.totals(&layout.holons, |_| Request::Alone)?.into();
     let start = recovery::no_flows(&layout, alone.iter().sum(), &run.budget)?;
     agents.tell(&layout.holons, |_| Request::Keep)?;
-    log::info!("standing alone, the holons have an objective of {:.2}", start.objective);
+    log::info!("standing alone, the holons have an objective of {}", grouped(start.objective, 2));
 
     let mut coordinator = Coordinator::new(&layout, agents, run, coordination.most_rounds(), start);
     match coordination.scheme {
@@ -79,7 +79,12 @@ fn conclude(mut coordinator: Coordinator, settings: &Settings, scheme: Scheme, a
     let objective = tidy(totals.iter().sum());
     let bound = tidy(coordinator.bound.min(objective));
     let gap = tidy(relative_gap(objective, bound));
-    log::info!("agreed after {} rounds: objective {objective:.2}, bound {bound:.2}", coordinator.rounds.len());
+    log::info!(
+        "agreed after {}: objective {}, bound {}",
+        counted(coordinator.rounds.len(), "round"),
+        grouped(objective, 2),
+        grouped(bound, 2)
+    );
     Ok(Agreement {
         format: PLAN_FORMAT,
         network: layout.network.name.clone(),

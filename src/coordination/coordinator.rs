@@ -11,7 +11,7 @@ use crate::network::HolonId;
 use crate::options::Run;
 use crate::plan::{Iteration, Offer, relative_gap};
 use crate::schedule::Terms;
-use crate::text::tidy;
+use crate::text::{grouped, tidy};
 
 pub(super) struct Coordinator<'a> {
     pub layout: &'a Layout<'a>,
@@ -71,9 +71,10 @@ impl<'a> Coordinator<'a> {
         self.rounds.push(Iteration { objective: Some(objective), bound, mismatch_mwh });
 
         log::info!(
-            "round {}, {activity}: mismatch {mismatch_mwh:.3} MWh, best objective {objective:.2}, {}",
+            "round {}, {activity}: mismatch {mismatch_mwh:.3} MWh, best {}, bound {}",
             self.rounds.len(),
-            bound.map_or("no bound yet".to_owned(), |bound| format!("bound {bound:.2}")),
+            grouped(objective, 2),
+            bound.map_or("none yet".to_owned(), |bound| grouped(bound, 2)),
         );
         self.run.report_iteration(activity, &self.rounds);
     }
@@ -103,7 +104,7 @@ impl<'a> Coordinator<'a> {
         for trade in &trades {
             bound += trade.bound.ok_or_else(|| self.agents.failure(trade.holon, "gave no bound".into()))?;
         }
-        log::info!("the holons commit on prices alone, which gives a bound of {bound:.2}");
+        log::info!("the holons commit on prices alone, which gives a bound of {}", grouped(bound, 2));
         self.bound = self.bound.max(bound);
         Ok(excess_demand_mw(layout, &trades))
     }
@@ -113,11 +114,13 @@ impl<'a> Coordinator<'a> {
         let layout = self.layout;
         match recovery::match_flows(layout, &mut self.agents, &self.best, &self.run.budget)? {
             Some(matched) if matched.improves_on(&self.best) => {
-                log::info!("matching flows give an objective of {:.2}, the best so far", matched.objective);
+                log::info!("matching flows give an objective of {}, the best so far", grouped(matched.objective, 2));
                 self.best = matched;
                 self.agents.tell(&layout.holons, |_| Request::Keep)?;
             }
-            Some(matched) => log::info!("matching flows give an objective of {:.2}, no better", matched.objective),
+            Some(matched) => {
+                log::info!("matching flows give an objective of {}, no better", grouped(matched.objective, 2))
+            }
             None => log::info!("no matching flows were found for these schedules"),
         }
         Ok(())

@@ -8,6 +8,7 @@ use super::recovery::Matched;
 use crate::error::Result;
 use crate::network::{HolonId, TieId};
 use crate::schedule::Terms;
+use crate::text::abridged;
 
 /// A proximal weight's start and range, in money per MW². It follows the price's scale, which runs from fuel margins
 /// to the value of lost load.
@@ -31,6 +32,8 @@ const MOST_PASSES: usize = 3;
 const LEAST_PASS_GAIN: f64 = 1e-4;
 /// The rounds end once no residual is above this.
 const CONVERGED_MW: f64 = 1e-3;
+/// A message names no more of a batch than fit on a line.
+const MOST_HOLONS_LOGGED: usize = 8;
 
 /// The holons first negotiate with relaxed commitments, which is a convex problem, and then commit in batches while
 /// the rest adapt. Later passes free each batch again.
@@ -47,7 +50,7 @@ pub(super) fn negotiate(coordinator: &mut Coordinator) -> Result<()> {
     coordinator.release(&layout.holons)?;
 
     let batches = batches(&layout.holons);
-    log::info!("pass 1: the holons commit in {} batches", batches.len());
+    log::info!("pass 1: the holons commit, a batch at a time");
     for batch in &batches {
         negotiation.commit(coordinator, batch)?;
     }
@@ -170,10 +173,7 @@ impl Negotiation {
     fn commit(&mut self, coordinator: &mut Coordinator, batch: &[HolonId]) -> Result<()> {
         self.converge(coordinator, FOLLOWING_ROUNDS)?;
         let network = coordinator.layout.network;
-        log::info!(
-            "committing {}",
-            batch.iter().map(|&holon| network.holon(holon).id.as_str()).collect::<Vec<_>>().join(", ")
-        );
+        log::info!("committing {}", abridged(batch.iter().map(|&holon| &network.holon(holon).id), MOST_HOLONS_LOGGED));
         coordinator.commit(batch, |end| self.terms(end, COMMITTING_WEIGHT))?;
         Ok(())
     }
