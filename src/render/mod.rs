@@ -45,8 +45,7 @@ pub(crate) use sheet::single;
 pub(crate) use summary::summary;
 pub(crate) use sweep::{sweep_summary, sweep_table};
 pub(crate) use table::{Cell, Table, write_csv};
-#[allow(unused_imports)] // STOPGAP: until `plan_tables` has no callers.
-pub(crate) use tidy::{PlanTable, distinct_topologies, plan_tables, tidy_tables};
+pub(crate) use tidy::{PlanTable, distinct_topologies, tidy_tables};
 
 use crate::error::Result;
 use crate::network::Network;

@@ -49,12 +49,6 @@ pub(crate) fn tidy_tables(plan: &Plan) -> Vec<PlanTable> {
     tables
 }
 
-// STOPGAP: use `tidy_tables`.
-#[allow(clippy::type_complexity)]
-pub(crate) fn plan_tables(plan: &Plan) -> Vec<(&'static str, fn(&Network, &Plan, Push))> {
-    tidy_tables(plan).into_iter().map(|table| (table.name, table.write)).collect()
-}
-
 /// Every outage lists every tier, so the first one tells.
 fn has_tiers(plan: &Plan) -> bool {
     let Some(outage) = plan.outages.first() else { return false };
