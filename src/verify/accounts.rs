@@ -1,214 +1,117 @@
-//! Costs, losses, shed, settlements, the objective and the gap.
+//! The costs, losses, shed, settlements and objective that one operation states.
 
-use std::ops::Range;
+use typed_index_collections::{TiVec, ti_vec};
 
-use super::states::in_force;
-use super::{Findings, Operation, Rule};
-use crate::network::{Holon, Horizon, Network, Outage};
-use crate::plan::{Dispatch, HolonPlan, OutagePlan, Plan, Reliability, Status};
+use super::costs;
+use super::findings::{Findings, MONEY_TOLERANCE};
+use super::operation::{Event, Operation};
+use super::violation::Rule;
+use crate::network::{Holon, HolonId, Horizon, Network, Outage};
+use crate::plan::OutageDispatch;
 
-/// Money may be off by this, plus what the rounding of powers in the file can explain.
-const MONEY: f64 = 1e-3;
+/// A plan's powers are rounded by up to this, which a high value of lost load turns into money.
 const ROUNDING_MW: f64 = 1e-9;
 
-/// What it costs an hour to shed this much, the cheapest load first.
-fn shed_value(holon: &Holon, power: &Dispatch, t: usize, shed_mw: f64) -> f64 {
-    let tiers = holon.tiers.iter().zip(holon.shed_by_tier(t, power.load_mw(holon, t), shed_mw));
-    holon.voll_per_mwh * shed_mw + tiers.map(|(tier, mw)| (tier.voll_per_mwh - holon.voll_per_mwh) * mw).sum::<f64>()
-}
-
-pub(super) fn check_outage(
-    network: &Network,
-    plan: &Operation,
-    outage: &Outage,
-    planned: &OutagePlan,
-    findings: Findings,
-) {
-    let (hours, mut loss, mut rounding, mut own_cost) = (network.horizon.step_hours(), 0.0, 0.0, 0.0);
-    for holon in network.holons() {
-        let (own, periods) = (&planned.holons[&holon.id], outage.periods.clone());
-        let shed = || periods.clone().zip(own.shed_mw.iter().copied());
-        let hourly = shed().map(|(t, mw)| shed_value(holon, &own.dispatch, t, mw)).sum::<f64>()
-            + holon.voll_per_mwh * own.dump_mw.iter().sum::<f64>();
-        loss += (hourly + response_payments(holon, &own.dispatch, periods.clone())) * hours;
-        rounding += holon.tiers.iter().map(|tier| tier.voll_per_mwh).fold(holon.voll_per_mwh, f64::max)
-            * ROUNDING_MW
-            * planned.hours;
-        for (position, tier) in holon.tiers.iter().enumerate() {
-            let mw: f64 =
-                shed().map(|(t, mw)| holon.shed_by_tier(t, own.dispatch.load_mw(holon, t), mw)[position]).sum();
-            findings.holon(&holon.id).device(&tier.id).equal(
-                Rule::Accounts,
-                "shed_by_tier_mwh",
-                own.shed_by_tier_mwh[&tier.id],
-                mw * hours,
-            );
-        }
-        own_cost += planned
-            .cost
-            .map_or(0.0, |_| cost(holon, &network.horizon, &plan.holons[&holon.id], &own.dispatch, &periods));
-    }
-    findings.equal_within(Rule::Accounts, "loss", planned.loss, loss, MONEY + rounding);
-    findings.equal_within(Rule::Accounts, "cost", planned.cost.unwrap_or(0.0), own_cost, MONEY);
-}
-
-pub(super) fn check_totals(network: &Network, plan: &Operation, findings: Findings) {
-    let (hours, count) = (network.horizon.step_hours(), network.holon_count());
-    let (mut shed, mut settlement, mut objective) =
-        (vec![0.0; count], vec![0.0; count], plan.cost + plan.inconvenience);
-    for (outage, planned) in network.outages.iter().zip(plan.outages) {
-        let mut outage_shed = 0.0;
-        for (total, holon) in shed.iter_mut().zip(network.holons()) {
-            let shed_mwh = planned.holons[&holon.id].shed_mw.iter().sum::<f64>() * hours;
-            (*total, outage_shed) = (*total + shed_mwh, outage_shed + shed_mwh);
-        }
-        for (tie, flow) in network.ties().filter_map(|tie| Some((tie, planned.flow_mw.get(&tie.id)?))) {
-            let payment = outage.weight * tie.price_per_mwh * flow.iter().sum::<f64>() * hours;
-            settlement[tie.to] += payment;
-            settlement[tie.from] -= payment;
-        }
-        let findings = findings.outage(&outage.id);
-        findings.equal(Rule::Accounts, "shed_mwh", planned.shed_mwh, outage_shed);
-        // With its probability, an outage's own cost takes the place of the grid-connected one.
-        objective += outage.weight * (planned.loss + planned.cost.map_or(0.0, |cost| cost - plan.cost));
-    }
-    for (index, holon) in network.holons_enumerated() {
-        let (planned, findings) = (&plan.holons[&holon.id], findings.holon(&holon.id));
-        findings.equal_within(Rule::Accounts, "settlement", planned.settlement, settlement[index], MONEY);
-        findings.equal(Rule::Accounts, "shed_mwh", planned.shed_mwh, shed[index]);
-    }
-    findings.equal(Rule::Accounts, "shed_mwh", plan.shed_mwh, shed.iter().sum());
-    findings.equal_within(Rule::Accounts, "objective", plan.objective, objective, MONEY);
-}
-
-pub(super) fn check_costs(network: &Network, plan: &Operation, findings: Findings) {
+/// The schedule's cost and inconvenience, holon by holon and in all.
+pub(super) fn check_costs(network: &Network, operation: &Operation, findings: Findings) {
     let horizon = &network.horizon;
     for holon in network.holons() {
-        let (planned, findings) = (&plan.holons[&holon.id], findings.holon(&holon.id));
-        findings.equal_within(
-            Rule::Accounts,
-            "cost",
-            planned.cost,
-            cost(holon, horizon, planned, &planned.dispatch, &(0..0)),
-            MONEY,
-        );
-        let moved = holon.flexible_loads().flat_map(|load| {
-            let outside = horizon.all().filter(|&t| !load.in_window(horizon, t));
-            outside.map(|t| load.inconvenience_per_mwh * planned.dispatch.flexible_loads[&load.id].mw[t])
+        let findings = findings.holon(&holon.id);
+        let planned = &operation.holons[&holon.id];
+        let cost = costs::scheduled(holon, horizon, planned, horizon.all());
+        findings.equal_money(Rule::Accounts, "cost", planned.cost, cost);
+        let inconvenience = costs::inconvenience(holon, horizon, &planned.dispatch);
+        findings.equal_money(Rule::Accounts, "inconvenience", planned.inconvenience, inconvenience);
+    }
+    let cost = operation.holons.values().map(|holon| holon.cost).sum();
+    findings.equal_money(Rule::Accounts, "cost", operation.cost, cost);
+    let inconvenience = operation.holons.values().map(|holon| holon.inconvenience).sum();
+    findings.equal_money(Rule::Accounts, "inconvenience", operation.inconvenience, inconvenience);
+}
+
+/// One outage's shed by tier, its loss, and under the expected objective its cost.
+pub(super) fn check_outage(network: &Network, operation: &Operation, event: Event, findings: Findings) {
+    let Event { outage, planned, .. } = event;
+    let horizon = &network.horizon;
+    let mut loss = 0.0;
+    let mut rounding = 0.0;
+    let mut cost = 0.0;
+    for holon in network.holons() {
+        let response = &planned.holons[&holon.id];
+        check_tiers(holon, horizon, outage, response, findings.holon(&holon.id));
+        loss += costs::loss(holon, horizon, outage, response);
+        rounding += highest_voll(holon) * ROUNDING_MW * planned.hours;
+        if planned.cost.is_some() {
+            cost += costs::with_outage(holon, horizon, &operation.holons[&holon.id], outage, response);
+        }
+    }
+    findings.equal_within(Rule::Accounts, "loss", planned.loss, loss, MONEY_TOLERANCE + rounding);
+    if let Some(stated) = planned.cost {
+        findings.equal_money(Rule::Accounts, "cost", stated, cost);
+    }
+}
+
+fn highest_voll(holon: &Holon) -> f64 {
+    holon.tiers.iter().map(|tier| tier.voll_per_mwh).fold(holon.voll_per_mwh, f64::max)
+}
+
+fn check_tiers(holon: &Holon, horizon: &Horizon, outage: &Outage, response: &OutageDispatch, findings: Findings) {
+    for (position, tier) in holon.tiers.iter().enumerate() {
+        let tier_mw = outage.periods.clone().zip(&response.shed_mw).map(|(period, &shed_mw)| {
+            let load_mw = response.dispatch.load_mw(holon, period);
+            holon.shed_by_tier(period, load_mw, shed_mw)[position]
         });
-        findings.equal_within(
-            Rule::Accounts,
-            "inconvenience",
-            planned.inconvenience,
-            moved.sum::<f64>() * horizon.step_hours(),
-            MONEY,
-        );
+        let tier_mwh = tier_mw.sum::<f64>() * horizon.step_hours();
+        let stated_mwh = response.shed_by_tier_mwh[&tier.id];
+        findings.device(&tier.id).equal(Rule::Accounts, "shed_by_tier_mwh", stated_mwh, tier_mwh);
     }
-    findings.equal_within(Rule::Accounts, "cost", plan.cost, plan.holons.values().map(|holon| holon.cost).sum(), MONEY);
-    findings.equal_within(
-        Rule::Accounts,
-        "inconvenience",
-        plan.inconvenience,
-        plan.holons.values().map(|holon| holon.inconvenience).sum(),
-        MONEY,
-    );
 }
 
-pub(super) fn check_summary(network: &Network, plan: &Plan, findings: Findings) {
-    // The indices need a plan of the network's shape.
-    if !findings.any() && network.robust.is_none() {
-        let figures = |own: &Reliability| {
-            let curve = own.survival.iter().flat_map(|point| [point.hours, point.outages as f64, point.share]);
-            own.eens_mwh_per_year.into_iter().chain(own.lolh_per_year).chain(curve).collect::<Vec<f64>>()
-        };
-        let [stated, due] = [&plan.reliability, &Reliability::of(network, plan)]
-            .map(|own| own.as_ref().map(figures).unwrap_or_default());
-        findings.require(
-            Rule::Reliability,
-            stated.len() == due.len(),
-            "the reliability figures are not those that the outages call for",
-        );
-        stated
-            .into_iter()
-            .zip(due)
-            .for_each(|(stated, due)| findings.equal(Rule::Reliability, "a reliability figure", stated, due));
-    }
-    let days = if network.horizon.is_rolling() { network.horizon.cycles().count() } else { 0 };
-    findings.require(Rule::Shape, plan.days.len() == days, "`days` does not list the horizon's days");
-    if days > 0 {
-        findings.equal_within(
-            Rule::Accounts,
-            "the days' cost",
-            plan.days.iter().map(|day| day.cost).sum(),
-            plan.cost,
-            MONEY,
-        );
-        findings.equal(
-            Rule::Accounts,
-            "the days' shed_mwh",
-            plan.days.iter().map(|day| day.shed_mwh).sum(),
-            plan.shed_mwh,
-        );
-    }
-    findings.within(Rule::Bound, "bound", plan.bound, f64::NEG_INFINITY, plan.objective);
-    let gap = ((plan.objective - plan.bound) / plan.objective.abs().max(1.0)).max(0.0);
-    findings.equal_within(Rule::Bound, "gap", plan.gap, gap, 1e-7);
-    let earned = plan.status != Status::Optimal || gap <= plan.options.gap + 2e-7;
-    findings.require(Rule::Bound, earned, "the status is optimal, but the bound does not prove the gap target");
-}
-
-/// An hour, summed over the periods.
-fn response_payments(holon: &Holon, power: &Dispatch, periods: Range<usize>) -> f64 {
-    holon
-        .demand_response
-        .iter()
-        .map(|step| step.price_per_mwh * power.demand_response_mw[&step.id][periods.clone()].iter().sum::<f64>())
-        .sum()
-}
-
-/// The cost of one scenario's `power`. Relief `during` its outage is loss instead.
-fn cost(holon: &Holon, horizon: &Horizon, planned: &HolonPlan, power: &Dispatch, during: &Range<usize>) -> f64 {
-    let schedule = &planned.dispatch;
-    let purchases = power
-        .grid_mw
-        .iter()
-        .zip(&holon.price_per_mwh)
-        .chain(power.neighbour_mw.iter().zip(&holon.neighbour_price_per_mwh));
-    let mut hourly = purchases.map(|(mw, price)| mw * price).sum::<f64>()
-        + response_payments(holon, power, horizon.all())
-        - response_payments(holon, power, during.clone());
-    hourly +=
-        holon.reserve.as_ref().map_or(0.0, |rule| rule.price_per_mw_hour * planned.reserve_mw.iter().sum::<f64>());
-    hourly += holon.curtailment_per_mwh * power.spill_mw.iter().sum::<f64>();
-    for (t, (&unserved, surplus)) in
-        schedule.unserved_mw.iter().zip(&schedule.surplus_mw).enumerate().filter(|(t, _)| !during.contains(t))
-    {
-        hourly += shed_value(holon, schedule, t, unserved) + holon.voll_per_mwh * surplus;
-    }
-    let mut switching = 0.0;
-    for unit in holon.generators() {
-        let planned = &power.generators[&unit.id];
-        for &mw in &planned.mw {
-            // Each step's price applies from its own output up to the next step's.
-            let (mut top, steps) = (
-                mw,
-                unit.cost_steps
-                    .iter()
-                    .rev()
-                    .map(|step| (step.above_mw, step.cost_per_mwh))
-                    .chain([(f64::MIN, unit.cost_per_mwh)]),
-            );
-            for (above_mw, price) in steps.filter(|&(above_mw, _)| mw > above_mw) {
-                hourly += price * (top - above_mw.max(0.0));
-                top = above_mw;
-            }
+/// The sums over outages.
+pub(super) fn check_totals(network: &Network, operation: &Operation, findings: Findings) {
+    let mut shed_mwh: TiVec<HolonId, f64> = ti_vec![0.0; network.holon_count()];
+    for planned in operation.outages {
+        let mut outage_mwh = 0.0;
+        for (id, holon) in network.holons_enumerated() {
+            let holon_mwh = planned.holons[&holon.id].shed_mw.iter().sum::<f64>() * network.horizon.step_hours();
+            shed_mwh[id] += holon_mwh;
+            outage_mwh += holon_mwh;
         }
-        let on = in_force(&planned.on, &schedule.generators[&unit.id].on);
-        hourly += unit.no_load_cost_per_hour * on.iter().filter(|&&on| on).count() as f64;
-        let states: Vec<bool> = unit.history.was_on.into_iter().chain(on.iter().copied()).collect();
-        for pair in states.windows(2).filter(|pair| pair[0] != pair[1]) {
-            switching += if pair[1] { unit.startup_cost } else { unit.shutdown_cost };
+        findings.outage(&planned.id).equal(Rule::Accounts, "shed_mwh", planned.shed_mwh, outage_mwh);
+    }
+
+    let settlements = settlements(network, operation);
+    for (id, holon) in network.holons_enumerated() {
+        let findings = findings.holon(&holon.id);
+        let planned = &operation.holons[&holon.id];
+        findings.equal_money(Rule::Accounts, "settlement", planned.settlement, settlements[id]);
+        findings.equal(Rule::Accounts, "shed_mwh", planned.shed_mwh, shed_mwh[id]);
+    }
+    findings.equal(Rule::Accounts, "shed_mwh", operation.shed_mwh, shed_mwh.iter().sum());
+    findings.equal_money(Rule::Accounts, "objective", operation.objective, objective(network, operation));
+}
+
+/// What each holon pays for energy over ties.
+fn settlements(network: &Network, operation: &Operation) -> TiVec<HolonId, f64> {
+    let mut settlements: TiVec<HolonId, f64> = ti_vec![0.0; network.holon_count()];
+    for (outage, planned) in network.outages.iter().zip(operation.outages) {
+        for tie in network.ties() {
+            let Some(flow_mw) = planned.flow_mw.get(&tie.id) else { continue };
+            let payment =
+                outage.weight * tie.price_per_mwh * flow_mw.iter().sum::<f64>() * network.horizon.step_hours();
+            settlements[tie.to] += payment;
+            settlements[tie.from] -= payment;
         }
     }
-    hourly * horizon.step_hours() + switching
+    settlements
+}
+
+fn objective(network: &Network, operation: &Operation) -> f64 {
+    let mut objective = operation.cost + operation.inconvenience;
+    for (outage, planned) in network.outages.iter().zip(operation.outages) {
+        // With its probability, an outage's cost takes the place of the grid-connected one.
+        let added_cost = planned.cost.map_or(0.0, |cost| cost - operation.cost);
+        objective += outage.weight * (planned.loss + added_cost);
+    }
+    objective
 }

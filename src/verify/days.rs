@@ -1,50 +1,57 @@
-//! A rolling plan's outages, each of which covers its own day and the next.
+//! The cost and shed that a rolling plan states for each day; over scenarios, their means.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
-use super::{Findings, Operation, Violation, accounts, check_each_outage, check_schedule, shape};
-use crate::error::Result;
-use crate::network::Network;
-use crate::plan::{OutagePlan, Plan, cut};
+use super::costs;
+use super::findings::Findings;
+use super::violation::Rule;
+use crate::network::{Holon, Network};
+use crate::plan::Plan;
 
-/// `outages` are those that start in `day`.
-pub(super) fn check(
-    network: &Network,
-    plan: &Operation,
-    day: &Range<usize>,
-    outages: &[OutagePlan],
-    findings: Findings,
-) {
-    let periods = network.horizon.clip(&(day.start..day.end + day.len()));
-    let holons = plan.holons.iter().map(|(id, own)| (id.clone(), own.clone().cut(&periods))).collect();
-    let flow_mw = plan.flow_mw.iter().map(|(id, flow)| (id.clone(), cut(flow, &periods))).collect();
-    let own = Operation { holons: &holons, flow_mw: &flow_mw, outages, ..*plan };
-    check_each_outage(&network.resumed(plan.holons, &periods, day), &own, findings.from(day.start));
+pub(super) fn check(network: &Network, plan: &Plan, findings: Findings) {
+    let horizon = &network.horizon;
+    let count = if horizon.is_rolling() { horizon.cycles().count() } else { 0 };
+    findings.require(Rule::Shape, plan.days.len() == count, "`days` does not list the horizon's days");
+    if count == 0 {
+        return;
+    }
+    let cost = plan.days.iter().map(|day| day.cost).sum();
+    findings.equal_money(Rule::Accounts, "the days' cost", cost, plan.cost);
+    let shed_mwh = plan.days.iter().map(|day| day.shed_mwh).sum();
+    findings.equal(Rule::Accounts, "the days' shed_mwh", shed_mwh, plan.shed_mwh);
+
+    // Each day's share needs a plan of the network's shape, and totals that are right.
+    if findings.any() {
+        return;
+    }
+    for (periods, day) in horizon.cycles().zip(&plan.days) {
+        let findings = findings.at(periods.start);
+        findings.equal_money(Rule::Accounts, "the day's cost", day.cost, mean_cost(network, plan, &periods));
+        findings.equal(Rule::Accounts, "the day's shed_mwh", day.shed_mwh, mean_shed_mwh(network, plan, &periods));
+    }
 }
 
-/// Verifies a rolling plan whose outages' powers are kept elsewhere, and fetched a day at a time.
-pub(crate) fn day_by_day<'a>(
-    network: &Network,
-    plan: &Plan,
-    outages_of: &dyn Fn(usize) -> Result<Cow<'a, [OutagePlan]>>,
-) -> Result<Vec<Violation>> {
-    let (operation, mut fetched) = (Operation::of(plan), Ok(()));
-    let violations = Findings::collect(|findings| {
-        shape::check_schedule(network, &operation, findings);
-        fetched = network.horizon.cycles().enumerate().try_for_each(|(index, day)| {
-            let outages = outages_of(index)?;
-            shape::check_outages(network, network.outages_in(&day), &outages, findings);
-            if !findings.any() {
-                check(network, &operation, &day, &outages, findings);
-            }
-            Ok(())
-        });
-        if !findings.any() {
-            check_schedule(network, &operation, findings);
-            accounts::check_totals(network, &operation, findings);
-            accounts::check_summary(network, plan, findings);
-        }
-    });
-    fetched.map(|()| violations)
+fn mean_cost(network: &Network, plan: &Plan, day: &Range<usize>) -> f64 {
+    let horizon = &network.horizon;
+    let cost_of = |holon: &Holon, planned| costs::scheduled(holon, horizon, planned, horizon.clip(day));
+    if network.forecasts.is_empty() {
+        return network.holons().map(|holon| cost_of(holon, &plan.holons[&holon.id])).sum();
+    }
+    let mut mean = 0.0;
+    for (forecast, scenario) in network.forecasts.iter().zip(&plan.scenarios) {
+        let cost: f64 = forecast.holons.iter().map(|holon| cost_of(holon, &scenario.holons[&holon.id])).sum();
+        mean += scenario.probability * cost;
+    }
+    mean
+}
+
+/// Of the outages that start in the day.
+fn mean_shed_mwh(network: &Network, plan: &Plan, day: &Range<usize>) -> f64 {
+    let positions = network.outages_of(day);
+    let mut mean_mwh = 0.0;
+    for (probability, outages) in plan.outages_by_scenario() {
+        let of_day = outages.get(positions.clone()).unwrap_or_default();
+        mean_mwh += probability * of_day.iter().map(|outage| outage.shed_mwh).sum::<f64>();
+    }
+    mean_mwh
 }

@@ -1,117 +1,15 @@
-//! Violations, and where they lie.
+//! Comparing a plan's numbers with what they should be, and noting where they fail.
 
 use std::cell::RefCell;
-use std::fmt;
 
-use serde::Serialize;
+use super::violation::{Rule, Violation};
 
-/// Powers and energies may be off by this many MW or MWh, plus [`RELATIVE`] of their size.
-const ABSOLUTE: f64 = 1e-5;
-const RELATIVE: f64 = 1e-7;
-
-/// The kind of rule that a plan breaks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Rule {
-    /// The plan has the network's ids and lengths, and finite numbers.
-    Shape,
-    /// Supply equals demand.
-    Balance,
-    /// Grid exchange is within its limit, and zero while islanded.
-    GridLimit,
-    /// Spill is at most the renewable output.
-    Spill,
-    /// Shed is at most the load, and neither it nor dump is negative.
-    Shed,
-    /// A device's power fits its state and its range.
-    PowerRange,
-    /// A unit's output moves within its ramp.
-    Ramp,
-    /// A state lasts its minimum time, and changes only between commitments.
-    MinimumTime,
-    /// A storage's level follows from its power.
-    StorageEnergy,
-    /// A storage's level is within its range, and ends high enough.
-    StorageLevel,
-    /// A flexible load runs inside its window.
-    Window,
-    /// A flexible load draws its energy.
-    LoadEnergy,
-    /// Without foresight, an outage follows the schedule until it starts.
-    Foresight,
-    /// A tie carries power only when closed, and within its limit.
-    TieFlow,
-    /// Failed ties are open, and a fixed topology is kept.
-    TieState,
-    /// Provisional holons are coupled, or dark.
-    Coupling,
-    /// Closed ties form no loop.
-    Radial,
-    /// The super-holons are the components of the closed ties.
-    SuperHolons,
-    /// The spinning reserve is held.
-    Reserve,
-    /// A unit stays within its fuel and emission caps.
-    FuelCap,
-    /// Purchases from a neighbour are within its offer.
-    Neighbour,
-    /// Demand response is within its steps and the load.
-    DemandResponse,
-    /// A feeder's net load changes within its limit.
-    RampLimit,
-    /// Scenarios have their probabilities, and share the first stage.
-    Scenarios,
-    /// VaR and CVaR follow from the scenarios' costs, and meet the limit.
-    Risk,
-    /// A worst case lies within the intervals and their budgets.
-    UncertaintySet,
-    /// An outage's ties change no more often than is allowed.
-    Switching,
-    /// A device leaves the schedule's state only where it may.
-    OutageState,
-    /// The yearly indices and the survival curve follow from the outages.
-    Reliability,
-    /// What the plan says of the AC power flow is true. It may truly say that a limit is broken.
-    AcFlow,
-    /// Costs, losses, shed and settlements add up.
-    Accounts,
-    /// The gap and the status follow from the objective and the bound.
-    Bound,
-}
-
-/// One broken rule.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Violation {
-    /// The kind of rule.
-    pub rule: Rule,
-    /// The scenario of a stochastic study, where there is one.
-    pub scenario: Option<String>,
-    /// The outage, unless it lies in the grid-connected scenario or the totals.
-    pub outage: Option<String>,
-    /// The holon, where there is one.
-    pub holon: Option<String>,
-    /// The device or tie, where there is one.
-    pub device: Option<String>,
-    /// The period, counted from 1, where there is one.
-    pub period: Option<usize>,
-    /// By how much, in the quantity's own unit; 1 for a rule that simply holds or not.
-    pub size: f64,
-    /// What is wrong, in words.
-    pub message: String,
-}
-
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let named =
-            [("scenario ", &self.scenario), ("outage ", &self.outage), ("holon ", &self.holon), ("", &self.device)];
-        let mut place: Vec<String> =
-            named.iter().filter_map(|(kind, id)| Some(format!("{kind}{:?}", id.as_ref()?))).collect();
-        place.extend(self.period.map(|period| format!("period {period}")));
-        write!(f, "{}{}{}", place.join(", "), if place.is_empty() { "" } else { ": " }, self.message)
-    }
-}
+/// Powers and energies may be off by this many MW or MWh, which covers the solver's tolerances.
+const ABSOLUTE_TOLERANCE: f64 = 1e-5;
+/// Any number may also be off by this share of its size, since rounding grows with it.
+const RELATIVE_TOLERANCE: f64 = 1e-7;
+/// Money may be off by more than power, as prices magnify the errors.
+pub(super) const MONEY_TOLERANCE: f64 = 1e-3;
 
 /// A place in the plan, and the list that its violations join.
 #[derive(Clone, Copy)]
@@ -121,9 +19,10 @@ pub(super) struct Findings<'a> {
     outage: Option<&'a str>,
     holon: Option<&'a str>,
     device: Option<&'a str>,
+    /// Counted from 1, as it is reported.
     period: Option<usize>,
     /// The horizon's period that the arrays being checked begin with.
-    first: usize,
+    first_period: usize,
 }
 
 impl<'a> Findings<'a> {
@@ -137,7 +36,7 @@ impl<'a> Findings<'a> {
             holon: None,
             device: None,
             period: None,
-            first: 0,
+            first_period: 0,
         });
         list.into_inner()
     }
@@ -163,52 +62,101 @@ impl<'a> Findings<'a> {
         Self { device: Some(id), ..self }
     }
 
+    /// At this position in the arrays being checked.
     pub fn at(self, period: usize) -> Self {
-        Self { period: Some(self.first + period + 1), ..self }
+        Self { period: Some(self.first_period + period + 1), ..self }
     }
 
-    pub fn from(self, first: usize) -> Self {
-        Self { first, ..self }
+    /// For arrays that begin later than the horizon does.
+    pub fn starting_at(self, first_period: usize) -> Self {
+        Self { first_period, ..self }
     }
 
     pub fn add(self, rule: Rule, size: f64, message: String) {
-        let [scenario, outage, holon, device] =
-            [self.scenario, self.outage, self.holon, self.device].map(|id| id.map(str::to_owned));
         self.list.borrow_mut().push(Violation {
             rule,
-            scenario,
-            outage,
-            holon,
-            device,
+            scenario: self.scenario.map(str::to_owned),
+            outage: self.outage.map(str::to_owned),
+            holon: self.holon.map(str::to_owned),
+            device: self.device.map(str::to_owned),
             period: self.period,
             size,
             message,
         });
     }
 
+    /// Breaks a rule that simply holds or not.
+    pub fn fail(self, rule: Rule, message: impl Into<String>) {
+        self.add(rule, 1.0, message.into());
+    }
+
     pub fn require(self, rule: Rule, holds: bool, message: &str) {
         if !holds {
-            self.add(rule, 1.0, message.to_owned());
+            self.fail(rule, message);
         }
     }
 
     /// `what` names the quantity with its unit, such as `"output (MW)"`.
     pub fn within(self, rule: Rule, what: &str, value: f64, least: f64, most: f64) {
-        let (side, limit) = if value < least { ("below", least) } else { ("above", most) };
+        let is_below = value < least;
+        let limit = if is_below { least } else { most };
         let excess = (least - value).max(value - most);
-        if excess > ABSOLUTE + RELATIVE * limit.abs() {
+        if excess > ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * limit.abs() {
+            let side = if is_below { "below" } else { "above" };
             self.add(rule, excess, format!("{what} is {value:.6}, {excess:.6} {side} its limit of {limit:.6}"));
         }
     }
 
+    pub fn at_least(self, rule: Rule, what: &str, value: f64, least: f64) {
+        self.within(rule, what, value, least, f64::INFINITY);
+    }
+
+    pub fn at_most(self, rule: Rule, what: &str, value: f64, most: f64) {
+        self.within(rule, what, value, f64::NEG_INFINITY, most);
+    }
+
     pub fn equal(self, rule: Rule, what: &str, value: f64, expected: f64) {
-        self.equal_within(rule, what, value, expected, ABSOLUTE);
+        self.equal_within(rule, what, value, expected, ABSOLUTE_TOLERANCE);
+    }
+
+    pub fn equal_money(self, rule: Rule, what: &str, value: f64, expected: f64) {
+        self.equal_within(rule, what, value, expected, MONEY_TOLERANCE);
     }
 
     pub fn equal_within(self, rule: Rule, what: &str, value: f64, expected: f64, tolerance: f64) {
         let error = (value - expected).abs();
-        if error > tolerance + RELATIVE * expected.abs() || !error.is_finite() {
+        if error > tolerance + RELATIVE_TOLERANCE * expected.abs() || !error.is_finite() {
             self.add(rule, error, format!("{what} is {value:.6} and should be {expected:.6}, off by {error:.6}"));
         }
+    }
+}
+
+/// What `check` finds, as people read it.
+#[cfg(test)]
+pub(super) fn messages(check: impl FnOnce(Findings)) -> Vec<String> {
+    Findings::collect(check).iter().map(ToString::to_string).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_violation_counts_periods_from_the_start_of_the_horizon() {
+        let found = messages(|findings| {
+            findings.starting_at(24).holon("M").device("G").at(2).within(Rule::PowerRange, "output", 0.5, 2.0, 4.0);
+        });
+        assert_eq!(found, [r#"holon "M", "G", period 27: output is 0.500000, 1.500000 below its limit of 2.000000"#]);
+    }
+
+    #[test]
+    fn the_tolerance_grows_with_the_number() {
+        assert!(messages(|findings| findings.equal(Rule::Balance, "x", 1e6 + 0.05, 1e6)).is_empty());
+        assert_eq!(messages(|findings| findings.equal(Rule::Balance, "x", 1.05, 1.0)).len(), 1);
+    }
+
+    #[test]
+    fn nothing_equals_nan() {
+        assert_eq!(messages(|findings| findings.equal(Rule::Balance, "x", f64::NAN, 1.0)).len(), 1);
     }
 }

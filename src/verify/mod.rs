@@ -1,25 +1,39 @@
 //! Checks a plan against its network by arithmetic. It uses no solver and nothing from `model`.
+//!
+//! The plan's shape is checked first, so that all other checks can index it freely.
 
 mod accounts;
+mod arrays;
+mod costs;
 mod days;
+mod deterministic;
+mod device;
 mod feeder;
 mod findings;
+mod flows;
+mod operation;
 mod power;
+mod ramp_limits;
 mod relief;
 mod reserve;
+mod risk;
+mod robust;
+mod scenarios;
 mod shape;
-mod states;
+mod summary;
+mod switching;
 mod topology;
-mod uncertainty;
+mod violation;
 
-pub(crate) use days::day_by_day;
+use std::borrow::Cow;
+
 use findings::Findings;
-pub use findings::{Rule, Violation};
-use indexmap::IndexMap;
+use operation::Operation;
+pub use violation::{Rule, Violation};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::network::Network;
-use crate::plan::{HolonPlan, OutagePlan, Plan, ScenarioPlan};
+use crate::plan::{OutagePlan, Plan};
 
 /// Lists every rule that a plan breaks. The list is empty for a valid plan.
 ///
@@ -32,9 +46,10 @@ pub fn verify(network: &Network, plan: &Plan) -> Result<Vec<Violation>> {
     Ok(violations(&as_studied(network, plan)?, plan))
 }
 
+/// The network as the plan's options change it.
 fn as_studied(network: &Network, plan: &Plan) -> Result<Network> {
     if network.timing != plan.timing() {
-        return Err(crate::Error::usage(
+        return Err(Error::usage(
             "the network was read for another start or number of days than the plan",
             "read it with `Network::load_for` and the plan's `timing`",
         ));
@@ -45,104 +60,66 @@ fn as_studied(network: &Network, plan: &Plan) -> Result<Network> {
 /// [`verify`], for a network to which the plan's options are already applied.
 pub(crate) fn violations(network: &Network, plan: &Plan) -> Vec<Violation> {
     Findings::collect(|findings| {
-        if let Some(robust) = &network.robust {
-            uncertainty::check_worst_case(network, robust, plan, findings);
-        } else if !network.forecasts.is_empty() {
-            uncertainty::check_scenarios(network, plan, findings);
+        if let Some(uncertainty_set) = &network.robust {
+            robust::check(network, uncertainty_set, plan, findings);
+        } else if network.forecasts.is_empty() {
+            deterministic::check(network, plan, findings);
         } else {
-            let operation = Operation::of(plan);
-            shape::check(network, &operation, findings);
-            // The other checks index the plan freely.
-            if !findings.any() {
-                check_schedule(network, &operation, findings);
-                check_outages(network, &operation, findings);
-                feeder::check_summary(network, plan, findings);
-            }
+            scenarios::check(network, plan, findings);
         }
-        accounts::check_summary(network, plan, findings);
+        summary::check(network, plan, findings);
     })
+}
+
+/// [`violations`], for a rolling plan without scenarios whose outages' powers are fetched a day at a time.
+pub(crate) fn day_by_day<'a>(
+    network: &Network,
+    plan: &Plan,
+    outages_of: &dyn Fn(usize) -> Result<Cow<'a, [OutagePlan]>>,
+) -> Result<Vec<Violation>> {
+    let mut fetched = Ok(());
+    let violations = Findings::collect(|findings| {
+        fetched = deterministic::check_day_by_day(network, plan, outages_of, findings);
+        if fetched.is_ok() && !findings.any() {
+            summary::check(network, plan, findings);
+        }
+    });
+    fetched.map(|()| violations)
 }
 
 /// The deterministic network that a plan shows. It is bad input unless the plan has its ids and lengths.
 pub(crate) fn planned_network(network: &Network, plan: &Plan) -> Result<Network> {
     let network = plan.shown_network(&as_studied(network, plan)?);
-    match Findings::collect(|findings| shape::check(&network, &Operation::of(plan), findings)).first() {
+    let mismatches = Findings::collect(|findings| shape::check(&network, &Operation::of(plan), findings));
+    match mismatches.first() {
         None => Ok(network),
-        Some(first) => Err(crate::Error::usage(
+        Some(first) => Err(Error::usage(
             format!("the plan is not for this network: {first}"),
             "give the network that was optimized",
         )),
     }
 }
 
-/// A deterministic plan, or one scenario of a stochastic one.
-struct Operation<'a> {
-    objective: f64,
-    cost: f64,
-    inconvenience: f64,
-    shed_mwh: f64,
-    holons: &'a IndexMap<String, HolonPlan>,
-    flow_mw: &'a IndexMap<String, Vec<f64>>,
-    outages: &'a [OutagePlan],
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plan::{AcCheck, AcSummary};
+    use crate::{Options, Timing};
 
-impl<'a> Operation<'a> {
-    fn of(plan: &'a Plan) -> Self {
-        let Plan { objective, cost, inconvenience, shed_mwh, .. } = *plan;
-        Self {
-            objective,
-            cost,
-            inconvenience,
-            shed_mwh,
-            holons: &plan.holons,
-            flow_mw: &plan.flow_mw,
-            outages: &plan.outages,
-        }
-    }
+    #[test]
+    fn a_plan_read_day_by_day_has_its_ac_summary_checked() {
+        let text = "horizon = { periods = 1, step_minutes = 1440 }
+            islanding = { hours = 0 }
+            holon = [{ id = 'M', kind = 'microgrid', grid_limit_mw = 1, load_mw = 1, price_per_mwh = 1 }]";
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("network.toml");
+        std::fs::write(&path, text).unwrap();
+        let network = Network::load_for(&path, &Timing::new().days(2)).unwrap();
+        let mut plan = crate::optimize(&network, &Options::new()).unwrap();
+        let no_outages = |_| Ok(Cow::Owned(Vec::new()));
+        assert_eq!(day_by_day(&network, &plan, &no_outages).unwrap(), []);
 
-    fn of_scenario(plan: &'a Plan, scenario: &'a ScenarioPlan) -> Self {
-        let ScenarioPlan { objective, cost, shed_mwh, .. } = *scenario;
-        Self {
-            objective,
-            cost,
-            shed_mwh,
-            holons: &scenario.holons,
-            flow_mw: &scenario.flow_mw,
-            outages: &scenario.outages,
-            ..Self::of(plan)
-        }
-    }
-}
-
-fn check_schedule(network: &Network, plan: &Operation, findings: Findings) {
-    for holon in network.holons() {
-        let (planned, findings) = (&plan.holons[&holon.id], findings.holon(&holon.id));
-        states::check(holon, &network.horizon, &planned.dispatch, findings);
-        reserve::check(holon, &network.horizon, planned, findings);
-    }
-    power::check(network, plan, None, findings);
-    power::check_ramp_limits(network, plan, findings);
-    accounts::check_costs(network, plan, findings);
-}
-
-fn check_outages(network: &Network, plan: &Operation, findings: Findings) {
-    if network.horizon.is_rolling() {
-        network
-            .horizon
-            .cycles()
-            .for_each(|day| days::check(network, plan, &day, &plan.outages[network.outages_of(&day)], findings));
-    } else {
-        check_each_outage(network, plan, findings);
-    }
-    accounts::check_totals(network, plan, findings);
-}
-
-fn check_each_outage(network: &Network, plan: &Operation, findings: Findings) {
-    for (outage, planned) in network.outages.iter().zip(plan.outages) {
-        let findings = findings.outage(&outage.id);
-        let dark = topology::check(network, outage, planned, findings);
-        power::check(network, plan, Some(power::Event { outage, planned, dark: &dark }), findings);
-        accounts::check_outage(network, plan, outage, planned, findings);
-        feeder::check_outage(network, outage, planned, findings);
+        plan.ac = Some(AcSummary { feasible: true, balanced_equivalent: false, schedule: AcCheck::joined([]) });
+        assert_eq!(day_by_day(&network, &plan, &no_outages).unwrap()[0].rule, Rule::AcFlow);
     }
 }

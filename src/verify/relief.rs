@@ -1,48 +1,49 @@
 //! Demand response, shed and dump in one period.
 
-use super::{Findings, Rule};
+use super::findings::Findings;
+use super::violation::Rule;
 use crate::network::{Holon, Network};
 use crate::plan::Dispatch;
 
-/// Zero where the plan has no such array.
-pub(super) fn at(values: &[f64], period: usize) -> f64 {
-    values.get(period).copied().unwrap_or(0.0)
-}
-
-pub(super) struct Period<'a> {
-    pub t: usize,
-    pub power: &'a Dispatch,
+/// How a holon balances one period other than by supply.
+pub(super) struct Relief<'a> {
+    pub period: usize,
+    pub dispatch: &'a Dispatch,
     pub schedule: &'a Dispatch,
-    /// The shed and dump of an outage that is under way.
-    pub in_outage: Option<(f64, f64)>,
-    pub dark: bool,
+    pub is_in_outage: bool,
+    pub is_dark: bool,
+    pub shed_mw: f64,
+    pub dump_mw: f64,
 }
 
-/// Returns what they add to the supply side of the balance.
-pub(super) fn check(
-    network: &Network,
-    holon: &Holon,
-    Period { t, power, schedule, in_outage, dark }: Period,
-    findings: Findings,
-) -> f64 {
-    let mut responded = 0.0;
+/// Returns the MW that it adds to the supply side of the balance.
+pub(super) fn check(network: &Network, holon: &Holon, relief: &Relief, findings: Findings) -> f64 {
+    let response_mw = check_demand_response(holon, relief, findings);
+    // The robust model's mismatch has no upper limit.
+    let sheddable_mw = match network.robust {
+        Some(_) => f64::INFINITY,
+        None => relief.dispatch.load_mw(holon, relief.period) - response_mw,
+    };
+    findings.within(Rule::Shed, "shed (MW)", relief.shed_mw, 0.0, sheddable_mw);
+    findings.at_least(Rule::Shed, "dump (MW)", relief.dump_mw, 0.0);
+    response_mw + relief.shed_mw - relief.dump_mw
+}
+
+/// Returns the MW of all steps together.
+fn check_demand_response(holon: &Holon, relief: &Relief, findings: Findings) -> f64 {
+    let period = relief.period;
+    let mut total_mw = 0.0;
     for step in &holon.demand_response {
-        let (mw, findings) = (power.demand_response_mw[&step.id][t], findings.device(&step.id));
-        findings.within(Rule::DemandResponse, "the response (MW)", mw, 0.0, if dark { 0.0 } else { step.max_mw[t] });
-        if in_outage.is_none() {
-            findings.equal(
-                Rule::DemandResponse,
-                "the response outside the outage (MW)",
-                mw,
-                schedule.demand_response_mw[&step.id][t],
-            );
+        let findings = findings.device(&step.id);
+        let mw = relief.dispatch.demand_response_mw[&step.id][period];
+        let most_mw = if relief.is_dark { 0.0 } else { step.max_mw[period] };
+        findings.within(Rule::DemandResponse, "the response (MW)", mw, 0.0, most_mw);
+        if !relief.is_in_outage {
+            let scheduled_mw = relief.schedule.demand_response_mw[&step.id][period];
+            findings.equal(Rule::DemandResponse, "the response outside the outage (MW)", mw, scheduled_mw);
         }
-        responded += mw;
+        total_mw += mw;
     }
-    findings.within(Rule::DemandResponse, "the total response (MW)", responded, f64::NEG_INFINITY, holon.load_mw[t]);
-    let (shed, dump) = in_outage.unwrap_or((at(&schedule.unserved_mw, t), at(&schedule.surplus_mw, t)));
-    let most = if network.robust.is_some() { f64::INFINITY } else { power.load_mw(holon, t) - responded };
-    findings.within(Rule::Shed, "shed (MW)", shed, 0.0, most);
-    findings.within(Rule::Shed, "dump (MW)", dump, 0.0, f64::INFINITY);
-    responded + shed - dump
+    findings.at_most(Rule::DemandResponse, "the total response (MW)", total_mw, holon.load_mw[period]);
+    total_mw
 }

@@ -1,31 +1,36 @@
 //! The spinning reserve requirement.
 
-use super::{Findings, Rule};
-use crate::network::{Device, Holon, Horizon};
-use crate::plan::HolonPlan;
+use super::findings::Findings;
+use super::violation::Rule;
+use crate::network::{Device, Holon, Horizon, ReserveRule};
+use crate::plan::{Dispatch, HolonPlan};
 
 pub(super) fn check(holon: &Holon, horizon: &Horizon, planned: &HolonPlan, findings: Findings) {
     let Some(rule) = &holon.reserve else { return };
-    let power = &planned.dispatch;
-    for t in horizon.all() {
-        let (findings, held) = (findings.at(t), planned.reserve_mw[t]);
-        let room_of = |device: &Device| power.reserve_mw(device, horizon, t);
-        let grid_room = rule.counts_grid.then(|| holon.grid_limit_mw - power.grid_mw[t]);
-        let room: f64 = holon.devices.iter().map(room_of).chain(grid_room).sum();
-        let renewable = holon.renewable_mw[t] - power.spill_mw[t];
-        let required =
-            rule.fixed_part_mw(holon, t) + rule.load_share * power.load_mw(holon, t) + rule.renewable_share * renewable;
-        findings.within(Rule::Reserve, "the reserve held (MW)", held, required, f64::INFINITY);
-        findings.within(Rule::Reserve, "the devices' room for the reserve (MW)", room, held, f64::INFINITY);
-        for unit in holon.devices.iter().filter(|device| rule.largest_unit && device.is_generating_unit()) {
-            let (others, output) = (held.min(room - room_of(unit)), power.device(unit).mw[t]);
-            findings.device(unit.id()).within(
-                Rule::Reserve,
-                "the reserve left if it trips (MW)",
-                others,
-                output,
-                f64::INFINITY,
-            );
+    let schedule = &planned.dispatch;
+    for period in horizon.all() {
+        let findings = findings.at(period);
+        let held_mw = planned.reserve_mw[period];
+        findings.at_least(Rule::Reserve, "the reserve held (MW)", held_mw, required_mw(holon, rule, schedule, period));
+
+        let room_of = |device: &Device| schedule.reserve_mw(device, horizon, period);
+        let grid_room_mw = rule.counts_grid.then(|| holon.grid_limit_mw - schedule.grid_mw[period]);
+        let room_mw: f64 = holon.devices.iter().map(room_of).chain(grid_room_mw).sum();
+        findings.at_least(Rule::Reserve, "the devices' room for the reserve (MW)", room_mw, held_mw);
+
+        if rule.largest_unit {
+            for unit in holon.devices.iter().filter(|device| device.is_generating_unit()) {
+                let findings = findings.device(unit.id());
+                let left_mw = held_mw.min(room_mw - room_of(unit));
+                let output_mw = schedule.device(unit).mw[period];
+                findings.at_least(Rule::Reserve, "the reserve left if it trips (MW)", left_mw, output_mw);
+            }
         }
     }
+}
+
+fn required_mw(holon: &Holon, rule: &ReserveRule, schedule: &Dispatch, period: usize) -> f64 {
+    let load_mw = schedule.load_mw(holon, period);
+    let renewable_mw = holon.renewable_mw[period] - schedule.spill_mw[period];
+    rule.fixed_part_mw(holon, period) + rule.load_share * load_mw + rule.renewable_share * renewable_mw
 }

@@ -2,150 +2,224 @@
 
 use std::collections::BTreeSet;
 
-use super::{Findings, Rule};
-use crate::network::{Coupling, Network, Outage, Tie, components};
-use crate::plan::OutagePlan;
+use typed_index_collections::TiVec;
 
-/// Returns, for each holon, whether it must be dark.
-pub(super) fn check(network: &Network, outage: &Outage, planned: &OutagePlan, findings: Findings) -> Vec<bool> {
-    let (rules, horizon, mut last) = (&network.islanding, &network.horizon, 0);
-    for change in &planned.reswitched {
-        let offset =
-            horizon.boundary_at(change.after_hours).filter(|&offset| last < offset && offset < outage.periods.len());
-        findings.require(
-            Rule::Switching,
-            rules.reswitching && offset.is_some(),
-            "ties change at a time when they may not",
-        );
-        last = offset.unwrap_or(last);
-        check_stage(
-            network,
-            outage,
-            planned,
-            (&change.closed_ties, &change.super_holons),
-            findings.at(outage.periods.start + last),
-        );
-    }
-    if let Some(most) = rules.max_switches {
-        let working = network.ties_enumerated().filter(|(index, _)| !outage.failed_ties.contains(index));
-        let operations = working.map(|(_, tie)| {
-            let states: Vec<bool> = std::iter::once(tie.normally_closed)
-                .chain(planned.stages().map(|closed| closed.contains(&tie.id)))
-                .collect();
-            states.windows(2).filter(|pair| pair[0] != pair[1]).count()
-        });
-        findings.within(
-            Rule::Switching,
-            "the number of switching operations",
-            operations.sum::<usize>() as f64,
-            0.0,
-            most as f64,
-        );
-    }
-    check_stage(network, outage, planned, (&planned.closed_ties, &planned.super_holons), findings)
+use super::findings::Findings;
+use super::operation::Event;
+use super::violation::Rule;
+use crate::network::{Coupling, HolonId, Network, Outage, Tie, TieId, components};
+use crate::text::counted;
+
+/// For each holon, whether it has failed or no choice of ties can couple it.
+pub(super) fn dark_holons(network: &Network, outage: &Outage) -> TiVec<HolonId, bool> {
+    let can_close = |&tie: &TieId| {
+        !outage.failed_ties.contains(&tie)
+            && !touches_failed_holon(outage, network.tie(tie))
+            && outage.fixed_ties.as_ref().is_none_or(|fixed| fixed.contains(&tie))
+    };
+    let closable: Vec<TieId> = network.tie_keys().filter(can_close).collect();
+    energised(network, outage, &closable).into_iter().map(|is_energised| !is_energised).collect()
 }
 
-fn check_stage(
-    network: &Network,
-    outage: &Outage,
-    planned: &OutagePlan,
-    (closed_ties, super_holons): (&[String], &[Vec<String>]),
-    findings: Findings,
-) -> Vec<bool> {
-    let count = network.holon_count();
-    let (mut closed, mut usable) = (Vec::new(), Vec::new());
-    for (index, tie) in network.ties_enumerated() {
-        let (is_closed, findings) = (closed_ties.contains(&tie.id), findings.device(&tie.id));
-        let (failed, fixed) =
-            (outage.failed_ties.contains(&index), outage.fixed_ties.as_ref().map(|ties| ties.contains(&index)));
-        findings.require(Rule::TieState, !(is_closed && failed), "the tie is closed, but it has failed");
-        findings.require(
-            Rule::TieState,
-            fixed.is_none_or(|fixed| fixed == is_closed),
-            "the tie differs from the fixed topology",
-        );
-        let isolates = outage.dark.contains(&tie.from) || outage.dark.contains(&tie.to);
-        findings.require(Rule::TieState, !(is_closed && isolates), "the tie is closed onto a failed holon");
-        closed.extend(is_closed.then_some(tie));
-        usable.extend((!failed && !isolates && fixed != Some(false)).then_some(tie));
-    }
+pub(super) fn check(network: &Network, event: Event, findings: Findings) {
+    check_reswitching(network, event, findings);
+    check_switch_count(network, event, findings);
+    check_closed_ties(network, event, &event.planned.closed_ties, &event.planned.super_holons, findings);
+}
 
-    let groups = components(count, closed.iter().map(|tie| tie.ends()));
+/// Ties change only where that is allowed, at rising period boundaries within the outage.
+fn check_reswitching(network: &Network, event: Event, findings: Findings) {
+    let periods = &event.outage.periods;
+    let mut last_offset = 0;
+    for change in &event.planned.reswitched {
+        let boundary = network.horizon.boundary_at(change.after_hours);
+        let offset = boundary.filter(|&offset| last_offset < offset && offset < periods.len());
+        let is_allowed = network.islanding.reswitching && offset.is_some();
+        findings.require(Rule::Switching, is_allowed, "ties change at a time when they may not");
+
+        last_offset = offset.unwrap_or(last_offset);
+        let findings = findings.at(periods.start + last_offset);
+        check_closed_ties(network, event, &change.closed_ties, &change.super_holons, findings);
+    }
+}
+
+fn check_switch_count(network: &Network, event: Event, findings: Findings) {
+    let Some(most) = network.islanding.max_switches else { return };
+    let mut operations = 0_usize;
+    for (id, tie) in network.ties_enumerated() {
+        if event.outage.failed_ties.contains(&id) {
+            continue;
+        }
+        let mut was_closed = tie.normally_closed;
+        for closed_ids in event.planned.stages() {
+            let is_closed = closed_ids.contains(&tie.id);
+            operations += usize::from(is_closed != was_closed);
+            was_closed = is_closed;
+        }
+    }
+    findings.at_most(Rule::Switching, "the number of switching operations", operations as f64, most as f64);
+}
+
+/// One set of closed ties, and the super-holons that the plan says they make.
+fn check_closed_ties(
+    network: &Network,
+    event: Event,
+    closed_ids: &[String],
+    super_holons: &[Vec<String>],
+    findings: Findings,
+) {
+    let mut closed = Vec::new();
+    for (id, tie) in network.ties_enumerated() {
+        let is_closed = closed_ids.contains(&tie.id);
+        check_tie_state(network, event.outage, id, is_closed, findings.device(&tie.id));
+        if is_closed {
+            closed.push(id);
+        }
+    }
+    check_super_holons(network, &closed, super_holons, findings);
+    if network.islanding.radial {
+        let loops = count_loops(network, event.outage, &closed);
+        if loops > 0 {
+            findings.add(Rule::Radial, loops as f64, format!("the closed ties form {}", counted(loops, "loop")));
+        }
+    }
+    check_coupling(network, event, &closed, findings);
+}
+
+fn check_tie_state(network: &Network, outage: &Outage, tie: TieId, is_closed: bool, findings: Findings) {
+    if is_closed && outage.failed_ties.contains(&tie) {
+        findings.fail(Rule::TieState, "the tie is closed, but it has failed");
+    }
+    if outage.fixed_ties.as_ref().is_some_and(|fixed| fixed.contains(&tie) != is_closed) {
+        findings.fail(Rule::TieState, "the tie differs from the fixed topology");
+    }
+    if is_closed && touches_failed_holon(outage, network.tie(tie)) {
+        findings.fail(Rule::TieState, "the tie is closed onto a failed holon");
+    }
+}
+
+fn check_super_holons(network: &Network, closed: &[TieId], super_holons: &[Vec<String>], findings: Findings) {
+    let ids_of = |group: Vec<HolonId>| group.into_iter().map(|holon| &network.holon(holon).id).collect();
     let actual: BTreeSet<BTreeSet<&String>> =
-        groups.iter().map(|group| group.iter().map(|&holon| &network.holon(holon).id).collect()).collect();
+        network.joined_by(closed.iter().copied()).into_iter().map(ids_of).collect();
     let stated: BTreeSet<BTreeSet<&String>> = super_holons.iter().map(|group| group.iter().collect()).collect();
-    let each_once = super_holons.iter().map(Vec::len).sum::<usize>() == count;
+    let lists_each_once = super_holons.iter().map(Vec::len).sum::<usize>() == network.holon_count();
     findings.require(
         Rule::SuperHolons,
-        actual == stated && each_once,
+        actual == stated && lists_each_once,
         "the super-holons are not the groups that the closed ties join",
     );
-
-    let on_grid: Vec<bool> = (0..count)
-        .map(|holon| {
-            network.holon(holon).grid_limit_mw > 0.0
-                && !outage.dark.contains(&holon)
-                && outage.islanded.as_ref().is_some_and(|lost| !lost.contains(&holon))
-        })
-        .collect();
-    if network.islanding.radial {
-        // A forest has as many edges as nodes less components; the grid is node `count`.
-        let edges: Vec<_> = closed
-            .iter()
-            .map(|tie| tie.ends())
-            .chain((0..count).filter(|&holon| on_grid[holon]).map(|holon| (holon, count)))
-            .collect();
-        let loops = edges.len() + components(count + 1, edges).len() - (count + 1);
-        if loops > 0 {
-            findings.add(
-                Rule::Radial,
-                loops as f64,
-                format!("the closed ties form {}", crate::text::counted(loops, "loop")),
-            );
-        }
-    }
-
-    let dark: Vec<bool> = energised(network, outage, &on_grid, &usable).into_iter().map(|live| !live).collect();
-    for ((holon, &dark), live) in network.holons().zip(&dark).zip(energised(network, outage, &on_grid, &closed)) {
-        let findings = findings.holon(&holon.id);
-        findings.require(
-            Rule::Coupling,
-            live || dark,
-            "the closed ties do not couple this provisional holon, though ties could",
-        );
-        findings.require(
-            Rule::Coupling,
-            dark == planned.dark_holons.contains(&holon.id),
-            "dark_holons is wrong about this holon",
-        );
-    }
-    for tie in closed {
-        findings.device(&tie.id).require(
-            Rule::Coupling,
-            dark[tie.from] == dark[tie.to],
-            "the tie is closed onto a dark holon",
-        );
-    }
-    dark
 }
 
-/// For each holon, whether it meets the coupling rule with these ties closed.
-fn energised(network: &Network, outage: &Outage, on_grid: &[bool], ties: &[&Tie]) -> Vec<bool> {
-    let (rule, is_microgrid) = (network.islanding.coupling, |holon: usize| network.forms_grid(outage, holon));
-    let mut live: Vec<bool> = (0..on_grid.len())
-        .map(|holon| !outage.dark.contains(&holon) && (rule == Coupling::None || on_grid[holon] || is_microgrid(holon)))
-        .collect();
-    loop {
-        let reaches = |&(source, holon): &(usize, usize)| {
-            !live[holon]
-                && !outage.dark.contains(&holon)
-                && if rule == Coupling::Path { live[source] } else { is_microgrid(source) }
-        };
-        let reached: Vec<_> =
-            ties.iter().flat_map(|tie| [(tie.from, tie.to), (tie.to, tie.from)]).filter(reaches).collect();
-        if reached.is_empty() {
-            return live;
+/// The grid counts as a node, so a path between two of its connections is a loop too.
+fn count_loops(network: &Network, outage: &Outage, closed: &[TieId]) -> usize {
+    let grid = HolonId::from(network.holon_count());
+    let ties = closed.iter().map(|&tie| network.tie(tie).ends());
+    let connections = network.holon_keys().filter(|&holon| is_on_grid(network, outage, holon));
+    let edges: Vec<_> = ties.chain(connections.map(|holon| (holon, grid))).collect();
+    let nodes = network.holon_count() + 1;
+    // A forest has as many edges as nodes less components, and each further edge closes a loop.
+    edges.len() + components(nodes, edges).len() - nodes
+}
+
+fn check_coupling(network: &Network, event: Event, closed: &[TieId], findings: Findings) {
+    let is_energised = energised(network, event.outage, closed);
+    for (id, holon) in network.holons_enumerated() {
+        let findings = findings.holon(&holon.id);
+        let is_dark = event.is_dark[id];
+        if !is_energised[id] && !is_dark {
+            findings.fail(Rule::Coupling, "the closed ties do not couple this provisional holon, though ties could");
         }
-        reached.into_iter().for_each(|(_, holon)| live[holon] = true);
+        if is_dark != event.planned.dark_holons.contains(&holon.id) {
+            findings.fail(Rule::Coupling, "dark_holons is wrong about this holon");
+        }
+    }
+    for tie in closed.iter().map(|&tie| network.tie(tie)) {
+        if event.is_dark[tie.from] != event.is_dark[tie.to] {
+            findings.device(&tie.id).fail(Rule::Coupling, "the tie is closed onto a dark holon");
+        }
+    }
+}
+
+/// For each holon, whether it works and meets the coupling rule with these ties closed.
+fn energised(network: &Network, outage: &Outage, closed: &[TieId]) -> TiVec<HolonId, bool> {
+    let stands_alone = |holon| is_on_grid(network, outage, holon) || network.forms_grid(outage, holon);
+    let mut is_energised: TiVec<HolonId, bool> = network.holon_keys().map(stands_alone).collect();
+    match network.islanding.coupling {
+        Coupling::None => is_energised.raw.fill(true),
+        Coupling::Direct => {
+            for tie in closed.iter().map(|&tie| network.tie(tie)) {
+                is_energised[tie.to] |= network.forms_grid(outage, tie.from);
+                is_energised[tie.from] |= network.forms_grid(outage, tie.to);
+            }
+        }
+        Coupling::Path => {
+            let conducting = closed.iter().copied().filter(|&tie| !touches_failed_holon(outage, network.tie(tie)));
+            for group in network.joined_by(conducting) {
+                let has_source = group.iter().any(|&holon| is_energised[holon]);
+                for holon in group {
+                    is_energised[holon] = has_source;
+                }
+            }
+        }
+    }
+    for &failed in &outage.dark {
+        is_energised[failed] = false;
+    }
+    is_energised
+}
+
+fn is_on_grid(network: &Network, outage: &Outage, holon: HolonId) -> bool {
+    network.holon(holon).grid_limit_mw > 0.0
+        && !outage.dark.contains(&holon)
+        && outage.islanded.as_ref().is_some_and(|islanded| !islanded.contains(&holon))
+}
+
+fn touches_failed_holon(outage: &Outage, tie: &Tie) -> bool {
+    outage.dark.contains(&tie.from) || outage.dark.contains(&tie.to)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A microgrid and two provisional holons in a line, with one outage.
+    fn line(coupling: &str, outage_keys: &str) -> Network {
+        let text = format!(
+            "horizon = {{ periods = 1 }}
+            market = {{ price_per_mwh = 1 }}
+            islanding = {{ hours = 0, coupling = '{coupling}' }}
+            outage = [{{ id = 'fault', start_hour = 0, hours = 1, {outage_keys} }}]
+            tie = [{{ from = 'M', to = 'P', limit_mw = 1 }}, {{ from = 'P', to = 'Q', limit_mw = 1 }}]
+            holon = [
+              {{ id = 'M', kind = 'microgrid', grid_limit_mw = 1, load_mw = 1 }},
+              {{ id = 'P', kind = 'provisional', grid_limit_mw = 1, load_mw = 1 }},
+              {{ id = 'Q', kind = 'provisional', grid_limit_mw = 1, load_mw = 1 }},
+            ]"
+        );
+        Network::parse(&text).unwrap()
+    }
+
+    fn dark(network: &Network) -> Vec<bool> {
+        dark_holons(network, &network.outages.raw[0]).raw
+    }
+
+    #[test]
+    fn direct_coupling_reaches_one_tie_and_a_path_any_number() {
+        assert_eq!(dark(&line("direct", "weight = 1")), [false, false, true]);
+        assert_eq!(dark(&line("path", "weight = 1")), [false, false, false]);
+    }
+
+    #[test]
+    fn no_path_leads_through_a_failed_holon() {
+        assert_eq!(dark(&line("path", "holons = ['M', 'P', 'Q'], failed_holons = ['P']")), [false, true, true]);
+    }
+
+    #[test]
+    fn a_path_between_two_grid_connections_is_a_loop() {
+        let network = line("path", "holons = ['P']");
+        let ties: Vec<TieId> = network.tie_keys().collect();
+        assert_eq!(count_loops(&network, &network.outages.raw[0], &ties), 1);
+        assert_eq!(count_loops(&network, &network.outages.raw[0], &ties[..1]), 0);
     }
 }

@@ -1,0 +1,103 @@
+//! Every check of one forecast's operation: its schedule, and then each outage.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::findings::Findings;
+use super::operation::{Event, Operation};
+use super::{accounts, device, feeder, power, ramp_limits, reserve, shape, switching, topology};
+use crate::error::Result;
+use crate::network::Network;
+use crate::plan::{OutagePlan, Plan, cut};
+
+/// Checks a plan that has neither scenarios nor a worst case.
+pub(super) fn check(network: &Network, plan: &Plan, findings: Findings) {
+    let operation = Operation::of(plan);
+    shape::check(network, &operation, findings);
+    if findings.any() {
+        return;
+    }
+    check_schedule(network, &operation, findings);
+    check_outages(network, &operation, findings);
+    feeder::check_summary(network, plan, findings);
+}
+
+/// The same for a rolling plan, with only one day's outages in memory at a time.
+pub(super) fn check_day_by_day<'a>(
+    network: &Network,
+    plan: &Plan,
+    outages_of: &dyn Fn(usize) -> Result<Cow<'a, [OutagePlan]>>,
+    findings: Findings,
+) -> Result<()> {
+    let operation = Operation::of(plan);
+    shape::check_schedule(network, &operation, findings);
+    for (number, day) in network.horizon.cycles().enumerate() {
+        let outages = outages_of(number)?;
+        shape::check_outages(network, network.outages_in(&day), &outages, findings);
+        if !findings.any() {
+            check_outages_of_day(network, &operation, &day, &outages, findings);
+        }
+    }
+    if !findings.any() {
+        check_schedule(network, &operation, findings);
+        accounts::check_totals(network, &operation, findings);
+        feeder::check_summary(network, plan, findings);
+    }
+    Ok(())
+}
+
+/// A rolling horizon is checked in one piece, so every rule holds across midnight.
+pub(super) fn check_schedule(network: &Network, operation: &Operation, findings: Findings) {
+    for holon in network.holons() {
+        let findings = findings.holon(&holon.id);
+        let planned = &operation.holons[&holon.id];
+        for device in &holon.devices {
+            device::checks(device).check_states(&planned.dispatch, &network.horizon, findings.device(device.id()));
+        }
+        reserve::check(holon, &network.horizon, planned, findings);
+    }
+    power::check(network, operation, None, findings);
+    ramp_limits::check(network, operation, findings);
+    accounts::check_costs(network, operation, findings);
+}
+
+pub(super) fn check_outages(network: &Network, operation: &Operation, findings: Findings) {
+    if network.horizon.is_rolling() {
+        for day in network.horizon.cycles() {
+            let outages = &operation.outages[network.outages_of(&day)];
+            check_outages_of_day(network, operation, &day, outages, findings);
+        }
+    } else {
+        check_each_outage(network, operation, findings);
+    }
+    accounts::check_totals(network, operation, findings);
+}
+
+/// `outages` are those that start in `day`. Each covers that day and the next.
+fn check_outages_of_day(
+    network: &Network,
+    operation: &Operation,
+    day: &Range<usize>,
+    outages: &[OutagePlan],
+    findings: Findings,
+) {
+    let two_days = network.horizon.clip(&(day.start..day.end + day.len()));
+    let window = network.resumed(operation.holons, &two_days, day);
+    let holons = operation.holons.iter().map(|(id, holon)| (id.clone(), holon.clone().cut(&two_days))).collect();
+    let flow_mw = operation.flow_mw.iter().map(|(id, flow_mw)| (id.clone(), cut(flow_mw, &two_days))).collect();
+    let in_window = Operation { holons: &holons, flow_mw: &flow_mw, outages, ..*operation };
+    check_each_outage(&window, &in_window, findings.starting_at(day.start));
+}
+
+fn check_each_outage(network: &Network, operation: &Operation, findings: Findings) {
+    for (outage, planned) in network.outages.iter().zip(operation.outages) {
+        let findings = findings.outage(&outage.id);
+        let is_dark = topology::dark_holons(network, outage);
+        let event = Event { outage, planned, is_dark: &is_dark };
+        topology::check(network, event, findings);
+        power::check(network, operation, Some(event), findings);
+        accounts::check_outage(network, operation, event, findings);
+        feeder::check_outage(network, event, findings);
+        switching::check(network, event, findings);
+    }
+}
