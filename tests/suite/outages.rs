@@ -2,13 +2,16 @@
 
 use holonic::plan::Mode;
 use holonic::{Network, Rule};
+use proptest::bool::weighted;
+use proptest::prelude::*;
+use proptest::sample::select;
 use serde_json::{Value, json};
 
-use crate::common::{METHODS, all_close, close, exact, expect, network, patched, problems};
+use crate::common::{all_close, close, expect, network, patched, problems};
 use crate::equipment::breaks;
 use crate::hand_worked::lone;
-use crate::properties::optimum;
-use crate::random::{self, Dice, each_mut};
+use crate::properties::agreed_optimum;
+use crate::random::{self, Cases, each_mut, object};
 
 fn islanded(prices: &[f64], keys: &str) -> String {
     patched(&lone(prices, keys), "hours = 0", "hours = 1")
@@ -165,40 +168,77 @@ fn the_expected_objective_weighs_each_scenarios_cost() {
     assert!(problems(Network::parse(&text(2.0)))[0].cause.contains("probabilities"));
 }
 
-/// A random network with the equipment above.
-pub fn equipped(seed: u64) -> Value {
-    let (mut file, dice) = (random::network(seed), &mut Dice::new(!seed));
-    for holon in each_mut(&mut file, "holon") {
-        holon["load_tier"] =
-            json!([{ "id": "T", "share": dice.pick(&[0.0, 0.5]), "voll_per_mwh": dice.pick(&[100, 3000]) }]);
-        each_mut(holon, "storage").for_each(|store| store["free_in_outage"] = dice.chance(0.4).into());
-        for unit in each_mut(holon, "generator") {
-            (unit["quick_start"], unit["grid_forming"]) = (dice.chance(0.4).into(), dice.chance(0.3).into());
-            if dice.chance(0.5) {
-                (unit["initial_mw"], unit["initial_hours"]) = (dice.pick(&[0.0, 1.5]).into(), dice.roll(1, 2).into());
-            }
+/// What real equipment adds to one holon of a random network.
+#[derive(Debug)]
+struct Equipment {
+    load_tier: Value,
+    free_in_outage: bool,
+    /// More keys for each of its units.
+    units: [Value; 2],
+}
+
+fn equipment() -> impl Strategy<Value = Equipment> {
+    let load_tier = object! { "id": Just("T"), "share": select(&[0.0, 0.5]), "voll_per_mwh": select(&[100, 3000]) };
+    (load_tier, weighted(0.4), [unit_keys(), unit_keys()]).prop_map(|(load_tier, free_in_outage, units)| Equipment {
+        load_tier,
+        free_in_outage,
+        units,
+    })
+}
+
+fn unit_keys() -> impl Strategy<Value = Value> {
+    let abilities = object! { "quick_start": weighted(0.4), "grid_forming": weighted(0.3) };
+    let initial_state = object! { "initial_mw": select(&[0.0, 1.5]), "initial_hours": 1..=2 };
+    (abilities, proptest::option::of(initial_state)).prop_map(|(mut keys, initial_state)| {
+        if let Some(initial_state) = initial_state {
+            add_keys(&mut keys, initial_state);
         }
+        keys
+    })
+}
+
+fn add_keys(table: &mut Value, mut keys: Value) {
+    table.as_object_mut().unwrap().append(keys.as_object_mut().unwrap());
+}
+
+fn equip(holon: &mut Value, equipment: Equipment) {
+    holon["load_tier"] = json!([equipment.load_tier]);
+    for storage in each_mut(holon, "storage") {
+        storage["free_in_outage"] = json!(equipment.free_in_outage);
     }
-    file["islanding"]["reswitching"] = dice.chance(0.3).into();
-    file["islanding"]["max_switches"] = dice.pick(&[2, 3, 100]).into();
-    file["outage"][0]["failed_holons"] = if dice.chance(0.2) { json!(["H0"]) } else { json!([]) };
-    if dice.chance(0.25) {
-        (file["islanding"]["objective"], file["islanding"]["weight"], file["outage"][0]["weight"]) =
-            (json!("expected"), json!(0.1), json!(0.2));
+    for (unit, keys) in each_mut(holon, "generator").zip(equipment.units) {
+        add_keys(unit, keys);
     }
-    file
+}
+
+/// Random networks with the equipment above.
+pub fn equipped_networks() -> impl Strategy<Value = Value> {
+    let for_each_holon = proptest::collection::vec(equipment(), 4);
+    let switching = object! { "reswitching": weighted(0.3), "max_switches": select(&[2, 3, 100]) };
+    let failed_holons = random::some_of(vec![json!("H0")], 0.2);
+    let parts = (random::networks(), for_each_holon, switching, failed_holons, weighted(0.25));
+    parts.prop_map(|(mut file, for_each_holon, switching, failed_holons, is_expected)| {
+        for (holon, equipment) in each_mut(&mut file, "holon").zip(for_each_holon) {
+            equip(holon, equipment);
+        }
+        add_keys(&mut file["islanding"], switching);
+        file["outage"][0]["failed_holons"] = json!(failed_holons);
+        if is_expected {
+            add_keys(&mut file["islanding"], json!({ "objective": "expected", "weight": 0.1 }));
+            file["outage"][0]["weight"] = json!(0.2);
+        }
+        file
+    })
+}
+
+// STOPGAP
+pub fn equipped(seed: u64) -> Value {
+    random::example(equipped_networks(), seed)
 }
 
 #[test]
 fn the_methods_agree_on_random_equipment() {
-    let mut feasible = 0;
-    for seed in 0..60 {
-        let [compact, benders, integrated] = METHODS.map(|method| optimum(&equipped(seed), exact().method(method)));
-        assert!(
-            [compact, benders].iter().all(|&own| own == integrated || (own - integrated).abs() < 2e-3),
-            "seed {seed}: {compact}, {benders}, {integrated}"
-        );
-        feasible += usize::from(integrated.is_finite());
-    }
+    let feasible =
+        Cases { count: 60, seed: 0 }.check_and_count(equipped_networks(), |file| agreed_optimum(&file).is_finite());
     assert!(feasible >= 40);
 }

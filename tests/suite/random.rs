@@ -1,37 +1,91 @@
-//! Seeded tiny networks, as JSON that a test can change before reading it.
+//! Strategies for tiny networks, as JSON that a test can change before reading it, and a seeded way to run them.
+
+use std::cell::Cell;
+use std::ops::RangeInclusive;
 
 use holonic::Network;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
+use proptest::bool::weighted;
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::{Value, json};
 
-pub struct Dice(pub ChaCha8Rng);
+/// A network has about a hundred parts, and each takes a few tries to shrink.
+const MOST_SHRINKING_STEPS: u32 = 2000;
 
-impl Dice {
-    pub fn new(seed: u64) -> Self {
-        Self(ChaCha8Rng::seed_from_u64(seed))
+/// The cases that a property is tried on. They are the same in every run.
+#[derive(Clone, Copy)]
+pub struct Cases {
+    pub count: u32,
+    pub seed: u64,
+}
+
+impl Cases {
+    /// Fails with the simplest case that can be found on which `property` panics.
+    #[track_caller]
+    pub fn check<S: Strategy>(self, strategy: S, property: impl Fn(S::Value)) {
+        let outcome = self.runner().run(&strategy, |case| {
+            property(case);
+            Ok(())
+        });
+        if let Err(failure) = outcome {
+            panic!("{failure}");
+        }
     }
 
-    /// From `least` to `most`, inclusive.
-    pub fn roll(&mut self, least: u32, most: u32) -> u32 {
-        self.0.random_range(least..=most)
+    /// [`Cases::check`], counting the cases that `property` calls telling, so that a test can show that it met some.
+    #[track_caller]
+    pub fn check_and_count<S: Strategy>(self, strategy: S, property: impl Fn(S::Value) -> bool) -> u32 {
+        let telling = Cell::new(0);
+        self.check(strategy, |case| {
+            if property(case) {
+                telling.set(telling.get() + 1);
+            }
+        });
+        telling.get()
     }
 
-    pub fn halves(&mut self, least: u32, most: u32) -> f64 {
-        f64::from(self.roll(least, most)) / 2.0
+    fn runner(self) -> TestRunner {
+        TestRunner::new(Config {
+            cases: self.count,
+            rng_seed: RngSeed::Fixed(self.seed),
+            failure_persistence: None,
+            max_shrink_iters: MOST_SHRINKING_STEPS,
+            ..Config::default()
+        })
     }
+}
 
-    pub fn chance(&mut self, probability: f64) -> bool {
-        self.0.random_bool(probability)
-    }
+/// One fixed value of a strategy.
+pub fn example<S: Strategy>(strategy: S, seed: u64) -> S::Value {
+    strategy.new_tree(&mut Cases { count: 1, seed }.runner()).unwrap().current()
+}
 
-    pub fn pick<T: Copy>(&mut self, options: &[T]) -> T {
-        options[self.0.random_range(0..options.len())]
-    }
+/// A strategy for a JSON object, from a strategy for each key. Each value shrinks on its own.
+macro_rules! object {
+    ($($key:literal: $strategy:expr),* $(,)?) => {
+        vec![$($strategy.prop_map(|value| ($key, serde_json::json!(value))).boxed()),*]
+            .prop_map(serde_json::Value::from_iter)
+    };
+}
+pub(crate) use object;
 
-    pub fn series(&mut self, periods: u32, least: u32, most: u32) -> Vec<f64> {
-        (0..periods).map(|_| self.halves(least, most)).collect()
-    }
+/// Half of each number in the range. Such values add up without rounding, and often tie.
+pub fn halves(range: RangeInclusive<u32>) -> impl Strategy<Value = f64> + Clone {
+    range.prop_map(|number| f64::from(number) / 2.0)
+}
+
+/// Each item is kept with this probability. It shrinks to none.
+pub fn some_of(items: Vec<Value>, probability: f64) -> impl Strategy<Value = Vec<Value>> {
+    let each: Vec<_> = items.into_iter().map(|item| proptest::option::weighted(probability, Just(item))).collect();
+    each.prop_map(|kept| kept.into_iter().flatten().collect())
+}
+
+/// A list that has one item with this probability, and is otherwise empty.
+fn perhaps(probability: f64, item: impl Strategy<Value = Value>) -> impl Strategy<Value = Vec<Value>> {
+    proptest::option::weighted(probability, item).prop_map(Vec::from_iter)
 }
 
 pub fn read(file: &Value) -> Network {
@@ -42,69 +96,173 @@ pub fn each_mut<'a>(file: &'a mut Value, key: &str) -> impl Iterator<Item = &'a 
     file[key].as_array_mut().into_iter().flatten()
 }
 
-fn holon(dice: &mut Dice, index: u32, periods: u32) -> Value {
-    let microgrid = index == 0 || dice.chance(0.4);
-    let units = if microgrid { dice.roll(1, 2) } else { dice.roll(0, 3) / 3 };
-    let unit = |unit| {
-        json!({ "id": format!("G{unit}"), "min_mw": dice.halves(0, 2), "max_mw": dice.halves(3, 8), "cost_per_mwh": dice.roll(20, 80),
-                "min_up_hours": dice.roll(0, 3), "min_down_hours": dice.roll(0, 3), "ramp_mw_per_hour": dice.halves(1, 6),
-                "startup_cost": dice.pick(&[0, 15]), "shutdown_cost": dice.pick(&[0, 0, 5]), "no_load_cost_per_hour": dice.pick(&[0, 8]) })
-    };
-    let generators: Vec<Value> = (0..units).map(unit).collect();
-    let storage = json!([{ "id": "S", "capacity_mwh": dice.roll(2, 4), "max_mw": dice.halves(2, 4), "min_mw": dice.halves(0, 1),
-        "initial_mwh": dice.halves(0, 4), "min_run_hours": dice.roll(0, 3), "charge_efficiency": dice.pick(&[1.0, 0.8]),
-        "discharge_efficiency": dice.pick(&[1.0, 0.9]) }]);
-    let from = dice.roll(0, periods - 2);
-    let flexible = json!([{ "id": "L", "min_mw": dice.halves(0, 1), "max_mw": 1, "energy_mwh": dice.halves(2, 3),
-        "window_hours": [from, dice.roll(from + 2, periods)], "min_up_hours": dice.roll(0, 2) }]);
-    // A grid limit at the peak load binds as soon as a battery charges.
-    json!({ "id": format!("H{index}"), "kind": if microgrid { "microgrid" } else { "provisional" }, "grid_limit_mw": dice.pick(&[3, 3, 4, 20]),
-        "load_mw": dice.series(periods, 1, 5), "renewable_mw": dice.series(periods, 0, 2), "voll_per_mwh": dice.pick(&[150, 1000, 1000]),
-        "generator": generators, "storage": if dice.chance(0.6) { storage } else { json!([]) },
-        "flexible_load": if dice.chance(0.4) { flexible } else { json!([]) } })
+pub fn holon_id(holon: u32) -> String {
+    format!("H{holon}")
 }
 
-/// A ring of ties around `H0`, which every holon also has a tie to.
-pub fn ties(dice: &mut Dice, holons: u32) -> Vec<Value> {
-    let mut pairs: Vec<(u32, u32)> = (1..holons).map(|holon| (0, holon)).collect();
-    pairs
-        .extend((1..holons).flat_map(|from| (from + 1..holons).map(move |to| (from, to))).filter(|_| dice.chance(0.7)));
-    let tie = |(from, to)| {
-        json!({ "id": format!("T{from}{to}"), "from": format!("H{from}"), "to": format!("H{to}"), "limit_mw": dice.halves(1, 4),
-                "price_per_mwh": 90, "switch_cost": dice.pick(&[1, 1, 2, 0]), "normally_closed": dice.chance(0.2) })
-    };
-    pairs.into_iter().map(tie).collect()
+/// `H0` is always a microgrid.
+pub fn is_microgrid(holon: u32) -> impl Strategy<Value = bool> {
+    weighted(0.4).prop_map(move |is_microgrid| is_microgrid || holon == 0)
 }
 
-/// An outage that takes the grid from some holons, and perhaps a tie and a unit.
-pub fn outage(dice: &mut Dice, holons: u32, ties: &[Value], start: u32, hours: u32) -> Value {
-    let lost: Vec<String> = (0..holons).filter(|_| dice.chance(0.8)).map(|holon| format!("H{holon}")).collect();
-    let failed: Vec<&Value> = ties.iter().filter(|_| dice.chance(0.25)).map(|tie| &tie["id"]).collect();
-    json!({ "id": "fault", "start_hour": start, "hours": hours, "holons": lost, "failed_ties": failed,
-            "failed_units": if dice.chance(0.3) { vec!["H0/G0"] } else { vec![] }, "weight": dice.pick(&[1.0, 0.2]) })
+pub fn kind(is_microgrid: bool) -> &'static str {
+    if is_microgrid { "microgrid" } else { "provisional" }
+}
+
+fn generator(number: u32) -> impl Strategy<Value = Value> {
+    object! {
+        "id": Just(format!("G{number}")),
+        "min_mw": halves(0..=2),
+        "max_mw": halves(3..=8),
+        "cost_per_mwh": 20..=80,
+        "min_up_hours": 0..=3,
+        "min_down_hours": 0..=3,
+        "ramp_mw_per_hour": halves(1..=6),
+        "startup_cost": select(&[0, 15]),
+        "shutdown_cost": select(&[0, 0, 5]),
+        "no_load_cost_per_hour": select(&[0, 8]),
+    }
+}
+
+/// One or two in a microgrid, and seldom any elsewhere.
+fn generators(is_microgrid: bool) -> BoxedStrategy<Vec<Value>> {
+    if !is_microgrid {
+        return perhaps(0.25, generator(0)).boxed();
+    }
+    (generator(0), perhaps(0.5, generator(1))).prop_map(|(first, second)| [vec![first], second].concat()).boxed()
+}
+
+fn storage() -> impl Strategy<Value = Value> {
+    object! {
+        "id": Just("S"),
+        "capacity_mwh": 2..=4,
+        "max_mw": halves(2..=4),
+        "min_mw": halves(0..=1),
+        "initial_mwh": halves(0..=4),
+        "min_run_hours": 0..=3,
+        "charge_efficiency": select(&[1.0, 0.8]),
+        "discharge_efficiency": select(&[1.0, 0.9]),
+    }
+}
+
+fn flexible_load(periods: u32) -> impl Strategy<Value = Value> {
+    let window_hours = (0..=periods - 2).prop_flat_map(move |from| (Just(from), from + 2..=periods));
+    object! {
+        "id": Just("L"),
+        "min_mw": halves(0..=1),
+        "max_mw": Just(1),
+        "energy_mwh": halves(2..=3),
+        "window_hours": window_hours,
+        "min_up_hours": 0..=2,
+    }
+}
+
+fn holon(number: u32, periods: u32) -> impl Strategy<Value = Value> {
+    is_microgrid(number).prop_flat_map(move |is_microgrid| {
+        object! {
+            "id": Just(holon_id(number)),
+            "kind": Just(kind(is_microgrid)),
+            // A grid limit at the peak load binds as soon as a battery charges.
+            "grid_limit_mw": select(&[3, 3, 4, 20]),
+            "load_mw": vec(halves(1..=5), periods as usize),
+            "renewable_mw": vec(halves(0..=2), periods as usize),
+            "voll_per_mwh": select(&[150, 1000, 1000]),
+            "generator": generators(is_microgrid),
+            "storage": perhaps(0.6, storage()),
+            "flexible_load": perhaps(0.4, flexible_load(periods)),
+        }
+    })
+}
+
+fn tie(from: u32, to: u32) -> impl Strategy<Value = Value> {
+    object! {
+        "id": Just(format!("T{from}{to}")),
+        "from": Just(holon_id(from)),
+        "to": Just(holon_id(to)),
+        "limit_mw": halves(1..=4),
+        "price_per_mwh": Just(90),
+        "switch_cost": select(&[1, 1, 2, 0]),
+        "normally_closed": weighted(0.2),
+    }
+}
+
+/// A tie from `H0` to every other holon, and between most pairs of those.
+fn ties(holons: u32) -> impl Strategy<Value = Vec<Value>> {
+    let spokes: Vec<_> = (1..holons).map(|to| tie(0, to)).collect();
+    let mut others = Vec::new();
+    for from in 1..holons {
+        for to in from + 1..holons {
+            others.push(perhaps(0.7, tie(from, to)));
+        }
+    }
+    (spokes, others).prop_map(|(spokes, others)| [spokes, others.concat()].concat())
+}
+
+/// An outage that takes the grid from some holons, and perhaps some ties and a unit.
+fn outage(holons: u32, ties: &[Value], periods: u32) -> impl Strategy<Value = Value> + use<> {
+    object! {
+        "id": Just("fault"),
+        "start_hour": 0..periods,
+        "hours": 1..=periods.min(3),
+        "holons": some_of((0..holons).map(|holon| holon_id(holon).into()).collect(), 0.8),
+        "failed_ties": some_of(ties.iter().map(|tie| tie["id"].clone()).collect(), 0.25),
+        "failed_units": some_of(vec![json!("H0/G0")], 0.3),
+        "weight": select(&[1.0, 0.2]),
+    }
+}
+
+/// The keys `tie` and `outage` of a network, added to its others.
+pub fn with_ties_and_outage(
+    file: impl Strategy<Value = Value>,
+    holons: u32,
+    periods: u32,
+) -> impl Strategy<Value = Value> {
+    let ties_and_outage = ties(holons).prop_flat_map(move |ties| (outage(holons, &ties, periods), Just(ties)));
+    (file, ties_and_outage).prop_map(|(mut file, (outage, ties))| {
+        file["tie"] = ties.into();
+        file["outage"] = json!([outage]);
+        file
+    })
+}
+
+pub fn coupling() -> impl Strategy<Value = &'static str> {
+    select(&["direct", "path", "none"])
 }
 
 /// One to four holons over three to five hours, using every deterministic feature.
-pub fn network(seed: u64) -> Value {
-    let dice = &mut Dice::new(seed);
-    let (count, periods) = (dice.roll(1, 4), dice.roll(3, 5));
-    let holons: Vec<Value> = (0..count).map(|index| holon(dice, index, periods)).collect();
-    let ties = ties(dice, count);
-    let (start, hours) = (dice.roll(0, periods - 1), dice.roll(1, 3));
-    let fault = outage(dice, count, &ties, start, hours);
-    let prices: Vec<i64> = (0..periods).map(|_| i64::from(dice.roll(0, 120)) - 15).collect();
-    json!({ "horizon": { "periods": periods }, "market": { "price_per_mwh": prices }, "holon": holons, "tie": ties, "outage": [fault],
-        "islanding": { "hours": dice.roll(1, 2), "weight": dice.pick(&[1.0, 0.1]), "foresight": dice.chance(0.5), "radial": dice.chance(0.4),
-                       "coupling": dice.pick(&["direct", "path", "none"]) } })
+pub fn networks() -> impl Strategy<Value = Value> {
+    networks_of(1..=4)
 }
 
-/// A network whose grid limits leave little room to fill a battery ahead of an outage.
-pub fn congested(seed: u64) -> Value {
-    let mut file = network(seed);
-    file["islanding"]["foresight"] = true.into();
-    for holon in each_mut(&mut file, "holon") {
-        (holon["grid_limit_mw"], holon["load_mw"], holon["flexible_load"]) = (json!(2.5), json!(2.5), json!([]));
-        holon["storage"] = json!([{ "id": "S", "capacity_mwh": 4, "initial_mwh": 0, "max_mw": 2 }]);
-    }
-    file
+/// [`networks`] with this many holons.
+pub fn networks_of(holons: RangeInclusive<u32>) -> impl Strategy<Value = Value> {
+    (holons, 3..=5_u32).prop_flat_map(|(holons, periods)| {
+        let file = object! {
+            "horizon": Just(json!({ "periods": periods })),
+            "market": object! { "price_per_mwh": vec(-15..=105, periods as usize) },
+            "holon": (0..holons).map(|number| holon(number, periods)).collect::<Vec<_>>(),
+            "islanding": object! {
+                "hours": 1..=2,
+                "weight": select(&[1.0, 0.1]),
+                "foresight": any::<bool>(),
+                "radial": weighted(0.4),
+                "coupling": coupling(),
+            },
+        };
+        with_ties_and_outage(file, holons, periods)
+    })
+}
+
+/// Networks whose grid limits leave little room to fill a battery ahead of an outage.
+pub fn congested_networks() -> impl Strategy<Value = Value> {
+    networks().prop_map(|mut file| {
+        file["islanding"]["foresight"] = json!(true);
+        for holon in each_mut(&mut file, "holon") {
+            holon["grid_limit_mw"] = json!(2.5);
+            holon["load_mw"] = json!(2.5);
+            holon["flexible_load"] = json!([]);
+            holon["storage"] = json!([{ "id": "S", "capacity_mwh": 4, "initial_mwh": 0, "max_mw": 2 }]);
+        }
+        file
+    })
 }

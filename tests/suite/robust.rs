@@ -1,11 +1,13 @@
 //! The robust study, against the paper and against enumeration.
 
-use holonic::{Options, Plan, Rule};
+use holonic::{Options, Rule};
+use proptest::array::{uniform2, uniform3};
+use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use crate::common::{bundled, bundled_text, close, exact, network, patched, problems, solve};
 use crate::equipment::breaks;
-use crate::random::{self, Dice};
+use crate::random::{self, Cases, halves};
 
 fn worst_shed(text: &str) -> f64 {
     solve(&network(text), &Options::new()).worst_case.unwrap().shed_mwh
@@ -50,7 +52,7 @@ fn without_deviations_it_is_the_deterministic_optimum() {
 }
 
 /// A microgrid with one unit, tied to a provisional holon with a flexible load, over three hours.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 struct Case {
     loads: [[f64; 3]; 2],
     renewable: [f64; 3],
@@ -67,21 +69,20 @@ const NO_LOAD: f64 = 7.0;
 /// The flexible load draws 1 MWh, at up to 1 MW in any hour.
 const SPLITS: i32 = 20;
 
-impl Case {
-    fn random(seed: u64) -> Self {
-        let dice = &mut Dice::new(seed);
-        let mut series = |least, most| std::array::from_fn(|_| dice.halves(least, most));
-        let (loads, renewable, prices) = ([series(1, 4), series(1, 4)], series(0, 3), series(20, 140));
-        Self {
-            loads,
-            renewable,
-            prices,
-            unit: (dice.halves(0, 5), dice.halves(6, 9)),
-            tie_mw: dice.halves(2, 5),
-            islanded_hours: dice.roll(1, 2),
-        }
+prop_compose! {
+    fn cases()(
+        loads in uniform2(uniform3(halves(1..=4))),
+        renewable in uniform3(halves(0..=3)),
+        prices in uniform3(halves(20..=140)),
+        unit in (halves(0..=5), halves(6..=9)),
+        tie_mw in halves(2..=5),
+        islanded_hours in 1..=2_u32,
+    ) -> Case {
+        Case { loads, renewable, prices, unit, tie_mw, islanded_hours }
     }
+}
 
+impl Case {
     fn file(&self) -> Value {
         let unit = json!({ "id": "G", "min_mw": self.unit.0, "max_mw": self.unit.1, "cost_per_mwh": FUEL, "no_load_cost_per_hour": NO_LOAD });
         let budgeted = |deviation: f64| json!({ "deviation": deviation, "budget_hours": 1 });
@@ -161,21 +162,14 @@ impl Case {
 
 #[test]
 fn it_equals_enumeration_of_commitments_and_vertices() {
-    let plans: Vec<Plan> = (0..12)
-        .map(|seed| {
-            let case = Case::random(seed);
-            let each = (0..8).map(|bits| case.worst(std::array::from_fn(|t| bits >> t & 1 == 1)));
-            let (loss, cost) = each.min_by(|a, b| a.partial_cmp(b).unwrap()).unwrap();
-            let plan = solve(&random::read(&case.file()), &exact());
-            assert!(
-                (plan.outages[0].loss - loss).abs() < 1e-3 && (plan.cost - cost).abs() < 1e-3,
-                "seed {seed}: {} and {}, not {loss} and {cost}",
-                plan.outages[0].loss,
-                plan.cost
-            );
-            assert_eq!(plan.outages[0].closed_ties, ["M-P"]);
-            plan
-        })
-        .collect();
-    assert!(plans.iter().filter(|plan| plan.outages[0].loss > 0.0).count() >= 4);
+    let with_loss = Cases { count: 12, seed: 0 }.check_and_count(cases(), |case| {
+        let each = (0..8).map(|bits| case.worst(std::array::from_fn(|t| bits >> t & 1 == 1)));
+        let (loss, cost) = each.min_by(|a, b| a.partial_cmp(b).unwrap()).unwrap();
+        let plan = solve(&random::read(&case.file()), &exact());
+        close(plan.outages[0].loss, loss, 1e-3);
+        close(plan.cost, cost, 1e-3);
+        assert_eq!(plan.outages[0].closed_ties, ["M-P"]);
+        plan.outages[0].loss > 0.0
+    });
+    assert!(with_loss >= 4);
 }

@@ -1,10 +1,12 @@
 //! Stage two against brute force: every set of ties, each dispatched by a min-cost circulation.
 
 use holonic::Plan;
+use proptest::prelude::*;
+use proptest::sample::select;
 use serde_json::{Value, json};
 
 use crate::common::{exact, solve};
-use crate::random::{self, Dice};
+use crate::random::{self, Cases, object};
 
 /// Arc costs that rank loss above energy moved above running cost. Flows are in half-megawatts.
 const MOVED: i64 = 1_000;
@@ -73,20 +75,36 @@ fn ends(tie: &Value) -> (usize, usize) {
     (index(&tie["from"]), index(&tie["to"]))
 }
 
-fn one_hour_network(seed: u64) -> Value {
-    let dice = &mut Dice::new(seed);
-    let count = dice.roll(3, 4);
-    let holon = |index| {
-        let unit = json!({ "id": "G0", "min_mw": dice.halves(0, 2), "max_mw": dice.halves(3, 9), "cost_per_mwh": dice.roll(20, 80) });
-        let microgrid = index == 0 || dice.chance(0.4);
-        json!({ "id": format!("H{index}"), "kind": if microgrid { "microgrid" } else { "provisional" }, "grid_limit_mw": 4,
-            "load_mw": dice.halves(0, 5), "renewable_mw": dice.halves(0, 3), "voll_per_mwh": dice.pick(&[1000, 1000, 3000]),
-            "generator": if microgrid { vec![unit] } else { vec![] } })
-    };
-    let holons: Vec<Value> = (0..count).map(holon).collect();
-    let ties = random::ties(dice, count);
-    json!({ "horizon": { "periods": 1 }, "market": { "price_per_mwh": 45 }, "holon": holons, "outage": [random::outage(dice, count, &ties, 0, 1)],
-        "tie": ties, "islanding": { "radial": dice.chance(0.5), "coupling": dice.pick(&["direct", "path", "none"]) } })
+fn one_hour_holon(number: u32) -> impl Strategy<Value = Value> {
+    random::is_microgrid(number).prop_flat_map(move |is_microgrid| {
+        let unit = object! {
+            "id": Just("G0"),
+            "min_mw": random::halves(0..=2),
+            "max_mw": random::halves(3..=9),
+            "cost_per_mwh": 20..=80,
+        };
+        object! {
+            "id": Just(random::holon_id(number)),
+            "kind": Just(random::kind(is_microgrid)),
+            "grid_limit_mw": Just(4),
+            "load_mw": random::halves(0..=5),
+            "renewable_mw": random::halves(0..=3),
+            "voll_per_mwh": select(&[1000, 1000, 3000]),
+            "generator": proptest::collection::vec(unit, usize::from(is_microgrid)),
+        }
+    })
+}
+
+fn one_hour_networks() -> impl Strategy<Value = Value> {
+    (3..=4_u32).prop_flat_map(|holons| {
+        let file = object! {
+            "horizon": Just(json!({ "periods": 1 })),
+            "market": Just(json!({ "price_per_mwh": 45 })),
+            "holon": (0..holons).map(one_hour_holon).collect::<Vec<_>>(),
+            "islanding": object! { "radial": any::<bool>(), "coupling": random::coupling() },
+        };
+        random::with_ties_and_outage(file, holons, 1)
+    })
 }
 
 struct Case<'a> {
@@ -167,9 +185,9 @@ impl Case<'_> {
 
 #[test]
 fn stage_two_equals_brute_force_over_all_tie_sets() {
-    for seed in 0..150 {
-        let file = one_hour_network(seed);
-        let (plan, fault) = (solve(&random::read(&file), &exact()), &file["outage"][0]);
+    Cases { count: 150, seed: 0 }.check(one_hour_networks(), |file| {
+        let plan = solve(&random::read(&file), &exact());
+        let fault = &file["outage"][0];
         let on_grid = list(&file["holon"]).iter().map(|holon| !list(&fault["holons"]).contains(&holon["id"])).collect();
         let case = Case { file: &file, plan: &plan, on_grid };
         let working: Vec<&Value> =
@@ -182,7 +200,7 @@ fn stage_two_equals_brute_force_over_all_tie_sets() {
         let outage = &plan.outages[0];
         let chosen: Vec<&Value> =
             working.iter().copied().filter(|tie| outage.closed_ties.iter().any(|id| tie["id"] == **id)).collect();
-        assert_eq!(case.score(&working, &chosen), Some(best), "seed {seed}");
+        assert_eq!(case.score(&working, &chosen), Some(best), "{file}");
         let moved: f64 = outage.flow_mw.values().map(|flow| flow[0].abs()).sum();
         let running = outage.holons.values().zip(list(&file["holon"])).map(|(own, holon)| {
             let fuel = own
@@ -193,7 +211,7 @@ fn stage_two_equals_brute_force_over_all_tie_sets() {
             fuel.sum::<f64>() + 45.0 * own.dispatch.grid_mw[0]
         });
         let dispatched = [outage.loss, moved, running.sum()].map(|value| halves(&value.into()));
-        assert_eq!(dispatched, [best[0], best[2], best[3]], "seed {seed}");
+        assert_eq!(dispatched, [best[0], best[2], best[3]], "{file}");
         assert!(outage.topology_proven);
-    }
+    });
 }

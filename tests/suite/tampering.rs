@@ -50,21 +50,32 @@ fn storm(plan: &mut Plan) -> &mut OutagePlan {
     &mut plan.outages[0]
 }
 
+fn claim_optimal_with_no_bound(plan: &mut Plan) {
+    plan.bound = 0.0;
+    plan.gap = 1.0;
+    plan.status = Status::Optimal;
+}
+
+/// The first violation of `rule` that the tampering causes.
 #[track_caller]
 fn caught(rule: Rule, tamper: impl FnOnce(&mut Plan)) -> Violation {
     let mut plan = PLAN.clone();
     tamper(&mut plan);
     let found = holonic::verify(&network(NETWORK), &plan).unwrap();
-    found
-        .iter()
-        .find(|violation| violation.rule == rule)
-        .unwrap_or_else(|| panic!("no {rule:?} among {found:#?}"))
-        .clone()
+    let first = found.iter().find(|violation| violation.rule == rule);
+    first.unwrap_or_else(|| panic!("no {rule:?} among {found:#?}")).clone()
 }
 
+/// A test for each line: its name, the rule that must be broken, and the tampering.
 macro_rules! catches {
     ($($test:ident: $rule:ident, |$plan:ident| $tamper:expr;)*) => {
-        $(#[test] fn $test() { assert!(caught(Rule::$rule, |$plan| { $tamper; }).size > 0.0); })*
+        $(
+            #[test]
+            fn $test() {
+                let violation = caught(Rule::$rule, |$plan| { $tamper; });
+                assert!(violation.size > 0.0);
+            }
+        )*
     };
 }
 
@@ -73,6 +84,8 @@ catches! {
     a_missing_holon: Shape, |plan| storm(plan).holons.pop();
     a_missing_outage: Shape, |plan| plan.outages.pop();
     an_unknown_tie: Shape, |plan| storm(plan).closed_ties.push("nowhere".into());
+    a_missing_device: Shape, |plan| schedule(plan).storage.clear();
+    a_kind_of_device_that_the_holon_lacks: Shape, |plan| plan.holons["P"].dispatch.storage = schedule(plan).storage.clone();
     a_nan: Shape, |plan| schedule(plan).spill_mw[0] = f64::NAN;
     an_imbalance: Balance, |plan| schedule(plan).grid_mw[0] += 0.001;
     an_imbalance_after_the_outage: Balance, |plan| storm(plan).holons["P"].dispatch.grid_mw[3] = 0.0;
@@ -114,7 +127,7 @@ catches! {
     a_wrong_shed: Accounts, |plan| plan.shed_mwh = 0.0;
     a_wrong_objective: Accounts, |plan| plan.objective += 1.0;
     a_bound_above_the_objective: Bound, |plan| plan.bound += 1.0;
-    optimal_without_proof: Bound, |plan| (plan.bound, plan.gap, plan.status) = (0.0, 1.0, Status::Optimal);
+    optimal_without_proof: Bound, |plan| claim_optimal_with_no_bound(plan);
 }
 
 #[test]
@@ -129,4 +142,185 @@ fn a_violation_names_its_place_and_size() {
 fn a_failed_unit_that_runs() {
     let text = patched(NETWORK, "failed_ties", "failed_units = ['M/G'], failed_ties");
     assert!(holonic::verify(&network(&text), &PLAN).unwrap().iter().any(|found| found.rule == Rule::PowerRange));
+}
+
+/// Plans that combine scenarios, a feeder, a ramp limit and several days.
+mod combined {
+    use std::sync::LazyLock;
+
+    use holonic::plan::{AcCheck, Dispatch, Mode, ScenarioPlan};
+    use holonic::{Network, Options, Plan, Rule, Timing, Violation};
+
+    use crate::common::{Folder, patched, verified};
+
+    /// A station feeds a town over a main line, which fails across the first midnight. A day has three periods.
+    const NETWORK: &str = "
+        horizon = { periods = 3, step_minutes = 480 }
+        feeder = { file = 'feeder.json' }
+        islanding = { hours = 0, radial = true, coupling = 'path' }
+        scenario = [{ id = 'usual', probability = 0.7 }, { id = 'high', probability = 0.3, load_factor = 1.5 }]
+        ramp_limit = [{ id = 'ramp', mw_per_hour = 0.05, prosumers_mw = 0 }]
+        outage = [{ id = 'fault', start_hour = 16, hours = 16, holons = [], faults = ['main'] }]
+        tie = [
+          { id = 'main', from = 'S', to = 'T', limit_mw = 9, normally_closed = true },
+          { id = 'spare', from = 'S', to = 'T', limit_mw = 9 },
+        ]
+        [[holon]]
+        id = 'S'
+        kind = 'provisional'
+        grid_limit_mw = 9
+        price_per_mwh = [10, 20, 30]
+        [[holon]]
+        id = 'T'
+        kind = 'provisional'
+        grid_limit_mw = 0
+        load_mw = 1
+        storage = [{ id = 'B', bus = 'town', capacity_mwh = 8, initial_mwh = 2, final_mwh = 2, max_mw = 0.5 }]
+    ";
+    const FEEDER: &str = r#"{
+        "format": 1,
+        "buses": [{ "id": "station", "kv": 10, "holon": "S" }, { "id": "town", "kv": 10, "holon": "T" }],
+        "branches": [
+            { "id": "main", "from": "station", "to": "town", "r_pu": 0.01, "x_pu": 0 },
+            { "id": "spare", "from": "station", "to": "town", "r_pu": 0.02, "x_pu": 0 }
+        ],
+        "sources": [{ "bus": "station" }],
+        "loads": [{ "bus": "town", "p_mw": 1, "q_mvar": 0 }]
+    }"#;
+
+    static PLAN: LazyLock<Plan> = LazyLock::new(|| planned(NETWORK));
+
+    fn for_two_days(text: &str) -> Network {
+        let folder = Folder::new();
+        folder.write("feeder.json", FEEDER);
+        folder.write("network.toml", text);
+        Network::load_for(folder.path("network.toml"), &Timing::new().days(2)).unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    fn planned(text: &str) -> Plan {
+        let network = for_two_days(text);
+        verified(&network, &holonic::optimize(&network, &Options::new()).unwrap())
+    }
+
+    /// The scenario that the plan does not repeat at its top level.
+    fn high(plan: &mut Plan) -> &mut ScenarioPlan {
+        &mut plan.scenarios[1]
+    }
+
+    fn town(plan: &mut Plan) -> &mut Dispatch {
+        &mut high(plan).holons["T"].dispatch
+    }
+
+    fn ac(check: &mut Option<AcCheck>) -> &mut AcCheck {
+        check.as_mut().unwrap()
+    }
+
+    fn violations(text: &str, plan: &Plan) -> Vec<Violation> {
+        holonic::verify(&for_two_days(text), plan).unwrap()
+    }
+
+    /// `start` is how the text of one violation of `rule` must begin.
+    #[track_caller]
+    fn assert_caught(rule: Rule, start: &str, tamper: impl FnOnce(&mut Plan)) {
+        let mut plan = PLAN.clone();
+        tamper(&mut plan);
+        let found = violations(NETWORK, &plan);
+        let is_wanted = |violation: &Violation| violation.rule == rule && violation.to_string().starts_with(start);
+        assert!(found.iter().any(is_wanted), "no {rule:?} that starts with {start} among {found:#?}");
+    }
+
+    #[test]
+    fn a_low_final_level_in_one_scenario() {
+        let start = r#"scenario "high", holon "T", "B", period 6: the final level"#;
+        assert_caught(Rule::StorageLevel, start, |plan| town(plan).storage["B"].mwh[5] = 1.0);
+    }
+
+    #[test]
+    fn energy_from_nowhere_at_midnight() {
+        let start = r#"scenario "high", holon "T", "B", period 4"#;
+        assert_caught(Rule::StorageEnergy, start, |plan| town(plan).storage["B"].mwh[2] += 0.1);
+    }
+
+    #[test]
+    fn a_steep_ramp_across_midnight() {
+        assert_caught(Rule::RampLimit, r#"scenario "high", "ramp", period 4"#, |plan| {
+            for mw in &mut high(plan).holons["S"].dispatch.grid_mw[3..] {
+                *mw += 1.0;
+            }
+        });
+    }
+
+    #[test]
+    fn a_step_at_midnight_breaks_the_ramp_limit_and_nothing_else() {
+        let certain = patched(NETWORK, "scenario = ", "# scenario = ");
+        for (text, scenarios) in [(NETWORK, 2), (certain.as_str(), 1)] {
+            let with_step = patched(text, "prosumers_mw = 0", "prosumers_mw = [0, 0, 0, 1, 1, 1]");
+            let found = violations(&with_step, &planned(text));
+            assert_eq!(found.len(), scenarios, "{found:#?}");
+            assert!(found.iter().all(|violation| violation.rule == Rule::RampLimit && violation.period == Some(4)));
+        }
+    }
+
+    #[test]
+    fn a_commitment_that_differs_on_the_second_day() {
+        assert_caught(Rule::Scenarios, r#"scenario "high", holon "T": its commitment"#, |plan| {
+            let mode = &mut town(plan).storage["B"].mode[4];
+            *mode = if *mode == Mode::Idle { Mode::Charge } else { Mode::Idle };
+        });
+    }
+
+    #[test]
+    fn an_overloaded_tie_in_an_outage_after_midnight() {
+        let start = r#"scenario "high", outage "fault", "spare", period 4"#;
+        assert_caught(Rule::TieFlow, start, |plan| high(plan).outages[0].flow_mw["spare"][1] = 10.0);
+    }
+
+    #[test]
+    fn a_scenario_with_no_ac_check_or_with_that_of_another() {
+        assert_caught(Rule::AcFlow, r#"scenario "high": a plan has an AC check"#, |plan| high(plan).ac = None);
+        assert_caught(Rule::AcFlow, r#"scenario "high": vmin_pu"#, |plan| high(plan).ac = plan.scenarios[0].ac.clone());
+    }
+
+    #[test]
+    fn a_wrong_ac_check_or_switching_in_a_scenario_s_outage() {
+        let start = r#"scenario "high", outage "fault""#;
+        assert_caught(Rule::AcFlow, start, |plan| ac(&mut high(plan).outages[0].ac).loss_kwh = 0.0);
+        assert_caught(Rule::Switching, start, |plan| high(plan).outages[0].switching.reverse());
+    }
+
+    #[test]
+    fn an_ac_summary_that_is_not_the_most_probable_scenario_s() {
+        assert_caught(Rule::AcFlow, "vmin_pu", |plan| {
+            plan.ac.as_mut().unwrap().schedule = ac(&mut high(plan).ac).clone();
+        });
+    }
+
+    #[test]
+    fn hiding_that_one_scenario_fails_the_ac_check() {
+        // The main line drops 0.01 pu for each MW. With a small battery, only the high load draws more than 1.4 MW.
+        let text = patched(NETWORK, "'feeder.json'", "'feeder.json', vmin_pu = 0.986");
+        let text = patched(&text, "max_mw = 0.5", "max_mw = 0.1");
+        let text = patched(&text, "outage = ", "# outage = ");
+        let mut plan = planned(&text);
+        assert!(ac(&mut plan.scenarios[0].ac).feasible);
+        assert!(!ac(&mut high(&mut plan).ac).feasible);
+
+        plan.ac.as_mut().unwrap().feasible = true;
+        assert_eq!(violations(&text, &plan)[0].to_string(), "the plan misreports whether it is AC-feasible");
+
+        ac(&mut high(&mut plan).ac).feasible = true;
+        assert!(violations(&text, &plan)[0].to_string().starts_with(r#"scenario "high": the AC check is misreported"#));
+    }
+
+    #[test]
+    fn cost_or_shed_moved_from_one_day_to_another() {
+        assert_caught(Rule::Accounts, "period 4: the day's cost", |plan| {
+            plan.days[0].cost += 1.0;
+            plan.days[1].cost -= 1.0;
+        });
+        assert_caught(Rule::Accounts, "period 1: the day's shed_mwh", |plan| {
+            plan.days[0].shed_mwh += 1.0;
+            plan.days[1].shed_mwh -= 1.0;
+        });
+    }
 }

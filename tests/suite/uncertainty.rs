@@ -1,15 +1,16 @@
 //! Scenarios, isolated mode, ramp limits and risk.
 
 use holonic::{Network, Options, Plan, Rule};
+use proptest::prelude::*;
 use serde_json::json;
 
 use crate::common::{
-    Folder, METHODS, all_close, bundled, bundled_text, close, exact, expect, network, patched, problems, solve,
+    Folder, all_close, bundled, bundled_text, close, exact, expect, network, patched, problems, solve,
 };
 use crate::equipment::breaks;
 use crate::hand_worked::lone;
-use crate::properties::optimum;
-use crate::random;
+use crate::properties::{agreed_optimum, assert_same_optimum, optimum};
+use crate::random::{Cases, networks};
 
 /// A unit that pays only if the price turns out high, and must be committed before that is known.
 fn gamble(extra: &str) -> String {
@@ -85,31 +86,24 @@ fn isolated_it_sheds_and_curtails_only_for_security() {
 
 #[test]
 fn one_scenario_or_no_error_gives_the_deterministic_optimum() {
-    for seed in 0..12 {
-        let mut file = random::network(seed);
+    Cases { count: 12, seed: 0 }.check((networks(), any::<bool>()), |(mut file, is_sampled)| {
         let deterministic = optimum(&file, exact());
-        if seed % 2 == 0 {
-            file["scenario"] = json!([{ "id": "only", "probability": 1 }]);
-        } else {
+        if is_sampled {
             file["sampling"] = json!({ "samples": 5, "keep": 3, "load": { "std": 0 } });
+        } else {
+            file["scenario"] = json!([{ "id": "only", "probability": 1 }]);
         }
-        let stochastic = optimum(&file, exact());
-        assert!(stochastic == deterministic || (stochastic - deterministic).abs() < 2e-3, "seed {seed}");
-    }
+        assert_same_optimum(optimum(&file, exact()), deterministic, &file);
+    });
 }
 
 #[test]
 fn the_methods_agree_on_scenarios_crossed_with_outages() {
-    for seed in 20..32 {
-        let mut file = random::network(seed);
+    Cases { count: 12, seed: 20 }.check((networks(), any::<bool>()), |(mut file, day_ahead)| {
         file["forecast_errors"] = json!({ "load": { "errors": [-0.2, 0.1], "probabilities": [0.4, 0.6] } });
-        file["market"]["day_ahead"] = (seed % 2 == 0).into();
-        let [compact, benders, integrated] = METHODS.map(|method| optimum(&file, exact().method(method)));
-        assert!(
-            [compact, benders].iter().all(|&own| own == integrated || (own - integrated).abs() < 2e-3),
-            "seed {seed}: {compact}, {benders}, {integrated}"
-        );
-    }
+        file["market"]["day_ahead"] = json!(day_ahead);
+        agreed_optimum(&file);
+    });
 }
 
 fn variant(name: &str, old: &str, new: &str) -> Plan {
