@@ -31,11 +31,6 @@ pub(crate) fn normal_states(std: f64, count: usize) -> Vec<ErrorState> {
     states
 }
 
-// STOPGAP: use `normal_states`.
-pub(crate) fn discretised_normal(std: f64, states: usize) -> Vec<(f64, f64)> {
-    normal_states(std, states).into_iter().map(|state| (state.error, state.probability)).collect()
-}
-
 fn normal_cdf(deviations: f64) -> f64 {
     0.5 * libm::erfc(-deviations / SQRT_2)
 }
@@ -107,11 +102,6 @@ impl<const SERIES: usize> Sampling<'_, SERIES> {
         let kept = fast_forward(&points, &equally_likely, keep);
         let sample = |Kept { index, probability }| Sample { index, probability, factors: drawn[index].clone() };
         kept.into_iter().map(sample).collect()
-    }
-
-    // STOPGAP: use `representatives`.
-    pub fn reduced(&self, keep: usize) -> Vec<(usize, f64, [Vec<f64>; SERIES])> {
-        self.representatives(keep).into_iter().map(|kept| (kept.index, kept.probability, kept.factors)).collect()
     }
 
     fn draw(&self, random: &mut ChaCha8Rng) -> [Vec<f64>; SERIES] {
