@@ -1,4 +1,4 @@
-//! Sparse Newton-Raphson in polar coordinates. A dead node's voltage is zero.
+//! Sparse Newton-Raphson in polar coordinates.
 
 use std::collections::VecDeque;
 
@@ -7,114 +7,96 @@ use faer::sparse::linalg::solvers::{Lu, SymbolicLu};
 use faer::sparse::{SparseColMat, Triplet};
 use num_complex::Complex64;
 
+use super::circuit::{Circuit, Control};
+use crate::network::feeder::End;
+
 const MAX_ITERATIONS: usize = 40;
 /// Switches make the power mismatch noisy, so the step, in pu and radians, decides convergence.
 const LAST_STEP: f64 = 1e-9;
+/// No step takes more than this share off a voltage, so that it cannot pass through zero.
+const DEEPEST_DROP: f64 = 0.5;
 
-#[derive(Clone, Copy)]
-pub(super) enum Control {
-    Power,
-    Magnitude(f64),
-    Slack(Complex64),
+pub(super) struct Converged {
+    pub voltages: Vec<Complex64>,
+    pub iterations: usize,
 }
 
-pub(super) struct Node {
-    pub control: Control,
-    /// The coefficients of 1, |V| and |V|².
-    pub demand: [Complex64; 3],
-}
-
-pub(super) struct TwoPort {
-    pub ends: [usize; 2],
-    pub ratio: Complex64,
-    pub series: Complex64,
-    pub shunts: [Complex64; 2],
-}
-
-impl TwoPort {
-    /// The voltages at the ends of the π section.
-    fn inner(&self, voltages: &[Complex64]) -> [Complex64; 2] {
-        [voltages[self.ends[0]] / self.ratio, voltages[self.ends[1]]]
-    }
-
-    /// The power that enters at each end. One current serves both, so that its rounding cancels.
-    pub fn powers(&self, voltages: &[Complex64]) -> [Complex64; 2] {
-        let [from, to] = self.inner(voltages);
-        let through = self.series * (from - to);
-        [from * (through + self.shunts[0] * from).conj(), to * (self.shunts[1] * to - through).conj()]
-    }
-}
-
-/// By node, what leaves it.
-pub(super) fn mismatches(nodes: &[Node], ports: &[TwoPort], voltages: &[Complex64]) -> Vec<Complex64> {
-    let drawn = |(node, voltage): (&Node, &Complex64)| match voltage.norm() {
-        0.0 => Complex64::ZERO,
-        magnitude => node.demand[0] + (node.demand[1] + node.demand[2] * magnitude) * magnitude,
-    };
-    let mut leaving: Vec<Complex64> = nodes.iter().zip(voltages).map(drawn).collect();
-    for port in ports {
-        port.ends.into_iter().zip(port.powers(voltages)).for_each(|(node, power)| leaving[node] += power);
-    }
-    leaving
+pub(super) fn solve(circuit: &Circuit) -> Option<Converged> {
+    let no_load = no_load_voltages(circuit);
+    // In a large mesh, taps along one path can lead far from the solution; 1 pu everywhere is then nearer.
+    iterate(circuit, no_load.clone()).or_else(|| iterate(circuit, flattened(circuit, no_load)))
 }
 
 /// The slacks' voltages, carried outward through taps and phase shifts.
-fn no_load_voltages(nodes: &[Node], ports: &[TwoPort]) -> Vec<Complex64> {
-    let mut neighbours = vec![Vec::new(); nodes.len()];
-    for &TwoPort { ends: [from, to], ratio, .. } in ports.iter().filter(|port| port.series != Complex64::ZERO) {
-        neighbours[from].push((to, ratio.inv()));
-        neighbours[to].push((from, ratio));
+fn no_load_voltages(circuit: &Circuit) -> Vec<Complex64> {
+    let mut neighbours = vec![Vec::new(); circuit.nodes.len()];
+    for port in circuit.ports.iter().filter(|port| port.series != Complex64::ZERO) {
+        neighbours[port.nodes.from].push((port.nodes.to, port.ratio.inv()));
+        neighbours[port.nodes.to].push((port.nodes.from, port.ratio));
     }
-    let slack = |(index, node): (usize, &Node)| {
-        if let Control::Slack(voltage) = node.control { Some((index, voltage)) } else { None }
-    };
-    let mut reached: VecDeque<(usize, Complex64)> = nodes.iter().enumerate().filter_map(slack).collect();
-    let mut voltages = vec![Complex64::ZERO; nodes.len()];
-    while let Some((node, voltage)) = reached.pop_front() {
-        if voltages[node] == Complex64::ZERO {
-            let magnitude = if let Control::Magnitude(held) = nodes[node].control { held } else { voltage.norm() };
-            voltages[node] = Complex64::from_polar(magnitude, voltage.arg());
-            reached.extend(neighbours[node].iter().map(|&(other, factor)| (other, voltages[node] * factor)));
+    let mut reached = VecDeque::new();
+    for (position, node) in circuit.nodes.iter().enumerate() {
+        if let Control::Slack(voltage) = node.control {
+            reached.push_back((position, voltage));
+        }
+    }
+    let mut voltages = vec![Complex64::ZERO; circuit.nodes.len()];
+    while let Some((node, arriving)) = reached.pop_front() {
+        if voltages[node] != Complex64::ZERO {
+            continue;
+        }
+        let magnitude = if let Control::Magnitude(held) = circuit.nodes[node].control { held } else { arriving.norm() };
+        voltages[node] = Complex64::from_polar(magnitude, arriving.arg());
+        reached.extend(neighbours[node].iter().map(|&(other, factor)| (other, voltages[node] * factor)));
+    }
+    voltages
+}
+
+/// The same angles, at 1 pu wherever the magnitude is not given.
+fn flattened(circuit: &Circuit, mut voltages: Vec<Complex64>) -> Vec<Complex64> {
+    for (node, voltage) in circuit.nodes.iter().zip(&mut voltages) {
+        if matches!(node.control, Control::Power) && *voltage != Complex64::ZERO {
+            *voltage /= voltage.norm();
         }
     }
     voltages
 }
 
-/// The voltages, and the number of iterations.
-pub(super) fn solve(nodes: &[Node], ports: &[TwoPort]) -> Option<(Vec<Complex64>, usize)> {
-    let start = no_load_voltages(nodes, ports);
-    // In a large mesh, taps along one path can lead far from the solution; 1 pu everywhere is then nearer.
-    let flat = |(node, &voltage): (&Node, &Complex64)| match node.control {
-        Control::Power if voltage != Complex64::ZERO => voltage / voltage.norm(),
-        _ => voltage,
-    };
-    iterate(nodes, ports, start.clone()).or_else(|| iterate(nodes, ports, nodes.iter().zip(&start).map(flat).collect()))
+/// Where a node's unknowns stand in the linear system. Its active power has the angle's row, and its reactive power
+/// the magnitude's.
+#[derive(Clone, Copy, Default)]
+struct Unknowns {
+    angle: Option<usize>,
+    magnitude: Option<usize>,
 }
 
-fn iterate(nodes: &[Node], ports: &[TwoPort], mut voltages: Vec<Complex64>) -> Option<(Vec<Complex64>, usize)> {
-    // By node: the position of its angle and active power, and of its magnitude and reactive power.
-    let mut size = 0;
-    let mut next = |is_unknown: bool| {
-        size += usize::from(is_unknown);
-        is_unknown.then(|| size - 1)
+/// Each node's unknowns, and how many there are in all.
+fn number_unknowns(circuit: &Circuit, voltages: &[Complex64]) -> (Vec<Unknowns>, usize) {
+    let mut count = 0;
+    let mut next = || {
+        count += 1;
+        Some(count - 1)
     };
-    let position = |(node, voltage): (&Node, &Complex64)| {
-        let live = *voltage != Complex64::ZERO;
-        [next(live && !matches!(node.control, Control::Slack(_))), next(live && matches!(node.control, Control::Power))]
-    };
-    let positions: Vec<[Option<usize>; 2]> = nodes.iter().zip(&voltages).map(position).collect();
+    let mut unknowns = Vec::with_capacity(voltages.len());
+    for (node, &voltage) in circuit.nodes.iter().zip(voltages) {
+        unknowns.push(match node.control {
+            _ if voltage == Complex64::ZERO => Unknowns::default(),
+            Control::Slack(_) => Unknowns::default(),
+            Control::Magnitude(_) => Unknowns { angle: next(), magnitude: None },
+            Control::Power => Unknowns { angle: next(), magnitude: next() },
+        });
+    }
+    (unknowns, count)
+}
+
+fn iterate(circuit: &Circuit, mut voltages: Vec<Complex64>) -> Option<Converged> {
+    let (unknowns, size) = number_unknowns(circuit, &voltages);
     if size == 0 {
-        return Some((voltages, 0));
+        return Some(Converged { voltages, iterations: 0 });
     }
     let mut pattern = None;
     for iteration in 1..=MAX_ITERATIONS {
-        let entries = jacobian(nodes, ports, &voltages, &positions);
-        let mut step = faer::Col::<f64>::zeros(size);
-        for (own, mismatch) in positions.iter().zip(mismatches(nodes, ports, &voltages)) {
-            own.iter()
-                .zip([mismatch.re, mismatch.im])
-                .for_each(|(row, value)| row.iter().for_each(|&row| step[row] = -value));
-        }
+        let entries = jacobian(circuit, &voltages, &unknowns);
         if !entries.iter().all(|entry| entry.val.is_finite()) {
             return None;
         }
@@ -122,49 +104,62 @@ fn iterate(nodes: &[Node], ports: &[TwoPort], mut voltages: Vec<Complex64>) -> O
         if pattern.is_none() {
             pattern = SymbolicLu::try_new(matrix.symbolic()).ok();
         }
-        Lu::try_new_with_symbolic(pattern.clone()?, matrix.as_ref()).ok()?.solve_in_place(step.as_mat_mut());
-        let largest =
-            step.iter().map(|value| value.abs()).max_by(f64::total_cmp).filter(|largest| largest.is_finite())?;
-        for (voltage, own) in voltages.iter_mut().zip(&positions) {
-            let [angle, magnitude] = own.map(|row| row.map_or(0.0, |row| step[row]));
-            *voltage *= Complex64::from_polar(1.0 + magnitude.max(-0.5), angle);
+        let factors = Lu::try_new_with_symbolic(pattern.clone()?, matrix.as_ref()).ok()?;
+
+        let mut step = faer::Col::<f64>::zeros(size);
+        for (rows, mismatch) in unknowns.iter().zip(circuit.mismatches(&voltages)) {
+            if let Some(row) = rows.angle {
+                step[row] = -mismatch.re;
+            }
+            if let Some(row) = rows.magnitude {
+                step[row] = -mismatch.im;
+            }
         }
-        if largest < LAST_STEP {
-            return Some((voltages, iteration));
+        factors.solve_in_place(step.as_mat_mut());
+        // A singular matrix gives NaN, and no error.
+        if !step.iter().all(|change| change.is_finite()) {
+            return None;
+        }
+
+        for (voltage, rows) in voltages.iter_mut().zip(&unknowns) {
+            let turn = rows.angle.map_or(0.0, |row| step[row]);
+            let growth = rows.magnitude.map_or(0.0, |row| step[row]);
+            *voltage *= Complex64::from_polar(1.0 + growth.max(-DEEPEST_DROP), turn);
+        }
+        if step.iter().all(|change| change.abs() < LAST_STEP) {
+            return Some(Converged { voltages, iterations: iteration });
         }
     }
     None
 }
 
 /// The mismatches' derivatives by angle and by relative magnitude. Repeated entries add up.
-fn jacobian(
-    nodes: &[Node],
-    ports: &[TwoPort],
-    voltages: &[Complex64],
-    positions: &[[Option<usize>; 2]],
-) -> Vec<Triplet<usize, usize, f64>> {
-    let mut entries = Vec::with_capacity(4 * nodes.len() + 16 * ports.len());
-    let mut add = |node: usize, other: usize, derivatives: [Complex64; 2]| {
-        for (column, derivative) in positions[other].into_iter().zip(derivatives) {
-            for (row, value) in positions[node].into_iter().zip([derivative.re, derivative.im]) {
-                entries.extend(row.zip(column).map(|(row, column)| Triplet::new(row, column, value)));
+fn jacobian(circuit: &Circuit, voltages: &[Complex64], unknowns: &[Unknowns]) -> Vec<Triplet<usize, usize, f64>> {
+    let mut entries = Vec::with_capacity(4 * circuit.nodes.len() + 16 * circuit.ports.len());
+    // How the power that leaves `node` changes with the voltage of `other`.
+    let mut add = |node: usize, other: usize, by_angle: Complex64, by_magnitude: Complex64| {
+        for (column, derivative) in [(unknowns[other].angle, by_angle), (unknowns[other].magnitude, by_magnitude)] {
+            for (row, value) in [(unknowns[node].angle, derivative.re), (unknowns[node].magnitude, derivative.im)] {
+                if let (Some(row), Some(column)) = (row, column) {
+                    entries.push(Triplet::new(row, column, value));
+                }
             }
         }
     };
-    for (index, (node, voltage)) in nodes.iter().zip(voltages).enumerate() {
-        add(
-            index,
-            index,
-            [Complex64::ZERO, node.demand[1] * voltage.norm() + 2.0 * node.demand[2] * voltage.norm_sqr()],
-        );
+    for (position, (node, voltage)) in circuit.nodes.iter().zip(voltages).enumerate() {
+        let demand = node.demand;
+        let by_magnitude =
+            demand.constant_current * voltage.norm() + 2.0 * demand.constant_impedance * voltage.norm_sqr();
+        add(position, position, Complex64::ZERO, by_magnitude);
     }
-    for port in ports {
-        let inner = port.inner(voltages);
-        for (near, far) in [(0, 1), (1, 0)] {
-            let own = (port.series + port.shunts[near]).conj() * inner[near].norm_sqr();
-            let mutual = -inner[near] * (port.series * inner[far]).conj();
-            add(port.ends[near], port.ends[near], [Complex64::I * mutual, 2.0 * own + mutual]);
-            add(port.ends[near], port.ends[far], [-Complex64::I * mutual, mutual]);
+    for port in &circuit.ports {
+        let inner = port.inner_voltages(voltages);
+        for (near, far) in [(End::From, End::To), (End::To, End::From)] {
+            let self_term = (port.series + port.shunts.at(near)).conj() * inner.at(near).norm_sqr();
+            let mutual_term = -inner.at(near) * (port.series * inner.at(far)).conj();
+            let node = port.nodes.at(near);
+            add(node, node, Complex64::I * mutual_term, 2.0 * self_term + mutual_term);
+            add(node, port.nodes.at(far), -Complex64::I * mutual_term, mutual_term);
         }
     }
     entries

@@ -1,13 +1,17 @@
 //! One period of a plan, as a state of the feeder.
 
-use num_complex::Complex64;
+use std::collections::HashSet;
 
-use super::{Flow, Point};
-use crate::network::feeder::BusId;
-use crate::network::{HolonId, Kind, Network, Outage, Powers, Wiring};
+use indexmap::IndexMap;
+use typed_index_collections::{TiVec, ti_vec};
+
+use super::circuit::Demand;
+use super::flow::{Flow, solve};
+use super::point::{Point, Setpoint};
+use crate::network::{BranchId, BusId, DeviceId, Holon, HolonId, Kind, Network, Outage, Powers, Role, Wiring};
 use crate::plan::{Dispatch, HolonPlan, OutagePlan};
 
-/// An island whose powers sum to less than this is switched off.
+/// A unit with less output than this is not running, and an island whose powers sum to less is switched off.
 const IDLE_MW: f64 = 1e-6;
 
 /// What holds an island's voltage, and makes up its losses.
@@ -15,8 +19,15 @@ const IDLE_MW: f64 = 1e-6;
 pub(crate) struct Former {
     pub bus: BusId,
     pub holon: HolonId,
-    /// Its position in [`Powers::devices`], its planned power and its most; `None` where only renewables run.
-    pub device: Option<(usize, f64, f64)>,
+    /// `None` where only renewables run.
+    pub device: Option<FormingDevice>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct FormingDevice {
+    pub id: DeviceId,
+    pub planned_mw: f64,
+    pub max_mw: f64,
 }
 
 pub(crate) struct Moment {
@@ -27,141 +38,148 @@ pub(crate) struct Moment {
     pub flow: Option<Flow>,
 }
 
-type Holons = indexmap::IndexMap<String, HolonPlan>;
+/// A live holon in one period.
+struct Operating<'a> {
+    dispatch: &'a Dispatch,
+    /// The period's position in the dispatch's arrays.
+    position: usize,
+    /// Its shed less its dump.
+    unmet_mw: f64,
+}
+
+/// Something that could be its island's slack.
+struct Candidate {
+    former: Former,
+    forms_grid: bool,
+}
 
 impl Moment {
-    pub fn scheduled(network: &Network, wiring: &Wiring, schedule: &Holons, period: usize) -> Self {
-        let own = |holon: HolonId| {
-            let dispatch = &schedule[&network.holon(holon).id].dispatch;
-            let [shed, dump] =
-                [&dispatch.unserved_mw, &dispatch.surplus_mw].map(|mw| mw.get(period).copied().unwrap_or(0.0));
-            Some((dispatch, period, shed - dump))
-        };
-        let normal = Outage { islanded: Some(Vec::new()), ..Outage::new(String::new(), 0..0) };
-        Self::new(
-            network,
-            wiring,
-            &normal,
-            wiring.conducting(network.tie_ids(), |tie| network.tie(tie).normally_closed).into(),
-            period,
-            own,
-        )
-    }
-
-    /// `first` is the period with which the outage's arrays of power begin.
-    pub fn in_outage(
+    pub fn scheduled(
         network: &Network,
         wiring: &Wiring,
-        (outage, planned): (&Outage, &OutagePlan),
-        first: usize,
+        schedule: &IndexMap<String, HolonPlan>,
         period: usize,
     ) -> Self {
-        let offset = period - outage.periods.start;
-        let closed: std::collections::HashSet<&String> = planned.closed_in(&network.horizon, offset).iter().collect();
-        let own = |holon: HolonId| {
-            let id = &network.holon(holon).id;
-            let own = Some(&planned.holons[id]).filter(|_| !planned.dark_holons.contains(id))?;
-            Some((&own.dispatch, period - first, own.shed_mw[offset] - own.dump_mw[offset]))
+        let operating = |holon: &Holon| {
+            let dispatch = &schedule[&holon.id].dispatch;
+            let or_zero = |mw: &[f64]| mw.get(period).copied().unwrap_or(0.0);
+            let unmet_mw = or_zero(&dispatch.unserved_mw) - or_zero(&dispatch.surplus_mw);
+            Some(Operating { dispatch, position: period, unmet_mw })
         };
-        Self::new(
-            network,
-            wiring,
-            outage,
-            wiring.conducting(network.tie_ids(), |tie| closed.contains(&network.tie(tie).id)).into(),
-            period,
-            own,
-        )
+        let nothing_fails = Outage { islanded: Some(Vec::new()), ..Outage::new(String::new(), 0..0) };
+        let closed = wiring.conducting(network.tie_ids(), |tie| network.tie(tie).normally_closed);
+        Self::new(network, wiring, &nothing_fails, closed, period, operating)
     }
 
-    /// `own` gives a live holon's dispatch, the period's position in it, and its shed less its dump.
+    /// The network's horizon may be the whole of a rolling one, or the days that the outage's arrays cover.
+    pub fn in_outage(network: &Network, wiring: &Wiring, outage: &Outage, planned: &OutagePlan, period: usize) -> Self {
+        let since_start = period - outage.periods.start;
+        let position = period - network.covered(outage).start;
+        let operating = |holon: &Holon| {
+            if planned.dark_holons.contains(&holon.id) {
+                return None;
+            }
+            let outcome = &planned.holons[&holon.id];
+            let unmet_mw = outcome.shed_mw[since_start] - outcome.dump_mw[since_start];
+            Some(Operating { dispatch: &outcome.dispatch, position, unmet_mw })
+        };
+        let closed_ties: HashSet<&String> = planned.closed_in(&network.horizon, since_start).iter().collect();
+        let closed = wiring.conducting(network.tie_ids(), |tie| closed_ties.contains(&network.tie(tie).id));
+        Self::new(network, wiring, outage, closed, period, operating)
+    }
+
+    /// `operating` gives `None` for a dark holon.
     fn new<'a>(
         network: &Network,
         wiring: &Wiring,
         outage: &Outage,
-        closed: Vec<bool>,
+        closed: TiVec<BranchId, bool>,
         period: usize,
-        own: impl Fn(HolonId) -> Option<(&'a Dispatch, usize, f64)>,
+        operating: impl Fn(&Holon) -> Option<Operating<'a>>,
     ) -> Self {
-        let (feeder, mut load_mw) = (&wiring.feeder, 0.0);
-        let (mut demand, mut busy, mut formers) =
-            (vec![[Complex64::ZERO; 3]; feeder.buses.len()], vec![0.0; feeder.buses.len()], Vec::new());
-        for (index, (holon, site)) in network.holons().zip(&wiring.sites).enumerate() {
-            let Some((dispatch, at, unmet)) = own(index) else { continue };
-            let flexible: f64 = dispatch.flexible_loads.values().map(|load| load.mw[at]).sum();
-            let responded: f64 = dispatch.demand_response_mw.values().map(|mw| mw[at]).sum();
-            let units = holon.generators().map(|unit| dispatch.generators[&unit.id].mw[at]);
-            let powers = Powers {
-                served: holon.load_mw[period] + flexible - responded - unmet,
-                renewable: holon.renewable_mw[period] - dispatch.spill_mw[at],
-                neighbour: dispatch.neighbour_mw.get(at).copied().unwrap_or(0.0),
-                sources: units
-                    .chain(holon.storage().map(|store| dispatch.storage[&store.id].mw[at]))
-                    .enumerate()
-                    .collect(),
-            };
+        let feeder = &wiring.feeder;
+        let mut load_mw = 0.0;
+        let mut demand: TiVec<BusId, Demand> = ti_vec![Demand::default(); feeder.buses.len()];
+        let mut activity_mw: TiVec<BusId, f64> = ti_vec![0.0; feeder.buses.len()];
+        let mut candidates = Vec::new();
+        for (id, holon) in network.holons_enumerated() {
+            let Some(operating) = operating(holon) else { continue };
+            let powers = operating.powers(holon, period);
             load_mw += powers.served;
-            for (share, mw) in site.spread(&powers) {
-                let (bus, share) = (share.bus, share.per_mw);
-                demand[bus][0] -= share * mw;
-                busy[bus] += (share.re * mw).abs();
+            for (share, mw) in wiring.sites[id].spread(&powers) {
+                demand[share.bus].constant_power -= share.per_mw * mw;
+                activity_mw[share.bus] += (share.per_mw.re * mw).abs();
             }
-            let units = holon
-                .generators()
-                .zip(powers.sources.values())
-                .map(|(unit, &mw)| (unit.grid_forming, mw > IDLE_MW, unit.max_mw));
-            let devices = units.chain(holon.storage().map(|store| (store.grid_forming, true, store.max_mw)));
-            for (position, (forms, _, max_mw)) in devices.enumerate().filter(|(_, (_, runs, _))| *runs) {
-                let device = Some((position, powers.sources[&position], max_mw));
-                formers.push((
-                    forms || holon.kind == Kind::Microgrid,
-                    max_mw,
-                    Former { bus: site.source_buses[&position], holon: index, device },
-                ));
-            }
-            let bus = site.source_buses.values().next().copied().unwrap_or(site.buses[0]);
-            formers.push((network.forms_grid(outage, index), 0.0, Former { bus, holon: index, device: None }));
+            candidates.extend(slack_candidates(network, wiring, outage, id, &powers));
         }
-        formers.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.total_cmp(&a.1)));
-        let sources = feeder
-            .sources
-            .iter()
-            .filter(|source| network.keeps_grid(outage, wiring.holon_of[source.bus]))
-            .cloned()
-            .collect();
-        let held = |former: &Former| (former.bus, wiring.island_pu());
+        // Whatever is meant to form a grid goes first, and then the largest.
+        let size_mw = |candidate: &Candidate| candidate.former.device.map_or(0.0, |device| device.max_mw);
+        candidates.sort_by(|a, b| b.forms_grid.cmp(&a.forms_grid).then(size_mw(b).total_cmp(&size_mw(a))));
+
+        let setpoint = |former: &Former| Setpoint { bus: former.bus, vm_pu: wiring.island_pu() };
+        let connected = feeder.sources.iter().filter(|source| network.keeps_grid(outage, wiring.holon_of[source.bus]));
         let mut point = Point {
             closed,
             demand,
             load_mw,
-            sources,
+            sources: connected.cloned().collect(),
             held: Vec::new(),
-            formers: formers.iter().map(|own| held(&own.2)).collect(),
+            formers: candidates.iter().map(|candidate| setpoint(&candidate.former)).collect(),
         };
-        let slacks: Vec<Former> = point.slacks(feeder).into_iter().map(|position| formers[position].2).collect();
+        let slacks: Vec<Former> =
+            point.slacks(feeder).into_iter().map(|position| candidates[position].former).collect();
 
-        let mut is_busy = vec![false; feeder.buses.len()];
+        let mut is_active: TiVec<BusId, bool> = ti_vec![false; feeder.buses.len()];
         for island in feeder.islands(|branch| point.closed[branch]) {
-            let total: f64 = island.iter().map(|&bus| busy[bus]).sum();
-            island.into_iter().for_each(|bus| is_busy[bus] = total > IDLE_MW);
+            let total_mw: f64 = island.iter().map(|&bus| activity_mw[bus]).sum();
+            for bus in island {
+                is_active[bus] = total_mw > IDLE_MW;
+            }
         }
-        point.formers = slacks.iter().filter(|slack| is_busy[slack.bus]).map(held).collect();
-        Self { period, flow: super::solve(feeder, &point), point, slacks }
+        point.formers = slacks.iter().filter(|slack| is_active[slack.bus]).map(setpoint).collect();
+        Self { period, flow: solve(feeder, &point), point, slacks }
     }
 }
 
-impl Point {
-    /// The imported file's own powers, with the network's normal ties and its devices to form islands.
-    pub fn of_network(network: &Network, wiring: &Wiring) -> Self {
-        let mut formers = Vec::new();
-        for (holon, site) in network.holons().zip(&wiring.sites).filter(|(holon, _)| holon.forms_grid()) {
-            let sizes = holon.generators().map(|unit| unit.max_mw).chain(holon.storage().map(|store| store.max_mw));
-            formers.extend(sizes.zip(site.source_buses.values()));
-        }
-        formers.sort_by(|a, b| b.0.total_cmp(&a.0));
-        Self {
-            closed: wiring.conducting(network.tie_ids(), |tie| network.tie(tie).normally_closed).into(),
-            formers: formers.into_iter().map(|(_, &bus)| (bus, wiring.island_pu())).collect(),
-            ..Self::of(&wiring.feeder)
+impl Operating<'_> {
+    fn powers(&self, holon: &Holon, period: usize) -> Powers<f64> {
+        let Self { dispatch, position, unmet_mw } = *self;
+        let responded_mw: f64 = dispatch.demand_response_mw.values().map(|mw| mw[position]).sum();
+        let sources = holon.devices_in(Role::Source).map(|(id, device)| (id, dispatch.device(device).mw[position]));
+        Powers {
+            served: holon.load_mw[period] + dispatch.flexible_mw(holon, position) - responded_mw - unmet_mw,
+            renewable: holon.renewable_mw[period] - dispatch.spill_mw[position],
+            neighbour: dispatch.neighbour_mw.get(position).copied().unwrap_or(0.0),
+            sources: sources.collect(),
         }
     }
+}
+
+/// A holon's sources that are running, and last the holon itself, for when none is.
+fn slack_candidates(
+    network: &Network,
+    wiring: &Wiring,
+    outage: &Outage,
+    holon_id: HolonId,
+    powers: &Powers<f64>,
+) -> Vec<Candidate> {
+    let holon = network.holon(holon_id);
+    let site = &wiring.sites[holon_id];
+    let mut candidates = Vec::new();
+    for (&id, &planned_mw) in &powers.sources {
+        let device = &holon.devices[id];
+        // An inverter can hold a voltage while it idles.
+        if device.is_generating_unit() && planned_mw <= IDLE_MW {
+            continue;
+        }
+        let forming = FormingDevice { id, planned_mw, max_mw: device.max_mw() };
+        candidates.push(Candidate {
+            former: Former { bus: site.source_buses[&id], holon: holon_id, device: Some(forming) },
+            forms_grid: device.forms_grid() || holon.kind == Kind::Microgrid,
+        });
+    }
+    let bus = site.source_buses.values().next().copied().unwrap_or(site.buses[0]);
+    let former = Former { bus, holon: holon_id, device: None };
+    candidates.push(Candidate { former, forms_grid: network.forms_grid(outage, holon_id) });
+    candidates
 }

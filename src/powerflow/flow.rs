@@ -1,0 +1,133 @@
+//! The power flow of one state of a feeder.
+
+use num_complex::Complex64;
+use typed_index_collections::TiVec;
+
+use super::circuit::{Circuit, Control, Demand, Ends, Node, TwoPort};
+use super::newton;
+use super::point::Point;
+use crate::network::feeder::Feeder;
+use crate::network::{BranchId, BusId};
+
+/// A power flow that has converged.
+pub(crate) struct Flow {
+    /// `None` where the bus is dead.
+    pub voltages: TiVec<BusId, Option<Complex64>>,
+    /// The power that enters each branch.
+    pub powers: TiVec<BranchId, Ends<Complex64>>,
+    /// What a slack or a held voltage feeds in beyond the given powers.
+    pub made_up: TiVec<BusId, Complex64>,
+    pub iterations: usize,
+}
+
+impl Flow {
+    pub fn loss_mw(&self) -> f64 {
+        self.powers.iter().map(|power| power.from.re + power.to.re).sum()
+    }
+
+    /// Each live bus, with its voltage in pu.
+    pub fn magnitudes(&self) -> impl Iterator<Item = (BusId, f64)> {
+        self.voltages.iter_enumerated().filter_map(|(bus, voltage)| Some((bus, voltage.as_ref()?.norm())))
+    }
+
+    /// The larger of a branch's two currents, as a share of its rating.
+    pub fn loading(&self, feeder: &Feeder, id: BranchId) -> Option<f64> {
+        let branch = &feeder.branches[id];
+        let current =
+            |power: Complex64, bus: BusId| self.voltages[bus].map_or(0.0, |voltage| power.norm() / voltage.norm());
+        let larger = current(self.powers[id].from, branch.from).max(current(self.powers[id].to, branch.to));
+        Some(larger / branch.rating_mva?)
+    }
+
+    /// Each rated branch, with its [`loading`](Self::loading).
+    pub fn loadings(&self, feeder: &Feeder) -> impl Iterator<Item = (BranchId, f64)> {
+        self.powers.keys().filter_map(|branch| Some((branch, self.loading(feeder, branch)?)))
+    }
+}
+
+/// `None` if it does not converge, as when the feeder cannot carry the load.
+pub(crate) fn solve(feeder: &Feeder, point: &Point) -> Option<Flow> {
+    let circuit = circuit_of(feeder, point);
+    let solved = newton::solve(&circuit)?;
+    let (branches, source_impedances) = circuit.ports.split_at(feeder.branches.len());
+
+    // A source behind an impedance is reported at the bus that it feeds.
+    let mut made_up = circuit.mismatches(&solved.voltages);
+    for port in source_impedances {
+        made_up[port.nodes.to] -= port.powers(&solved.voltages).to;
+    }
+    made_up.truncate(feeder.buses.len());
+    let bus_voltages = solved.voltages[..feeder.buses.len()].iter();
+    Some(Flow {
+        voltages: bus_voltages.map(|&voltage| (voltage != Complex64::ZERO).then_some(voltage)).collect(),
+        powers: branches.iter().map(|port| port.powers(&solved.voltages)).collect(),
+        made_up: made_up.into(),
+        iterations: solved.iterations,
+    })
+}
+
+/// The buses and branches in their order, and then a node and a two-port for each source that has an impedance.
+fn circuit_of(feeder: &Feeder, point: &Point) -> Circuit {
+    let mut nodes: Vec<Node> = Vec::with_capacity(feeder.buses.len());
+    for (bus, &demand) in feeder.buses.iter().zip(&point.demand) {
+        let constant_impedance = demand.constant_impedance + Complex64::new(bus.shunt_mw, bus.shunt_mvar);
+        nodes.push(Node { control: Control::Power, demand: Demand { constant_impedance, ..demand } });
+    }
+    let branches = feeder.branches.iter().zip(&point.closed);
+    let mut ports: Vec<TwoPort> = branches.map(|(branch, &is_closed)| TwoPort::of(branch, is_closed)).collect();
+
+    for held in &point.held {
+        nodes[usize::from(held.bus)].control = Control::Magnitude(held.vm_pu);
+    }
+    for position in point.slacks(feeder) {
+        let former = point.formers[position];
+        nodes[usize::from(former.bus)].control = Control::Slack(former.vm_pu.into());
+    }
+    for source in &point.sources {
+        let control = Control::Slack(Complex64::from_polar(source.vm_pu, source.va_degree.to_radians()));
+        let impedance = Complex64::new(source.r_pu, source.x_pu);
+        if impedance == Complex64::ZERO {
+            nodes[usize::from(source.bus)].control = control;
+        } else {
+            ports.push(TwoPort::series(Ends { from: nodes.len(), to: source.bus.into() }, impedance));
+            nodes.push(Node { control, demand: Demand::default() });
+        }
+    }
+    Circuit { nodes, ports }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::network::feeder::{Branch, Bus, Infeed, Load};
+
+    /// A source at 1 pu, a resistance of 0.1 pu, and a load.
+    fn one_line(load_mw: f64) -> Feeder {
+        let [head, tail] = [0, 1].map(|position: usize| BusId::from(position));
+        Feeder {
+            buses: vec![Bus::default(); 2].into(),
+            branches: vec![Branch { rating_mva: Some(4.0), ..Branch::new("line".into(), head, tail, 0.1.into()) }]
+                .into(),
+            sources: vec![Infeed { bus: head, vm_pu: 1.0, ..Infeed::default() }],
+            loads: vec![Load { bus: tail, p_mw: load_mw, ..Load::default() }],
+            ..Feeder::default()
+        }
+    }
+
+    /// A current of 2 leaves 0.8 pu, delivers 1.6 MW and loses 0.4.
+    #[test]
+    fn one_line_obeys_ohms_law() {
+        let feeder = one_line(1.6);
+        let flow = solve(&feeder, &Point::of(&feeder)).unwrap();
+        assert!((flow.magnitudes().last().unwrap().1 - 0.8).abs() < 1e-9);
+        assert!((flow.loss_mw() - 0.4).abs() < 1e-9);
+        assert!((flow.loading(&feeder, BranchId::default()).unwrap() - 0.5).abs() < 1e-9);
+    }
+
+    /// The line can deliver V²/4R = 2.5 MW at most.
+    #[test]
+    fn a_load_past_the_nose_has_no_flow() {
+        let feeder = one_line(2.6);
+        assert!(solve(&feeder, &Point::of(&feeder)).is_none());
+    }
+}

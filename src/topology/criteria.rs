@@ -1,0 +1,107 @@
+//! One outage's model of an area, and the criteria that are minimised on it in turn.
+
+use std::ops::AddAssign;
+
+use super::outcome::Topology;
+use crate::error::Result;
+use crate::model::{Scenario, TieStates};
+use crate::network::{ClosedTies, Network, TieId};
+use crate::solver::{Budget, Expression, Lexicographic, evaluate, terms};
+
+/// Losses this close, in MWh at the lowest value of lost load, are equal.
+pub(super) const EQUAL_LOSS_MWH: f64 = 1e-5;
+/// The same where an outage's cost counts too, and small differences are the objective.
+const EQUAL_BURDEN_MWH: f64 = 1e-8;
+/// The other criteria's values are equal within this.
+const EQUAL: f64 = 1e-6;
+/// The shares of the time left for the loss, which stage one has mostly found, and for the switching, which is hardest.
+const LOSS_SHARE: f64 = 0.3;
+const SWITCHING_SHARE: f64 = 0.7;
+
+/// The criteria that concern the outage's own periods, in their order.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Criteria<T> {
+    /// In MWh at the lowest value of lost load, which keeps its row well scaled.
+    pub loss: T,
+    pub switch_cost: T,
+    pub moved_mwh: T,
+}
+
+pub(super) type Scores = Criteria<f64>;
+
+impl AddAssign for Scores {
+    fn add_assign(&mut self, other: Self) {
+        self.loss += other.loss;
+        self.switch_cost += other.switch_cost;
+        self.moved_mwh += other.moved_mwh;
+    }
+}
+
+pub(super) struct OutageModel<'a> {
+    pub network: &'a Network,
+    pub search: Lexicographic,
+    pub ties: TieStates,
+    pub scenario: Scenario,
+    pub criteria: Criteria<Expression>,
+}
+
+impl OutageModel<'_> {
+    /// Minimises the criteria over the ties, starting from `known_ties`. Says whether that is proven.
+    pub fn choose_ties(&mut self, known_ties: &[Vec<TieId>], budget: &Budget) -> Result<bool> {
+        let mut start = Vec::new();
+        for (set, known) in self.ties.sets.iter().zip(known_ties.iter().cycle()) {
+            for (tie, closed) in &set.closed {
+                if let Some(&(column, _)) = terms(closed).first() {
+                    start.push((column, f64::from(known.contains(tie))));
+                }
+            }
+        }
+        self.search.seed(&self.criteria.loss, &start)?;
+
+        let equal_loss = if self.network.islanding.expected { EQUAL_BURDEN_MWH } else { EQUAL_LOSS_MWH };
+        let is_feasible = self.search.minimise(&self.criteria.loss, equal_loss, &budget.share(LOSS_SHARE))?.is_some();
+        if is_feasible {
+            self.search.minimise(&self.criteria.switch_cost, EQUAL, &budget.share(SWITCHING_SHARE))?;
+            self.search.minimise(&self.criteria.moved_mwh, EQUAL, budget)?;
+        }
+        Ok(self.search.proven)
+    }
+
+    /// Lets the running cost choose among the ties that are still equal.
+    pub fn choose_cheapest_ties(&mut self, budget: &Budget) -> Result<()> {
+        self.search.minimise(&self.scenario.running_cost(self.network), 0.0, budget)?;
+        Ok(())
+    }
+
+    /// Keeps the ties as they are, and minimises the criteria exactly. `None` if nothing is feasible.
+    ///
+    /// The tolerances serve to choose ties; the dispatch must not trade on them.
+    pub fn dispatch_exactly(&mut self) -> Result<Option<Scores>> {
+        self.search.fix_binaries()?;
+        self.search.minimise(&self.criteria.loss, 0.0, &Budget::unlimited())?;
+        self.search.minimise(&self.criteria.moved_mwh, 0.0, &Budget::unlimited())?;
+        Ok(self.search.values.as_ref().map(|values| Scores {
+            loss: evaluate(&self.criteria.loss, values),
+            switch_cost: evaluate(&self.criteria.switch_cost, values),
+            moved_mwh: evaluate(&self.criteria.moved_mwh, values),
+        }))
+    }
+
+    /// Allows no criterion to be worse than this.
+    pub fn hold(&mut self, scores: Scores) -> Result<()> {
+        self.search.hold(&self.criteria.loss, scores.loss)?;
+        self.search.hold(&self.criteria.switch_cost, scores.switch_cost)?;
+        self.search.hold(&self.criteria.moved_mwh, scores.moved_mwh)
+    }
+
+    pub fn closed_ties(&self) -> ClosedTies {
+        self.search.values.as_ref().map(|values| self.ties.closed_at(values)).unwrap_or_default()
+    }
+
+    /// The last criterion: the least running cost that the others leave. `None` if nothing is feasible.
+    pub fn cheapest(mut self, proven: bool) -> Result<Option<Topology>> {
+        self.choose_cheapest_ties(&Budget::unlimited())?;
+        let Some(values) = &self.search.values else { return Ok(None) };
+        Ok(Some(Topology { closed: self.ties.closed_at(values), scenario: self.scenario.fixed(values), proven }))
+    }
+}

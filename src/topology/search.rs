@@ -1,0 +1,178 @@
+//! One outage's ties: least loss, then switching, then energy moved, then running cost.
+//!
+//! The first three criteria concern the outage's own periods, so they are minimised on the
+//! compact model. That is a relaxation: if the whole model can meet its optima, they are exact,
+//! and one solve for running cost is all that the whole model needs.
+
+use std::collections::BTreeMap;
+
+use good_lp::IntoAffineExpression;
+
+use super::criteria::{Criteria, EQUAL_LOSS_MWH, OutageModel, Scores};
+use super::outcome::Topology;
+use crate::error::Result;
+use crate::model::{FeederLimits, FirstStage, Model, TieStates};
+use crate::network::{Area, Network, Outage, TieId};
+use crate::solver::{Budget, Lexicographic, Program};
+
+/// With more ties than this, running cost chooses the dispatch but no longer the ties.
+pub(super) const FEW_TIES: usize = 16;
+/// The search over many ties ends after this many nodes a criterion.
+const MAX_NODES: i32 = 300;
+
+pub(super) struct TieSearch<'a> {
+    pub network: &'a Network,
+    pub first: &'a FirstStage,
+    pub outage: &'a Outage,
+    /// Ties that stage one found feasible, and unless radial of least loss.
+    pub known_ties: &'a [Vec<TieId>],
+    pub budget: Budget,
+    /// By period.
+    pub feeder_limits: &'a BTreeMap<usize, FeederLimits>,
+}
+
+/// How much of the horizon a model has.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    /// The outage's periods, with envelopes for the rest.
+    Compact,
+    /// All periods in which its scenario may differ from the schedule.
+    Whole,
+}
+
+/// The dispatch for given ties.
+struct Dispatched {
+    topology: Topology,
+    scores: Scores,
+}
+
+impl TieSearch<'_> {
+    /// Solves apart the parts that no tie can join. `None` if nothing is feasible.
+    pub fn best_ties(&self) -> Result<Option<Topology>> {
+        let network = self.network;
+        let whole = network.whole_area();
+        let parts = match network.islanding.max_switches {
+            // The parts share the cap.
+            Some(_) => vec![whole],
+            None => network.split(&whole, |tie| self.outage.allows(tie) || network.tie(tie).normally_closed),
+        };
+        let mut topologies = Vec::new();
+        for part in &parts {
+            let Some(topology) = self.best_in(part)? else { return Ok(None) };
+            topologies.push(topology);
+        }
+        Ok(Some(Topology::join(topologies)))
+    }
+
+    /// The dispatch for the known ties.
+    pub fn redispatch(&self) -> Result<Option<Topology>> {
+        let dispatched = self.dispatch(&self.network.whole_area(), self.known_ties)?;
+        Ok(dispatched.map(|dispatched| dispatched.topology))
+    }
+
+    fn best_in(&self, area: &Area) -> Result<Option<Topology>> {
+        let has_choice = self.outage.fixed_ties.is_none() && !area.ties.is_empty();
+        let has_time = area.ties.len() <= FEW_TIES || !self.budget.is_spent();
+        if has_choice && has_time {
+            if let Some(topology) = self.choose_on_compact(area)? {
+                return Ok(Some(topology));
+            }
+            if let Some(topology) = self.choose_on_whole(area)? {
+                return Ok(Some(topology));
+            }
+        }
+        let with_known_ties = self.dispatch(area, self.known_ties)?;
+        Ok(with_known_ties.map(|dispatched| Topology { proven: !has_choice, ..dispatched.topology }))
+    }
+
+    /// `None` if the compact model does not apply, or promises more than the whole one can keep.
+    fn choose_on_compact(&self, area: &Area) -> Result<Option<Topology>> {
+        // The cost of every period counts then, so none can be left out.
+        if self.network.islanding.expected {
+            return Ok(None);
+        }
+        let mut compact = self.model(area, None, Extent::Compact)?;
+        let proven = compact.choose_ties(self.known_ties, &self.budget)?;
+        let Some(promised) = compact.dispatch_exactly()? else { return Ok(None) };
+        if area.ties.len() <= FEW_TIES {
+            let mut whole = self.model(area, None, Extent::Whole)?;
+            whole.hold(promised)?;
+            return whole.cheapest(proven);
+        }
+        let Some(Dispatched { topology, scores }) = self.dispatch(area, &compact.closed_ties())? else {
+            return Ok(None);
+        };
+        if scores.loss > promised.loss + EQUAL_LOSS_MWH {
+            return Ok(None);
+        }
+        let proven = proven && scores.moved_mwh <= promised.moved_mwh + EQUAL_LOSS_MWH;
+        Ok(Some(Topology { proven, ..topology }))
+    }
+
+    fn choose_on_whole(&self, area: &Area) -> Result<Option<Topology>> {
+        let mut whole = self.model(area, None, Extent::Whole)?;
+        let proven = whole.choose_ties(self.known_ties, &self.budget)?;
+        if area.ties.len() <= FEW_TIES {
+            whole.choose_cheapest_ties(&self.budget)?;
+        }
+        whole.dispatch_exactly()?;
+        whole.cheapest(proven)
+    }
+
+    /// The dispatch for given ties, each super-holon on its own.
+    fn dispatch(&self, area: &Area, closed: &[Vec<TieId>]) -> Result<Option<Dispatched>> {
+        let ever_closed = |tie| closed.iter().any(|set| set.contains(&tie)) || self.network.tie(tie).normally_closed;
+        let mut topologies = Vec::new();
+        let mut scores = Scores::default();
+        for part in self.network.split(area, ever_closed) {
+            let Some(dispatched) = self.dispatch_part(&part, closed)? else { return Ok(None) };
+            scores += dispatched.scores;
+            topologies.push(dispatched.topology);
+        }
+        Ok(Some(Dispatched { topology: Topology::join(topologies), scores }))
+    }
+
+    fn dispatch_part(&self, part: &Area, closed: &[Vec<TieId>]) -> Result<Option<Dispatched>> {
+        if !self.network.islanding.expected {
+            let mut compact = self.model(part, Some(closed), Extent::Compact)?;
+            let Some(promised) = compact.dispatch_exactly()? else { return Ok(None) };
+            let mut whole = self.model(part, Some(closed), Extent::Whole)?;
+            whole.hold(promised)?;
+            if let Some(topology) = whole.cheapest(true)? {
+                return Ok(Some(Dispatched { topology, scores: promised }));
+            }
+        }
+        let mut whole = self.model(part, Some(closed), Extent::Whole)?;
+        let Some(scores) = whole.dispatch_exactly()? else { return Ok(None) };
+        Ok(whole.cheapest(true)?.map(|topology| Dispatched { topology, scores }))
+    }
+
+    /// With the ties `closed`, or else free.
+    fn model(&self, area: &Area, closed: Option<&[Vec<TieId>]>, extent: Extent) -> Result<OutageModel<'_>> {
+        let Self { network, first, outage, .. } = *self;
+        let mut model = Model::tight(network, Program::default());
+        let ties = match closed {
+            Some(closed) => TieStates::given(network, outage, area, closed),
+            None => TieStates::free(&mut model, outage, area),
+        };
+        let mut envelopes = BTreeMap::new();
+        if extent == Extent::Compact {
+            for &holon in &area.holons {
+                envelopes.insert(holon, first.envelope(&mut model, holon));
+            }
+        }
+        let mut scenario = first.outage(&mut model, outage, area, &ties, |holon| envelopes.get(&holon));
+        scenario.keep_feeder_limits(&mut model, outage, &ties, self.feeder_limits);
+
+        let switch_cost = ties.switch_cost(network, outage);
+        let unavoidable_switch_cost = (&switch_cost).constant();
+        let criteria = Criteria {
+            loss: first.burden(network, &scenario) / network.lowest_voll() + &scenario.penalty,
+            switch_cost: switch_cost - unavoidable_switch_cost,
+            moved_mwh: scenario.moved_mwh(&mut model, outage, &ties),
+        };
+        let has_many_choices = closed.is_none() && area.ties.len() > FEW_TIES;
+        let search = Lexicographic::new(&model.program.matrix, has_many_choices.then_some(MAX_NODES))?;
+        Ok(OutageModel { network, search, ties, scenario, criteria })
+    }
+}
