@@ -1,4 +1,4 @@
-# Everything uses the release profile, so that HiGHS is compiled once.
+# Everything uses the release profile, so that HiGHS and the other dependencies are compiled once.
 CARGO ?= cargo
 VENV := target/venv
 export PATH := $(PATH):$(HOME)/.cargo/bin
@@ -8,8 +8,8 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 run: build ## Optimize five-holons and write its report and diagrams to out/
 	$(CARGO) run --release --locked --quiet -- optimize networks/five-holons.toml --baseline --out out
 
-test: setup ## Run the tests
-	$(CARGO) test --release --locked
+test: setup ## Run the tests; ONLY=word picks those with the word in their names
+	$(CARGO) test --release --locked $(ONLY)
 
 test-data: setup ## Run the tests that read the public data in HOLONIC_DATA (docs/validation.md)
 	$(CARGO) test --release --locked --test suite -- --ignored
@@ -28,6 +28,7 @@ test-install: setup ## Install the last commit from git and from its crate, and 
 
 lint: setup ## Check formatting, lints and the API's documentation
 	$(CARGO) fmt --check
+	scripts/check-features.sh
 	$(CARGO) clippy --release --locked --all-targets --all-features -- -D warnings
 	RUSTDOCFLAGS=-Dwarnings $(CARGO) doc --release --locked --no-deps --lib --all-features
 

@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 /// A scratch folder that holds the bundled networks.
-pub struct Bench(tempfile::TempDir);
+pub struct Bench {
+    folder: tempfile::TempDir,
+}
 
 pub struct Measured {
     pub seconds: f64,
@@ -30,6 +32,14 @@ pub fn row(case: &str, measured: String, target: &str, met: bool) {
     println!("| {case} | {measured} | {target} | {} |", if met { "yes" } else { "**no**" });
 }
 
+/// This build, unless `HOLONIC_BINARY` names another release to compare it with.
+fn binary() -> PathBuf {
+    match std::env::var_os("HOLONIC_BINARY") {
+        Some(path) => std::fs::canonicalize(path).expect("HOLONIC_BINARY names a file"),
+        None => env!("CARGO_BIN_EXE_holonic").into(),
+    }
+}
+
 fn peak_megabytes(process: u32) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     let kilobytes: f64 = status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()?;
@@ -38,17 +48,17 @@ fn peak_megabytes(process: u32) -> Option<f64> {
 
 impl Bench {
     pub fn new() -> Self {
-        let bench = Self(tempfile::tempdir().unwrap());
+        let bench = Self { folder: tempfile::tempdir().unwrap() };
         for entry in
             std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("networks")).unwrap().map(Result::unwrap)
         {
-            std::fs::copy(entry.path(), bench.0.path().join(entry.file_name())).unwrap();
+            std::fs::copy(entry.path(), bench.folder.path().join(entry.file_name())).unwrap();
         }
         bench
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     /// A TOML file as a value that can be changed.
@@ -62,15 +72,21 @@ impl Bench {
 
     pub fn run(&self, line: &str) -> Measured {
         let file = |name| std::fs::File::create(self.path(name)).unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_holonic"));
-        command.args(line.split_whitespace()).current_dir(self.0.path()).stdout(file("stdout")).stderr(file("stderr"));
-        let (started, mut child, mut megabytes) = (Instant::now(), command.spawn().unwrap(), 0.0);
+        let mut command = Command::new(binary());
+        command
+            .args(line.split_whitespace())
+            .current_dir(self.folder.path())
+            .stdout(file("stdout"))
+            .stderr(file("stderr"));
+        let started = Instant::now();
+        let mut child = command.spawn().unwrap();
+        let mut megabytes = 0.0;
         while child.try_wait().unwrap().is_none() {
             megabytes = peak_megabytes(child.id()).unwrap_or(megabytes);
             std::thread::sleep(Duration::from_millis(5));
         }
-        let (seconds, read) =
-            (started.elapsed().as_secs_f64(), |name| std::fs::read_to_string(self.path(name)).unwrap());
+        let seconds = started.elapsed().as_secs_f64();
+        let read = |name| std::fs::read_to_string(self.path(name)).unwrap();
         assert!(child.wait().unwrap().success(), "holonic {line}\n{}", read("stderr"));
         Measured { seconds, megabytes, output: read("stdout") }
     }
