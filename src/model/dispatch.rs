@@ -182,8 +182,9 @@ fn load_mw(holon: &Holon, devices: &TiSlice<DeviceId, DeviceDispatch>, period: u
 impl Scope<'_> {
     fn device(&self, model: &mut Model, commitment: &Commitment, id: DeviceId) -> DeviceDispatch {
         let mut span = Span {
+            holon: self.holon_id,
+            outage: self.event.map(|event| event.outage),
             periods: self.periods.clone(),
-            is_schedule: self.event.is_none(),
             stopped: self.dark.clone(),
             past: None,
         };

@@ -4,7 +4,7 @@ use typed_index_collections::{TiSlice, TiVec};
 
 use super::builder::{Model, Owner};
 use super::commitment::Commitment;
-use super::device::DeviceDispatch;
+use super::device::{DeviceDispatch, Span};
 use super::tightening::{DeviceEnvelope, tightening};
 use crate::network::{DeviceId, HolonId};
 
@@ -25,10 +25,11 @@ impl Envelope {
     ) -> Self {
         model.assign_columns_to(Owner::Holon(holon_id));
         let holon = model.network.holon(holon_id);
+        let schedule = Span::schedule(holon_id, &model.network.horizon);
         let mut devices = TiVec::new();
         for (id, device) in holon.devices.iter_enumerated() {
             let name = format!("envelope,{},{}", holon.id, device.id());
-            devices.push(tightening(device).envelope(model, &commitment.devices[id], &scheduled[id], &name));
+            devices.push(tightening(device).envelope(model, &commitment.devices[id], &scheduled[id], &schedule, &name));
         }
         Self { devices }
     }

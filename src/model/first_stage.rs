@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use typed_index_collections::TiVec;
 
-use super::builder::{Model, Place};
+use super::builder::Model;
 use super::commitment::Commitments;
-use super::device::physics;
+use super::device::{Span, physics};
 use super::dispatch::{Dispatch, Event};
 use super::envelope::Envelope;
 use super::limits::limit_ramps;
@@ -35,9 +35,9 @@ impl FirstStage {
             if let Some(decided) = &holon.decided {
                 dispatch.hold(model, decided);
             }
-            let end = Place { holon: holon_id, outage: None, period: network.horizon.periods - 1 };
+            let schedule = Span::schedule(holon_id, &network.horizon);
             for (device, device_dispatch) in holon.devices.iter().zip(&dispatch.devices) {
-                physics(device).require_final_state(model, device_dispatch, end);
+                physics(device).require_final_state(model, device_dispatch, &schedule);
             }
             reserve_mw.push(hold_reserve(model, holon_id, &commitment[holon_id], &dispatch));
             grid_connected.holons.insert(holon_id, dispatch);

@@ -4,7 +4,7 @@ use std::fmt::Arguments;
 use std::ops::Range;
 
 use super::interface::{DeviceDispatch, DeviceStates, Physics, Span};
-use crate::model::builder::{Model, Place};
+use crate::model::builder::Model;
 use crate::model::on_off::{OnOff, Rules};
 use crate::model::track::Track;
 use crate::network::{FlexibleLoad, Horizon};
@@ -31,7 +31,7 @@ impl Physics for FlexibleLoad {
         DeviceDispatch { mw, ..DeviceDispatch::default() }
     }
 
-    fn require_final_state(&self, _: &mut Model, _: &DeviceDispatch, _: Place) {}
+    fn require_final_state(&self, _: &mut Model, _: &DeviceDispatch, _: &Span) {}
 
     fn reserve_mw(
         &self,

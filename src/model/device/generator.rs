@@ -4,7 +4,7 @@ use std::fmt::Arguments;
 use std::ops::Range;
 
 use super::interface::{DeviceDispatch, DeviceStates, Physics, Span};
-use crate::model::builder::{Model, Place};
+use crate::model::builder::Model;
 use crate::model::on_off::{OnOff, Rules};
 use crate::model::track::Track;
 use crate::network::{Generator, Horizon};
@@ -60,7 +60,7 @@ impl Physics for Generator {
         dispatch_under(model, self, state, span, &ceilings, name)
     }
 
-    fn require_final_state(&self, _: &mut Model, _: &DeviceDispatch, _: Place) {}
+    fn require_final_state(&self, _: &mut Model, _: &DeviceDispatch, _: &Span) {}
 
     /// Its headroom, within ten minutes' ramp (eq. 6.22-6.23).
     fn reserve_mw(

@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::model::builder::{Model, Place};
 use crate::model::on_off::OnOff;
 use crate::model::track::Track;
-use crate::network::Horizon;
+use crate::network::{HolonId, Horizon, Outage};
 use crate::solver::Expression;
 
 /// A device's part of the commitment, which holds in every scenario. What it does not have covers no period.
@@ -33,9 +33,10 @@ pub(crate) struct DeviceDispatch {
 
 /// The periods in which a device gets variables, and what surrounds them.
 pub(in crate::model) struct Span<'a> {
+    pub holon: HolonId,
+    /// `None` in the grid-connected scenario.
+    pub outage: Option<&'a Outage>,
     pub periods: Range<usize>,
-    /// Whether this is the grid-connected scenario.
-    pub is_schedule: bool,
     /// When a source cannot run, because it has tripped or its holon is dark.
     pub stopped: Range<usize>,
     /// What it did before `periods`, where that is already decided.
@@ -61,8 +62,8 @@ pub(in crate::model) trait Physics {
     /// Its power under these states.
     fn dispatch(&self, model: &mut Model, states: &DeviceStates, span: &Span, name: &str) -> DeviceDispatch;
 
-    /// Requires the state in which the grid-connected schedule must leave it, in the period of `end`.
-    fn require_final_state(&self, model: &mut Model, dispatch: &DeviceDispatch, end: Place);
+    /// Requires the state in which the grid-connected schedule must leave it.
+    fn require_final_state(&self, model: &mut Model, dispatch: &DeviceDispatch, schedule: &Span);
 
     /// The spinning reserve that it can hold in `period`, if it is a kind that holds any.
     fn reserve_mw(
@@ -104,7 +105,21 @@ impl DeviceDispatch {
     }
 }
 
-impl Span<'_> {
+impl<'a> Span<'a> {
+    /// The whole of the grid-connected scenario.
+    pub fn schedule(holon: HolonId, horizon: &Horizon) -> Self {
+        Self { holon, outage: None, periods: horizon.all(), stopped: 0..0, past: None }
+    }
+
+    pub fn is_schedule(&self) -> bool {
+        self.outage.is_none()
+    }
+
+    /// Where to report a constraint of `period` that cannot be met.
+    pub fn place(&self, period: usize) -> Place<'a> {
+        Place { holon: self.holon, outage: self.outage, period }
+    }
+
     /// The power before `periods`, where that is already decided.
     pub fn past_mw(&self) -> Option<&Track> {
         self.past.map(|past| &past.mw)

@@ -4,7 +4,7 @@ use std::fmt::Arguments;
 use std::ops::Range;
 
 use super::interface::{DeviceDispatch, DeviceStates, Physics, Span};
-use crate::model::builder::{Model, Place};
+use crate::model::builder::Model;
 use crate::model::on_off::{OnOff, Rules};
 use crate::model::track::Track;
 use crate::network::{History, Horizon, Storage};
@@ -42,7 +42,8 @@ impl Physics for Storage {
         operate(model, self, modes, span, level_before(self, span), name).dispatch
     }
 
-    fn require_final_state(&self, model: &mut Model, dispatch: &DeviceDispatch, end: Place) {
+    fn require_final_state(&self, model: &mut Model, dispatch: &DeviceDispatch, schedule: &Span) {
+        let end = schedule.place(schedule.periods.end - 1);
         let holon = &model.network.holon(end.holon).id;
         let missing_mwh =
             model.slack(end, "MWh", || format!("is missing from storage {:?}; lower its final_mwh", self.id));

@@ -46,6 +46,7 @@ impl Tightening for FlexibleLoad {
         model: &mut Model,
         states: &DeviceStates,
         scheduled: &DeviceDispatch,
+        _: &Span,
         name: &str,
     ) -> Box<dyn DeviceEnvelope> {
         let horizon = model.network.horizon;

@@ -30,6 +30,7 @@ impl Tightening for Generator {
         model: &mut Model,
         states: &DeviceStates,
         scheduled: &DeviceDispatch,
+        schedule: &Span,
         name: &str,
     ) -> Box<dyn DeviceEnvelope> {
         let horizon = model.network.horizon;
@@ -39,10 +40,9 @@ impl Tightening for Generator {
 
         let is_slow = !self.quick_start && ramp_shortfalls(self, &horizon).count() > shortest_run(self, &horizon);
         let highest_mw = is_slow.then(|| {
-            let span = Span { periods: horizon.all(), is_schedule: false, stopped: 0..0, past: None };
-            let ramps = RampCeilings::new(self, &states.producing, &span, horizon);
+            let ramps = RampCeilings::new(self, &states.producing, schedule, horizon);
             let ceilings = Ceilings { above_min_mw: &|period| ramps.above_min_mw(period), know_starts: ramps.apply };
-            output(model, self, &states.producing, &span, &ceilings, name)
+            output(model, self, &states.producing, schedule, &ceilings, name)
         });
         Box::new(OutputEnvelope { unit: self.clone(), highest_mw, origins_mw })
     }
@@ -93,7 +93,7 @@ struct RampCeilings<'a> {
 
 impl<'a> RampCeilings<'a> {
     fn new(unit: &'a Generator, state: &'a OnOff, span: &Span, horizon: Horizon) -> Self {
-        let apply = span.stopped.is_empty() && (span.is_schedule || !unit.quick_start);
+        let apply = span.stopped.is_empty() && (span.is_schedule() || !unit.quick_start);
         let shortfalls_mw = ramp_shortfalls(unit, &horizon).take(shortest_run(unit, &horizon)).collect();
         Self { unit, state, horizon, apply, shortfalls_mw }
     }

@@ -19,6 +19,7 @@ pub(in crate::model) trait Tightening {
         model: &mut Model,
         states: &DeviceStates,
         scheduled: &DeviceDispatch,
+        schedule: &Span,
         name: &str,
     ) -> Box<dyn DeviceEnvelope>;
 

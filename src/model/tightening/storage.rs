@@ -16,7 +16,7 @@ impl Tightening for Storage {
 
     fn dispatch_tightly(&self, model: &mut Model, modes: &DeviceStates, span: &Span, name: &str) -> DeviceDispatch {
         let operation = operate(model, self, modes, span, level_before(self, span), name);
-        if span.is_schedule {
+        if span.is_schedule() {
             account_by_mode(model, self, modes, &operation, name);
         }
         operation.dispatch
@@ -27,6 +27,7 @@ impl Tightening for Storage {
         model: &mut Model,
         modes: &DeviceStates,
         scheduled: &DeviceDispatch,
+        _: &Span,
         name: &str,
     ) -> Box<dyn DeviceEnvelope> {
         let needed_mwh = needed_levels(model, self, modes, name);
