@@ -89,7 +89,7 @@ impl Arguments {
                 let outage = &network.outages[index];
                 let planned = &plan.outages[usize::from(index)];
                 let period = chosen_period(self.period, outage.periods.clone())?;
-                Moment::in_outage(&network, wiring, (outage, planned), network.covered(outage).start, period)
+                Moment::in_outage(&network, wiring, outage, planned, period)
             }
             None => {
                 let period = chosen_period(self.period, network.horizon.all())?;

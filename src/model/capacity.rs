@@ -88,11 +88,11 @@ impl HolonCapacity {
 
     /// The least that its devices' capacity can be, over all commitments.
     pub fn least_mw(&self) -> f64 {
-        self.devices.iter().map(|device| device.range()[0]).sum()
+        self.devices.iter().map(|device| device.bounds().lower).sum()
     }
 
     /// The most, likewise.
     pub fn most_mw(&self) -> f64 {
-        self.devices.iter().map(|device| device.range()[1]).sum()
+        self.devices.iter().map(|device| device.bounds().upper).sum()
     }
 }

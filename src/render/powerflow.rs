@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::table::{Cell, Table};
 use crate::network::feeder::Feeder;
-use crate::powerflow::{Flow, Point};
+use crate::powerflow::{Ends, Flow, Point};
 use crate::text::{abridged, counted, tidy};
 
 pub(super) const BALANCED_CAVEAT: &str =
@@ -87,7 +87,7 @@ fn buses_json(feeder: &Feeder, flow: &Flow) -> Map<String, Value> {
 fn branches_json(feeder: &Feeder, point: &Point, flow: &Flow) -> Map<String, Value> {
     let mut branches = Map::new();
     for (id, branch) in feeder.branches.iter_enumerated() {
-        let [from, to] = flow.powers[id];
+        let Ends { from, to } = flow.powers[id];
         let entry = json!({
             "closed": point.closed[id],
             "p_mw": tidy(from.re),

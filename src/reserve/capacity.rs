@@ -72,19 +72,10 @@ fn units<'a>(holon: &'a Holon, schedule: &Dispatch, period: usize) -> Vec<Unit<'
     let unit = |device: &'a Device| Unit {
         id: device.id(),
         is_on: schedule.device(device).states.is_active(period),
-        min_mw: min_mw(device),
+        min_mw: device.min_mw(),
         max_mw: device.max_mw(),
         cost_per_mwh: device.marginal_cost_per_mwh(),
     };
     holon.devices.iter().filter(|device| device.is_generating_unit()).map(unit).collect()
 }
 
-// STOPGAP: belongs beside `DeviceSpec::max_mw`.
-/// The least that a device gives or takes while it is on.
-fn min_mw(device: &Device) -> f64 {
-    match device {
-        Device::Generator(generator) => generator.min_mw,
-        Device::Storage(storage) => storage.min_mw,
-        Device::FlexibleLoad(load) => load.min_mw,
-    }
-}

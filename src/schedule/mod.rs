@@ -64,12 +64,6 @@ pub(crate) fn solve_unchecked(study: &Study, details: &[Detail], run: &Run) -> R
     diagnose::explained(search_master(study, details, run), study, run)
 }
 
-// STOPGAP: use `solve_unchecked`.
-pub(crate) fn solve_master(study: &Study, details: &[Detail], run: &Run) -> Result<Option<(Schedule, f64)>> {
-    let record = solve_unchecked(study, details, run)?;
-    Ok(record.best.map(|best| (best, record.bound)))
-}
-
 fn search_master(study: &Study, details: &[Detail], run: &Run) -> Result<Record> {
     let master = Master::new(study, details);
     let mut search = Search::open(&master, run, logging::level_for(study))?;

@@ -55,12 +55,6 @@ impl Choice {
         }
         bounds
     }
-
-    // STOPGAP: use `bounds`.
-    pub fn range(&self) -> [f64; 2] {
-        let Bounds { lower, upper } = self.bounds();
-        [lower, upper]
-    }
 }
 
 /// `Σ choices + slack ≥ need`, where the slack is never negative.

@@ -10,7 +10,7 @@ use crate::model::Commitments;
 use crate::network::{Case, Goal, Network, OutageId, Robust, Study, World};
 use crate::options::Run;
 use crate::plan::{Iteration, relative_gap};
-use crate::schedule::{Detail, solve_master};
+use crate::schedule::{Detail, solve_unchecked};
 use crate::text::tidy;
 
 /// Worst-case losses this close, in MWh at the lowest value of lost load, are equal.
@@ -105,11 +105,9 @@ impl<'a> Search<'a> {
 
     /// Solves the master, and raises `bound` to what that proves. `None` if time runs out.
     fn propose(&self, gap: f64, bound: &mut f64) -> Result<Option<Proposal>> {
-        let Some((schedule, proven)) = solve_master(&self.study, &self.details, &self.run.clone().with_gap(gap))?
-        else {
-            return Ok(None);
-        };
-        *bound = bound.max(proven);
+        let record = solve_unchecked(&self.study, &self.details, &self.run.clone().with_gap(gap))?;
+        let Some(schedule) = record.best else { return Ok(None) };
+        *bound = bound.max(record.bound);
         let commitment = Arc::clone(&schedule.firsts[0].commitment);
         let loss = self.attack(&commitment, Aim::Loss)?;
         Ok(loss.map(|loss| Proposal { commitment, promised: schedule.objective, loss }))

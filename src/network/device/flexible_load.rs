@@ -46,6 +46,10 @@ impl DeviceSpec for FlexibleLoad {
         Role::Load
     }
 
+    fn min_mw(&self) -> f64 {
+        self.min_mw
+    }
+
     fn max_mw(&self) -> f64 {
         self.max_mw
     }

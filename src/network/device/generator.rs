@@ -61,6 +61,10 @@ impl DeviceSpec for Generator {
         Role::Source
     }
 
+    fn min_mw(&self) -> f64 {
+        self.min_mw
+    }
+
     fn max_mw(&self) -> f64 {
         self.max_mw
     }

@@ -16,6 +16,9 @@ pub(crate) trait DeviceSpec {
 
     fn role(&self) -> Role;
 
+    /// The least that it gives or takes while it is on.
+    fn min_mw(&self) -> f64;
+
     /// The most that it can ever give or take.
     fn max_mw(&self) -> f64;
 

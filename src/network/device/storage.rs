@@ -32,6 +32,10 @@ impl DeviceSpec for Storage {
         Role::Source
     }
 
+    fn min_mw(&self) -> f64 {
+        self.min_mw
+    }
+
     fn max_mw(&self) -> f64 {
         self.max_mw
     }

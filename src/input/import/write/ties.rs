@@ -15,7 +15,7 @@ pub(super) fn write(feeder: &Feeder, ample_mw: f64, notes: &mut Notes) -> String
     let count = counted(switches().count(), "tie");
     let mut text = format!("\n# {count}. Each has the id of its branch in the feeder file.\n");
     for (id, branch) in switches() {
-        let carried_mw = flow.as_ref().map_or(0.0, |flow| flow.powers[id][0].re.abs());
+        let carried_mw = flow.as_ref().map_or(0.0, |flow| flow.powers[id].from.re.abs());
         text += &format!(
             "\n[[tie]]\nid = {}\nfrom = {}\nto = {}\nlimit_mw = {}\nnormally_closed = {}\n",
             quoted(&branch.id),
