@@ -27,6 +27,8 @@ pub struct Options {
     threads: Option<usize>,
     interrupt: Option<Arc<AtomicBool>>,
     listener: Option<Listener>,
+    /// Whether the solve is one of many, or a side issue.
+    is_quiet: bool,
 }
 
 /// How a running optimization stands.
@@ -147,7 +149,7 @@ impl Options {
 
     /// These options with no listener.
     pub(crate) fn quiet(&self) -> Self {
-        Self { listener: None, ..self.clone() }
+        Self { listener: None, is_quiet: true, ..self.clone() }
     }
 
     /// Starts the clock and runs `work` on threads of our own.
@@ -156,7 +158,8 @@ impl Options {
     pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Run) -> Result<T> + Send) -> Result<T> {
         let started = Instant::now();
         let budget = Budget::new(self.deadline(started), self.interrupt.clone());
-        let run = Run { budget, gap: self.settings.gap, started, listener: self.listener.clone() };
+        let log_level = if self.is_quiet { log::Level::Debug } else { log::Level::Info };
+        let run = Run { budget, gap: self.settings.gap, log_level, started, listener: self.listener.clone() };
         // To rayon, zero threads means one a core.
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.unwrap_or(0))
@@ -188,6 +191,8 @@ impl std::fmt::Debug for Options {
 pub(crate) struct Run {
     pub budget: Budget,
     pub gap: f64,
+    /// For its main steps. A solve that is one of many would flood the log at `Info`.
+    pub log_level: log::Level,
     started: Instant,
     listener: Option<Listener>,
 }
@@ -238,7 +243,7 @@ impl Run {
 
     /// This run with no listener.
     pub fn silent(&self) -> Self {
-        Self { listener: None, ..self.clone() }
+        Self { listener: None, log_level: log::Level::Debug, ..self.clone() }
     }
 
     /// This run with another budget.

@@ -42,8 +42,8 @@ impl Arguments {
         let network = Network::read(&imported.bundle().source(), &Reading::default())?;
 
         let mut files = Vec::new();
-        for (name, text) in &imported.files {
-            files.push(EditableFile { path: self.output.with_file_name(name), text });
+        for file in &imported.files {
+            files.push(EditableFile { path: self.output.with_file_name(&file.name), text: &file.text });
         }
         write_editable(&files, self.force)?;
         print(&format!("{}\n\n{}", describe(&network), imported.notes.to_text("")))?;

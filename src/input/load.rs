@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::document::Node;
 use super::edit::{self, Change};
-use super::import::is_feeder_file;
+use super::import::format::is_feeder_file;
 use super::network;
 use super::reading::Reading;
 use super::source::Source;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use typed_index_collections::TiVec;
 
 use super::components::components;
-pub(crate) use super::ids::{BranchId, BusId};
+use super::ids::{BranchId, BusId};
 
 /// The newest version of the feeder file that this release reads.
 pub(crate) const FEEDER_FORMAT: u32 = 1;
@@ -65,6 +65,29 @@ pub(crate) struct Bus {
 pub(crate) enum End {
     From,
     To,
+}
+
+/// One value for each end of a branch.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Ends<T> {
+    pub from: T,
+    pub to: T,
+}
+
+impl<T> Ends<T> {
+    pub fn at_mut(&mut self, end: End) -> &mut T {
+        match end {
+            End::From => &mut self.from,
+            End::To => &mut self.to,
+        }
+    }
+
+    pub fn at(self, end: End) -> T {
+        match end {
+            End::From => self.from,
+            End::To => self.to,
+        }
+    }
 }
 
 /// An ideal transformer at the `from` end, and then a π section.

@@ -43,10 +43,6 @@ impl Network {
         &self.graph[node(holon)]
     }
 
-    pub(crate) fn holon_mut(&mut self, holon: HolonId) -> &mut Holon {
-        &mut self.graph[node(holon)]
-    }
-
     pub(crate) fn holons(&self) -> impl ExactSizeIterator<Item = &Holon> + Clone {
         self.graph.raw_nodes().iter().map(|node| &node.weight)
     }

@@ -2,7 +2,7 @@
 
 use typed_index_collections::TiVec;
 
-use super::device::{Device, FlexibleLoad, Generator, Role, Storage};
+use super::device::{Device, Role};
 use super::ids::DeviceId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -147,21 +147,6 @@ impl Holon {
         series.extend(self.demand_response.iter_mut().map(|step| &mut step.max_mw));
         series.extend(self.tiers.iter_mut().map(|tier| &mut tier.share));
         series
-    }
-
-    // STOPGAP
-    pub fn generators(&self) -> impl Iterator<Item = &Generator> + Clone {
-        self.devices.iter().filter_map(|device| if let Device::Generator(unit) = device { Some(unit) } else { None })
-    }
-
-    // STOPGAP
-    pub fn storage(&self) -> impl Iterator<Item = &Storage> + Clone {
-        self.devices.iter().filter_map(|device| if let Device::Storage(store) = device { Some(store) } else { None })
-    }
-
-    // STOPGAP
-    pub fn flexible_loads(&self) -> impl Iterator<Item = &FlexibleLoad> + Clone {
-        self.devices.iter().filter_map(|device| if let Device::FlexibleLoad(load) = device { Some(load) } else { None })
     }
 }
 

@@ -6,22 +6,15 @@
 macro_rules! id_type {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[cfg(not(feature = "typed-ids"))]
-        pub(crate) type $name = usize;
-
-        $(#[$doc])*
-        #[cfg(feature = "typed-ids")]
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub(crate) struct $name(usize);
 
-        #[cfg(feature = "typed-ids")]
         impl From<usize> for $name {
             fn from(position: usize) -> Self {
                 Self(position)
             }
         }
 
-        #[cfg(feature = "typed-ids")]
         impl From<$name> for usize {
             fn from(id: $name) -> Self {
                 id.0

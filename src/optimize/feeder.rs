@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::network::{Network, Outage};
 use crate::options::Run;
 use crate::plan::{OutagePlan, Plan, Status, relative_gap};
-use crate::text::tidy;
+use crate::text::{counted, tidy};
 
 /// Where outages shed or fail the AC check while units are off, tries again with those units on, and keeps the better plan.
 pub(super) fn retry_with_units_ready(job: &Job, first: Draft, run: &Run) -> Result<Draft> {
@@ -19,7 +19,11 @@ pub(super) fn retry_with_units_ready(job: &Job, first: Draft, run: &Run) -> Resu
     if !has_unit_off(job.network, &first.plan, &periods) {
         return Ok(first);
     }
-    log::info!("scheduling again with the units on in {} periods, for the feeder's limits", periods.len());
+    log::log!(
+        run.log_level,
+        "scheduling again for the feeder's limits, with the units on in {}",
+        counted(periods.len(), "period")
+    );
     let readied = job.network.readied_in(&periods);
     let mut second = match operate(&job.variant(&readied, "units-ready"), &run.silent()) {
         Ok(second) => second,

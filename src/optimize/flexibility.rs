@@ -26,6 +26,7 @@ pub(super) fn price_ramp_limits(
     if job.network.ramp_limits.is_empty() {
         return Ok(None);
     }
+    log::log!(run.log_level, "solving again without the ramp limits, to find what they cost");
     let network = job.network.with_free_ramps();
     // The schedule alone gives the objective, unless a feeder adds to it later or it is made day by day.
     let free_objective = if network.wiring.is_some() || network.horizon.is_rolling() {

@@ -19,6 +19,7 @@ pub(crate) fn solve(job: &Job, run: &Run) -> Result<Draft> {
     let planning = flexibility::leave_time(job.network, run);
     let mut draft = plan(job, &planning)?;
     draft.plan.flexibility_cost = flexibility::price_ramp_limits(job, &draft.plan, run, plan)?;
+    log::log!(run.log_level, "verifying the plan");
     withhold_if_any(&violations(job.network, &draft)?)?;
     Ok(draft)
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::outage::OutagePlan;
 use super::settings::Settings;
-use super::{Iteration, Status};
+use super::status::{Iteration, Status};
 
 /// How holons come to agree.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

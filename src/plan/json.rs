@@ -14,10 +14,10 @@ pub(crate) fn to_json(value: &impl Serialize) -> String {
     String::from_utf8(bytes).expect("serde_json writes UTF-8")
 }
 
-/// Writes what [`to_json`] would, with outages that are never all in memory. `plan` must have none.
+/// Writes what [`to_json`] would for a plan, with outages that are never all in memory. `plan` must have none.
 pub(crate) fn write_streamed(
-    plan: &super::Plan,
-    outages: impl Iterator<Item = io::Result<super::OutagePlan>>,
+    plan: &impl Serialize,
+    outages: impl Iterator<Item = io::Result<impl Serialize>>,
     writer: &mut impl Write,
 ) -> io::Result<()> {
     // Text has its line breaks escaped, so only the top-level key can match.

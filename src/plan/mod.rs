@@ -13,6 +13,7 @@ mod outage;
 mod reliability;
 pub(crate) mod reserve;
 mod settings;
+mod status;
 mod uncertainty;
 
 use indexmap::IndexMap;
@@ -23,7 +24,7 @@ pub(crate) use coordination::Agreement;
 pub use coordination::{Coordinated, Gain, Offer, Scheme};
 pub use days::Day;
 pub(crate) use days::cut;
-pub(crate) use device::{DeviceRecord, DeviceView, States};
+pub(crate) use device::{DeviceRecord, States};
 pub use dispatch::{DevicePlan, Dispatch, Mode, StoragePlan};
 pub use feeder::{AcCheck, AcLimit, AcSummary, AcViolation, Action, SwitchingStep};
 pub use holon::HolonPlan;
@@ -32,14 +33,15 @@ pub(crate) use json::{to_json, write_streamed};
 pub use outage::{OutageDispatch, OutagePlan, Reswitching};
 pub use reliability::{Reliability, Survival};
 pub use settings::{Method, Settings};
+pub(crate) use status::relative_gap;
+pub use status::{Iteration, Status};
 pub(crate) use uncertainty::likeliest;
 pub use uncertainty::{Risk, ScenarioPlan, Series, WorstCase};
 
+use crate::network::Network;
+
 /// The version of the plan file that this release writes.
 pub(crate) const PLAN_FORMAT: u32 = 1;
-
-/// By this much a gap that the solver has proven may exceed its target once it is recomputed.
-const SOLVER_TOLERANCE: f64 = 1e-7;
 
 /// A schedule, and each outage's topology and dispatch.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -106,17 +108,6 @@ pub struct Plan {
     pub scenarios: Vec<ScenarioPlan>,
 }
 
-/// How far the search got.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Status {
-    /// The bound proves the gap target.
-    Optimal,
-    /// The plan is valid, and the search stopped before proving the gap target.
-    Feasible,
-}
-
 /// The totals of the same study with no ties.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
@@ -135,19 +126,6 @@ impl Baseline {
     pub(crate) fn of(&Plan { status, objective, cost, shed_mwh, .. }: &Plan) -> Self {
         Self { status, objective, cost, shed_mwh }
     }
-}
-
-/// One step of an iterative method.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
-pub struct Iteration {
-    /// The best objective so far, once there is a plan.
-    pub objective: Option<f64>,
-    /// The best bound so far, once there is one.
-    pub bound: Option<f64>,
-    /// The energy that this step's schedule leaves unbalanced, summed over outages; in
-    /// coordination, by which the two ends of the ties differ.
-    pub mismatch_mwh: f64,
 }
 
 impl Plan {
@@ -170,21 +148,24 @@ impl Plan {
     pub fn outage(&self, id: &str) -> Option<&OutagePlan> {
         self.outages.iter().find(|outage| outage.id == id)
     }
-}
 
-impl Status {
-    /// The status that a gap earns.
-    pub(crate) fn of(gap: f64, target: f64) -> Self {
-        if gap <= target + SOLVER_TOLERANCE { Self::Optimal } else { Self::Feasible }
+    /// The deterministic network that `holons` and `outages` are about.
+    pub(crate) fn shown_network(&self, network: &Network) -> Network {
+        if network.robust.is_some()
+            && let Some(worst) = &self.worst_case
+            && let Some(costliest) = worst.network(network, &worst.most_cost)
+        {
+            return costliest;
+        }
+        let shown = likeliest(network.forecasts.iter().map(|forecast| forecast.probability));
+        network.forecasts.get(shown).map_or_else(|| network.clone(), |forecast| network.under(forecast))
     }
-}
 
-impl std::fmt::Display for Status {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str(if *self == Self::Optimal { "optimal" } else { "feasible" })
+    /// The outages of each scenario, with its probability; without scenarios, the plan's own.
+    pub(crate) fn outages_by_scenario(&self) -> Vec<(f64, &[OutagePlan])> {
+        if self.scenarios.is_empty() {
+            return vec![(1.0, &self.outages)];
+        }
+        self.scenarios.iter().map(|scenario| (scenario.probability, &scenario.outages[..])).collect()
     }
-}
-
-pub(crate) fn relative_gap(objective: f64, bound: f64) -> f64 {
-    if objective.is_finite() { ((objective - bound) / objective.abs().max(1.0)).max(0.0) } else { f64::INFINITY }
 }

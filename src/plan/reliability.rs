@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{OutagePlan, Plan};
+use super::outage::OutagePlan;
 use crate::network::Network;
 use crate::text::tidy;
 
@@ -36,13 +36,12 @@ pub struct Survival {
 }
 
 impl Reliability {
-    /// The plan's outages must be the network's.
-    pub(crate) fn of(network: &Network, plan: &Plan) -> Option<Self> {
+    /// From each scenario's probability and outages, which must be the network's.
+    pub(crate) fn of(network: &Network, scenarios: &[(f64, &[OutagePlan])]) -> Option<Self> {
         let has_rates = network.outages.iter().any(|outage| outage.rate_per_year.is_some());
         if !has_rates && !network.outages.iter().any(|outage| outage.in_family) {
             return None;
         }
-        let scenarios = plan.outages_by_scenario();
         let mut energy_mwh = 0.0;
         let mut shedding_hours = 0.0;
         let mut by_duration = BTreeMap::<usize, Tally>::new();

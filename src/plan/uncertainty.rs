@@ -4,7 +4,11 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{AcCheck, HolonPlan, OutagePlan, Plan};
+#[cfg(doc)]
+use super::Plan;
+use super::feeder::AcCheck;
+use super::holon::HolonPlan;
+use super::outage::OutagePlan;
 use crate::network::{Network, Outage, Quantity};
 
 /// The operation under one forecast. The commitment is the same under all.
@@ -113,26 +117,4 @@ impl WorstCase {
 /// The position of the first of the most probable.
 pub(crate) fn likeliest(probabilities: impl Iterator<Item = f64>) -> usize {
     probabilities.enumerate().min_by(|(_, a), (_, b)| b.total_cmp(a)).map_or(0, |(position, _)| position)
-}
-
-impl Plan {
-    /// The deterministic network that `holons` and `outages` are about.
-    pub(crate) fn shown_network(&self, network: &Network) -> Network {
-        if network.robust.is_some()
-            && let Some(worst) = &self.worst_case
-            && let Some(costliest) = worst.network(network, &worst.most_cost)
-        {
-            return costliest;
-        }
-        let shown = likeliest(network.forecasts.iter().map(|forecast| forecast.probability));
-        network.forecasts.get(shown).map_or_else(|| network.clone(), |forecast| network.under(forecast))
-    }
-
-    /// The outages of each scenario, with its probability; without scenarios, the plan's own.
-    pub(crate) fn outages_by_scenario(&self) -> Vec<(f64, &[OutagePlan])> {
-        if self.scenarios.is_empty() {
-            return vec![(1.0, &self.outages)];
-        }
-        self.scenarios.iter().map(|scenario| (scenario.probability, &scenario.outages[..])).collect()
-    }
 }

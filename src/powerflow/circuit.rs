@@ -4,26 +4,10 @@ use std::ops::AddAssign;
 
 use num_complex::Complex64;
 
-use crate::network::feeder::{Branch, End};
+use crate::network::feeder::{Branch, End, Ends};
 
 /// A closed switch has this impedance, which drops no visible voltage and still leaves its current known.
 const LEAST_IMPEDANCE_PU: f64 = 1e-9;
-
-/// One value for each end of a branch.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Ends<T> {
-    pub from: T,
-    pub to: T,
-}
-
-impl<T: Copy> Ends<T> {
-    pub fn at(&self, end: End) -> T {
-        match end {
-            End::From => self.from,
-            End::To => self.to,
-        }
-    }
-}
 
 /// What a bus draws at 1 pu, by how that follows its voltage.
 #[derive(Clone, Copy, Debug, Default)]

@@ -3,10 +3,10 @@
 use num_complex::Complex64;
 use typed_index_collections::TiVec;
 
-use super::circuit::{Circuit, Control, Demand, Ends, Node, TwoPort};
+use super::circuit::{Circuit, Control, Demand, Node, TwoPort};
 use super::newton;
 use super::point::Point;
-use crate::network::feeder::Feeder;
+use crate::network::feeder::{Ends, Feeder};
 use crate::network::{BranchId, BusId};
 
 /// A power flow that has converged.

@@ -8,7 +8,6 @@ mod operation;
 mod point;
 
 pub(crate) use check::{Finding, check_outage, check_schedule, outage_moments, summarised};
-pub(crate) use circuit::Ends;
 pub(crate) use flow::{Flow, solve};
 pub(crate) use operation::Moment;
 pub(crate) use point::Point;

@@ -3,8 +3,9 @@
 use serde_json::{Map, Value, json};
 
 use super::table::{Cell, Table};
+use crate::network::feeder::Ends;
 use crate::network::feeder::Feeder;
-use crate::powerflow::{Ends, Flow, Point};
+use crate::powerflow::{Flow, Point};
 use crate::text::{abridged, counted, tidy};
 
 pub(super) const BALANCED_CAVEAT: &str =

@@ -78,4 +78,3 @@ fn units<'a>(holon: &'a Holon, schedule: &Dispatch, period: usize) -> Vec<Unit<'
     };
     holon.devices.iter().filter(|device| device.is_generating_unit()).map(unit).collect()
 }
-

@@ -17,11 +17,6 @@ use crate::text::{counted, grouped};
 /// A plan that gains less than this would be printed with the same objective as the last.
 const LEAST_GAIN: f64 = 0.01;
 
-/// A rolling horizon is solved twice for each of its days.
-pub(super) fn level_for(study: &Study) -> Level {
-    if study.network().horizon.is_rolling() { Level::Debug } else { Level::Info }
-}
-
 /// An objective or a bound, which is infinite while there is none.
 pub(super) fn amount(value: f64) -> String {
     if value.is_finite() { grouped(value, 2) } else { "none yet".to_owned() }

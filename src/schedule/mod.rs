@@ -43,7 +43,7 @@ const WHOLE_MASTER_SHARE: f64 = 0.85;
 
 /// The best schedule that `method` finds within the run's limits.
 pub(crate) fn solve(study: &Study, method: Method, run: &Run) -> Result<Record> {
-    let level = logging::level_for(study);
+    let level = run.log_level;
     let result = match method {
         // Each outage's cost counts over the whole horizon, so nothing of it can be left out of the master.
         Method::Compact | Method::Benders if study.network().islanding.expected => {
@@ -66,7 +66,7 @@ pub(crate) fn solve_unchecked(study: &Study, details: &[Detail], run: &Run) -> R
 
 fn search_master(study: &Study, details: &[Detail], run: &Run) -> Result<Record> {
     let master = Master::new(study, details);
-    let mut search = Search::open(&master, run, logging::level_for(study))?;
+    let mut search = Search::open(&master, run, run.log_level)?;
     search.finish(run)?;
     let mut record = Record::new();
     if let Some(best) = &search.best {

@@ -61,7 +61,7 @@ pub(super) fn within_limits(
 
         // Other ties are worth a search only if the limits have made these ones dearer.
         let added_loss = next.scenario.loss(network).constant() - loss;
-        let rise_mwh = added_loss / network.lowest_voll() + (&next.scenario.penalty).constant();
+        let rise_mwh = added_loss / network.lowest_voll() + next.scenario.penalty.constant();
         next.proven = topology.proven && rise_mwh <= EQUAL_LOSS_MWH;
         line_loss_mwh = line_loss_mwh.max(unmet_losses_mw(&moments, wiring) * network.horizon.step_hours());
         let tolerated_mwh = if network.tie_count() <= FEW_TIES { 0.0 } else { TOLERATED_LINE_LOSSES * line_loss_mwh };

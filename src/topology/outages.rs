@@ -13,6 +13,7 @@ use crate::network::{Case, Study};
 use crate::options::Run;
 use crate::plan::OutagePlan;
 use crate::schedule::Schedule;
+use crate::text::counted;
 
 /// Of an outage's even share of the time left, the search over ties gets this much.
 const SEARCH_SHARE: f64 = 0.5;
@@ -26,7 +27,7 @@ pub(crate) fn choose(
     run: &Run,
     describe: impl Fn(&Case, &Topology) -> OutagePlan + Sync,
 ) -> Result<Vec<OutagePlan>> {
-    log::debug!("choosing the ties of {} outages", study.cases.len());
+    log::log!(run.log_level, "choosing the ties of {}", counted(study.cases.len(), "outage"));
     let waiting = AtomicUsize::new(study.cases.len());
     let solve = |(case, known_ties): (&Case, &Vec<_>)| {
         let turns_left = waiting.fetch_sub(1, Ordering::Relaxed).div_ceil(rayon::current_num_threads()) as f64;

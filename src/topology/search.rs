@@ -165,7 +165,7 @@ impl TieSearch<'_> {
         scenario.keep_feeder_limits(&mut model, outage, &ties, self.feeder_limits);
 
         let switch_cost = ties.switch_cost(network, outage);
-        let unavoidable_switch_cost = (&switch_cost).constant();
+        let unavoidable_switch_cost = switch_cost.constant();
         let criteria = Criteria {
             loss: first.burden(network, &scenario) / network.lowest_voll() + &scenario.penalty,
             switch_cost: switch_cost - unavoidable_switch_cost,

@@ -213,7 +213,7 @@ impl<'a> Adversary<'a> {
 
     fn solve(mut self, budget: &Budget) -> Result<Option<Worst>> {
         // Without its constant, the relative gap is on what the adversary can change.
-        self.program.minimise(-1.0, &(self.harm.clone() - (&self.harm).constant()));
+        self.program.minimise(-1.0, &(self.harm.clone() - self.harm.constant()));
         let mut solver = Solver::lean(&self.program.matrix)?;
         solver.set("mip_feasibility_tolerance", INTEGER_TOLERANCE)?;
         let effort = Effort { relative_gap: RELATIVE_GAP, absolute_gap: ABSOLUTE_GAP, ..Effort::default() };

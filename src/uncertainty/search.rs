@@ -115,7 +115,7 @@ impl<'a> Search<'a> {
 
     fn end_iteration(&mut self, activity: &'static str, objective: Option<f64>, bound: Option<f64>, loss: f64) {
         let mismatch_mwh = tidy(loss / self.network.lowest_voll());
-        log::info!("{activity}: this commitment's worst case loses the value of {mismatch_mwh} MWh");
+        log::log!(self.run.log_level, "{activity}: this commitment's worst case loses the value of {mismatch_mwh} MWh");
         self.iterations.push(Iteration { objective: objective.map(tidy), bound: bound.map(tidy), mismatch_mwh });
         self.run.report_iteration(activity, &self.iterations);
     }

@@ -23,7 +23,7 @@ pub(super) fn check(network: &Network, plan: &Plan, findings: Findings) {
 
 fn check_reliability(network: &Network, plan: &Plan, findings: Findings) {
     let stated = plan.reliability.as_ref().map(figures).unwrap_or_default();
-    let expected = Reliability::of(network, plan).as_ref().map(figures).unwrap_or_default();
+    let expected = Reliability::of(network, &plan.outages_by_scenario()).as_ref().map(figures).unwrap_or_default();
     findings.require(
         Rule::Reliability,
         stated.len() == expected.len(),

@@ -1,6 +1,7 @@
 //! The integration tests, as one program so that HiGHS is linked once.
 
 mod cli;
+mod combined;
 mod common;
 mod coordination;
 mod equipment;

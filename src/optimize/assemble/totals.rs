@@ -130,7 +130,7 @@ pub(crate) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<Sc
         outages: shown.outages,
         scenarios,
     };
-    plan.reliability = Reliability::of(network, &plan);
+    plan.reliability = Reliability::of(network, &plan.outages_by_scenario());
     plan
 }
 

@@ -39,7 +39,15 @@ pub(super) fn roll(job: &Job, run: &Run) -> Result<Draft> {
             || to_finish.map(|day| journalled(journal, day, run, || days.finish(day, &ledger.decided, &day_run))),
         );
         if let Some(decided) = decided {
-            ledger.add_decided(decided?);
+            let decided = decided?;
+            log::log!(
+                run.log_level,
+                "day {} of {} is scheduled: gap {:.3}%",
+                step + 1,
+                days.count(),
+                100.0 * decided.gap
+            );
+            ledger.add_decided(decided);
         }
         if let Some(finished) = finished {
             ledger.add_finished(finished?);

@@ -5,8 +5,8 @@ mod generator;
 mod interface;
 mod storage;
 
-use interface::Planned;
-pub(crate) use interface::{DeviceRecord, DeviceView, States};
+pub(crate) use interface::{DeviceRecord, States};
+use interface::{DeviceView, Planned};
 
 use super::dispatch::Dispatch;
 use crate::network::{Device, Holon, Horizon, Role};

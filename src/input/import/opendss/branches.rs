@@ -5,11 +5,11 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 
 use super::circuit::Circuit;
-use super::element::{Element, Rating, Sides};
+use super::element::{Element, Rating};
 use super::script::{Object, Script};
 use super::{bases, lines, transformers};
 use crate::input::import::names::Names;
-use crate::network::feeder::{Branch, Feeder};
+use crate::network::feeder::{Branch, Ends, Feeder};
 use crate::network::{BranchId, BusId};
 
 /// The transformers that make one branch.
@@ -19,7 +19,7 @@ pub(super) struct TransformerBank {
     /// Of all its units together.
     pub phases: f64,
     /// The means of its units'.
-    pub taps: Sides<f64>,
+    pub taps: Ends<f64>,
 }
 
 /// Returns each transformer's bank, by the transformer's name.
@@ -96,10 +96,10 @@ fn in_parallel(bank: &[Element], feeder: &Feeder) -> Branch {
 }
 
 /// `None` unless it is a bank of transformers.
-fn mean_taps(bank: &[Element]) -> Option<Sides<f64>> {
-    let units: Vec<Sides<Rating>> = bank.iter().map(|element| element.windings).collect::<Option<_>>()?;
+fn mean_taps(bank: &[Element]) -> Option<Ends<f64>> {
+    let units: Vec<Ends<Rating>> = bank.iter().map(|element| element.windings).collect::<Option<_>>()?;
     let count = units.len() as f64;
-    Some(Sides {
+    Some(Ends {
         from: units.iter().map(|windings| windings.from.tap).sum::<f64>() / count,
         to: units.iter().map(|windings| windings.to.tap).sum::<f64>() / count,
     })

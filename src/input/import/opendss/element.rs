@@ -1,29 +1,13 @@
 //! A line, a reactor or a transformer, before its buses' base voltages are known.
 
-use crate::network::feeder::{Branch, End, Feeder};
+use crate::network::feeder::{Branch, Ends, Feeder};
 
 pub(super) struct Element {
     /// A transformer's is per unit of its rated voltages. Any other's is in ohms and siemens, and rated in MVA per kV.
     pub branch: Branch,
     pub phases: f64,
     /// `None` unless it is a transformer.
-    pub windings: Option<Sides<Rating>>,
-}
-
-/// One value for each end of a branch.
-#[derive(Clone, Copy)]
-pub(super) struct Sides<T> {
-    pub from: T,
-    pub to: T,
-}
-
-impl<T> Sides<T> {
-    pub fn at(&mut self, end: End) -> &mut T {
-        match end {
-            End::From => &mut self.from,
-            End::To => &mut self.to,
-        }
-    }
+    pub windings: Option<Ends<Rating>>,
 }
 
 /// A winding's voltage.
@@ -51,7 +35,7 @@ impl Element {
                 branch.rating_mva = branch.rating_mva.map(|mva_per_kv| mva_per_kv * from_kv);
                 from_kv.powi(-2)
             }
-            Some(Sides { from, to }) => {
+            Some(Ends { from, to }) => {
                 let from_pu = from.kv * from.tap / from_kv;
                 let to_pu = to.kv * to.tap / to_kv;
                 branch.tap = from_pu / to_pu;

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::branches::TransformerBank;
 use super::script::{Object, Script};
 use crate::input::import::draft::Draft;
-use crate::network::feeder::{End, Feeder};
+use crate::network::feeder::{End, Ends, Feeder};
 use crate::network::{BranchId, BusId};
 use crate::powerflow::{self, Flow, Point};
 
@@ -72,7 +72,7 @@ impl Regulator<'_> {
         let end = if self.controls[0].number_or("winding", 1.0) == 1.0 { End::From } else { End::To };
         let shortfalls = self.controls.iter().filter_map(|control| self.shortfall(control, end, feeder, flow));
         let shortfall = shortfalls.sum::<f64>() / self.controls.len() as f64;
-        let tap = self.bank.taps.at(end);
+        let tap = self.bank.taps.at_mut(end);
         let next = (*tap + TAP_STEP.copysign(shortfall)).clamp(1.0 - TAP_RANGE, 1.0 + TAP_RANGE);
         let moves = shortfall.abs() > 1.0 && next != *tap;
         if moves {
@@ -101,11 +101,8 @@ impl Regulator<'_> {
     fn sensed_volts(&self, control: &Object, end: End, feeder: &Feeder, flow: &Flow) -> Option<Complex64> {
         let volts_to_ground = |bus: BusId| Some(flow.voltages[bus]? * feeder.buses[bus].kv * 1e3 / 3_f64.sqrt());
         let branch = &feeder.branches[self.bank.branch];
-        let [into_from, into_to] = flow.powers[self.bank.branch];
-        let (bus, inflow_mva) = match end {
-            End::From => (branch.from, into_from),
-            End::To => (branch.to, into_to),
-        };
+        let bus = Ends { from: branch.from, to: branch.to }.at(end);
+        let inflow_mva = flow.powers[self.bank.branch].at(end);
         let volts = volts_to_ground(bus)?;
         let pt_ratio = control.number_or("ptratio", 60.0);
         if let Some(remote) = control.get("bus").and_then(|bus| feeder.bus(&bus.to_bus_spec().name)) {

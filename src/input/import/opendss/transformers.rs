@@ -4,11 +4,12 @@ use num_complex::Complex64;
 use powerio_dist::dss::Value;
 
 use super::circuit::Circuit;
-use super::element::{Element, Rating, Sides};
+use super::element::{Element, Rating};
 use super::phases::{DEFAULT_KV, is_delta, line_kv};
 use super::script::Object;
 use crate::network::BusId;
 use crate::network::feeder::Branch;
+use crate::network::feeder::Ends;
 
 const MAX_WINDINGS: usize = 3;
 /// OpenDSS rates a transformer at 110% of its nameplate.
@@ -225,6 +226,6 @@ impl Transformer<'_> {
             open: self.object.is_off(),
             ..Branch::new(name, from.bus, to.bus, percent / 100.0 / mva)
         };
-        Element { branch, phases, windings: Some(Sides { from: from.rating, to: to.rating }) }
+        Element { branch, phases, windings: Some(Ends { from: from.rating, to: to.rating }) }
     }
 }

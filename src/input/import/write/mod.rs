@@ -17,16 +17,21 @@ use crate::input::source::Bundle;
 use profiles::ProfileTable;
 
 pub(crate) struct Imported {
-    /// Names and contents, the network last.
-    pub files: Vec<(String, String)>,
+    /// The network is the last.
+    pub files: Vec<ImportedFile>,
     pub notes: Notes,
+}
+
+pub(crate) struct ImportedFile {
+    pub name: String,
+    pub text: String,
 }
 
 impl Imported {
     pub fn bundle(&self) -> Bundle {
-        let ((name, text), data) = self.files.split_last().expect("the network is always there");
-        let files = data.iter().map(|(name, text)| (name.clone(), text.as_bytes().into())).collect();
-        Bundle { name: name.clone(), text: text.clone(), files }
+        let (network, data) = self.files.split_last().expect("the network is always there");
+        let files = data.iter().map(|file| (file.name.clone(), file.text.as_bytes().into())).collect();
+        Bundle { name: network.name.clone(), text: network.text.clone(), files }
     }
 }
 
@@ -46,11 +51,11 @@ pub(super) fn files(mut draft: Draft, origin: &str, file_name: &str) -> Imported
     let ties = ties::write(&draft.feeder, ample_mw, &mut notes);
     let network = format!("{}format = 1\n{settings}{holons}{ties}", heading(origin, &notes));
 
-    let mut files = vec![(feeder_file, feeder::to_json(&draft.feeder))];
+    let mut files = vec![ImportedFile { name: feeder_file, text: feeder::to_json(&draft.feeder) }];
     if let Some(csv) = table.to_csv() {
-        files.push((table.file, csv));
+        files.push(ImportedFile { name: table.file, text: csv });
     }
-    files.push((file_name.to_owned(), network));
+    files.push(ImportedFile { name: file_name.to_owned(), text: network });
     Imported { files, notes }
 }
 
