@@ -22,7 +22,6 @@ macro_rules! id_type {
         }
     };
 }
-pub(crate) use id_type;
 
 id_type! {
     /// A holon in its network.

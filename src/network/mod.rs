@@ -32,7 +32,6 @@ pub(crate) use device::{CostStep, Device, FlexibleLoad, Generator, History, Role
 pub(crate) use graph::{Area, holon_graph};
 pub(crate) use holon::{DecidedPowers, DemandResponse, Holon, Kind, LoadTier, ReserveRule};
 pub(crate) use horizon::Horizon;
-pub(crate) use ids::id_type;
 pub(crate) use ids::{BranchId, BusId, DeviceId, DeviceRef, HolonId, OutageId, TieId};
 pub(crate) use loops::{Forest, RadialNode};
 pub(crate) use outage::{ClosedTies, Coupling, Islanding, MAX_OUTAGES, Outage};

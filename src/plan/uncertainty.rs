@@ -4,8 +4,6 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-#[cfg(doc)]
-use super::Plan;
 use super::feeder::AcCheck;
 use super::holon::HolonPlan;
 use super::outage::OutagePlan;
@@ -28,12 +26,12 @@ pub struct ScenarioPlan {
     /// On a feeder, the AC power flow of its grid-connected schedule.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ac: Option<AcCheck>,
-    /// As in [`Plan::holons`].
+    /// As the plan's `holons`.
     pub holons: IndexMap<String, HolonPlan>,
-    /// As in [`Plan::flow_mw`].
+    /// As the plan's `flow_mw`.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub flow_mw: IndexMap<String, Vec<f64>>,
-    /// As in [`Plan::outages`].
+    /// As the plan's `outages`.
     pub outages: Vec<OutagePlan>,
 }
 
@@ -53,7 +51,7 @@ pub struct Risk {
 
 /// The realisations that do a robust plan the most harm.
 ///
-/// [`Plan::outages`] holds the one with the most loss, and [`Plan::holons`] the one with the most cost.
+/// The plan's `outages` has the one with the most loss, and its `holons` the one with the most cost.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct WorstCase {
