@@ -1,16 +1,16 @@
 //! Coordination by prices, in one process and in several.
 
-use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use holonic::plan::Scheme;
 use holonic::{Coordination, Network, Options, Plan};
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::prelude::*;
 use serde_json::Value;
 
 use crate::common::{Folder, Ran, bundled, bundled_text, close, exact, network, patched, problems, verified};
 use crate::hand_worked::LINE;
 use crate::properties::optimum;
+use crate::random::{self, Cases, each_mut};
 
 fn coordinated(network: &Network, coordination: Coordination) -> Plan {
     verified(network, &holonic::coordinate(network, &coordination, &Options::new()).unwrap())
@@ -54,11 +54,21 @@ fn stopped_at_once_it_gives_the_independent_plan() {
     assert!(plan.bound <= 12119.014);
 }
 
+/// Random networks with no normally closed tie, which could not be coordinated.
+fn networks() -> impl Strategy<Value = Value> {
+    random::networks().prop_map(|mut file| {
+        for tie in each_mut(&mut file, "tie") {
+            tie["normally_closed"] = false.into();
+        }
+        file
+    })
+}
+
 /// Checks a coordination against the central optimum, and returns whether it gains over standing alone.
 fn gains_within_bounds(file: &Value, coordination: &Coordination) -> bool {
     const TOLERANCE: f64 = 2e-3;
     let central = optimum(file, exact());
-    let network = network(&file.to_string());
+    let network = random::read(file);
     let plan = match holonic::coordinate(&network, coordination, &Options::new()) {
         // A holon that cannot stand alone has no schedule to start from.
         Err(holonic::Error::Infeasible(_)) => {
@@ -81,17 +91,12 @@ fn random_networks_verify_and_no_bound_exceeds_the_central_optimum() {
         Coordination::new(Scheme::Subgradient).rounds(4),
         Coordination::new(Scheme::Bids).rounds(4),
     ];
-    let gained = Cell::new(0);
+    let mut gained = 0;
     for (seed, coordination) in (0..).zip(&coordinations) {
-        let config =
-            Config { cases: 12, rng_seed: RngSeed::Fixed(seed), failure_persistence: None, ..Config::default() };
-        let outcome = TestRunner::new(config).run(&strategies::network(), |file| {
-            gained.set(gained.get() + usize::from(gains_within_bounds(&file, coordination)));
-            Ok(())
-        });
-        outcome.unwrap_or_else(|failure| panic!("{coordination:?}: {failure}"));
+        let cases = Cases { count: 12, seed };
+        gained += cases.check_and_count(networks(), |file| gains_within_bounds(&file, coordination));
     }
-    assert!(gained.get() >= 10, "only {} networks gain by trade", gained.get());
+    assert!(gained >= 10, "only {gained} networks gain by trade");
 }
 
 #[test]
@@ -214,164 +219,5 @@ fn an_agent_that_dies_hangs_or_talks_nonsense_is_named_and_leaves_no_process() {
         assert!(ran.code == 1 && ran.stderr.contains("holon \"PMG\"") && ran.stderr.contains(words), "{}", ran.stderr);
         assert_ends(folder.read("first").trim());
         assert_ends(folder.read("second").trim());
-    }
-}
-
-/// Tiny network files with every feature that can be coordinated.
-mod strategies {
-    use std::ops::RangeInclusive;
-
-    use proptest::bool::weighted;
-    use proptest::collection::vec;
-    use proptest::option;
-    use proptest::prelude::*;
-    use proptest::sample::select;
-    use serde_json::{Value, json};
-
-    /// One to four holons over three to five hours.
-    pub fn network() -> impl Strategy<Value = Value> {
-        (1..=4_usize, 3..=5_usize).prop_flat_map(|(holons, periods)| network_of(holons, periods))
-    }
-
-    prop_compose! {
-        fn network_of(count: usize, periods: usize)(ties in ties(count))(
-            holons in (0..count).map(|position| holon(position, periods).boxed()).collect::<Vec<_>>(),
-            outage in outage(count, periods, ties.clone()),
-            islanding in islanding(),
-            prices in vec(-15..=105, periods),
-            ties in Just(ties),
-        ) -> Value {
-            json!({ "horizon": { "periods": periods }, "market": { "price_per_mwh": prices }, "holon": holons,
-                    "tie": ties, "outage": [outage], "islanding": islanding })
-        }
-    }
-
-    fn halves(count: RangeInclusive<u32>) -> impl Strategy<Value = f64> {
-        count.prop_map(|count| f64::from(count) / 2.0)
-    }
-
-    prop_compose! {
-        /// The first is a microgrid, so that the others have one to couple to.
-        fn holon(position: usize, periods: usize)(
-            is_microgrid in weighted(0.4).prop_map(move |drawn| drawn || position == 0),
-        )(
-            generators in generators(is_microgrid),
-            storage in option::weighted(0.6, storage()),
-            flexible_load in option::weighted(0.4, flexible_load(periods)),
-            // A grid limit at the peak load binds as soon as a battery charges.
-            grid_limit_mw in select(vec![3, 3, 4, 20]),
-            load_mw in vec(halves(1..=5), periods),
-            renewable_mw in vec(halves(0..=2), periods),
-            voll_per_mwh in select(vec![150, 1000, 1000]),
-            kind in Just(if is_microgrid { "microgrid" } else { "provisional" }),
-        ) -> Value {
-            json!({ "id": format!("H{position}"), "kind": kind, "grid_limit_mw": grid_limit_mw, "load_mw": load_mw,
-                    "renewable_mw": renewable_mw, "voll_per_mwh": voll_per_mwh, "generator": generators,
-                    "storage": storage.as_slice(), "flexible_load": flexible_load.as_slice() })
-        }
-    }
-
-    fn generators(is_microgrid: bool) -> impl Strategy<Value = Vec<Value>> {
-        let count = select(if is_microgrid { vec![1, 2] } else { vec![0, 0, 0, 1] });
-        count.prop_flat_map(|count| (0..count).map(generator).collect::<Vec<_>>())
-    }
-
-    prop_compose! {
-        fn generator(position: usize)(
-            min_mw in halves(0..=2),
-            max_mw in halves(3..=8),
-            cost_per_mwh in 20..=80,
-            min_up_hours in 0..=3,
-            min_down_hours in 0..=3,
-            ramp_mw_per_hour in halves(1..=6),
-            startup_cost in select(vec![0, 15]),
-            shutdown_cost in select(vec![0, 0, 5]),
-            no_load_cost_per_hour in select(vec![0, 8]),
-        ) -> Value {
-            json!({ "id": format!("G{position}"), "min_mw": min_mw, "max_mw": max_mw, "cost_per_mwh": cost_per_mwh,
-                    "min_up_hours": min_up_hours, "min_down_hours": min_down_hours,
-                    "ramp_mw_per_hour": ramp_mw_per_hour, "startup_cost": startup_cost, "shutdown_cost": shutdown_cost,
-                    "no_load_cost_per_hour": no_load_cost_per_hour })
-        }
-    }
-
-    prop_compose! {
-        fn storage()(
-            capacity_mwh in 2..=4,
-            min_mw in halves(0..=1),
-            max_mw in halves(2..=4),
-            initial_mwh in halves(0..=4),
-            min_run_hours in 0..=3,
-            charge_efficiency in select(vec![1.0, 0.8]),
-            discharge_efficiency in select(vec![1.0, 0.9]),
-        ) -> Value {
-            json!({ "id": "S", "capacity_mwh": capacity_mwh, "min_mw": min_mw, "max_mw": max_mw,
-                    "initial_mwh": initial_mwh, "min_run_hours": min_run_hours, "charge_efficiency": charge_efficiency,
-                    "discharge_efficiency": discharge_efficiency })
-        }
-    }
-
-    prop_compose! {
-        fn flexible_load(periods: usize)(from in 0..=periods - 2)(
-            window_hours in (from + 2..=periods).prop_map(move |to| [from, to]),
-            min_mw in halves(0..=1),
-            energy_mwh in halves(2..=3),
-            min_up_hours in 0..=2,
-        ) -> Value {
-            json!({ "id": "L", "min_mw": min_mw, "max_mw": 1, "energy_mwh": energy_mwh, "window_hours": window_hours,
-                    "min_up_hours": min_up_hours })
-        }
-    }
-
-    /// Every holon has a tie to the first, and most other pairs have one too.
-    fn ties(holons: usize) -> impl Strategy<Value = Vec<Value>> {
-        let mut ties = Vec::new();
-        for from in 0..holons {
-            for to in from + 1..holons {
-                let tie = tie(from, to);
-                ties.push(if from == 0 { tie.prop_map(Some).boxed() } else { option::weighted(0.7, tie).boxed() });
-            }
-        }
-        ties.prop_map(|ties| ties.into_iter().flatten().collect())
-    }
-
-    prop_compose! {
-        fn tie(from: usize, to: usize)(limit_mw in halves(1..=4), switch_cost in select(vec![1, 1, 2, 0])) -> Value {
-            json!({ "id": format!("T{from}{to}"), "from": format!("H{from}"), "to": format!("H{to}"),
-                    "limit_mw": limit_mw, "price_per_mwh": 90, "switch_cost": switch_cost })
-        }
-    }
-
-    prop_compose! {
-        /// It takes the grid from some holons, and perhaps ties and a unit.
-        fn outage(holons: usize, periods: usize, ties: Vec<Value>)(
-            start_hour in 0..periods,
-            hours in 1..=3,
-            islanded in some_of((0..holons).map(|position| json!(format!("H{position}"))).collect(), 0.8),
-            failed_ties in some_of(ties.iter().map(|tie| tie["id"].clone()).collect(), 0.25),
-            failed_units in some_of(vec![json!("H0/G0")], 0.3),
-            weight in select(vec![1.0, 0.2]),
-        ) -> Value {
-            json!({ "id": "fault", "start_hour": start_hour, "hours": hours, "holons": islanded,
-                    "failed_ties": failed_ties, "failed_units": failed_units, "weight": weight })
-        }
-    }
-
-    /// Each of the items with this probability.
-    fn some_of(items: Vec<Value>, probability: f64) -> impl Strategy<Value = Vec<Value>> {
-        let each: Vec<_> = items.into_iter().map(|item| option::weighted(probability, Just(item))).collect();
-        each.prop_map(|items| items.into_iter().flatten().collect())
-    }
-
-    prop_compose! {
-        fn islanding()(
-            hours in 1..=2,
-            weight in select(vec![1.0, 0.1]),
-            foresight in any::<bool>(),
-            radial in weighted(0.4),
-            coupling in select(vec!["direct", "path", "none"]),
-        ) -> Value {
-            json!({ "hours": hours, "weight": weight, "foresight": foresight, "radial": radial, "coupling": coupling })
-        }
     }
 }

@@ -1,6 +1,5 @@
 //! Reserve matching, the reserve requirement and unused capacity.
 
-use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use holonic::Options;
@@ -8,13 +7,13 @@ use holonic::reserve::{Comparison, Configuration, Ranking, Snapshot, capacity, c
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::{Value, json};
 
 use crate::common::{
     Folder, all_close, bundled, bundled_path, bundled_text, close, exact, expect, network, patched, problems, solve,
 };
 use crate::hand_worked::lone;
+use crate::random::Cases;
 use crate::stage_two::{Arc, circulate, groups};
 
 fn ranked(snapshot: &Snapshot, ranking: Ranking) -> Comparison {
@@ -191,17 +190,11 @@ impl Case {
 
 #[test]
 fn rankings_equal_brute_force_when_tie_limits_bind() {
-    let bound_by_limits = Cell::new(0);
-    let config = Config { cases: 40, rng_seed: RngSeed::Fixed(0), failure_persistence: None, ..Config::default() };
-    let outcome = TestRunner::new(config).run(&cases(), |case| {
+    let bound_by_limits = Cases { count: 40, seed: 0 }.check_and_count(cases(), |case| {
         let best = case.check_rankings();
-        if case.with_ample_ties().brute_force().into_values().min() != Some(best) {
-            bound_by_limits.set(bound_by_limits.get() + 1);
-        }
-        Ok(())
+        case.with_ample_ties().brute_force().into_values().min() != Some(best)
     });
-    outcome.unwrap_or_else(|failure| panic!("{failure}"));
-    assert!(bound_by_limits.get() >= 10, "the limits bind in only {} cases", bound_by_limits.get());
+    assert!(bound_by_limits >= 10, "the limits bind in only {bound_by_limits} cases");
 }
 
 #[test]
