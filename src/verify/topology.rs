@@ -184,11 +184,11 @@ mod tests {
     use super::*;
 
     /// A microgrid and two provisional holons in a line, with one outage.
-    fn line(coupling: &str, outage_keys: &str) -> Network {
+    fn line(outage_keys: &str) -> Network {
         let text = format!(
             "horizon = {{ periods = 1 }}
             market = {{ price_per_mwh = 1 }}
-            islanding = {{ hours = 0, coupling = '{coupling}' }}
+            islanding = {{ hours = 0, coupling = 'path' }}
             outage = [{{ id = 'fault', start_hour = 0, hours = 1, {outage_keys} }}]
             tie = [{{ from = 'M', to = 'P', limit_mw = 1 }}, {{ from = 'P', to = 'Q', limit_mw = 1 }}]
             holon = [
@@ -206,18 +206,20 @@ mod tests {
 
     #[test]
     fn direct_coupling_reaches_one_tie_and_a_path_any_number() {
-        assert_eq!(dark(&line("direct", "weight = 1")), [false, false, true]);
-        assert_eq!(dark(&line("path", "weight = 1")), [false, false, false]);
+        let mut network = line("weight = 1");
+        assert_eq!(dark(&network), [false, false, false]);
+        network.islanding.coupling = Coupling::Direct;
+        assert_eq!(dark(&network), [false, false, true]);
     }
 
     #[test]
     fn no_path_leads_through_a_failed_holon() {
-        assert_eq!(dark(&line("path", "holons = ['M', 'P', 'Q'], failed_holons = ['P']")), [false, true, true]);
+        assert_eq!(dark(&line("holons = ['M', 'P', 'Q'], failed_holons = ['P']")), [false, true, true]);
     }
 
     #[test]
     fn a_path_between_two_grid_connections_is_a_loop() {
-        let network = line("path", "holons = ['P']");
+        let network = line("holons = ['P']");
         let ties: Vec<TieId> = network.tie_keys().collect();
         assert_eq!(count_loops(&network, &network.outages.raw[0], &ties), 1);
         assert_eq!(count_loops(&network, &network.outages.raw[0], &ties[..1]), 0);
