@@ -9,7 +9,7 @@ use super::deliver::{deliver, open_folder};
 use super::exit::Exit;
 use super::plan_files::add_plan_files;
 use super::progress::watched;
-use super::solve_flags::{LimitFlags, Study, StudyFlags};
+use super::solve_flags::{LimitFlags, Loaded, StudyFlags};
 use crate::coordination::{Agents, Coordination, Link, Process, agree, check_supported, in_process};
 use crate::error::{Error, Result};
 use crate::input::{Reading, Source};
@@ -83,7 +83,7 @@ impl Arguments {
     pub fn run(self) -> Result<Exit> {
         let source = Source::open(&self.network)?;
         let folder = open_folder(self.out.as_deref())?;
-        let Study { network, options } = self.load(&source)?;
+        let Loaded { network, options } = self.load(&source)?;
         let studied = options.settings.apply(&network)?;
 
         let coordination = self.coordination();
@@ -106,7 +106,7 @@ impl Arguments {
         Ok(Exit::Done)
     }
 
-    fn load(&self, source: &Source) -> Result<Study> {
+    fn load(&self, source: &Source) -> Result<Loaded> {
         let timing = Timing { start: self.start.clone(), days: None };
         let reading = Reading { split: true, timing, ..Reading::default() };
         let study = self.study.load(source, reading, self.limits.options())?;

@@ -11,7 +11,7 @@ use super::deliver::{deliver, open_folder};
 use super::exit::Exit;
 use super::plan_files::add_plan_files;
 use super::progress::{watched, watched_by_iteration};
-use super::solve_flags::{SolveFlags, Study};
+use super::solve_flags::{Loaded, SolveFlags};
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::network::Network;
@@ -48,7 +48,7 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<Exit> {
-        let Study { network, options } = self.flags.load(&Source::open(&self.network)?)?;
+        let Loaded { network, options } = self.flags.load(&Source::open(&self.network)?)?;
         let options = options.baseline(self.baseline);
         let studied = options.settings.apply(&network)?;
         warn_of_dark_holons(&studied);
@@ -57,6 +57,7 @@ impl Arguments {
             write_model(path, &studied, options.settings.method)?;
         }
 
+        // This is `holonic::optimize`, with a journal so that finished days stay on disk.
         let days = DaysOnDisk::open(self.out.as_deref(), &studied, &options.settings)?;
         let journal = days.as_ref().map(|days| &days.journal);
         let job = Job { network: &studied, settings: &options.settings, journal: journal.cloned() };
@@ -102,7 +103,9 @@ impl Arguments {
         }
         let draft = solved?;
         if self.baseline && draft.plan.baseline.is_none() {
-            note("warning: independent operation has no plan, so there is no gain to show; --independent tells why");
+            note(
+                "warning: independent operation has no plan, or none was found in time, so there is no gain to show; --independent tells why",
+            );
         }
         Ok(draft)
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::progress::watched;
-use super::solve_flags::{SolveFlags, Study, StudyFlags, TimingFlags};
+use super::solve_flags::{Loaded, SolveFlags, StudyFlags, TimingFlags};
 use crate::error::{Error, Result};
 use crate::input::{Reading, Source};
 use crate::network::Network;
@@ -31,7 +31,7 @@ impl PlanFlags {
         if let Some(path) = &self.plan {
             return Planned::load(source, path);
         }
-        let Study { network, mut options } = self.solve.load(source)?;
+        let Loaded { network, mut options } = self.solve.load(source)?;
         if let Some(seconds) = &mut options.settings.time_limit {
             *seconds *= time_share;
         }

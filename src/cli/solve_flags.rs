@@ -12,7 +12,7 @@ use crate::plan::Method;
 use crate::text::counted;
 
 /// A network as it was read, and the options that the flags give for it.
-pub(super) struct Study {
+pub(super) struct Loaded {
     pub network: Network,
     pub options: Options,
 }
@@ -109,7 +109,7 @@ impl LimitFlags {
 
 impl StudyFlags {
     /// Reads the network, and adds these flags to `options`.
-    pub fn load(&self, source: &Source, reading: Reading, mut options: Options) -> Result<Study> {
+    pub fn load(&self, source: &Source, reading: Reading, mut options: Options) -> Result<Loaded> {
         let network = Network::read(source, &Reading { independent: self.independent, ..reading })?;
         log::info!("read {}: {}", source.name, sizes(&network));
 
@@ -125,12 +125,12 @@ impl StudyFlags {
         if let Some(path) = &self.topology {
             settings.topology = read_topology(&Source::open(path)?, &settings.apply(&network)?)?;
         }
-        Ok(Study { network, options })
+        Ok(Loaded { network, options })
     }
 }
 
 impl SolveFlags {
-    pub fn load(&self, source: &Source) -> Result<Study> {
+    pub fn load(&self, source: &Source) -> Result<Loaded> {
         let mut options = self.limits.options().method(self.method);
         options.settings.look_ahead_hours = self.look_ahead;
         self.study.load(source, self.timing.reading(), options)

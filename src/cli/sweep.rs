@@ -8,7 +8,7 @@ use super::console::note;
 use super::deliver::{deliver, open_folder};
 use super::exit::Exit;
 use super::progress::watched;
-use super::solve_flags::{SolveFlags, Study};
+use super::solve_flags::{Loaded, SolveFlags};
 use crate::error::{Error, Result};
 use crate::input::{Reading, Source};
 use crate::plan::to_json;
@@ -60,7 +60,7 @@ impl Arguments {
         let sweep = self.sweep()?;
         let source = Source::open(&self.network)?;
         let mut folder = open_folder(self.out.as_deref())?;
-        let Study { network, options } = self.flags.load(&source)?;
+        let Loaded { network, options } = self.flags.load(&source)?;
         // An option that does not fit the network is reported once, and not in every case's row.
         options.settings.apply(&network)?;
 

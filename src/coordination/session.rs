@@ -149,7 +149,7 @@ impl Session {
             let no_ties = Topology { closed: vec![Vec::new()], scenario, proven: true };
             outages.push(assemble::outage(&self.network, first, outage, &no_ties));
         }
-        Ok(assemble::operation(&self.network, first, outages))
+        Ok(assemble::scenario_plan(&self.network, first, outages))
     }
 
     fn forget_latest(&mut self) {

@@ -44,7 +44,8 @@ macro_rules! file_table {
     ) => {
         $(#[$attribute])*
         $visibility struct $name<$file> {
-            $($(pub $field: $type,)+)+
+            // A key that is accepted and never used would be dropped in silence.
+            $($(#[deny(dead_code)] pub $field: $type,)+)+
             #[allow(dead_code, reason = "it checks the keys when dropped, even where nothing is reported at it")]
             pub table: $crate::input::table::Table<$file>,
         }

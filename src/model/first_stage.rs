@@ -102,6 +102,7 @@ impl FirstStage {
         let holon = network.holon(holon_id);
         let horizon = &network.horizon;
         let states = dispatch.states.as_ref().unwrap_or(&self.commitment[holon_id]);
+        // `running_cost` counts the periods of the horizon that it is given.
         let until_dispatch = Horizon { periods: dispatch.periods().start, ..*horizon };
         let reserve_price = holon.reserve.as_ref().map_or(0.0, |rule| rule.price_per_mw_hour * horizon.step_hours());
         states.cost(holon, horizon)

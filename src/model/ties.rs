@@ -10,14 +10,14 @@ use super::tie_set::TieSet;
 use crate::network::{Area, ClosedTies, Coupling, HolonId, Network, Outage, TieId};
 use crate::solver::{Expression, evaluate};
 
-/// One outage's connection variables, or their values.
+/// One outage's yes-or-no decisions, as variables or as values: its ties, and any devices that leave the schedule.
 #[derive(Clone, Debug)]
 pub(crate) struct TieStates {
     /// One for the whole outage, or with re-switching one for each of its periods.
     pub sets: Vec<TieSet>,
     first_period: usize,
     /// The changes from one set to the next. Exact when minimised.
-    changes: Vec<Operation>,
+    changes: Vec<Switching>,
     pub dark: TiVec<HolonId, bool>,
     /// The devices' own states in the outage, where they are chosen ahead of its dispatch.
     pub devices: Option<BTreeMap<HolonId, Commitment>>,
@@ -25,7 +25,7 @@ pub(crate) struct TieStates {
 
 /// An opening or a closing that may take place.
 #[derive(Clone, Debug)]
-struct Operation {
+struct Switching {
     tie: TieId,
     happens: Expression,
 }
@@ -123,7 +123,7 @@ impl TieStates {
                     model.program.continuous(0.0, 1.0, format_args!("switched({},{})", outage.id, network.tie(tie).id));
                 model.program.at_least(happens.clone(), &closing, format_args!("switches"));
                 model.program.at_least(happens.clone(), -closing, format_args!("switches"));
-                self.changes.push(Operation { tie, happens });
+                self.changes.push(Switching { tie, happens });
             }
         }
     }
@@ -140,7 +140,7 @@ impl TieStates {
     }
 
     /// Adds the devices' own states, so that every model of the outage shares them.
-    pub fn with_devices(self, model: &mut Model, outage: &Outage, commitment: &Commitments) -> Self {
+    pub fn with_device_states(self, model: &mut Model, outage: &Outage, commitment: &Commitments) -> Self {
         let mut devices = BTreeMap::new();
         for (holon, scheduled) in commitment.iter_enumerated() {
             if let Some(states) = scheduled.in_outage(model, holon, outage, self.dark[holon]) {
@@ -161,11 +161,11 @@ impl TieStates {
     }
 
     /// From the normal state to the first set, and then from set to set. A failed tie is not switched.
-    fn operations(&self, network: &Network, outage: &Outage) -> impl Iterator<Item = Operation> {
+    fn operations(&self, network: &Network, outage: &Outage) -> impl Iterator<Item = Switching> {
         let working = self.sets[0].closed.iter().filter(|(tie, _)| !outage.failed_ties.contains(tie));
         let from_normal = working.map(|(&tie, closed)| {
             let happens = if network.tie(tie).normally_closed { 1.0 - closed.clone() } else { closed.clone() };
-            Operation { tie, happens }
+            Switching { tie, happens }
         });
         from_normal.chain(self.changes.iter().cloned())
     }

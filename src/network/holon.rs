@@ -27,7 +27,7 @@ pub(crate) struct Holon {
     pub neighbour_mw: Vec<f64>,
     pub neighbour_price_per_mwh: Vec<f64>,
     pub voll_per_mwh: f64,
-    /// Kind by kind as [`Device`] lists them, and within a kind in the file's order.
+    /// Kind by kind, and within a kind in the file's order.
     pub devices: TiVec<DeviceId, Device>,
     pub demand_response: Vec<DemandResponse>,
     pub tiers: Vec<LoadTier>,
@@ -146,6 +146,7 @@ impl Holon {
         ];
         series.extend(self.demand_response.iter_mut().map(|step| &mut step.max_mw));
         series.extend(self.tiers.iter_mut().map(|tier| &mut tier.share));
+        series.extend(self.devices.iter_mut().flat_map(|device| device.series_mut()));
         series
     }
 }

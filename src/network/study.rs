@@ -33,8 +33,8 @@ impl Case {
 /// What the commitment minimises.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Goal {
-    /// Expected cost plus weighted loss.
-    Expected,
+    /// Cost plus weighted loss; over several worlds, its mean.
+    Mean,
     /// The greatest loss of any case.
     WorstLoss,
     /// The greatest cost of any world, with no case losing more than this.
@@ -63,7 +63,7 @@ impl Study {
                 cases.push(Case { world: position, network: Arc::clone(&world.network), outage: id, weight });
             }
         }
-        Self { worlds, cases, goal: Goal::Expected }
+        Self { worlds, cases, goal: Goal::Mean }
     }
 
     /// A network with the holons, devices and ties that all worlds share.

@@ -1,4 +1,4 @@
-//! The stage that a feeder adds: a second schedule, for limits that the lossless first one did not foresee.
+//! The step that a feeder adds: a second schedule, for limits that the lossless first one did not foresee.
 
 use std::collections::BTreeSet;
 

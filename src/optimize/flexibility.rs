@@ -1,4 +1,4 @@
-//! The stage that ramp limits add: what the objective would fall by without them.
+//! The step that ramp limits add: what the objective would fall by without them.
 
 use super::job::{Draft, Job};
 use crate::error::{Error, Result};
@@ -11,12 +11,12 @@ use crate::text::tidy;
 /// The share of a time limit that the plan itself gets. The solve without the limits is the easier one.
 const PLANNING_SHARE: f64 = 0.65;
 
-/// The run for the stages before this one.
+/// The run for the steps before this one.
 pub(super) fn leave_time(network: &Network, run: &Run) -> Run {
     if network.ramp_limits.is_empty() { run.clone() } else { run.within(run.budget.share(PLANNING_SHARE)) }
 }
 
-/// `None` without ramp limits, or if time runs out first. `replan` is the stages that made `plan`.
+/// `None` without ramp limits, or if time runs out first. `replan` is the steps that made `plan`.
 pub(super) fn price_ramp_limits(
     job: &Job,
     plan: &Plan,

@@ -1,4 +1,4 @@
-//! What each stage of the pipeline is given, and what it passes on.
+//! What each step of the pipeline is given, and what it passes on.
 
 use super::journal::Journal;
 use crate::network::Network;

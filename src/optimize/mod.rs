@@ -1,4 +1,4 @@
-//! The main job: schedule, choose ties, write the plan and verify it. `pipeline.rs` lists the stages.
+//! The main job: schedule, choose ties, write the plan and verify it. `pipeline.rs` lists the steps.
 
 pub(crate) mod assemble;
 mod feeder;

@@ -1,4 +1,4 @@
-//! The first stage of the pipeline: a schedule, and each outage's ties and dispatch.
+//! The first step of the pipeline: a schedule (stage one), and each outage's ties and dispatch (stage two).
 
 use super::job::{Draft, Job};
 use super::{robust, rolling, two_stage};

@@ -1,4 +1,4 @@
-//! The stages from a network to a verified plan. Every study goes through all of them, and a stage
+//! The steps from a network to a verified plan. Every study goes through all of them, and a step
 //! that has nothing to do for a network passes the plan on. So studies combine.
 
 use std::borrow::Cow;
@@ -24,7 +24,7 @@ pub(crate) fn solve(job: &Job, run: &Run) -> Result<Draft> {
     Ok(draft)
 }
 
-/// The stages that decide something.
+/// The steps that decide something.
 fn plan(job: &Job, run: &Run) -> Result<Draft> {
     let draft = operate(job, run)?;
     feeder::retry_with_units_ready(job, draft, run)
@@ -37,7 +37,7 @@ fn violations(network: &Network, draft: &Draft) -> Result<Vec<Violation>> {
     }
 }
 
-/// The last stage alone, for a plan that was made in another way.
+/// The last step alone, for a plan that was made in another way.
 pub(crate) fn verified(network: &Network, plan: Plan) -> Result<Plan> {
     withhold_if_any(&verify::violations(network, &plan))?;
     Ok(plan)

@@ -30,7 +30,7 @@ pub(super) fn plan(job: &Job, robust: &Robust, run: &Run) -> Result<Plan> {
     let outages = plan_outages(&Study::of(&struck), &schedule, run)?;
 
     costliest.outages = struck.outages;
-    let operation = assemble::operation(&costliest, &schedule.firsts[0], outages);
+    let operation = assemble::scenario_plan(&costliest, &schedule.firsts[0], outages);
     let worst_case = WorstCase {
         shed_mwh: operation.shed_mwh,
         loss: operation.outages[0].loss,

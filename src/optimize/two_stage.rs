@@ -21,7 +21,7 @@ pub(super) fn plan(job: &Job, run: &Run) -> Result<Plan> {
     let mut operations = Vec::new();
     for (world, first) in study.worlds.iter().zip(&schedule.firsts) {
         let of_world = outages.by_ref().take(world.network.outages.len()).collect();
-        operations.push(assemble::operation(&world.network, first, of_world));
+        operations.push(assemble::scenario_plan(&world.network, first, of_world));
     }
     let plan = assemble::plan(job.network, job.settings, operations, record.bound);
     Ok(Plan { iterations: record.iterations, ..plan })

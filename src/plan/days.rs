@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::device::planned_mut;
-use super::dispatch::{Dispatch, Mode};
+use super::dispatch::{DevicePlan, Dispatch, Mode, StoragePlan};
 use super::holon::HolonPlan;
 use crate::network::{DecidedPowers, Holon, Network};
 use crate::text::tidy;
@@ -38,6 +38,7 @@ struct Arrays<'a> {
 }
 
 impl HolonPlan {
+    #[deny(unused_variables)]
     fn arrays(&mut self) -> Arrays<'_> {
         // No field is skipped, so that a new one does not compile until it is listed here.
         let Dispatch {
@@ -54,13 +55,13 @@ impl HolonPlan {
         let mut arrays = Arrays::default();
         arrays.numbers.extend([&mut self.reserve_mw, grid_mw, spill_mw, neighbour_mw, unserved_mw, surplus_mw]);
         arrays.numbers.extend(demand_response_mw.values_mut());
-        for device in generators.values_mut().chain(flexible_loads.values_mut()) {
-            arrays.numbers.push(&mut device.mw);
-            arrays.states.push(&mut device.on);
+        for DevicePlan { on, mw } in generators.values_mut().chain(flexible_loads.values_mut()) {
+            arrays.numbers.push(mw);
+            arrays.states.push(on);
         }
-        for device in storage.values_mut() {
-            arrays.numbers.extend([&mut device.mw, &mut device.mwh]);
-            arrays.modes.push(&mut device.mode);
+        for StoragePlan { mode, mw, mwh } in storage.values_mut() {
+            arrays.numbers.extend([mw, mwh]);
+            arrays.modes.push(mode);
         }
         arrays
     }

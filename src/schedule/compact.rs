@@ -67,7 +67,7 @@ impl Compact<'_> {
         self.run.report("solving the relaxation", self.record.objective(), self.record.bound);
         let master = Master::new(self.study, &self.details);
         let opening = self.run.within(self.allowance.budget().share(OPENING_SHARE));
-        let mut search = Search::open(&master, &opening, self.level)?;
+        let mut search = Search::first_pass(&master, &opening, self.level)?;
         if !start.is_empty() {
             search.adopt(start)?;
         }
@@ -146,14 +146,14 @@ fn refine(network: &Network, details: &mut [Detail], verdicts: &[Verdict]) -> Re
         if !verdict.misjudged {
             continue;
         }
-        let Detail::Compact { whole } = detail else { continue };
-        let before = whole.len();
+        let Detail::Compact { to_horizon_end } = detail else { continue };
+        let before = to_horizon_end.len();
         for group in &groups {
             if group.holons.iter().any(|holon| verdict.constrained.contains(holon)) {
-                whole.extend(&group.holons);
+                to_horizon_end.extend(&group.holons);
             }
         }
-        if whole.len() > before {
+        if to_horizon_end.len() > before {
             refinement.extended += 1;
         } else {
             *detail = Detail::Whole;

@@ -23,27 +23,26 @@ pub(crate) enum Detail {
     /// Only a variable for its loss, which cuts hold up.
     Estimate,
     /// These holons to the horizon's end, and the others during the outage alone.
-    Compact {
-        whole: BTreeSet<HolonId>,
-    },
+    Compact { to_horizon_end: BTreeSet<HolonId> },
+    /// Every holon to the horizon's end.
     Whole,
 }
 
 impl Detail {
     pub fn compact() -> Self {
-        Self::Compact { whole: BTreeSet::new() }
+        Self::Compact { to_horizon_end: BTreeSet::new() }
     }
 
     /// Whether `holon` is modelled during the outage alone.
     fn is_compact_for(&self, holon: HolonId) -> bool {
-        matches!(self, Self::Compact { whole } if !whole.contains(&holon))
+        matches!(self, Self::Compact { to_horizon_end } if !to_horizon_end.contains(&holon))
     }
 }
 
 /// What the master holds of one case.
 pub(super) struct CaseModel {
     pub ties: TieStates,
-    /// What the case's weight multiplies in the objective.
+    /// What the case's weight multiplies in the objective: its loss, and under the expected objective its cost too.
     pub loss: Expression,
     /// False if its loss is only an estimate. The lists below are then empty.
     pub is_modelled: bool,
@@ -90,7 +89,8 @@ impl<'a> Master<'a> {
         let mut tie_states = Vec::with_capacity(study.cases.len());
         for case in &study.cases {
             let ties = connect(model.with_series_of(&case.network), case.outage(), &area);
-            tie_states.push(ties.with_devices(model, case.outage(), &commitment));
+            // Quick starts are decided with the ties, so that the check of the outage sees the same ones.
+            tie_states.push(ties.with_device_states(model, case.outage(), &commitment));
         }
         let shared_columns = model.program.matrix.columns();
 
@@ -132,7 +132,7 @@ impl<'a> Master<'a> {
 
     /// The best solution whose binaries are those of `values`, rounded.
     ///
-    /// A MILP's solution is only nearly whole, and stage two needs one that is exactly so.
+    /// A MILP's solution is only nearly integral, and stage two needs one that is exactly so.
     pub fn complete(&self, values: &[f64]) -> Result<Option<Solution>> {
         let matrix = self.matrix();
         let mut values = values.to_vec();
@@ -193,12 +193,16 @@ impl ScheduleModel<'_> {
                 capacities.push(Capacity::new(&case.network, first, outage, &ties, &scenario, period));
             }
         }
+        // Only a coordination agent has exchanges, and its network has one holon.
         let exchanges = scenario.holons[&self.area.holons[0]].exchange.items().to_vec();
         CaseModel { ties, loss: first.burden(&case.network, &scenario), is_modelled: true, capacities, exchanges }
     }
 
     fn envelope(&self, case: &Case, holon: HolonId) -> &Envelope {
-        &self.envelopes[case.world % self.envelopes.len()][holon]
+        match self.envelopes {
+            [shared] => &shared[holon],
+            by_world => &by_world[case.world][holon],
+        }
     }
 }
 
@@ -229,7 +233,7 @@ fn set_goal(model: &mut Model, study: &Study, firsts: &[FirstStage], cases: &[Ca
         .collect();
     let losses = cases.iter().map(|case| &case.loss);
     match study.goal {
-        Goal::Expected => {
+        Goal::Mean => {
             for WeightedCost { probability, cost } in &costs {
                 model.program.minimise(probability * network.normal_weight(), cost);
             }

@@ -66,7 +66,7 @@ pub(crate) fn solve_unchecked(study: &Study, details: &[Detail], run: &Run) -> R
 
 fn search_master(study: &Study, details: &[Detail], run: &Run) -> Result<Record> {
     let master = Master::new(study, details);
-    let mut search = Search::open(&master, run, run.log_level)?;
+    let mut search = Search::first_pass(&master, run, run.log_level)?;
     search.finish(run)?;
     let mut record = Record::new();
     if let Some(best) = &search.best {

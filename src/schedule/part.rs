@@ -39,8 +39,8 @@ impl<'a> Part<'a> {
         small::is_small(&self.holons)
     }
 
-    /// Solves the relaxation, and returns a whole solution if rounding finds one. A small part is usually proven too.
-    pub fn open(&mut self, run: &Run) -> Result<Option<Vec<Assignment>>> {
+    /// Solves the relaxation, and returns an integral solution if rounding finds one. A small part is usually proven too.
+    pub fn first_pass(&mut self, run: &Run) -> Result<Option<Vec<Assignment>>> {
         let matrix = self.master.matrix();
         let mut values = vec![0.0; matrix.columns()];
         let is_one_region = self.holons.len() <= REGION_HOLONS;
@@ -104,7 +104,12 @@ impl<'a> Part<'a> {
     /// Closes the part's gap to `margin` with HiGHS's branch and cut.
     ///
     /// Returns the changes to `best`, which is a solution of the whole master, unless the part has no solution yet.
-    pub fn prove(&mut self, best: Option<&Solution>, margin: f64, run: &Run) -> Result<Option<Vec<Assignment>>> {
+    pub fn prove_with_highs(
+        &mut self,
+        best: Option<&Solution>,
+        margin: f64,
+        run: &Run,
+    ) -> Result<Option<Vec<Assignment>>> {
         let matrix = self.master.matrix();
         let mut root = match best {
             Some(best) => Piece::new(self.master, &self.holons, &best.values, |_| true)?,

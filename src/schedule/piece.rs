@@ -198,7 +198,7 @@ impl<'a> Piece<'a> {
     }
 
     /// The same on two cores, set up for a proof. `observer` hears the best objective and the bound.
-    pub fn prove(
+    pub fn search_own_tree(
         &mut self,
         best: Option<Solution>,
         margin: impl Fn(f64) -> f64,

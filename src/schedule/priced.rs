@@ -197,7 +197,7 @@ impl Priced {
     pub fn commit(&mut self, terms: &[Terms], run: &Run) -> Result<Trade> {
         let master = self.priced_master(terms);
         // Every holon commits many times in one negotiation.
-        let mut search = Search::open(&master, run, Level::Debug)?;
+        let mut search = Search::first_pass(&master, run, Level::Debug)?;
         if search.best.is_none() {
             search.finish(run)?;
         }

@@ -31,7 +31,7 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// Solves the relaxation and rounds it. Small parts are usually proven here too.
-    pub fn open(master: &'a Master<'a>, run: &Run, level: Level) -> Result<Self> {
+    pub fn first_pass(master: &'a Master<'a>, run: &Run, level: Level) -> Result<Self> {
         logging::model_size(level, master.study, master.matrix());
         // Such a row lies in no part.
         if master.matrix().is_contradictory() {
@@ -46,7 +46,8 @@ impl<'a> Search<'a> {
         let parts = groups.into_iter().map(|holons| Part::new(master, holons, part_level)).collect();
         let mut search = Self { master, level, parts, best: None };
 
-        let found = search.parts.par_iter_mut().with_max_len(1).map(|part| part.open(run)).collect::<Result<_>>()?;
+        let found =
+            search.parts.par_iter_mut().with_max_len(1).map(|part| part.first_pass(run)).collect::<Result<_>>()?;
         if let Some(changes) = joined(found) {
             search.adopt(changes)?;
         }
@@ -89,7 +90,7 @@ impl<'a> Search<'a> {
     /// Goes on until the gap is proven or the budget is spent.
     pub fn finish(&mut self, run: &Run) -> Result<()> {
         self.improve(run)?;
-        if self.is_over(run) { Ok(()) } else { self.prove(run) }
+        if self.is_over(run) { Ok(()) } else { self.prove_with_highs(run) }
     }
 
     fn is_over(&self, run: &Run) -> bool {
@@ -132,13 +133,13 @@ impl<'a> Search<'a> {
     }
 
     /// Hands each part to HiGHS, with an equal share of the gap that is allowed.
-    fn prove(&mut self, run: &Run) -> Result<()> {
+    fn prove_with_highs(&mut self, run: &Run) -> Result<()> {
         log!(self.level, "HiGHS's branch and cut takes over, to close the gap");
         let scale = self.best.as_ref().map_or(0.0, |best| best.objective.abs().min(self.bound().abs()));
         let margin = run.gap * scale.max(1.0) / self.parts.len() as f64;
         let best = self.best.as_ref();
         let parts = self.parts.par_iter_mut().with_max_len(1);
-        let found = parts.map(|part| part.prove(best, margin, run)).collect::<Result<_>>()?;
+        let found = parts.map(|part| part.prove_with_highs(best, margin, run)).collect::<Result<_>>()?;
         if let Some(changes) = joined(found) {
             self.adopt(changes)?;
         }

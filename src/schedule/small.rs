@@ -53,7 +53,7 @@ pub(super) fn branch_and_bound(
 
     // With the ties free, each solution is many branchings deep, so the devices are decided first.
     if root.holds_binaries() {
-        start = root.prove(start, margin, |_, _| {}, SOLVES_WITH_TIES_HELD, &run.budget)?.solution;
+        start = root.search_own_tree(start, margin, |_, _| {}, SOLVES_WITH_TIES_HELD, &run.budget)?.solution;
         root.release()?;
     }
 
@@ -66,7 +66,7 @@ pub(super) fn branch_and_bound(
         }
         better_plans.hear(standing);
     };
-    let mut outcome = feasible(root.prove(start, margin, observer, max_solves, &run.budget)?)?;
+    let mut outcome = feasible(root.search_own_tree(start, margin, observer, max_solves, &run.budget)?)?;
     outcome.bound = bound.max(outcome.bound);
 
     let standing = Standing { objective: objective_of(&outcome.solution), bound: outcome.bound + offset };

@@ -21,8 +21,9 @@ const SWITCHING_SHARE: f64 = 0.7;
 /// The criteria that concern the outage's own periods, in their order.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Criteria<T> {
-    /// In MWh at the lowest value of lost load, which keeps its row well scaled.
-    pub loss: T,
+    /// With any penalty for a feeder's limits, and under the expected objective the cost too. It is in MWh at the
+    /// lowest value of lost load, which keeps its row well scaled.
+    pub loss_mwh: T,
     pub switch_cost: T,
     pub moved_mwh: T,
 }
@@ -31,7 +32,7 @@ pub(super) type Scores = Criteria<f64>;
 
 impl AddAssign for Scores {
     fn add_assign(&mut self, other: Self) {
-        self.loss += other.loss;
+        self.loss_mwh += other.loss_mwh;
         self.switch_cost += other.switch_cost;
         self.moved_mwh += other.moved_mwh;
     }
@@ -56,10 +57,11 @@ impl OutageModel<'_> {
                 }
             }
         }
-        self.search.seed(&self.criteria.loss, &start)?;
+        self.search.seed(&self.criteria.loss_mwh, &start)?;
 
         let equal_loss = if self.network.islanding.expected { EQUAL_BURDEN_MWH } else { EQUAL_LOSS_MWH };
-        let is_feasible = self.search.minimise(&self.criteria.loss, equal_loss, &budget.share(LOSS_SHARE))?.is_some();
+        let is_feasible =
+            self.search.minimise(&self.criteria.loss_mwh, equal_loss, &budget.share(LOSS_SHARE))?.is_some();
         if is_feasible {
             self.search.minimise(&self.criteria.switch_cost, EQUAL, &budget.share(SWITCHING_SHARE))?;
             self.search.minimise(&self.criteria.moved_mwh, EQUAL, budget)?;
@@ -78,10 +80,10 @@ impl OutageModel<'_> {
     /// The tolerances serve to choose ties; the dispatch must not trade on them.
     pub fn dispatch_exactly(&mut self) -> Result<Option<Scores>> {
         self.search.fix_binaries()?;
-        self.search.minimise(&self.criteria.loss, 0.0, &Budget::unlimited())?;
+        self.search.minimise(&self.criteria.loss_mwh, 0.0, &Budget::unlimited())?;
         self.search.minimise(&self.criteria.moved_mwh, 0.0, &Budget::unlimited())?;
         Ok(self.search.values.as_ref().map(|values| Scores {
-            loss: evaluate(&self.criteria.loss, values),
+            loss_mwh: evaluate(&self.criteria.loss_mwh, values),
             switch_cost: evaluate(&self.criteria.switch_cost, values),
             moved_mwh: evaluate(&self.criteria.moved_mwh, values),
         }))
@@ -89,7 +91,7 @@ impl OutageModel<'_> {
 
     /// Allows no criterion to be worse than this.
     pub fn hold(&mut self, scores: Scores) -> Result<()> {
-        self.search.hold(&self.criteria.loss, scores.loss)?;
+        self.search.hold(&self.criteria.loss_mwh, scores.loss_mwh)?;
         self.search.hold(&self.criteria.switch_cost, scores.switch_cost)?;
         self.search.hold(&self.criteria.moved_mwh, scores.moved_mwh)
     }
@@ -98,8 +100,8 @@ impl OutageModel<'_> {
         self.search.values.as_ref().map(|values| self.ties.closed_at(values)).unwrap_or_default()
     }
 
-    /// The last criterion: the least running cost that the others leave. `None` if nothing is feasible.
-    pub fn cheapest(mut self, proven: bool) -> Result<Option<Topology>> {
+    /// The last criterion, over the dispatch and any ties that are still free. `None` if nothing is feasible.
+    pub fn minimise_running_cost(mut self, proven: bool) -> Result<Option<Topology>> {
         self.choose_cheapest_ties(&Budget::unlimited())?;
         let Some(values) = &self.search.values else { return Ok(None) };
         Ok(Some(Topology { closed: self.ties.closed_at(values), scenario: self.scenario.fixed(values), proven }))

@@ -24,7 +24,7 @@ pub(super) struct TieSearch<'a> {
     pub network: &'a Network,
     pub first: &'a FirstStage,
     pub outage: &'a Outage,
-    /// Ties that stage one found feasible, and unless radial of least loss.
+    /// Ties that stage one found feasible. Unless operation is radial, none have less loss.
     pub known_ties: &'a [Vec<TieId>],
     pub budget: Budget,
     /// By period.
@@ -95,14 +95,15 @@ impl TieSearch<'_> {
         let proven = compact.choose_ties(self.known_ties, &self.budget)?;
         let Some(promised) = compact.dispatch_exactly()? else { return Ok(None) };
         if area.ties.len() <= FEW_TIES {
+            // With few ties, the whole model chooses them again: the cheapest of all that meet the promised scores.
             let mut whole = self.model(area, None, Extent::Whole)?;
             whole.hold(promised)?;
-            return whole.cheapest(proven);
+            return whole.minimise_running_cost(proven);
         }
         let Some(Dispatched { topology, scores }) = self.dispatch(area, &compact.closed_ties())? else {
             return Ok(None);
         };
-        if scores.loss > promised.loss + EQUAL_LOSS_MWH {
+        if scores.loss_mwh > promised.loss_mwh + EQUAL_LOSS_MWH {
             return Ok(None);
         }
         let proven = proven && scores.moved_mwh <= promised.moved_mwh + EQUAL_LOSS_MWH;
@@ -116,7 +117,7 @@ impl TieSearch<'_> {
             whole.choose_cheapest_ties(&self.budget)?;
         }
         whole.dispatch_exactly()?;
-        whole.cheapest(proven)
+        whole.minimise_running_cost(proven)
     }
 
     /// The dispatch for given ties, each super-holon on its own.
@@ -138,13 +139,13 @@ impl TieSearch<'_> {
             let Some(promised) = compact.dispatch_exactly()? else { return Ok(None) };
             let mut whole = self.model(part, Some(closed), Extent::Whole)?;
             whole.hold(promised)?;
-            if let Some(topology) = whole.cheapest(true)? {
+            if let Some(topology) = whole.minimise_running_cost(true)? {
                 return Ok(Some(Dispatched { topology, scores: promised }));
             }
         }
         let mut whole = self.model(part, Some(closed), Extent::Whole)?;
         let Some(scores) = whole.dispatch_exactly()? else { return Ok(None) };
-        Ok(whole.cheapest(true)?.map(|topology| Dispatched { topology, scores }))
+        Ok(whole.minimise_running_cost(true)?.map(|topology| Dispatched { topology, scores }))
     }
 
     /// With the ties `closed`, or else free.
@@ -167,7 +168,7 @@ impl TieSearch<'_> {
         let switch_cost = ties.switch_cost(network, outage);
         let unavoidable_switch_cost = switch_cost.constant();
         let criteria = Criteria {
-            loss: first.burden(network, &scenario) / network.lowest_voll() + &scenario.penalty,
+            loss_mwh: first.burden(network, &scenario) / network.lowest_voll() + &scenario.penalty,
             switch_cost: switch_cost - unavoidable_switch_cost,
             moved_mwh: scenario.moved_mwh(&mut model, outage, &ties),
         };

@@ -60,6 +60,8 @@ fn as_studied(network: &Network, plan: &Plan) -> Result<Network> {
 /// [`verify`], for a network to which the plan's options are already applied.
 pub(crate) fn violations(network: &Network, plan: &Plan) -> Vec<Violation> {
     Findings::collect(|findings| {
+        let has_stray_scenarios = network.forecasts.is_empty() && !plan.scenarios.is_empty();
+        findings.require(Rule::Shape, !has_stray_scenarios, "the plan has scenarios, and the network has none");
         if let Some(uncertainty_set) = &network.robust {
             robust::check(network, uncertainty_set, plan, findings);
         } else if network.forecasts.is_empty() {

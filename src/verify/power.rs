@@ -57,7 +57,15 @@ impl HolonPower<'_> {
                 is_schedule: self.event.is_none(),
                 stopped: self.stopped_periods(id),
             };
-            device::checks(device).check_power(self.dispatch, &conditions, findings.device(device.id()));
+            let findings = findings.device(device.id());
+            device::checks(device).check_power(self.dispatch, &conditions, findings);
+            // The model's cuts rely on this for every kind, so it is not left to each.
+            if device.role() == Role::Source && !findings.any() {
+                for period in conditions.stopped {
+                    let mw = self.dispatch.device(device).mw[period];
+                    findings.at(period).equal(Rule::PowerRange, "the power while stopped (MW)", mw, 0.0);
+                }
+            }
         }
     }
 

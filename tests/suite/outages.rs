@@ -231,11 +231,6 @@ pub fn equipped_networks() -> impl Strategy<Value = Value> {
     })
 }
 
-// STOPGAP
-pub fn equipped(seed: u64) -> Value {
-    random::example(equipped_networks(), seed)
-}
-
 #[test]
 fn the_methods_agree_on_random_equipment() {
     let feasible =

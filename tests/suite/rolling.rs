@@ -5,7 +5,8 @@ use serde_json::json;
 
 use crate::common::{Folder, all_close, bundled_path, close, exact, patched, verified};
 use crate::hand_worked::lone;
-use crate::random::each_mut;
+use crate::outages::equipped_networks;
+use crate::random::{Cases, each_mut};
 
 fn for_days(text: &str, days: usize) -> Network {
     let folder = Folder::new();
@@ -66,9 +67,7 @@ fn run_times_and_outputs_carry_over_midnight() {
 
 #[test]
 fn random_networks_roll_and_a_full_look_ahead_is_never_worse() {
-    let mut compared = 0;
-    for seed in 0..16 {
-        let mut file = crate::outages::equipped(seed);
+    let compared = Cases { count: 16, seed: 0 }.check_and_count(equipped_networks(), |mut file| {
         let periods = file["horizon"]["periods"].as_f64().unwrap();
         let hours = 24.0 / periods;
         let stretch = |value: &mut serde_json::Value| *value = json!(value.as_f64().unwrap() * hours);
@@ -90,18 +89,17 @@ fn random_networks_roll_and_a_full_look_ahead_is_never_worse() {
         let [short, full] =
             [hours, 48.0].map(|ahead| match holonic::optimize(&network, &exact().look_ahead_hours(ahead)) {
                 Err(Error::Infeasible(_)) => None,
-                plan => Some(verified(&network, &plan.unwrap_or_else(|error| panic!("seed {seed}: {error}")))),
+                plan => Some(verified(&network, &plan.unwrap_or_else(|error| panic!("{error}")))),
             });
-        if let (Some(short), Some(full)) = (short, full) {
-            assert!(
-                short.bound <= full.objective && full.objective <= short.objective + 0.01,
-                "seed {seed}: {} and {}",
-                full.objective,
-                short.objective
-            );
-            compared += 1;
-        }
-    }
+        let (Some(short), Some(full)) = (short, full) else { return false };
+        assert!(
+            short.bound <= full.objective && full.objective <= short.objective + 0.01,
+            "{} and {}",
+            full.objective,
+            short.objective
+        );
+        true
+    });
     assert!(compared >= 8);
 }
 

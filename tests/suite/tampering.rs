@@ -323,4 +323,13 @@ mod combined {
             plan.days[1].shed_mwh -= 1.0;
         });
     }
+
+    #[test]
+    fn scenarios_for_a_network_that_has_none() {
+        let network = crate::common::bundled("single-microgrid");
+        let mut plan = crate::common::solve(&network, &holonic::Options::new());
+        plan.scenarios = planned(NETWORK).scenarios;
+        let found = holonic::verify(&network, &plan).unwrap();
+        assert_eq!(found[0].to_string(), "the plan has scenarios, and the network has none");
+    }
 }

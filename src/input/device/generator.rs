@@ -36,7 +36,7 @@ file_table! {
         initial_hours: Option<f64> = number(NonNegative).absent_means("long enough"),
         /// It may start during an outage.
         quick_start: bool = flag(),
-        /// While it works, its holon counts as a microgrid.
+        /// While it works, its holon can form a grid in an outage, as a microgrid does.
         grid_forming: bool = flag(),
         /// On a feeder, where it is connected.
         bus: Deferred<'a> = bus(),

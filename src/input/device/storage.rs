@@ -28,7 +28,7 @@ file_table! {
         charge_efficiency, discharge_efficiency: f64 = number(PositiveShare).or(1.0),
         /// It may take any mode in each period of an outage.
         free_in_outage: bool = flag(),
-        /// Its holon counts as a microgrid.
+        /// Its holon can form a grid in an outage, as a microgrid does.
         grid_forming: bool = flag(),
         /// On a feeder, where it is connected.
         bus: Deferred<'a> = bus(),

@@ -60,6 +60,9 @@ pub(in crate::model) trait Physics {
     ) -> DeviceStates;
 
     /// Its power under these states.
+    ///
+    /// A source gives nothing while the span has it stopped. Whatever links periods, such as a ramp or a level, goes on
+    /// from the span's past.
     fn dispatch(&self, model: &mut Model, states: &DeviceStates, span: &Span, name: &str) -> DeviceDispatch;
 
     /// Requires the state in which the grid-connected schedule must leave it.

@@ -129,7 +129,7 @@ impl Exchange {
     }
 }
 
-pub(in crate::model) struct Operation {
+pub(in crate::model) struct StorageRun {
     pub dispatch: DeviceDispatch,
     /// One for each period in which it is not stopped.
     pub exchanges: Vec<Exchange>,
@@ -149,7 +149,7 @@ pub(in crate::model) fn operate(
     span: &Span,
     mut level_mwh: Expression,
     name: &str,
-) -> Operation {
+) -> StorageRun {
     let hours = model.network.horizon.step_hours();
     let program = &mut model.program;
     let mut mw = Track::starting_at(span.periods.start);
@@ -182,5 +182,5 @@ pub(in crate::model) fn operate(
         stored_mwh.push(level_mwh.clone());
         exchanges.push(exchange);
     }
-    Operation { dispatch: DeviceDispatch { mw, stored_mwh, ..DeviceDispatch::default() }, exchanges }
+    StorageRun { dispatch: DeviceDispatch { mw, stored_mwh, ..DeviceDispatch::default() }, exchanges }
 }

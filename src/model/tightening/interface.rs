@@ -24,6 +24,9 @@ pub(in crate::model) trait Tightening {
     ) -> Box<dyn DeviceEnvelope>;
 
     /// The most MW that it can feed in during `period`, in each of its states. A load's is negative.
+    ///
+    /// Too little rules out valid plans, which no verifier can see. `max_mw` while producing is always safe, and so is
+    /// zero for a load.
     fn capacity(&self, states: &DeviceStates, period: usize, horizon: &Horizon) -> Choice;
 }
 

@@ -2,7 +2,7 @@
 
 use super::interface::{DeviceEnvelope, Tightening};
 use crate::model::builder::Model;
-use crate::model::device::storage::{Exchange, Operation, commit_modes, level_before, operate};
+use crate::model::device::storage::{Exchange, StorageRun, commit_modes, level_before, operate};
 use crate::model::device::{DeviceDispatch, DeviceStates, Span};
 use crate::model::track::Track;
 use crate::network::{Horizon, Storage};
@@ -15,11 +15,11 @@ impl Tightening for Storage {
     }
 
     fn dispatch_tightly(&self, model: &mut Model, modes: &DeviceStates, span: &Span, name: &str) -> DeviceDispatch {
-        let operation = operate(model, self, modes, span, level_before(self, span), name);
+        let run = operate(model, self, modes, span, level_before(self, span), name);
         if span.is_schedule() {
-            account_by_mode(model, self, modes, &operation, name);
+            account_by_mode(model, self, modes, &run, name);
         }
-        operation.dispatch
+        run.dispatch
     }
 
     fn envelope(
@@ -49,14 +49,14 @@ impl Tightening for Storage {
 /// Without them the relaxation stays a little in one mode and mostly in the other, and feeds the
 /// second from the first. In a whole solution, `charging_mwh` and `discharging_mwh` are the usable
 /// energy at a period's end while in that mode, and zero otherwise.
-fn account_by_mode(model: &mut Model, storage: &Storage, modes: &DeviceStates, operation: &Operation, name: &str) {
+fn account_by_mode(model: &mut Model, storage: &Storage, modes: &DeviceStates, run: &StorageRun, name: &str) {
     let hours = model.network.horizon.step_hours();
     let program = &mut model.program;
     let usable_mwh = storage.capacity_mwh - storage.min_mwh;
     let initial_mwh = storage.initial_mwh - storage.min_mwh;
     let mut charging_mwh = Expression::default();
     let mut discharging_mwh = Expression::default();
-    for (period, exchange) in operation.exchanges.iter().enumerate() {
+    for (period, exchange) in run.exchanges.iter().enumerate() {
         let at = format!("{name},{}", period + 1);
         let charges = &modes.consuming.on[period];
         let discharges = &modes.producing.on[period];
@@ -85,8 +85,7 @@ fn account_by_mode(model: &mut Model, storage: &Storage, modes: &DeviceStates, o
         program.at_most(before_discharge_mwh, discharges.clone() * usable_mwh, format_args!("max_discharging({at})"));
 
         let idles = 1.0 - charges.clone() - discharges;
-        let idling_mwh =
-            operation.dispatch.stored_mwh[period].clone() - storage.min_mwh - &charging_mwh - &discharging_mwh;
+        let idling_mwh = run.dispatch.stored_mwh[period].clone() - storage.min_mwh - &charging_mwh - &discharging_mwh;
         program.at_least(idling_mwh.clone(), 0.0, format_args!("min_idling({at})"));
         program.at_most(idling_mwh, idles * usable_mwh, format_args!("max_idling({at})"));
     }
@@ -114,7 +113,7 @@ impl DeviceEnvelope for LevelEnvelope {
             _ => level_before(storage, span),
         };
         let dispatch = operate(model, storage, modes, span, start_mwh, name).dispatch;
-        // A storage that stops skips its minimum discharges, so only later ones count either way.
+        // The outage must leave enough for the periods after it, in which the scheduled modes apply again.
         let last = span.periods.end - 1;
         model.program.at_least(
             dispatch.stored_mwh[last].clone(),

@@ -73,4 +73,8 @@ impl DeviceSpec for FlexibleLoad {
     fn is_generating_unit(&self) -> bool {
         false
     }
+
+    fn series_mut(&mut self) -> Vec<&mut Vec<f64>> {
+        Vec::new()
+    }
 }

@@ -88,4 +88,8 @@ impl DeviceSpec for Generator {
     fn is_generating_unit(&self) -> bool {
         true
     }
+
+    fn series_mut(&mut self) -> Vec<&mut Vec<f64>> {
+        Vec::new()
+    }
 }

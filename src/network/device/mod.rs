@@ -14,7 +14,7 @@ pub(crate) use storage::Storage;
 
 /// Anything with an on/off state that the schedule decides.
 ///
-/// Each layer matches on this once, to reach its own trait, and never with a `_` arm. So a new kind
+/// Each layer matches on this only to reach its own trait, and never with a `_` arm. So a new kind
 /// does not compile until every layer knows it.
 #[derive(Clone, Debug)]
 pub(crate) enum Device {
@@ -27,6 +27,16 @@ impl std::ops::Deref for Device {
     type Target = dyn DeviceSpec;
 
     fn deref(&self) -> &Self::Target {
+        match self {
+            Self::Generator(generator) => generator,
+            Self::Storage(storage) => storage,
+            Self::FlexibleLoad(load) => load,
+        }
+    }
+}
+
+impl std::ops::DerefMut for Device {
+    fn deref_mut(&mut self) -> &mut Self::Target {
         match self {
             Self::Generator(generator) => generator,
             Self::Storage(storage) => storage,

@@ -5,7 +5,8 @@
 pub(crate) enum Role {
     /// It feeds in at a bus of its own, and stops when its holon is dark. Its MW may be negative.
     Source,
-    /// It adds to the holon's load, and is shed with it.
+    /// It adds to the holon's load, and its MW are never negative. They count as drawn even where the holon sheds
+    /// them, so anything that stores what it draws is a source.
     Load,
 }
 
@@ -34,8 +35,12 @@ pub(crate) trait DeviceSpec {
     /// Whether an outage may change the state that the schedule gave it.
     fn may_leave_schedule(&self) -> bool;
 
-    /// Whether it is a generating unit: one that outages can trip, and that shares a feeder's reactive load.
+    /// Whether it is a generating unit. Only those can trip in an outage, count for the `largest_unit` reserve, sell
+    /// unused capacity, are readied for a feeder's limits, and share its reactive load.
     fn is_generating_unit(&self) -> bool;
+
+    /// All of its data that has a value for each period of the horizon, so that a rolling horizon can cut it to a day.
+    fn series_mut(&mut self) -> Vec<&mut Vec<f64>>;
 
     /// Whether it can supply power in an outage only if the schedule has it running already.
     fn must_run_ahead(&self) -> bool {

@@ -5,4 +5,4 @@ mod outage;
 mod totals;
 
 pub(crate) use outage::{outage, tie_outcome};
-pub(crate) use totals::{operation, plan, settlements, totalled};
+pub(crate) use totals::{plan, scenario_plan, settlements, totalled};

@@ -18,7 +18,7 @@ use crate::text::tidy;
 const EQUAL_PROBABILITY: f64 = 1e-9;
 
 /// One forecast's schedule with its outages.
-pub(crate) fn operation(network: &Network, first: &FirstStage, outages: Vec<OutagePlan>) -> ScenarioPlan {
+pub(crate) fn scenario_plan(network: &Network, first: &FirstStage, outages: Vec<OutagePlan>) -> ScenarioPlan {
     let mut holons = IndexMap::new();
     for (id, holon) in network.holons_enumerated() {
         let commitment = &first.commitment[id];

@@ -66,7 +66,7 @@ impl Days {
         let today_in_window = today.start - first_period..today.end - first_period;
         let mut schedules = Vec::new();
         for (window, first) in study.worlds.iter().zip(&schedule.firsts) {
-            let operation = assemble::operation(&window.network, first, Vec::new());
+            let operation = assemble::scenario_plan(&window.network, first, Vec::new());
             schedules.push(cut(operation.holons, &today_in_window));
         }
         Ok(DecidedDay { schedules, gap: tidy(relative_gap(schedule.objective, record.bound)) })
@@ -112,7 +112,7 @@ impl Days {
         }
         // The costs are to count this day alone.
         window.horizon.periods = today.len();
-        let mut operation = assemble::operation(&window, first, outages);
+        let mut operation = assemble::scenario_plan(&window, first, outages);
         operation.holons = cut(operation.holons, &(0..today.len()));
         for flow_mw in operation.flow_mw.values_mut() {
             flow_mw.truncate(today.len());

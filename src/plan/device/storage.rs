@@ -45,7 +45,7 @@ impl Planned for Storage {
         let modes = &schedule.storage[&self.id].mode[held.clone()];
         self.charge_history.given = modes.iter().map(|&mode| mode == Mode::Charge).collect();
         self.discharge_history.given = modes.iter().map(|&mode| mode == Mode::Discharge).collect();
-        // The final level bound the look-ahead's end, which lay past these periods.
+        // `final_mwh` applied at the end of the look-ahead, and not at the end of these periods.
         if is_all {
             self.final_mwh = 0.0;
         }

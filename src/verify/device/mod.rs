@@ -23,6 +23,7 @@ pub(super) fn checks(device: &Device) -> &dyn DeviceChecks {
 }
 
 /// The plan has the holon's devices and no others, each with arrays of these lengths.
+#[deny(unused_variables)]
 pub(super) fn check_shape(holon: &Holon, dispatch: &Dispatch, lengths: Lengths, findings: Findings) {
     // No field is skipped, so that a new kind's entries do not compile until they are listed here.
     let Dispatch {
