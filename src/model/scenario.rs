@@ -28,7 +28,7 @@ impl Scenario {
         let outage = event.map(|(outage, _)| outage);
         let during = outage.map_or(0..0, |outage| outage.periods.clone());
         // A huge limit would let power leak through a tie that is open within the solver's tolerance.
-        let useful_mw: f64 = area.holons.iter().map(|&holon| network.holon(holon).most_exchange_mw()).sum();
+        let useful_mw = outage.map_or(f64::INFINITY, |outage| useful_flow_mw(network, outage, area));
         let mut inflows: HashMap<(HolonId, usize), Expression> = HashMap::new();
         for &tie_id in &area.ties {
             model.assign_columns_to(Owner::Tie(tie_id));
@@ -112,4 +112,15 @@ impl Scenario {
         self.probes.extend(other.probes);
         self.penalty += other.penalty;
     }
+}
+
+/// More than any best plan moves over a tie of the area during the outage.
+fn useful_flow_mw(network: &Network, outage: &Outage, area: &Area) -> f64 {
+    let for_holons_mw: f64 = area.holons.iter().map(|&holon| network.holon(holon).most_exchange_mw()).sum();
+    if !network.islanding.expected {
+        return for_holons_mw;
+    }
+    // Where the outage's cost counts, it also pays to buy at one grid connection and sell at another.
+    let connected = area.holons.iter().filter(|&&holon| network.keeps_grid(outage, holon));
+    for_holons_mw + connected.map(|&holon| network.holon(holon).grid_limit_mw).sum::<f64>()
 }

@@ -237,3 +237,16 @@ fn the_methods_agree_on_random_equipment() {
         Cases { count: 60, seed: 0 }.check_and_count(equipped_networks(), |file| agreed_optimum(&file).is_finite());
     assert!(feasible >= 40);
 }
+
+#[test]
+fn under_the_expected_objective_a_tie_carries_more_than_the_holons_use() {
+    // The day costs 10 + 100. While C is islanded, A buys 10 MW at 10, and B sells the 8 MW that are left at 100.
+    let text = "horizon = { periods = 1 }\nislanding = { hours = 0, objective = 'expected' }\n\
+        holon = [{ id = 'A', kind = 'microgrid', grid_limit_mw = 10, load_mw = 1, price_per_mwh = 10 },\n\
+                 { id = 'B', kind = 'microgrid', grid_limit_mw = 10, load_mw = 1, price_per_mwh = 100 },\n\
+                 { id = 'C', kind = 'microgrid', grid_limit_mw = 0 }]\n\
+        tie = [{ from = 'A', to = 'B', limit_mw = 10 }]\n\
+        outage = [{ id = 'storm', start_hour = 0, hours = 1, holons = ['C'], weight = 0.1 }]\n";
+    let plan = expect(text, 0.9 * 110.0 + 0.1 * (100.0 - 800.0));
+    all_close(&plan.outages[0].flow_mw["A-B"], &[9.0]);
+}
