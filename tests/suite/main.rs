@@ -24,6 +24,7 @@ mod rolling;
 mod schema;
 mod series;
 mod stage_two;
+mod storage;
 mod sweep;
 mod tampering;
 mod uncertainty;

@@ -1,7 +1,7 @@
 //! A `[[holon.storage]]` table.
 
 use super::common::{DeviceEntry, DeviceTable, PowerRange, bus};
-use crate::input::domain::Domain::{NonNegative, Positive, PositiveShare};
+use crate::input::domain::Domain::{NonNegative, Positive, PositiveShare, Share};
 use crate::input::ids::Ids;
 use crate::input::key::{Deferred, file_table, flag, id, number};
 use crate::network::{Device, History, Horizon, Storage};
@@ -26,6 +26,10 @@ file_table! {
         final_mwh: Option<f64> = number(NonNegative).absent_means("the initial level"),
         /// The share that is not lost.
         charge_efficiency, discharge_efficiency: f64 = number(PositiveShare).or(1.0),
+        /// The share of its level that it loses in an hour, whatever it is doing.
+        self_discharge_per_hour: f64 = number(Share).or(0.0),
+        /// What each MWh that it delivers costs, such as in wear.
+        cost_per_mwh: f64 = number(NonNegative).or(0.0),
         /// It may take any mode in each period of an outage.
         free_in_outage: bool = flag(),
         /// Its holon can form a grid in an outage, as a microgrid does.
@@ -47,6 +51,10 @@ impl StorageTable<'_> {
         let range = PowerRange::checked(&self.table, self.min_mw, self.max_mw);
         let initial_mwh = self.initial_mwh.unwrap_or(self.capacity_mwh / 2.0);
         self.check_levels(initial_mwh);
+        if self.self_discharge_per_hour == 1.0 {
+            let cause = "`self_discharge_per_hour` is 1, so the storage would keep nothing";
+            self.table.report("self_discharge_per_hour", cause, "give a fraction below 1, such as 0.01 for 1% an hour");
+        }
         Storage {
             id,
             capacity_mwh: self.capacity_mwh,
@@ -58,6 +66,8 @@ impl StorageTable<'_> {
             min_run: horizon.periods_in(self.min_run_hours),
             charge_efficiency: self.charge_efficiency,
             discharge_efficiency: self.discharge_efficiency,
+            self_discharge_per_hour: self.self_discharge_per_hour,
+            cost_per_mwh: self.cost_per_mwh,
             charge_history: History::default(),
             discharge_history: History::default(),
             free_in_outage: self.free_in_outage,
@@ -94,6 +104,11 @@ mod tests {
     fn it_starts_half_full_and_ends_as_it_started() {
         assert_eq!(storage("").unwrap().initial_mwh, 5.0);
         assert_eq!(storage("initial_mwh = 7").unwrap().final_mwh, 7.0);
+    }
+
+    #[test]
+    fn it_cannot_lose_everything() {
+        assert!(storage("self_discharge_per_hour = 1").unwrap_err()[0].contains("would keep nothing"));
     }
 
     #[test]

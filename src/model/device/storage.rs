@@ -60,13 +60,15 @@ impl Physics for Storage {
         period: usize,
         name: Arguments,
     ) -> Option<Expression> {
-        let hours = model.network.horizon.step_hours();
+        let horizon = &model.network.horizon;
         let level_mwh = dispatch.stored_mwh.before(period, None).cloned().unwrap_or(self.initial_mwh.into());
-        let sustainable_mw = (level_mwh - self.min_mwh) * (self.discharge_efficiency / hours);
+        let usable_mwh = level_mwh * self.retention(horizon) - self.min_mwh;
+        let sustainable_mw = usable_mwh * (self.discharge_efficiency / horizon.step_hours());
         let limits = [self.max_mw - dispatch.mw[period].clone(), sustainable_mw - &dispatch.mw[period]];
         Some(model.program.limited(2.0 * self.max_mw, &limits, name))
     }
 
+    /// Only its discharge has a price, so that is a surcharge.
     fn price_per_mwh(&self) -> f64 {
         0.0
     }
@@ -120,6 +122,17 @@ pub(in crate::model) struct Exchange {
 }
 
 impl Exchange {
+    /// Eq. 6.11-6.12: each power lies within its range in its mode, and is zero otherwise.
+    fn new(program: &mut Program, storage: &Storage, modes: &DeviceStates, name: &str, period: usize) -> Self {
+        let range_mw = storage.max_mw - storage.min_mw;
+        let mut power = |state: &OnOff, mode: &str| {
+            let on = &state.on[period];
+            let name = format_args!("{mode}_above_min({name},{})", period + 1);
+            on.clone() * storage.min_mw + program.limited(range_mw, &[on.clone() * range_mw], name)
+        };
+        Self { charge_mw: power(&modes.consuming, "charge"), discharge_mw: power(&modes.producing, "discharge") }
+    }
+
     /// What it adds to the level (eq. 6.13).
     pub fn gain_mwh(&self, storage: &Storage, hours: f64) -> Expression {
         weighted([
@@ -131,7 +144,7 @@ impl Exchange {
 
 pub(in crate::model) struct StorageRun {
     pub dispatch: DeviceDispatch,
-    /// One for each period in which it is not stopped.
+    /// One for each period of the span.
     pub exchanges: Vec<Exchange>,
 }
 
@@ -150,37 +163,41 @@ pub(in crate::model) fn operate(
     mut level_mwh: Expression,
     name: &str,
 ) -> StorageRun {
-    let hours = model.network.horizon.step_hours();
-    let program = &mut model.program;
+    let horizon = model.network.horizon;
+    let retention = storage.retention(&horizon);
+    let leaks = retention < 1.0;
     let mut mw = Track::starting_at(span.periods.start);
     let mut stored_mwh = Track::starting_at(span.periods.start);
+    let mut surcharge_per_hour = Track::starting_at(span.periods.start);
     let mut exchanges = Vec::new();
     for period in span.periods.clone() {
-        let number = period + 1;
-        if span.stopped.contains(&period) {
-            mw.push(0.0.into());
-            stored_mwh.push(level_mwh.clone());
-            continue;
+        let is_stopped = span.stopped.contains(&period);
+        let exchange = if is_stopped {
+            Exchange::default()
+        } else {
+            Exchange::new(&mut model.program, storage, modes, name, period)
+        };
+        if leaks || !is_stopped {
+            let mut reached_mwh = level_mwh * retention + exchange.gain_mwh(storage, horizon.step_hours());
+            if leaks {
+                reached_mwh += model.slack(span.place(period), "MWh", || {
+                    format!(
+                        "of self-discharge in storage {:?} cannot be made up; lower its min_mwh or final_mwh",
+                        storage.id
+                    )
+                });
+            }
+            let number = period + 1;
+            level_mwh =
+                model.program.continuous(storage.min_mwh, storage.capacity_mwh, format_args!("level({name},{number})"));
+            model.program.equal(level_mwh.clone(), reached_mwh, format_args!("energy({name},{number})"));
         }
-        let range_mw = storage.max_mw - storage.min_mw;
-        let mut power = |state: &OnOff, mode: &str| {
-            let on = &state.on[period];
-            let above_min =
-                program.limited(range_mw, &[on.clone() * range_mw], format_args!("{mode}_above_min({name},{number})"));
-            on.clone() * storage.min_mw + above_min
-        };
-        let exchange = Exchange {
-            charge_mw: power(&modes.consuming, "charge"),
-            discharge_mw: power(&modes.producing, "discharge"),
-        };
-
-        let reached_mwh = level_mwh + exchange.gain_mwh(storage, hours);
-        level_mwh = program.continuous(storage.min_mwh, storage.capacity_mwh, format_args!("level({name},{number})"));
-        program.equal(level_mwh.clone(), reached_mwh, format_args!("energy({name},{number})"));
-
         mw.push(exchange.discharge_mw.clone() - &exchange.charge_mw);
         stored_mwh.push(level_mwh.clone());
+        if storage.cost_per_mwh > 0.0 {
+            surcharge_per_hour.push(exchange.discharge_mw.clone() * storage.cost_per_mwh);
+        }
         exchanges.push(exchange);
     }
-    StorageRun { dispatch: DeviceDispatch { mw, stored_mwh, ..DeviceDispatch::default() }, exchanges }
+    StorageRun { dispatch: DeviceDispatch { mw, stored_mwh, surcharge_per_hour }, exchanges }
 }

@@ -51,6 +51,8 @@ impl Tightening for Storage {
 /// energy at a period's end while in that mode, and zero otherwise.
 fn account_by_mode(model: &mut Model, storage: &Storage, modes: &DeviceStates, run: &StorageRun, name: &str) {
     let hours = model.network.horizon.step_hours();
+    let retention = storage.retention(&model.network.horizon);
+    let floor_leak_mwh = floor_leak_mwh(storage, &model.network.horizon);
     let program = &mut model.program;
     let usable_mwh = storage.capacity_mwh - storage.min_mwh;
     let initial_mwh = storage.initial_mwh - storage.min_mwh;
@@ -65,13 +67,13 @@ fn account_by_mode(model: &mut Model, storage: &Storage, modes: &DeviceStates, r
         let most_so_far_mwh =
             usable_mwh.min(initial_mwh + period as f64 * hours * storage.max_mw * storage.charge_efficiency);
 
-        // Charging keeps what it had, unless the mode ends.
+        // Charging keeps what it had, less its self-discharge, unless the mode ends.
         let carried_mwh = if period == 0 {
-            charges.clone() * initial_mwh
+            charges.clone() * (initial_mwh * retention)
         } else {
-            charging_mwh - modes.consuming.stop(period) * most_so_far_mwh
+            charging_mwh * retention - modes.consuming.stop(period) * most_so_far_mwh
         };
-        let least_charging_mwh = carried_mwh + gained_mwh;
+        let least_charging_mwh = carried_mwh + gained_mwh - charges.clone() * floor_leak_mwh;
         // Discharging gets energy only when the mode starts.
         let starts_discharging = if period == 0 { discharges } else { &modes.producing.start[period] };
         let most_discharging_mwh = discharging_mwh + starts_discharging.clone() * most_so_far_mwh - &spent_mwh;
@@ -89,6 +91,11 @@ fn account_by_mode(model: &mut Model, storage: &Storage, modes: &DeviceStates, r
         program.at_least(idling_mwh.clone(), 0.0, format_args!("min_idling({at})"));
         program.at_most(idling_mwh, idles * usable_mwh, format_args!("max_idling({at})"));
     }
+}
+
+/// What the energy below `min_mwh` loses in a period. It comes out of the usable energy above.
+fn floor_leak_mwh(storage: &Storage, horizon: &Horizon) -> f64 {
+    storage.min_mwh * (1.0 - storage.retention(horizon))
 }
 
 /// Bounds on the level at each period's end.
@@ -136,19 +143,24 @@ fn needed_levels(model: &mut Model, storage: &Storage, modes: &DeviceStates, nam
     let horizon = model.network.horizon;
     let program = &mut model.program;
     let mut needed_mwh = vec![Expression::from(storage.min_mwh); horizon.periods];
-    let is_forced_down = storage.min_mw > 0.0;
+    let retention = storage.retention(&horizon);
+    let is_forced_down = storage.min_mw > 0.0 || floor_leak_mwh(storage, &horizon) > 0.0;
     if is_forced_down {
         for period in (0..horizon.periods - 1).rev() {
-            let least_mwh = needed_mwh[period + 1].clone() - best_gain_mwh(storage, modes, period + 1, &horizon);
-            needed_mwh[period] = if let Some(least_mwh) = constant(&least_mwh) {
-                least_mwh.max(storage.min_mwh).into()
+            let must_remain_mwh = needed_mwh[period + 1].clone() - best_gain_mwh(storage, modes, period + 1, &horizon);
+            needed_mwh[period] = if let Some(must_remain_mwh) = constant(&must_remain_mwh) {
+                (must_remain_mwh / retention).max(storage.min_mwh).into()
             } else {
                 let level = program.continuous(
                     storage.min_mwh,
                     storage.capacity_mwh,
                     format_args!("needed({name},{})", period + 1),
                 );
-                program.at_least(level.clone(), &least_mwh, format_args!("needs({name},{})", period + 1));
+                program.at_least(
+                    level.clone() * retention,
+                    &must_remain_mwh,
+                    format_args!("needs({name},{})", period + 1),
+                );
                 level
             };
         }
@@ -171,7 +183,8 @@ fn fullest_levels(
         if period > 0 && period == horizon.cycle_start(period) {
             above_min_mwh = scheduled_mwh[period - 1].clone() - storage.min_mwh;
         }
-        let most_mwh = above_min_mwh.clone() + best_gain_mwh(storage, modes, period, &horizon);
+        let kept_mwh = above_min_mwh.clone() * storage.retention(&horizon) - floor_leak_mwh(storage, &horizon);
+        let most_mwh = kept_mwh + best_gain_mwh(storage, modes, period, &horizon);
         above_min_mwh = match constant(&most_mwh) {
             Some(most_mwh) => most_mwh.clamp(0.0, usable_mwh).into(),
             None => model.program.limited(usable_mwh, &[most_mwh], format_args!("fullest({name},{})", period + 1)),

@@ -2,6 +2,7 @@
 
 use super::history::History;
 use super::spec::{DeviceSpec, Role};
+use crate::network::horizon::Horizon;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Storage {
@@ -16,11 +17,23 @@ pub(crate) struct Storage {
     pub min_run: usize,
     pub charge_efficiency: f64,
     pub discharge_efficiency: f64,
+    /// The share of its level that it loses in an hour; below 1.
+    pub self_discharge_per_hour: f64,
+    /// On its discharge.
+    pub cost_per_mwh: f64,
     pub charge_history: History,
     pub discharge_history: History,
     /// Whether it may leave its scheduled mode during an outage.
     pub free_in_outage: bool,
     pub grid_forming: bool,
+}
+
+impl Storage {
+    /// The share of a period's opening level that is left at its end.
+    pub fn retention(&self, horizon: &Horizon) -> f64 {
+        // libm gives the same last bit on every platform.
+        libm::pow(1.0 - self.self_discharge_per_hour, horizon.step_hours())
+    }
 }
 
 impl DeviceSpec for Storage {
@@ -41,7 +54,7 @@ impl DeviceSpec for Storage {
     }
 
     fn marginal_cost_per_mwh(&self) -> f64 {
-        0.0
+        self.cost_per_mwh
     }
 
     fn has_cost_steps(&self) -> bool {

@@ -26,7 +26,7 @@ impl Planned for Storage {
     fn reserve_mw(&self, schedule: &Dispatch, horizon: &Horizon, period: usize) -> f64 {
         let planned = &schedule.storage[&self.id];
         let level_mwh = period.checked_sub(1).map_or(self.initial_mwh, |previous| planned.mwh[previous]);
-        let usable_mwh = level_mwh - self.min_mwh;
+        let usable_mwh = level_mwh * self.retention(horizon) - self.min_mwh;
         let sustainable_mw = usable_mwh * self.discharge_efficiency / horizon.step_hours();
         self.max_mw.min(sustainable_mw) - planned.mw[period]
     }

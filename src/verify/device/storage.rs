@@ -52,7 +52,8 @@ impl DeviceChecks for Storage {
             let mode = if conditions.stopped.contains(&period) { Mode::Idle } else { modes[period] };
             check_range(self, mode, mw, findings);
 
-            let expected_mwh = level_mwh - depletion_mw(self, mw) * horizon.step_hours();
+            let kept_mwh = level_mwh * (1.0 - self.self_discharge_per_hour).powf(horizon.step_hours());
+            let expected_mwh = kept_mwh - depletion_mw(self, mw) * horizon.step_hours();
             level_mwh = planned.mwh[period];
             findings.equal(Rule::StorageEnergy, "the level (MWh)", level_mwh, expected_mwh);
             findings.within(Rule::StorageLevel, "the level (MWh)", level_mwh, self.min_mwh, self.capacity_mwh);
@@ -66,7 +67,11 @@ impl DeviceChecks for Storage {
 
     fn check_committed_power(&self, _: &Dispatch, _: &Dispatch, _: &Horizon, _: usize, _: Findings) {}
 
-    fn add_cost(&self, _: &Dispatch, _: &Dispatch, _: Range<usize>, _: &mut RunningCost) {}
+    fn add_cost(&self, dispatch: &Dispatch, _: &Dispatch, periods: Range<usize>, cost: &mut RunningCost) {
+        for &mw in &dispatch.storage[&self.id].mw[periods] {
+            cost.hourly += self.cost_per_mwh * mw.max(0.0);
+        }
+    }
 
     fn hourly_inconvenience(&self, _: &Dispatch, _: &Horizon) -> Vec<f64> {
         Vec::new()
@@ -107,6 +112,8 @@ mod tests {
             min_run: 0,
             charge_efficiency: 0.8,
             discharge_efficiency: 0.5,
+            self_discharge_per_hour: 0.0,
+            cost_per_mwh: 0.0,
             charge_history: History::default(),
             discharge_history: History::default(),
             free_in_outage: false,
