@@ -256,9 +256,10 @@ fn a_unit_is_committed_for_a_voltage_and_gaps_own_up_to_it() {
     let plan = planned(&network);
     assert!(plan.shed_mwh == 0.0 && plan.ac.unwrap().feasible);
     all_close(&[plan.objective, plan.bound], &[0.7 + 0.3 * 11.0, 1.0]);
-    // A rolling horizon makes no second try. Its first day costs 24, and sheds for 2,500 or more.
+    // So it is over several days. The first costs 24, and 36 with its look-ahead, and the unit's hour adds 3 to each.
     let rolled = folder.json("optimize n.toml --days 2 --json");
-    assert!(rolled["days"][0]["gap"].as_f64().unwrap() > 0.99);
+    assert_eq!(rolled["shed_mwh"], 0.0);
+    all_close(&["cost", "gap"].map(|key| rolled["days"][0][key].as_f64().unwrap()), &[27.0, 3.0 / 39.0]);
     let swept =
         folder.json("sweep n.toml --set feeder.vmax_pu=0.99,1.1 --set holon.T.generator.quick_start=true --json");
     assert_eq!([0, 1].map(|case| swept["cases"][case]["ac_check"].clone()), ["failed", "passed"]);

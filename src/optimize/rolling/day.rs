@@ -13,9 +13,12 @@ use crate::optimize::journal::{DecidedDay, FinishedDay};
 use crate::optimize::two_stage::plan_outages;
 use crate::options::Run;
 use crate::plan::{HolonPlan, Method, ScenarioPlan, relative_gap};
-use crate::schedule;
+use crate::schedule::{self, Record};
 use crate::solver::Budget;
 use crate::text::tidy;
+
+/// The share of a day's time for its schedule with units kept ready. The rest is for the bound.
+const READIED_SHARE: f64 = 0.6;
 
 /// One world's schedule, by holon id.
 pub(super) type Holons = IndexMap<String, HolonPlan>;
@@ -60,7 +63,7 @@ impl Days {
             network: Arc::new(world.network.resumed_and_held(decided, &periods, &periods)),
         });
         let study = Study::across(windows.collect());
-        let record = schedule::solve(&study, self.method, run).map_err(in_whole_horizon(first_period))?;
+        let record = self.schedule(&study, run).map_err(in_whole_horizon(first_period))?;
         let schedule = record.best.ok_or(Error::Stopped)?;
 
         let today_in_window = today.start - first_period..today.end - first_period;
@@ -70,6 +73,26 @@ impl Days {
             schedules.push(cut(operation.holons, &today_in_window));
         }
         Ok(DecidedDay { schedules, gap: tidy(relative_gap(schedule.objective, record.bound)) })
+    }
+
+    /// The best schedule of a window. Its bound covers every schedule, even where units are kept ready for a feeder.
+    fn schedule(&self, study: &Study, run: &Run) -> Result<Record> {
+        let is_readied = study.network().holons().any(|holon| !holon.readied_periods.is_empty());
+        if !is_readied {
+            return schedule::solve(study, self.method, run);
+        }
+        let readied = schedule::solve(study, self.method, &run.within(run.budget.share(READIED_SHARE)))?;
+        let free_worlds = study
+            .worlds
+            .iter()
+            .map(|world| World { probability: world.probability, network: Arc::new(world.network.readied_in(&[])) });
+        let free = Study::across(free_worlds.collect());
+        let bound = match schedule::solve(&free, self.method, run) {
+            Ok(record) => record.bound.max(schedule::trivial_bound(&free)),
+            Err(Error::Stopped) => schedule::trivial_bound(&free),
+            Err(error) => return Err(error),
+        };
+        Ok(Record { bound, ..readied })
     }
 
     /// A day's schedule and outages, now that the next day is decided too.
