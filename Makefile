@@ -3,13 +3,20 @@ CARGO ?= cargo
 VENV := target/venv
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run test test-data test-python test-install lint bench build setup
+.PHONY: run test test-unit test-suite test-data test-python test-install lint bench build setup
 
 run: build ## Optimize five-holons and write its report and diagrams to out/
 	$(CARGO) run --release --locked --quiet -- optimize networks/five-holons.toml --baseline --out out
 
-test: setup ## Run the tests; ONLY=word picks those with the word in their names
-	$(CARGO) test --release --locked $(ONLY)
+test: setup ## Run the tests
+	$(CARGO) test --release --locked
+
+# After an edit, each of these compiles the library once, where `test` does so twice.
+test-unit: ## Run the unit tests; ONLY=word picks those with the word in their names
+	$(CARGO) test --release --locked --lib $(ONLY)
+
+test-suite: ## Run the tests in tests/suite; ONLY=word likewise
+	$(CARGO) test --release --locked --test suite $(ONLY)
 
 test-data: setup ## Run the tests that read the public data in HOLONIC_DATA (docs/validation.md)
 	$(CARGO) test --release --locked --test suite -- --ignored
