@@ -8,7 +8,8 @@ use crate::harness::{Bench, public_data, row};
 
 pub fn reading(bench: &Bench) {
     let seconds = |years: usize| {
-        let (mut text, first) = (String::from("Zeit;Last [kW]\n"), jiff::civil::datetime(2001, 1, 1, 0, 0, 0, 0));
+        let mut text = String::from("Zeit;Last [kW]\n");
+        let first = jiff::civil::datetime(2001, 1, 1, 0, 0, 0, 0);
         for quarter in 0..years * 35_040 {
             let time = first + jiff::SignedDuration::from_mins(15 * quarter as i64);
             writeln!(text, "{};{},{}", time.strftime("%d.%m.%Y %H:%M"), 500 + quarter % 700, quarter % 10).unwrap();
@@ -18,7 +19,8 @@ pub fn reading(bench: &Bench) {
         bench.write("meter.json", json!({ "horizon": { "periods": years * 35_040, "step_minutes": 15 }, "islanding": { "hours": 0 }, "holon": [holon] }));
         bench.median("check meter.json").seconds
     };
-    let (one, ten) = (seconds(1), seconds(10));
+    let one = seconds(1);
+    let ten = seconds(10);
     row("reading 1 and 10 years of quarter-hours", format!("{one:.2} s and {ten:.2} s"), "linear", ten < 13.0 * one);
 }
 
@@ -37,8 +39,8 @@ pub fn year(bench: &Bench) {
     network["holon"][0]["renewable_mw"] =
         json!({ "file": wind, "column": "309_WIND_1", "year": 2020, "scale": 1.57 / 148.3 });
     bench.write("year.json", network);
-    let (month, year) =
-        (bench.run("optimize year.json --days 30 --out year"), bench.run("optimize year.json --days 366 --out year"));
+    let month = bench.run("optimize year.json --days 30 --out year");
+    let year = bench.run("optimize year.json --days 366 --out year");
     let measured = format!("{:.0} s, {:.0} MB; 30 days take {:.0} MB", year.seconds, year.megabytes, month.megabytes);
     row(
         "single-microgrid, T-1, 366 days of real data",

@@ -20,7 +20,7 @@ pub fn papers(bench: &Bench) {
             let integrated = bench.run(&format!("optimize {case} --json --method integrated")).seconds;
             (integrated / compact.seconds, compact, integrated)
         });
-        rounds.sort_by(|a, b| a.0.total_cmp(&b.0));
+        rounds.sort_by(|(a, ..), (b, ..)| a.total_cmp(b));
         let [(least, ..), (ratio, compact, integrated), (most, ..)] = rounds;
         let measured =
             format!("{:.2} s against {integrated:.1} s: {ratio:.1} times ({least:.1} to {most:.1})", compact.seconds);
@@ -59,11 +59,9 @@ pub fn generated(bench: &Bench) {
     for share in [0.95, 1.05] {
         let mut scaled = bench.read("five-holons.toml");
         for holon in scaled["holon"].as_array_mut().unwrap() {
-            holon["load_mw"]
-                .as_array_mut()
-                .unwrap()
-                .iter_mut()
-                .for_each(|mw| *mw = json!(share * mw.as_f64().unwrap()));
+            for mw in holon["load_mw"].as_array_mut().unwrap() {
+                *mw = json!(share * mw.as_f64().unwrap());
+            }
         }
         bench.write("scaled.json", scaled);
         ten_times_faster(bench, &format!("five-holons --radial, {share} times the load"), "scaled.json --radial");
@@ -86,7 +84,8 @@ pub fn variants(bench: &Bench) {
     };
     stretch(&mut fine["market"]["price_per_mwh"]);
     for holon in fine["holon"].as_array_mut().unwrap() {
-        ["load_mw", "renewable_mw"].iter().for_each(|key| stretch(&mut holon[key]));
+        stretch(&mut holon["load_mw"]);
+        stretch(&mut holon["renewable_mw"]);
     }
     fine["horizon"] = json!({ "periods": 144, "step_minutes": 10, "commitment_minutes": 60 });
     bench.write("fine.json", fine);
@@ -98,7 +97,8 @@ pub fn variants(bench: &Bench) {
     let loads = many["holon"][0]["flexible_load"].as_array_mut().unwrap();
     loads.drain(..4);
     loads.extend((0..99).map(|k| {
-        let (from, power) = (8 + k * 7 % 9, 0.02 + 0.002 * f64::from(k % 8));
+        let from = 8 + k * 7 % 9;
+        let power = 0.02 + 0.002 * f64::from(k % 8);
         json!({ "id": format!("S{k}"), "min_mw": power / 4.0, "max_mw": power, "energy_mwh": 3.0 * power,
                 "window_hours": [from, from + 4 + k % 5], "min_up_hours": 1 + k % 2 })
     }));
@@ -129,7 +129,8 @@ pub fn growth(bench: &Bench) {
 fn limited(bench: &Bench, file: &str, seconds: f64, [gap, megabytes, objective]: [f64; 3], target: &str) {
     let run = bench.run(&format!("optimize {file}.toml --json --time-limit {seconds}"));
     let plan = run.json();
-    let (reached, proven) = (number(&plan, "objective"), 100.0 * number(&plan, "gap"));
+    let reached = number(&plan, "objective");
+    let proven = 100.0 * number(&plan, "gap");
     let measured = format!("{reached:.0}, gap {proven:.2}%, {:.1} s, {:.0} MB", run.seconds, run.megabytes);
     let met = run.seconds <= 1.1 * seconds && proven <= gap && run.megabytes <= megabytes && reached <= objective;
     row(&format!("{file} --time-limit {seconds}"), measured, target, met);

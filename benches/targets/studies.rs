@@ -16,15 +16,11 @@ pub fn uncertainty(bench: &Bench) {
 
 pub fn coordination(bench: &Bench) {
     for name in ["coupled-pair", "two-microgrids", "five-holons"] {
-        let (central, run) = (
-            bench.run(&format!("optimize {name}.toml --json --gap 1e-6")).json(),
-            bench.run(&format!("coordinate {name}.toml --json")),
-        );
+        let central = bench.run(&format!("optimize {name}.toml --json --gap 1e-6")).json();
+        let run = bench.run(&format!("coordinate {name}.toml --json"));
         let plan = run.json();
-        let (cost, shed) = (
-            100.0 * (number(&plan, "cost") / number(&central, "cost") - 1.0),
-            number(&plan, "shed_mwh") - number(&central, "shed_mwh"),
-        );
+        let cost = 100.0 * (number(&plan, "cost") / number(&central, "cost") - 1.0);
+        let shed = number(&plan, "shed_mwh") - number(&central, "shed_mwh");
         let measured = format!(
             "cost {cost:+.2}%, shed {shed:+.3} MWh, gap {:.2}%, {:.1} s",
             100.0 * number(&plan, "gap"),
@@ -37,10 +33,8 @@ pub fn coordination(bench: &Bench) {
             cost.abs() <= 1.0 && shed.abs() <= 0.05 && run.seconds < 60.0,
         );
     }
-    let (central, run) = (
-        bench.run("optimize district-20.toml --json --gap 0.005").json(),
-        bench.run("coordinate district-20.toml --json"),
-    );
+    let central = bench.run("optimize district-20.toml --json --gap 0.005").json();
+    let run = bench.run("coordinate district-20.toml --json");
     let excess = 100.0 * (number(&run.json(), "objective") / number(&central, "objective") - 1.0);
     row("coordinate district-20", format!("objective {excess:+.2}%, {:.0} s", run.seconds), "3%", excess <= 3.0);
 }
