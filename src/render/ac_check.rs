@@ -6,7 +6,7 @@ use super::columns::header;
 use super::powerflow::BALANCED_CAVEAT;
 use super::table::{Cell, MOST_TERMINAL_ROWS, Push, Table};
 use crate::network::Network;
-use crate::plan::{AcCheck, Plan, SwitchingStep};
+use crate::plan::{AcCheck, Plan, ScenarioPlan, SwitchingStep};
 use crate::text::{abridged, counted, grouped};
 
 const BOUND_CAVEAT: &str =
@@ -16,6 +16,7 @@ const BOUND_CAVEAT: &str =
 const MOST_VIOLATIONS: usize = 3;
 const MOST_SWITCHES: usize = 12;
 const MOST_OUTAGES: usize = 24;
+const MOST_SCENARIOS: usize = 6;
 
 struct Checked<'a> {
     /// `None` for the grid-connected schedule.
@@ -73,9 +74,17 @@ pub(crate) fn ac_verdict(plan: &Plan) -> Option<String> {
     let ac = plan.ac.as_ref()?;
     let checks = checks(plan);
     let failed_outages = checks.iter().filter(|checked| checked.outage.is_some() && !checked.check.feasible).count();
-    let mut text = format!("AC check: {}", verdict(ac.schedule.feasible, failed_outages));
+    let failed_scenarios: Vec<&ScenarioPlan> =
+        plan.scenarios.iter().filter(|scenario| scenario_checks(scenario).any(|check| !check.feasible)).collect();
+    let mut text = if failed_scenarios.is_empty() {
+        format!("AC check: {}", verdict(ac.schedule.feasible, failed_outages))
+    } else {
+        format!("AC check: {}", scenarios_verdict(&failed_scenarios))
+    };
 
-    let extremes = AcCheck::joined(checks.iter().map(|checked| checked.check.clone()));
+    // The losses are not shown, so it does not matter that the most probable scenario counts twice.
+    let shown = checks.iter().map(|checked| checked.check);
+    let extremes = AcCheck::joined(shown.chain(plan.scenarios.iter().flat_map(scenario_checks)).cloned());
     if let Some(low) = extremes.vmin_pu
         && let Some(high) = extremes.vmax_pu
     {
@@ -90,6 +99,21 @@ pub(crate) fn ac_verdict(plan: &Plan) -> Option<String> {
         text += BALANCED_CAVEAT;
     }
     Some(text)
+}
+
+fn scenario_checks(scenario: &ScenarioPlan) -> impl Iterator<Item = &AcCheck> {
+    scenario.ac.iter().chain(scenario.outages.iter().flat_map(|outage| &outage.ac))
+}
+
+/// The tables show the most probable scenario alone, so this names the worst violation of them all.
+fn scenarios_verdict(failed: &[&ScenarioPlan]) -> String {
+    let ids = abridged(failed.iter().map(|scenario| &scenario.id), MOST_SCENARIOS);
+    let mut text = format!("NOT passed in {} ({ids})", counted(failed.len(), "scenario"));
+    let violations = failed.iter().flat_map(|scenario| scenario_checks(scenario)).flat_map(|check| &check.violations);
+    if let Some(worst) = violations.max_by(|a, b| a.excess().total_cmp(&b.excess())) {
+        text += &format!(", where at worst {worst}");
+    }
+    text
 }
 
 fn verdict(schedule_passes: bool, failed_outages: usize) -> String {

@@ -126,6 +126,10 @@ fn the_ac_check_covers_every_scenario() {
         close(check.vmin_pu.unwrap(), (1.0 + (1.0 - 0.4 * load_mw).sqrt()) / 2.0, 1e-6);
         assert_eq!(check.feasible, load_mw < 0.475);
     }
+    // The report's tables show the mild scenario, and its verdict must not.
+    let report = holonic::report(&network, &plan).unwrap();
+    assert!(report.contains("NOT passed in 1 scenario (cold), where at worst bus town is at 0.8873 pu"));
+    assert!(!report.contains("passed in every period"));
     let summary = plan.ac.unwrap();
     assert!(summary.schedule.feasible && !summary.feasible);
 }
