@@ -28,7 +28,7 @@ use typed_index_collections::TiVec;
 
 pub(crate) use compatibility::Feature;
 pub(crate) use components::components;
-pub(crate) use device::{CostStep, Device, FlexibleLoad, Generator, History, Role, Storage};
+pub(crate) use device::{CostStep, Device, DeviceSpec, FlexibleLoad, Generator, History, Role, Storage};
 pub(crate) use graph::{Area, holon_graph};
 pub(crate) use holon::{DecidedPowers, DemandResponse, Holon, Kind, LoadTier, ReserveRule};
 pub(crate) use horizon::Horizon;

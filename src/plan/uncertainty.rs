@@ -35,6 +35,13 @@ pub struct ScenarioPlan {
     pub outages: Vec<OutagePlan>,
 }
 
+impl ScenarioPlan {
+    /// Its schedule's check and each outage's; none without a feeder.
+    pub(crate) fn ac_checks(&self) -> impl Iterator<Item = &AcCheck> {
+        self.ac.iter().chain(self.outages.iter().flat_map(|outage| &outage.ac))
+    }
+}
+
 /// The distribution of the scenarios' costs.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]

@@ -75,7 +75,7 @@ pub(crate) fn ac_verdict(plan: &Plan) -> Option<String> {
     let checks = checks(plan);
     let failed_outages = checks.iter().filter(|checked| checked.outage.is_some() && !checked.check.feasible).count();
     let failed_scenarios: Vec<&ScenarioPlan> =
-        plan.scenarios.iter().filter(|scenario| scenario_checks(scenario).any(|check| !check.feasible)).collect();
+        plan.scenarios.iter().filter(|scenario| scenario.ac_checks().any(|check| !check.feasible)).collect();
     let mut text = if failed_scenarios.is_empty() {
         format!("AC check: {}", verdict(ac.schedule.feasible, failed_outages))
     } else {
@@ -84,7 +84,7 @@ pub(crate) fn ac_verdict(plan: &Plan) -> Option<String> {
 
     // The losses are not shown, so it does not matter that the most probable scenario counts twice.
     let shown = checks.iter().map(|checked| checked.check);
-    let extremes = AcCheck::joined(shown.chain(plan.scenarios.iter().flat_map(scenario_checks)).cloned());
+    let extremes = AcCheck::joined(shown.chain(plan.scenarios.iter().flat_map(ScenarioPlan::ac_checks)).cloned());
     if let Some(low) = extremes.vmin_pu
         && let Some(high) = extremes.vmax_pu
     {
@@ -101,15 +101,11 @@ pub(crate) fn ac_verdict(plan: &Plan) -> Option<String> {
     Some(text)
 }
 
-fn scenario_checks(scenario: &ScenarioPlan) -> impl Iterator<Item = &AcCheck> {
-    scenario.ac.iter().chain(scenario.outages.iter().flat_map(|outage| &outage.ac))
-}
-
 /// The tables show the most probable scenario alone, so this names the worst violation of them all.
 fn scenarios_verdict(failed: &[&ScenarioPlan]) -> String {
     let ids = abridged(failed.iter().map(|scenario| &scenario.id), MOST_SCENARIOS);
     let mut text = format!("NOT passed in {} ({ids})", counted(failed.len(), "scenario"));
-    let violations = failed.iter().flat_map(|scenario| scenario_checks(scenario)).flat_map(|check| &check.violations);
+    let violations = failed.iter().flat_map(|scenario| scenario.ac_checks()).flat_map(|check| &check.violations);
     if let Some(worst) = violations.max_by(|a, b| a.excess().total_cmp(&b.excess())) {
         text += &format!(", where at worst {worst}");
     }

@@ -7,7 +7,7 @@ use super::interface::{DeviceDispatch, DeviceStates, Physics, Span};
 use crate::model::builder::Model;
 use crate::model::on_off::{OnOff, Rules};
 use crate::model::track::Track;
-use crate::network::{Generator, Horizon};
+use crate::network::{DeviceSpec, Generator, Horizon};
 use crate::solver::{Expression, constant, weighted};
 
 impl Physics for Generator {
@@ -15,7 +15,7 @@ impl Physics for Generator {
         // On a feeder, a unit that costs nothing to have on may yet be needed for a voltage.
         let is_free = self.min_mw == 0.0 && self.startup_cost == 0.0 && self.no_load_cost_per_hour == 0.0;
         let is_always_on = is_free && model.network.wiring.is_some();
-        let must_run = |period| is_always_on || !self.quick_start && readied.binary_search(&period).is_ok();
+        let must_run = |period| is_always_on || self.must_run_ahead() && readied.binary_search(&period).is_ok();
         let rules = Rules {
             was_on: self.history.was_on,
             decided: &|period| self.history.decided(period).or(must_run(period).then_some(true)),

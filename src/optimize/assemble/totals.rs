@@ -140,10 +140,8 @@ fn check_feeder(network: &Network, scenarios: &mut [ScenarioPlan], shown: usize)
     for (scenario, world) in scenarios.iter_mut().zip(network.worlds()) {
         scenario.ac = check_schedule(&world.network, &scenario.holons);
     }
-    let of_schedules = scenarios.iter().flat_map(|scenario| &scenario.ac);
-    let of_outages = scenarios.iter().flat_map(|scenario| &scenario.outages).flat_map(|outage| &outage.ac);
     Some(AcSummary {
-        feasible: of_schedules.chain(of_outages).all(|check| check.feasible),
+        feasible: scenarios.iter().flat_map(ScenarioPlan::ac_checks).all(|check| check.feasible),
         balanced_equivalent: wiring.feeder.balanced_equivalent,
         schedule: scenarios[shown].ac.clone()?,
     })
