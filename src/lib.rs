@@ -32,6 +32,7 @@ mod powerflow;
 mod python;
 mod render;
 pub mod reserve;
+mod restoration;
 mod sampling;
 mod schedule;
 mod solver;

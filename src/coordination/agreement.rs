@@ -11,7 +11,7 @@ use super::recovery::{self, Matched};
 use super::settings::Coordination;
 use super::{bids, proximal, subgradient};
 use crate::error::Result;
-use crate::network::{HolonId, Network, TieId};
+use crate::network::{Arrangement, HolonId, Network, TieId};
 use crate::optimize::assemble;
 use crate::options::Run;
 use crate::plan::{Agreement, Coordinated, Gain, OutagePlan, PLAN_FORMAT, Scheme, Settings, Status, relative_gap};
@@ -103,9 +103,9 @@ fn conclude(mut coordinator: Coordinator, settings: &Settings, scheme: Scheme, a
 fn tie_outcomes(layout: &Layout, matched: &Matched) -> Vec<OutagePlan> {
     let mut outcomes = Vec::new();
     for (id, outage) in layout.network.outages.iter_enumerated() {
-        let closed = std::slice::from_ref(&matched.closed_ties[id]);
+        let arrangement = Arrangement::closing(matched.closed_ties[id].clone());
         let flow_mw = |tie: TieId| matched.flows_mw[tie][layout.slots[id].clone()].iter().copied().map(tidy).collect();
-        outcomes.push(assemble::tie_outcome(layout.network, outage, closed, flow_mw, matched.proven));
+        outcomes.push(assemble::tie_outcome(layout.network, outage, &arrangement, flow_mw, matched.proven));
     }
     outcomes
 }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::agent::HolonSchedule;
 use crate::error::{Error, Result};
-use crate::network::Network;
+use crate::network::{Arrangement, Network};
 use crate::optimize::assemble;
 use crate::plan::{Agreement, OutagePlan, Plan, ScenarioPlan};
 
@@ -44,8 +44,13 @@ fn agreed_outages(network: &Network, agreement: &Agreement) -> Result<Vec<Outage
     }
     let mut outages = Vec::new();
     for (outage, agreed) in network.outages.iter().zip(&agreement.outages) {
-        let without_ties =
-            assemble::tie_outcome(network, outage, &[Vec::new()], |_| Vec::new(), agreed.topology_proven);
+        let without_ties = assemble::tie_outcome(
+            network,
+            outage,
+            &Arrangement::closing(Vec::new()),
+            |_| Vec::new(),
+            agreed.topology_proven,
+        );
         outages.push(OutagePlan {
             closed_ties: agreed.closed_ties.clone(),
             super_holons: agreed.super_holons.clone(),

@@ -78,7 +78,7 @@ pub(super) fn propose(
     let Some(values) = search.values else { return Ok(None) };
     let solved = |series: &Vec<Expression>| series.iter().map(|flow| evaluate(flow, &values)).collect();
     Ok(Some(Proposal {
-        closed_ties: ties.closed_at(&values).remove(0),
+        closed_ties: ties.arrangement_at(&values).closed.remove(0),
         flows_mw: flows.by_tie.iter().map(solved).collect(),
         expected_losses: scaled_losses.iter().map(|loss| evaluate(loss, &values) * scale).collect(),
         proven,

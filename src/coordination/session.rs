@@ -7,7 +7,7 @@ use super::outage::{LossCurve, SOLE_HOLON, dispatch};
 use super::protocol::{ByTie, Reply};
 use crate::error::{Error, Result};
 use crate::model::{FirstStage, Scenario};
-use crate::network::{Coupling, DeviceRef, HolonId, Network, Outage, Study, holon_graph};
+use crate::network::{Arrangement, Coupling, DeviceRef, HolonId, Network, Outage, Study, holon_graph};
 use crate::optimize::assemble;
 use crate::options::Run;
 use crate::plan::{Method, ScenarioPlan};
@@ -146,7 +146,7 @@ impl Session {
         let scenarios = dispatch_outages(&self.network, first, import_mw)?;
         let mut outages = Vec::new();
         for (outage, scenario) in self.network.outages.iter().zip(scenarios) {
-            let no_ties = Topology { closed: vec![Vec::new()], scenario, proven: true };
+            let no_ties = Topology { arrangement: Arrangement::closing(Vec::new()), scenario, proven: true };
             outages.push(assemble::outage(&self.network, first, outage, &no_ties));
         }
         Ok(assemble::scenario_plan(&self.network, first, outages))

@@ -5,12 +5,13 @@ use typed_index_collections::TiVec;
 use super::device::{FlexibleLoadTable, GeneratorTable, StorageTable, read_devices};
 use super::domain::Domain::{Any, NonNegative, Positive, Share};
 use super::ids::Ids;
+use super::islanding::SHEDDINGS;
 use super::key::{Deferred, Key, Subtable, Tables, choice, file_table, flag, id, number, subtable, tables};
 use super::load_tiers::{LoadTierTable, read_tiers};
 use super::series::Context;
 use super::series_key::{Series, SeriesOr, series};
 use super::table::Table;
-use crate::network::{DemandResponse, DeviceId, Holon, HolonId, Kind, ReserveRule};
+use crate::network::{DemandResponse, DeviceId, Holon, HolonId, Kind, ReserveRule, Shedding};
 
 /// Far more than can be scheduled. A longer list is refused before any of it is read.
 const MAX_HOLONS: usize = 20_000;
@@ -31,6 +32,8 @@ file_table! {
         price_per_mwh: Series<'a> = series(Any).absent_means("the market's"),
         /// The value of lost load.
         voll_per_mwh: f64 = value_of_lost_load(),
+        /// Its own way of losing load in an outage.
+        shedding: Option<Shedding> = choice(SHEDDINGS).absent_means("that of [islanding]"),
         /// The price of spill.
         curtailment_per_mwh: Option<f64> =
             number(NonNegative).absent_means("0, or the value of lost load when isolated"),
@@ -121,6 +124,7 @@ pub(super) struct Surroundings<'a> {
     pub context: &'a Context,
     pub market_price_per_mwh: Option<&'a [f64]>,
     pub isolated: bool,
+    pub shedding: Shedding,
 }
 
 /// Where a holon stands in the file, for the checks that need the whole network.
@@ -180,6 +184,7 @@ impl<'a> HolonTable<'a> {
         let mut holon = Holon {
             id,
             kind: self.kind.unwrap_or(Kind::Microgrid),
+            shedding: self.shedding.unwrap_or(surroundings.shedding),
             grid_limit_mw,
             demand_response: self.demand_response_steps(context),
             load_mw: self.load_mw.read(context),
@@ -292,7 +297,8 @@ mod tests {
 
     fn holon(keys: &str, isolated: bool) -> Result<Holon, Vec<String>> {
         let context = Context::new(Calendar::hourly(2));
-        let surroundings = Surroundings { context: &context, market_price_per_mwh: None, isolated };
+        let surroundings =
+            Surroundings { context: &context, market_price_per_mwh: None, isolated, shedding: Shedding::Continuous };
         outcome_of(&format!("id = 'A'\nkind = 'microgrid'\n{keys}"), |table| {
             let (holon, _) = HolonTable::read(table).into_holon(&surroundings, &mut Ids::of("holon"));
             holon

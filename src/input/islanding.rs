@@ -2,7 +2,7 @@
 
 use super::domain::Domain::{NonNegative, Whole};
 use super::key::{choice_or_first, file_table, flag, number, optional_flag};
-use crate::network::{Coupling, Horizon, Islanding};
+use crate::network::{Coupling, Horizon, Islanding, Shedding};
 
 const HOURS_A_YEAR: f64 = 8760.0;
 
@@ -21,6 +21,8 @@ file_table! {
         radial: bool = flag(),
         /// What a provisional holon needs without the grid.
         coupling: Option<Coupling> = choice_or_first(COUPLINGS),
+        /// In an outage, a holon sheds any part of its load, or is live or dark as a whole.
+        shedding: Option<Shedding> = choice_or_first(SHEDDINGS),
         /// The most ties that are opened or closed in one outage.
         max_switches: Option<f64> = number(Whole).absent_means("no limit"),
         /// Ties may change in each period of an outage.
@@ -34,6 +36,8 @@ file_table! {
 
 const COUPLINGS: &[(&str, Coupling)] =
     &[("direct", Coupling::Direct), ("path", Coupling::Path), ("none", Coupling::None)];
+
+pub(super) const SHEDDINGS: &[(&str, Shedding)] = &[("continuous", Shedding::Continuous), ("blocks", Shedding::Blocks)];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Objective {
@@ -62,6 +66,8 @@ impl IslandingTable<'_> {
             radial: self.radial,
             // A rule that cannot be read must not bring the default's complaints with it.
             coupling: self.coupling.unwrap_or(Coupling::None),
+            // The worst case is found by duality, which allows the uncertain series in the balances alone.
+            formers_must_run: !others.is_robust,
             rate_per_year: self.rate_per_year,
             max_switches: self.max_switches.filter(|most| !most.is_nan()).map(|most| most as usize),
             reswitching: self.reswitching,

@@ -26,9 +26,7 @@ use super::source::Source;
 use super::table::Table;
 use super::ties::{TiePlaces, TieTable, read_ties};
 use crate::error::Result;
-use crate::network::{
-    Audience, Coupling, Feature, Forecast, HolonId, Horizon, Islanding, Network, Risk, Timing, Wiring, holon_graph,
-};
+use crate::network::{Audience, Coupling, Feature, Forecast, HolonId, Network, Risk, Timing, Wiring, holon_graph};
 
 /// The most holons times periods, which bounds the memory that their series take.
 const MAX_CELLS: usize = 50_000_000;
@@ -107,13 +105,15 @@ impl NetworkFile<'_> {
         let has_timezone = calendar.zone.is_some();
         let context = Context::new(calendar);
 
-        let islanding = self.islanding_rules(&horizon);
+        let islanding_table = self.islanding.read_or_defaults();
+        let islanding = islanding_table.rules(self.other_tables(), &horizon);
         let MarketTable { price_per_mwh, day_ahead, .. } = self.market.read_or_defaults();
         let market_price_per_mwh = price_per_mwh.read(&context);
         let surroundings = Surroundings {
             context: &context,
             market_price_per_mwh: market_price_per_mwh.as_deref(),
             isolated: islanding.isolated,
+            shedding: islanding_table.shedding.unwrap_or_default(),
         };
         let (holons, holon_places) = read_holons(&self.holon, &surroundings);
         let (ties, tie_places) = read_ties(&self.tie, &holon_places.ids);
@@ -129,6 +129,7 @@ impl NetworkFile<'_> {
             ramp_limits: read_ramp_limits(&self.ramp_limit, &context, &holon_places.ids),
             day_ahead,
             audience: self.audience(&holon_places.ids, reading),
+            foresees_all: false,
             // These are read against the rest of the network.
             wiring: None,
             outages: TiVec::new(),
@@ -166,10 +167,9 @@ impl NetworkFile<'_> {
         calendar
     }
 
-    fn islanding_rules(&self, horizon: &Horizon) -> Islanding {
+    fn other_tables(&self) -> OtherTables {
         let listed = self.outage.count().unwrap_or(0) + self.outage_family.count().unwrap_or(0);
-        let others = OtherTables { lists_outages: listed > 0, is_robust: self.robust.is_given() };
-        self.islanding.read_or_defaults().rules(others, horizon)
+        OtherTables { lists_outages: listed > 0, is_robust: self.robust.is_given() }
     }
 
     fn audience(&self, holon_ids: &Ids<HolonId>, reading: &Reading) -> Audience {

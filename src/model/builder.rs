@@ -10,6 +10,9 @@ pub(crate) struct Model<'a> {
     pub network: &'a Network,
     /// Whether to add valid inequalities that the published formulation lacks.
     pub tight: bool,
+    /// Whether an outage's scenario leaves out the ties outside the outage, and lets each holon trade freely instead.
+    /// So a part of a feeder can be dispatched alone.
+    pub is_detached: bool,
     /// When diagnosing infeasibility, the slack on each constraint that can fall short.
     pub slacks: Option<Vec<Slack>>,
     /// When asked for, the row of each balance, by holon and then period.
@@ -54,7 +57,15 @@ pub(super) fn scenario_name(outage: Option<&Outage>) -> &str {
 impl<'a> Model<'a> {
     /// The published formulation.
     pub fn new(network: &'a Network, program: Program) -> Self {
-        Self { program, network, tight: false, slacks: None, balance_rows: None, column_runs: Vec::new() }
+        Self {
+            program,
+            network,
+            tight: false,
+            is_detached: false,
+            slacks: None,
+            balance_rows: None,
+            column_runs: Vec::new(),
+        }
     }
 
     /// The same solutions, with a tighter relaxation.

@@ -11,7 +11,7 @@ use super::scenario::Scenario;
 use super::ties::TieStates;
 use super::tightening::tightening;
 use crate::network::{HolonId, Network, Outage, Role, TieId};
-use crate::solver::{Choice, Expression};
+use crate::solver::{Choice, Expression, constant};
 
 /// One period of one outage.
 pub(crate) struct Capacity {
@@ -48,7 +48,7 @@ impl Capacity {
         let mut holons = TiVec::new();
         for (&holon, dispatch) in &scenario.holons {
             let states = dispatch.states.as_ref().unwrap_or(&first.commitment[holon]);
-            holons.push(HolonCapacity::new(network, outage, holon, ties.dark[holon], states, dispatch, period));
+            holons.push(HolonCapacity::new(network, outage, holon, &ties.holon_live(holon), states, dispatch, period));
         }
         let tie_capacities = network.ties_enumerated().map(|(id, tie)| TieCapacity {
             from: tie.from,
@@ -66,22 +66,27 @@ impl HolonCapacity {
         network: &Network,
         outage: &Outage,
         holon_id: HolonId,
-        is_dark: bool,
+        live: &Expression,
         states: &Commitment,
         dispatch: &Dispatch,
         period: usize,
     ) -> Self {
         let holon = network.holon(holon_id);
+        let is_dark = constant(live) == Some(0.0);
         let loads = holon.devices_in(Role::Load);
         let working_sources = holon.devices_in(Role::Source).filter(|&(id, _)| !is_dark && !outage.trips(holon_id, id));
-        let devices = loads
-            .chain(working_sources)
-            .map(|(id, device)| tightening(device).capacity(&states.devices[id], period, &network.horizon));
+        let devices = loads.chain(working_sources).map(|(id, device)| {
+            // A storage that is set to charge draws nothing if its holon goes dark.
+            if constant(live).is_none() && device.role() == Role::Source && !device.is_generating_unit() {
+                return Choice::of([(device.max_mw(), states.devices[id].producing.on[period].clone())]);
+            }
+            tightening(device).capacity(&states.devices[id], period, &network.horizon)
+        });
 
-        let mut fixed_mw = holon.neighbour_mw.get(period).unwrap_or(&0.0) - holon.load_mw[period];
+        let mut fixed_mw = -holon.load_mw[period];
         if !is_dark {
             let grid_mw = if network.keeps_grid(outage, holon_id) { holon.grid_limit_mw } else { 0.0 };
-            fixed_mw += holon.renewable_mw[period] + grid_mw;
+            fixed_mw += holon.neighbour_mw.get(period).unwrap_or(&0.0) + holon.renewable_mw[period] + grid_mw;
         }
         Self { devices: devices.collect(), fixed_mw, shed: dispatch.relief.unsupplied_mw(period) }
     }

@@ -11,8 +11,8 @@ use super::envelope::Envelope;
 use super::relief::{Relief, ReliefScope};
 use super::tightening::tightening;
 use super::track::Track;
-use crate::network::{DecidedPowers, DeviceId, Holon, HolonId, Horizon, Outage, Role};
-use crate::solver::{Expression, weighted};
+use crate::network::{DecidedPowers, Device, DeviceId, Holon, HolonId, Horizon, Outage, Powers, Role};
+use crate::solver::{Expression, constant, weighted};
 
 /// Powers in MW.
 #[derive(Clone, Debug, Default)]
@@ -34,7 +34,8 @@ pub(super) struct Event<'a> {
     pub outage: &'a Outage,
     /// The holon's grid-connected dispatch.
     pub schedule: &'a Dispatch,
-    pub is_dark: bool,
+    /// One unless the holon is dark during the outage.
+    pub live: &'a Expression,
     /// With one, the holon is modelled during the outage alone. Without, it is to the horizon's end.
     pub envelope: Option<&'a Envelope>,
 }
@@ -46,8 +47,6 @@ struct Scope<'a> {
     event: Option<Event<'a>>,
     /// The periods that get variables.
     periods: Range<usize>,
-    /// Those in which the holon is dark.
-    dark: Range<usize>,
     name: String,
 }
 
@@ -62,12 +61,8 @@ impl Dispatch {
             Some(Event { outage, envelope: Some(_), .. }) => outage.periods.clone(),
             Some(Event { outage, envelope: None, .. }) => network.prepared_from(outage)..network.horizon.periods,
         };
-        let dark = match event {
-            Some(event) if event.is_dark => event.outage.periods.clone(),
-            _ => 0..0,
-        };
         let name = format!("{},{}", scenario_name(event.map(|event| event.outage)), holon.id);
-        let scope = Scope { holon_id, holon, event, periods, dark, name };
+        let scope = Scope { holon_id, holon, event, periods, name };
 
         let devices: TiVec<_, _> = holon.devices.keys().map(|device| scope.device(model, commitment, device)).collect();
         let grid = scope.grid(model, commitment);
@@ -76,15 +71,45 @@ impl Dispatch {
         let spill = scope.spill(model);
         let relief_scope = ReliefScope {
             holon,
-            periods: scope.periods,
-            dark: scope.dark,
+            periods: scope.periods.clone(),
+            live: &|period| scope.live_in(period),
             during: event.map_or(0..0, |event| event.outage.periods.clone()),
             scheduled: event.map(|event| &event.schedule.relief),
             load_mw: &|period| load_mw(holon, &devices, period),
+            forced_surplus_mw: &|period| forced_surplus_mw(holon, &devices, period),
             name: &scope.name,
         };
         let relief = Relief::new(model, &relief_scope);
         Self { devices, grid, neighbour, exchange, spill, relief, states: None }
+    }
+
+    /// A fixed schedule, carried on through an outage with all load served; or, for a holon without devices, `is_dark`.
+    pub fn carried_through(&self, holon: &Holon, outage: &Outage, commitment: &Commitment, is_dark: bool) -> Self {
+        let during = &outage.periods;
+        let mut carried = Self {
+            devices: self.devices.clone(),
+            grid: self.grid.clone(),
+            neighbour: self.neighbour.clone(),
+            exchange: Track::default(),
+            spill: self.spill.clone(),
+            relief: self.relief.carried_through(holon, during, is_dark),
+            states: holon.has_recourse().then(|| commitment.clone()),
+        };
+        if is_dark {
+            carried.neighbour.overwrite(during, |_| 0.0);
+            carried.spill.overwrite(during, |period| holon.renewable_mw[period]);
+        }
+        carried
+    }
+
+    /// What a fixed dispatch needs from the grid and the ties together.
+    pub fn import_mw(&self, holon: &Holon, period: usize) -> f64 {
+        let mut import_mw = holon.load_mw[period] - holon.renewable_mw[period] + self.spill.value(period);
+        for (device, dispatch) in holon.devices.iter().zip(&self.devices) {
+            let sign = if device.role() == Role::Load { 1.0 } else { -1.0 };
+            import_mw += sign * dispatch.mw.value(period);
+        }
+        import_mw - self.neighbour.value(period) - self.relief.net_value(period)
     }
 
     pub fn periods(&self) -> Range<usize> {
@@ -94,6 +119,17 @@ impl Dispatch {
     /// Fixed and flexible load.
     pub(super) fn load_mw(&self, holon: &Holon, period: usize) -> Expression {
         load_mw(holon, &self.devices, period)
+    }
+
+    /// What it draws and feeds in at the feeder's buses.
+    pub fn powers(&self, holon: &Holon, period: usize) -> Powers<Expression> {
+        let sources = holon.devices_in(Role::Source).map(|(id, _)| (id, self.devices[id].mw[period].clone()));
+        Powers {
+            served: self.load_mw(holon, period) - self.relief.net_mw(period),
+            renewable: holon.renewable_mw[period] - self.spill[period].clone(),
+            neighbour: self.neighbour.or_zero(period),
+            sources: sources.collect(),
+        }
     }
 
     /// The power balance of one period (eq. 6.2).
@@ -179,17 +215,32 @@ fn load_mw(holon: &Holon, devices: &TiSlice<DeviceId, DeviceDispatch>, period: u
     weighted(draws) + holon.load_mw[period]
 }
 
+/// The most that a holon's sources can be forced to give: a unit by its ramp or its minimum, and others by their minimum.
+fn forced_surplus_mw(holon: &Holon, devices: &TiSlice<DeviceId, DeviceDispatch>, period: usize) -> Expression {
+    let forced_mw = |(id, source): (DeviceId, &Device)| {
+        if source.is_generating_unit() { devices[id].mw[period].clone() } else { source.min_mw().into() }
+    };
+    holon.devices_in(Role::Source).map(forced_mw).sum()
+}
+
 impl Scope<'_> {
+    /// One while the holon has power.
+    fn live_in(&self, period: usize) -> Expression {
+        let during = self.event.filter(|event| event.outage.periods.contains(&period));
+        during.map_or(1.0.into(), |event| event.live.clone())
+    }
+
     fn device(&self, model: &mut Model, commitment: &Commitment, id: DeviceId) -> DeviceDispatch {
         let mut span = Span {
             holon: self.holon_id,
             outage: self.event.map(|event| event.outage),
             periods: self.periods.clone(),
-            stopped: self.dark.clone(),
+            stopped: 0..0,
+            live: self.event.map_or(1.0.into(), |event| event.live.clone()),
             past: None,
         };
-        if let Some(Event { outage, schedule, .. }) = self.event {
-            if outage.trips(self.holon_id, id) {
+        if let Some(Event { outage, schedule, live, .. }) = self.event {
+            if outage.trips(self.holon_id, id) || constant(live) == Some(0.0) {
                 span.stopped = outage.periods.clone();
             }
             if self.periods.start == model.network.prepared_from(outage) {
@@ -215,8 +266,12 @@ impl Scope<'_> {
         let islanding = outage.filter(|outage| !model.network.keeps_grid(outage, self.holon_id));
         Track::over(self.periods.clone(), |period| {
             let is_islanded = islanding.is_some_and(|outage| outage.strikes(period));
-            let limit_mw = if is_islanded { 0.0 } else { self.holon.grid_limit_mw };
-            model.program.continuous(-limit_mw, limit_mw, format_args!("grid({},{})", self.name, period + 1))
+            let limit_mw = match (is_islanded, model.is_detached) {
+                (true, _) => 0.0,
+                (false, true) => self.holon.most_exchange_mw(),
+                (false, false) => self.holon.grid_limit_mw,
+            };
+            model.program.gated(limit_mw, &self.live_in(period), format_args!("grid({},{})", self.name, period + 1))
         })
     }
 
@@ -226,7 +281,8 @@ impl Scope<'_> {
         }
         Track::over(self.periods.clone(), |period| {
             let offered_mw = self.holon.neighbour_mw[period];
-            model.program.continuous(0.0, offered_mw, format_args!("neighbour({},{})", self.name, period + 1))
+            let limit = [self.live_in(period) * offered_mw];
+            model.program.limited(offered_mw, &limit, format_args!("neighbour({},{})", self.name, period + 1))
         })
     }
 
@@ -242,8 +298,11 @@ impl Scope<'_> {
     fn spill(&self, model: &mut Model) -> Track {
         Track::over(self.periods.clone(), |period| {
             let available_mw = self.holon.renewable_mw[period];
-            let least_mw = if self.dark.contains(&period) { available_mw } else { 0.0 };
-            model.program.continuous(least_mw, available_mw, format_args!("spill({},{})", self.name, period + 1))
+            let least_mw = (1.0 - self.live_in(period)) * available_mw;
+            let name = format_args!("spill({},{})", self.name, period + 1);
+            let spill_mw = model.program.continuous(constant(&least_mw).unwrap_or(0.0), available_mw, name);
+            model.program.at_least(spill_mw.clone(), least_mw, format_args!("dark_{name}"));
+            spill_mw
         })
     }
 }

@@ -12,7 +12,7 @@ use super::probe::Probe;
 use super::scenario::Scenario;
 use super::ties::TieStates;
 use crate::network::feeder::Branch;
-use crate::network::{BranchId, BusId, DeviceRef, HolonId, Link, Outage, Powers, Role, Wiring};
+use crate::network::{BranchId, BusId, DeviceRef, HolonId, Link, Outage, Wiring};
 use crate::solver::{Expression, constant, weighted};
 
 /// The MWh at the lowest value of lost load that a violation of 1 pu² weighs.
@@ -35,7 +35,7 @@ pub(crate) struct FeederLimits {
     pub has_lines: bool,
     /// The buses that hold their islands' voltages.
     pub slacks: Vec<BusId>,
-    /// Tightened bounds on squared voltages.
+    /// Bounds on squared voltages, where they are not the buses' rated ones.
     pub floors: BTreeMap<BusId, f64>,
     pub ceilings: BTreeMap<BusId, f64>,
     pub most_mva: BTreeMap<BranchId, f64>,
@@ -74,6 +74,8 @@ struct FeederModel<'a, 'm> {
     ties: &'a TieStates,
     period: usize,
     nodes: BTreeMap<BusId, Node>,
+    /// While the ties are a choice, for each holon a variable that can be one only if no closed path leads to the grid.
+    off_grid: &'a BTreeMap<HolonId, Expression>,
     penalty: Expression,
 }
 
@@ -91,6 +93,8 @@ impl Scenario {
         let has_lines = limits_by_period.values().any(|limits| limits.has_lines);
         let links = if has_lines { wiring.links(network.tie_ids()) } else { TiVec::new() };
         for (&period, limits) in limits_by_period {
+            let is_open_choice = limits.has_lines && ties.has_choices();
+            let off_grid = if is_open_choice { self.off_grid(model, outage, ties, period) } else { BTreeMap::new() };
             let mut feeder = FeederModel {
                 model,
                 wiring,
@@ -100,6 +104,7 @@ impl Scenario {
                 ties,
                 period,
                 nodes: BTreeMap::new(),
+                off_grid: &off_grid,
                 penalty: Expression::default(),
             };
             feeder.leave_room_for_losses();
@@ -107,12 +112,36 @@ impl Scenario {
                 feeder.add_buses();
                 feeder.add_grid_sources(outage);
                 feeder.add_island_slacks();
+                feeder.allow_other_islands(outage);
                 feeder.add_branches();
                 feeder.balance_buses();
             }
             let penalty = feeder.penalty;
             self.penalty += penalty;
         }
+    }
+
+    fn off_grid(
+        &self,
+        model: &mut Model,
+        outage: &Outage,
+        ties: &TieStates,
+        period: usize,
+    ) -> BTreeMap<HolonId, Expression> {
+        let network = model.network;
+        let mut off_grid = BTreeMap::new();
+        for &holon in self.holons.keys() {
+            let most = if network.keeps_grid(outage, holon) { 0.0 } else { 1.0 };
+            off_grid.insert(holon, model.program.continuous(0.0, most, format_args!("off_grid")));
+        }
+        for &id in self.flows.keys() {
+            let tie = network.tie(id);
+            let difference = off_grid[&tie.from].clone() - &off_grid[&tie.to];
+            let is_open = 1.0 - ties.live(network, id, period);
+            model.program.at_most(difference.clone(), &is_open, format_args!("off_grid"));
+            model.program.at_most(-difference, is_open, format_args!("off_grid"));
+        }
+        off_grid
     }
 }
 
@@ -154,19 +183,6 @@ impl FeederModel<'_, '_> {
         }
     }
 
-    fn powers(&self, holon_id: HolonId) -> Powers<Expression> {
-        let holon = self.model.network.holon(holon_id);
-        let dispatch = &self.scenario.holons[&holon_id];
-        let period = self.period;
-        let sources = holon.devices_in(Role::Source).map(|(id, _)| (id, dispatch.devices[id].mw[period].clone()));
-        Powers {
-            served: dispatch.load_mw(holon, period) - dispatch.relief.net_mw(period),
-            renewable: holon.renewable_mw[period] - dispatch.spill[period].clone(),
-            neighbour: dispatch.neighbour.or_zero(period),
-            sources: sources.collect(),
-        }
-    }
-
     /// Whether power may have two ways to a bus, so that angles must share it out.
     fn may_be_meshed(&self) -> bool {
         let wiring = self.wiring;
@@ -188,15 +204,15 @@ impl FeederModel<'_, '_> {
             let site = &wiring.sites[holon];
             for &bus in &site.buses {
                 let squared_pu = self.free_variable();
-                let floor = self.limits.floors.get(&bus).copied().unwrap_or(wiring.vmin_pu.powi(2));
-                let ceiling = self.limits.ceilings.get(&bus).copied().unwrap_or(wiring.vmax_pu.powi(2));
+                let floor = self.limits.floors.get(&bus).copied().unwrap_or(wiring.floor_pu(bus).powi(2));
+                let ceiling = self.limits.ceilings.get(&bus).copied().unwrap_or(wiring.ceiling_pu(bus).powi(2));
                 self.limit_softly(floor - squared_pu.clone(), VOLTAGE_PENALTY);
                 self.limit_softly(squared_pu.clone() - ceiling, VOLTAGE_PENALTY);
                 let angle = if has_angles { self.free_variable() } else { Expression::default() };
                 let inflow = Power { mvar: (-wiring.feeder.buses[bus].shunt_mvar).into(), ..Power::default() };
                 self.nodes.insert(bus, Node { squared_pu, angle, inflow });
             }
-            let powers = self.powers(holon);
+            let powers = self.scenario.holons[&holon].powers(self.model.network.holon(holon), self.period);
             for (share, mw) in site.spread(&powers) {
                 self.feed_in(share.bus, Power { mw: mw.clone() * share.per_mw.re, mvar: mw.clone() * share.per_mw.im });
             }
@@ -223,11 +239,28 @@ impl FeederModel<'_, '_> {
 
     /// The unit that forms an island's grid holds its voltage, and supplies the Mvar that the rest do not.
     fn add_island_slacks(&mut self) {
+        let most_mvar = self.most_mvar();
         for &bus in &self.limits.slacks {
             let Some(node) = self.nodes.get(&bus) else { continue };
-            self.model.program.equal(node.squared_pu.clone(), self.wiring.island_pu().powi(2), format_args!("slack"));
-            let mvar = self.free_variable();
+            let is_slack = self.off_grid.get(&self.wiring.holon_of[bus]).cloned().unwrap_or(1.0.into());
+            let program = &mut self.model.program;
+            let drift = program.gated(1.0, &(1.0 - is_slack.clone()), format_args!("slack"));
+            program.equal(node.squared_pu.clone() + drift, self.wiring.island_pu(bus).powi(2), format_args!("slack"));
+            let mvar = program.gated(most_mvar, &is_slack, format_args!("slack"));
             self.feed_in(bus, Power { mvar, ..Power::default() });
+        }
+    }
+
+    /// Other ties may make islands that have no slack yet, or dark holons with shunts. Their Mvar must balance too.
+    fn allow_other_islands(&mut self, outage: &Outage) {
+        let most_mvar = self.most_mvar();
+        let slack_holons: HashSet<HolonId> = self.limits.slacks.iter().map(|&bus| self.wiring.holon_of[bus]).collect();
+        for (&holon, is_off_grid) in self.off_grid {
+            let may_be_slack = self.model.network.may_root_island(outage, holon) && !slack_holons.contains(&holon);
+            let is_dark = 1.0 - self.ties.holon_live(holon);
+            let is_free = if may_be_slack { is_off_grid } else { &is_dark };
+            let mvar = self.model.program.gated(most_mvar, is_free, format_args!("reactive"));
+            self.feed_in(self.wiring.sites[holon].buses[0], Power { mvar, ..Power::default() });
         }
     }
 

@@ -9,6 +9,7 @@ use super::commitment::Commitments;
 use super::device::{Span, physics};
 use super::dispatch::{Dispatch, Event};
 use super::envelope::Envelope;
+use super::formers::require_formers;
 use super::limits::limit_ramps;
 use super::reserve::hold_reserve;
 use super::scenario::Scenario;
@@ -67,18 +68,20 @@ impl FirstStage {
         let mut scenario = Scenario::default();
         for &holon in &area.holons {
             let is_dark = ties.dark[holon];
+            let live = ties.holon_live(holon);
             let scheduled_states = &self.commitment[holon];
             let outage_states = match &ties.devices {
                 Some(chosen) => chosen.get(&holon).cloned(),
                 None => scheduled_states.in_outage(model, holon, outage, is_dark),
             };
             let schedule = &self.grid_connected.holons[&holon];
-            let event = Event { outage, schedule, is_dark, envelope: envelope_of(holon) };
+            let event = Event { outage, schedule, live: &live, envelope: envelope_of(holon) };
             let states = outage_states.as_ref().unwrap_or(scheduled_states);
             let dispatch = Dispatch::new(model, holon, states, Some(event));
             scenario.holons.insert(holon, Dispatch { states: outage_states, ..dispatch });
         }
         scenario.connect(model, area, Some((outage, ties)));
+        require_formers(model, &scenario, &self.commitment, outage, area, ties);
         scenario
     }
 

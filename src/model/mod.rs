@@ -14,6 +14,7 @@ mod dispatch;
 mod envelope;
 mod feeder;
 mod first_stage;
+mod formers;
 mod limits;
 mod on_off;
 mod probe;

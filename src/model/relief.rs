@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::builder::Model;
 use super::track::{Track, fixed};
-use crate::network::{Holon, Horizon, Role};
-use crate::solver::{Expression, Program, weighted};
+use crate::network::{Holon, Horizon, Shedding};
+use crate::solver::{Expression, Program, constant, weighted};
 
 /// Each track is in MW, and covers the dispatch's periods or, where it cannot be used, fewer.
 ///
@@ -26,14 +26,16 @@ pub(crate) struct Relief {
 pub(super) struct ReliefScope<'a> {
     pub holon: &'a Holon,
     pub periods: Range<usize>,
-    /// When the holon is dark, so that nobody can respond.
-    pub dark: Range<usize>,
+    /// One in a period in which the holon has power.
+    pub live: &'a dyn Fn(usize) -> Expression,
     /// The outage's periods; none in the grid-connected scenario.
     pub during: Range<usize>,
     /// In an outage's scenario, the grid-connected relief.
     pub scheduled: Option<&'a Relief>,
     /// A period's fixed and flexible load.
     pub load_mw: &'a dyn Fn(usize) -> Expression,
+    /// The most that its sources can be forced to give in a period.
+    pub forced_surplus_mw: &'a dyn Fn(usize) -> Expression,
     pub name: &'a str,
 }
 
@@ -53,11 +55,59 @@ impl Relief {
         let periods = if network.sheds_normally() { scope.periods.clone() } else { scope.during.clone() };
         relief.add_shed(program, scope, periods.clone(), network.robust.is_some());
         relief.add_tiers(program, scope);
-        relief.dump = Track::over(periods, |period| match scope.repeated(period) {
-            Some(scheduled) => scheduled.dump[period].clone(),
-            None => program.continuous(0.0, f64::INFINITY, format_args!("dump({},{})", scope.name, period + 1)),
+        relief.shed_as_a_whole(program, scope);
+        relief.dump = Track::over(periods, |period| {
+            if let Some(scheduled) = scope.repeated(period) {
+                return scheduled.dump[period].clone();
+            }
+            // On a feeder, dumping any more would pull a voltage down with a load that does not exist.
+            let is_limited = network.wiring.is_some() && scope.during.contains(&period);
+            let limit = is_limited.then(|| (scope.forced_surplus_mw)(period));
+            program.limited(f64::INFINITY, limit.as_slice(), format_args!("dump({},{})", scope.name, period + 1))
         });
         relief
+    }
+
+    /// The schedule's relief, with nothing shed `during` an outage; or with all fixed load shed, if the holon `is_dark`.
+    pub(super) fn carried_through(&self, holon: &Holon, during: &Range<usize>, is_dark: bool) -> Self {
+        let share = f64::from(is_dark);
+        let carried = |scheduled: &Track, mw: &dyn Fn(usize) -> f64| {
+            let periods = if scheduled.periods().is_empty() { during.clone() } else { scheduled.periods() };
+            let mut track = Track::over(periods, |period| scheduled.or_zero(period));
+            track.overwrite(during, mw);
+            track
+        };
+        let tiers = holon.tiers.iter().zip(&self.tiers);
+        Self {
+            demand_response: self.demand_response.iter().map(|step| carried(step, &|_| 0.0)).collect(),
+            shed: carried(&self.shed, &|period| share * holon.load_mw[period]),
+            tiers: tiers.map(|(tier, track)| carried(track, &|period| share * holon.tier_mw(tier, period))).collect(),
+            dump: carried(&self.dump, &|_| 0.0),
+            during: during.clone(),
+        }
+    }
+
+    /// A dark holon sheds all of its load, and a live block none but its tiers'.
+    fn shed_as_a_whole(&self, program: &mut Program, scope: &ReliefScope) {
+        let ReliefScope { holon, name, .. } = *scope;
+        for period in scope.during.clone() {
+            let is_dark = 1.0 - (scope.live)(period);
+            let shed_mw = self.shed[period].clone();
+            // The balances imply this of a whole solution. It keeps the relaxation from being half dark for free.
+            if constant(&is_dark).is_none() {
+                let least_mw = is_dark.clone() * holon.load_mw[period];
+                program.at_least(shed_mw, least_mw, format_args!("dark({name},{})", period + 1));
+            }
+            if holon.shedding == Shedding::Blocks {
+                let tiered_mw: f64 = holon.tiers.iter().map(|tier| holon.tier_mw(tier, period)).sum();
+                let most_mw = is_dark * (holon.load_mw[period] - tiered_mw + holon.most_flexible_mw());
+                program.at_most(self.untiered_shed_mw(period), most_mw, format_args!("block({name},{})", period + 1));
+            }
+        }
+    }
+
+    fn untiered_shed_mw(&self, period: usize) -> Expression {
+        self.shed[period].clone() - weighted(self.tiers.iter().map(|tier| (1.0, &tier[period])))
     }
 
     fn add_demand_response(&mut self, program: &mut Program, scope: &ReliefScope) {
@@ -67,8 +117,9 @@ impl Relief {
                 if let Some(scheduled) = scope.repeated(period) {
                     return scheduled.demand_response[position][period].clone();
                 }
-                let most_mw = if scope.dark.contains(&period) { 0.0 } else { step.max_mw[period] };
-                program.continuous(0.0, most_mw, format_args!("response({name},{},{})", step.id, period + 1))
+                let most_mw = step.max_mw[period];
+                let limit = [(scope.live)(period) * most_mw];
+                program.limited(most_mw, &limit, format_args!("response({name},{},{})", step.id, period + 1))
             }));
         }
         for period in scope.periods.clone().filter(|&period| scope.repeated(period).is_none()) {
@@ -83,7 +134,7 @@ impl Relief {
 
     fn add_shed(&mut self, program: &mut Program, scope: &ReliefScope, periods: Range<usize>, is_robust: bool) {
         let name = scope.name;
-        let most_flexible_mw: f64 = scope.holon.devices_in(Role::Load).map(|(_, load)| load.max_mw()).sum();
+        let most_flexible_mw = scope.holon.most_flexible_mw();
         self.shed = Track::over(periods, |period| {
             if let Some(scheduled) = scope.repeated(period) {
                 return scheduled.shed[period].clone();
@@ -114,8 +165,7 @@ impl Relief {
             }));
         }
         for period in self.shed.periods().filter(|&period| scope.repeated(period).is_none()) {
-            let untiered_shed_mw =
-                self.shed[period].clone() - weighted(self.tiers.iter().map(|tier| (1.0, &tier[period])));
+            let untiered_shed_mw = self.untiered_shed_mw(period);
             let tiered_load_mw: f64 = holon.tiers.iter().map(|tier| holon.tier_mw(tier, period)).sum();
             let untiered_load_mw = (scope.load_mw)(period) - tiered_load_mw;
             program.at_least(untiered_shed_mw.clone(), 0.0, format_args!("tiers({name},{})", period + 1));
@@ -123,7 +173,7 @@ impl Relief {
         }
     }
 
-    fn responded_mw(&self, period: usize) -> Expression {
+    pub(super) fn responded_mw(&self, period: usize) -> Expression {
         weighted(self.demand_response.iter().map(|step| (1.0, &step[period])))
     }
 
@@ -135,6 +185,12 @@ impl Relief {
     /// What it adds to the supply side of the balance.
     pub(super) fn net_mw(&self, period: usize) -> Expression {
         self.unsupplied_mw(period) - self.dump.or_zero(period)
+    }
+
+    /// [`net_mw`](Self::net_mw) of a fixed relief.
+    pub(super) fn net_value(&self, period: usize) -> f64 {
+        let responded_mw: f64 = self.demand_response.iter().map(|step| step.value(period)).sum();
+        responded_mw + self.shed.value(period) - self.dump.value(period)
     }
 
     /// Its price an hour, summed over the periods that count.

@@ -33,7 +33,8 @@ impl Scenario {
         for &tie_id in &area.ties {
             model.assign_columns_to(Owner::Tie(tie_id));
             let tie = network.tie(tie_id);
-            let periods = if tie.normally_closed { self.holons[&tie.from].periods() } else { during.clone() };
+            let is_followed = tie.normally_closed && !model.is_detached;
+            let periods = if is_followed { self.holons[&tie.from].periods() } else { during.clone() };
             let flow = Track::over(periods, |period| {
                 let name = format_args!("flow({},{},{})", scenario_name(outage), tie.id, period + 1);
                 match event {

@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use typed_index_collections::TiSlice;
-
 use super::builder::{Model, Owner};
 use crate::network::{Area, Coupling, HolonId, Network, Outage, RadialNode, TieId};
 use crate::solver::{Expression, constant, weighted};
+
+/// One for a holon that is live.
+type Liveness<'a> = &'a dyn Fn(HolonId) -> Expression;
 
 /// The ties' states for a whole outage, or with re-switching for one of its periods.
 #[derive(Clone, Debug)]
@@ -34,34 +35,50 @@ impl TieSet {
         network.shortest_loops(outage, &self.candidates())
     }
 
-    /// Each holon that cannot form a grid gets a closed tie to one that can, or under `path` coupling a path.
-    pub(super) fn couple(&self, model: &mut Model, outage: &Outage, area: &Area, dark: &TiSlice<HolonId, bool>) {
+    /// A closed tie joins two live holons, or two dark ones.
+    pub(super) fn part_live_from_dark(&self, model: &mut Model, outage: &Outage, live: Liveness) {
+        for id in self.candidates() {
+            let tie = model.network.tie(id);
+            let difference = live(tie.from) - live(tie.to);
+            let is_open = 1.0 - self.closed[&id].clone();
+            let name = format_args!("parts({},{})", outage.id, tie.id);
+            model.program.at_most(difference.clone(), &is_open, name);
+            model.program.at_most(-difference, is_open, name);
+        }
+    }
+
+    /// Each live holon that cannot form a grid gets a closed tie to one that can; or a path, under `path` coupling and
+    /// on a healthy feeder.
+    pub(super) fn couple(&self, model: &mut Model, outage: &Outage, area: &Area, live: Liveness) {
         let network = model.network;
-        let is_direct = network.islanding.coupling == Coupling::Direct;
-        let dependent = area.holons.iter().filter(|&&holon| network.needs_coupling(outage, holon) && !dark[holon]);
-        let mut arrivals: BTreeMap<HolonId, Arrivals> = dependent.map(|&holon| (holon, Arrivals::default())).collect();
+        let is_dependent = |holon| network.needs_coupling(outage, holon) && constant(&live(holon)) != Some(0.0);
+        let dependent = area.holons.iter().copied().filter(|&holon| is_dependent(holon));
+        let mut arrivals: BTreeMap<HolonId, Arrivals> = dependent.map(|holon| (holon, Arrivals::default())).collect();
+        let healthy = network.healthy_feeders(outage);
+        let path_suffices =
+            |holon| network.islanding.coupling == Coupling::Path || healthy.binary_search(&holon).is_ok();
+        let has_paths = arrivals.keys().any(|&holon| path_suffices(holon));
         let all_tokens = arrivals.len() as f64;
         for tie_id in self.candidates() {
             let tie = network.tie(tie_id);
             let closed = &self.closed[&tie_id];
-            let carries_tokens = !is_direct && (arrivals.contains_key(&tie.from) || arrivals.contains_key(&tie.to));
+            let carries_tokens = has_paths && (arrivals.contains_key(&tie.from) || arrivals.contains_key(&tie.to));
             let most_tokens = if carries_tokens { all_tokens } else { 0.0 };
             let tokens = model.program.gated(most_tokens, closed, format_args!("couples({},{})", outage.id, tie.id));
             for (holon, neighbour, direction) in [(tie.from, tie.to, -1.0), (tie.to, tie.from, 1.0)] {
-                if let Some(arrived) = arrivals.get_mut(&holon)
-                    && (!is_direct || network.forms_grid(outage, neighbour))
-                {
+                let Some(arrived) = arrivals.get_mut(&holon) else { continue };
+                arrived.tokens.add_mul(direction, &tokens);
+                if path_suffices(holon) || network.forms_grid(outage, neighbour) {
                     arrived.ties += closed;
-                    arrived.tokens.add_mul(direction, &tokens);
                 }
             }
         }
         for (holon, arrived) in arrivals {
             let at = format!("{},{}", outage.id, network.holon(holon).id);
             // Eq. 6.21.
-            model.program.at_least(arrived.ties, 1.0, format_args!("coupling({at})"));
-            if !is_direct {
-                model.program.equal(arrived.tokens, 1.0, format_args!("path({at})"));
+            model.program.at_least(arrived.ties, live(holon), format_args!("coupling({at})"));
+            if has_paths {
+                model.program.equal(arrived.tokens, live(holon), format_args!("path({at})"));
             }
         }
     }

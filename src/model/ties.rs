@@ -1,4 +1,4 @@
-//! Which ties are closed during an outage.
+//! Which ties are closed during an outage, and which holons are live.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,10 +7,11 @@ use typed_index_collections::TiVec;
 use super::builder::{Model, Owner, Place};
 use super::commitment::{Commitment, Commitments};
 use super::tie_set::TieSet;
-use crate::network::{Area, ClosedTies, Coupling, HolonId, Network, Outage, TieId};
-use crate::solver::{Expression, evaluate};
+use crate::network::{Area, Arrangement, Coupling, HolonId, Network, Outage, Shedding, TieId};
+use crate::solver::{Expression, constant, evaluate};
 
-/// One outage's yes-or-no decisions, as variables or as values: its ties, and any devices that leave the schedule.
+/// One outage's yes-or-no decisions, as variables or as values: its ties, its dark holons, and any devices that
+/// leave the schedule.
 #[derive(Clone, Debug)]
 pub(crate) struct TieStates {
     /// One for the whole outage, or with re-switching one for each of its periods.
@@ -18,7 +19,10 @@ pub(crate) struct TieStates {
     first_period: usize,
     /// The changes from one set to the next. Exact when minimised.
     changes: Vec<Switching>,
+    /// Whether each holon is dark for certain.
     pub dark: TiVec<HolonId, bool>,
+    /// For the holons that may be either, one where they are live.
+    pub live_by_choice: BTreeMap<HolonId, Expression>,
     /// The devices' own states in the outage, where they are chosen ahead of its dispatch.
     pub devices: Option<BTreeMap<HolonId, Commitment>>,
 }
@@ -31,34 +35,39 @@ struct Switching {
 }
 
 impl TieStates {
-    /// Exactly these of the area's ties are closed.
-    pub fn given(network: &Network, outage: &Outage, area: &Area, closed: &[Vec<TieId>]) -> Self {
+    /// The area exactly as arranged.
+    pub fn given(network: &Network, outage: &Outage, area: &Area, arrangement: &Arrangement) -> Self {
+        let mut dark = network.dark_holons(outage);
+        for &holon in &arrangement.dark {
+            dark[holon] = true;
+        }
         let set = |closed: &Vec<TieId>| TieSet {
             closed: area.ties.iter().map(|&tie| (tie, f64::from(closed.binary_search(&tie).is_ok()).into())).collect(),
         };
         Self {
-            sets: closed.iter().map(set).collect(),
+            sets: arrangement.closed.iter().map(set).collect(),
             first_period: outage.periods.start,
             changes: Vec::new(),
-            dark: network.dark_holons(outage),
+            dark,
+            live_by_choice: BTreeMap::new(),
             devices: None,
         }
     }
 
-    /// Every tie that can carry power is closed. Nothing loses less, and it meets any coupling rule.
+    /// Every tie that can carry power is closed. It meets any coupling rule, and without blocks nothing loses less.
     pub fn all_closed(network: &Network, outage: &Outage, area: &Area) -> Self {
         let dark = network.dark_holons(outage);
         let closed = area.ties.iter().copied().filter(|&tie| {
             let (from, to) = network.tie(tie).ends();
             outage.allows(tie) && (outage.fixed_ties.is_some() || !dark[from] && !dark[to])
         });
-        Self::given(network, outage, area, &[closed.collect()])
+        Self::given(network, outage, area, &Arrangement::closing(closed.collect()))
     }
 
     /// The least that stage one must choose: a tie gets a variable only if it could close a loop.
     pub fn for_least_loss(model: &mut Model, outage: &Outage, area: &Area) -> Self {
         let rules = model.network.islanding;
-        if rules.max_switches.is_some() {
+        if rules.max_switches.is_some() || model.network.has_blocks() {
             return Self::free(model, outage, area);
         }
         let mut states = Self::all_closed(model.network, outage, area);
@@ -72,45 +81,75 @@ impl TieStates {
         states
     }
 
-    /// A variable for every tie that can close, under the coupling and radial rules and the cap on switching.
+    /// A variable for every tie that can close and every holon that may go dark, under the coupling and radial rules and the cap on switching.
     pub fn free(model: &mut Model, outage: &Outage, area: &Area) -> Self {
         let network = model.network;
         let mut states = Self::all_closed(network, outage, area);
+        states.choose_live_holons(model, outage, area);
         if outage.fixed_ties.is_some() {
+            states.sets[0].part_live_from_dark(model, outage, &|holon| states.holon_live(holon));
             return states;
         }
         // Between two dark holons a tie may stay in its normal state.
         let can_close = |&tie: &TieId| {
             let (from, to) = network.tie(tie).ends();
-            outage.allows(tie) && states.dark[from] == states.dark[to]
+            let may_be_dark = |holon: HolonId| states.dark[holon] || states.live_by_choice.contains_key(&holon);
+            let may_match = |near: HolonId, far: HolonId| !states.dark[near] || may_be_dark(far);
+            outage.allows(tie) && may_match(from, to) && may_match(to, from)
         };
         let free: BTreeSet<TieId> = area.ties.iter().copied().filter(can_close).collect();
         states.make_choices(model, outage, area, &free, true);
         states.count_changes(model, outage, &free);
-        if let Some(most) = network.islanding.max_switches {
+        if let Some(most) = network.most_switches(outage) {
             states.cap_operations(model, outage, area, most);
         }
         states
+    }
+
+    /// A holon that can be live is so, unless blocks or a cap on switching may stand in the way, or it is empty.
+    fn choose_live_holons(&mut self, model: &mut Model, outage: &Outage, area: &Area) {
+        let network = model.network;
+        let has_blocks = network.has_blocks();
+        let has_cap = network.islanding.max_switches.is_some();
+        for &id in area.holons.iter().filter(|&&holon| !self.dark[holon]) {
+            let holon = network.holon(id);
+            let may_go_dark = if network.keeps_grid(outage, id) {
+                let peak_mw = outage.periods.clone().map(|period| holon.load_mw[period]).fold(0.0, f64::max);
+                holon.shedding == Shedding::Blocks && peak_mw + holon.most_flexible_mw() > holon.grid_limit_mw
+            } else {
+                let is_dependent = network.needs_coupling(outage, id);
+                let hangs_on_others = || network.ties_at(id).into_iter().any(|tie| network.tie(tie).normally_closed);
+                let is_empty_stub = network.wiring.is_some() && is_dependent && holon.is_empty_in(&outage.periods);
+                has_blocks || is_empty_stub || has_cap && (is_dependent || hangs_on_others())
+            };
+            if may_go_dark {
+                model.assign_columns_to(Owner::Holon(id));
+                self.live_by_choice.insert(id, model.program.binary(format_args!("live({},{})", outage.id, holon.id)));
+            }
+        }
     }
 
     /// Gives the `free` ties a variable in each set.
     fn make_choices(&mut self, model: &mut Model, outage: &Outage, area: &Area, free: &BTreeSet<TieId>, couple: bool) {
         let network = model.network;
         let count = if network.islanding.reswitching { outage.periods.len() } else { 1 };
-        self.sets = vec![self.sets[0].clone(); count];
-        for set in &mut self.sets {
+        let mut sets = vec![self.sets[0].clone(); count];
+        let live = |holon| self.holon_live(holon);
+        for set in &mut sets {
             for &tie in free {
                 model.assign_columns_to(Owner::Tie(tie));
                 set.closed
                     .insert(tie, model.program.binary(format_args!("closed({},{})", outage.id, network.tie(tie).id)));
             }
+            set.part_live_from_dark(model, outage, &live);
             if couple {
-                set.couple(model, outage, area, &self.dark);
+                set.couple(model, outage, area, &live);
             }
             if network.islanding.radial {
                 set.forbid_loops(model, outage);
             }
         }
+        self.sets = sets;
     }
 
     fn count_changes(&mut self, model: &mut Model, outage: &Outage, free: &BTreeSet<TieId>) {
@@ -150,7 +189,23 @@ impl TieStates {
         Self { devices: Some(devices), ..self }
     }
 
-    /// One where the tie can carry power in a period of the outage.
+    /// One unless the holon is dark.
+    pub fn holon_live(&self, holon: HolonId) -> Expression {
+        self.live_by_choice.get(&holon).cloned().unwrap_or_else(|| f64::from(!self.dark[holon]).into())
+    }
+
+    /// Whether anything of the ties or the holons is still to be decided.
+    pub fn has_choices(&self) -> bool {
+        !self.live_by_choice.is_empty() || self.sets[0].closed.values().any(|closed| constant(closed).is_none())
+    }
+
+    /// How many holons are dark by choice.
+    pub fn dark_count(&self) -> Expression {
+        self.live_by_choice.values().map(|live| 1.0 - live.clone()).sum()
+    }
+
+    /// One where the tie can carry power in a period of the outage. Between holons that are chosen to be dark,
+    /// it has none to carry.
     pub fn live(&self, network: &Network, tie: TieId, period: usize) -> Expression {
         let (from, to) = network.tie(tie).ends();
         if self.dark[from] || self.dark[to] {
@@ -176,11 +231,12 @@ impl TieStates {
             .sum()
     }
 
-    /// The closed ties at a solution's values.
-    pub fn closed_at(&self, values: &[f64]) -> ClosedTies {
+    /// The closed ties at a solution's values, and the holons that it chooses to be dark.
+    pub fn arrangement_at(&self, values: &[f64]) -> Arrangement {
         let closed_in = |set: &TieSet| {
             set.closed.iter().filter(|(_, closed)| evaluate(closed, values) > 0.5).map(|(&tie, _)| tie).collect()
         };
-        self.sets.iter().map(closed_in).collect()
+        let dark = self.live_by_choice.iter().filter(|(_, live)| evaluate(live, values) < 0.5);
+        Arrangement { closed: self.sets.iter().map(closed_in).collect(), dark: dark.map(|(&holon, _)| holon).collect() }
     }
 }

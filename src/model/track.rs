@@ -53,6 +53,20 @@ impl Track {
         self.get(previous).or_else(|| past?.get(previous))
     }
 
+    /// Gives those of `periods` that it covers these values.
+    pub fn overwrite(&mut self, periods: &Range<usize>, value: impl Fn(usize) -> f64) {
+        for period in periods.clone() {
+            self.set(period, value(period));
+        }
+    }
+
+    /// Does nothing outside its periods.
+    pub fn set(&mut self, period: usize, value: f64) {
+        if let Some(item) = period.checked_sub(self.first).and_then(|position| self.items.get_mut(position)) {
+            *item = value.into();
+        }
+    }
+
     /// The same track as constants, at a solution's values.
     pub fn fixed(&self, values: &[f64]) -> Self {
         Self::over(self.periods(), |period| evaluate(&self[period], values).into())

@@ -58,6 +58,14 @@ pub(crate) struct Bus {
     /// Negative for a capacitor.
     #[serde(default, skip_serializing_if = "is_default")]
     pub shunt_mvar: f64,
+    /// Its own limits, which hold beside the network's.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub vmin_pu: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub vmax_pu: Option<f64>,
+    /// Whether it carries nothing, so that no branch to it may be closed.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub out_of_service: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,6 +73,12 @@ pub(crate) struct Bus {
 pub(crate) enum End {
     From,
     To,
+}
+
+impl End {
+    pub fn other(self) -> Self {
+        if self == Self::From { Self::To } else { Self::From }
+    }
 }
 
 /// One value for each end of a branch.
@@ -112,6 +126,9 @@ pub(crate) struct Branch<B = BusId> {
     /// Its rated current, as a power at 1 pu.
     #[serde(default, skip_serializing_if = "is_default")]
     pub rating_mva: Option<f64>,
+    /// Its own limit, as a share of that rating, which holds beside the network's.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub max_loading: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub open: bool,
     /// The end that stays connected while it is open.
@@ -119,6 +136,9 @@ pub(crate) struct Branch<B = BusId> {
     pub live_end: Option<End>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub switch: bool,
+    /// Where it has a switch at one end alone: the other end, from whose block nothing can part it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unswitched_end: Option<End>,
 }
 
 /// A connection to the utility grid: a fixed voltage behind an impedance.
@@ -191,14 +211,25 @@ impl Branch {
             tap: 1.0,
             shift_degree: 0.0,
             rating_mva: None,
+            max_loading: None,
             open: false,
             live_end: None,
             switch: false,
+            unswitched_end: None,
         }
     }
 
     pub fn ends(&self) -> (BusId, BusId) {
         (self.from, self.to)
+    }
+
+    pub fn bus_at(&self, end: End) -> BusId {
+        Ends { from: self.from, to: self.to }.at(end)
+    }
+
+    /// The end that keeps it charged while it is open.
+    pub fn hangs_on(&self) -> Option<End> {
+        self.live_end.or(self.unswitched_end)
     }
 }
 
@@ -230,9 +261,11 @@ impl<B> Branch<B> {
             tap: self.tap,
             shift_degree: self.shift_degree,
             rating_mva: self.rating_mva,
+            max_loading: self.max_loading,
             open: self.open,
             live_end: self.live_end,
             switch: self.switch,
+            unswitched_end: self.unswitched_end,
         }
     }
 }
@@ -286,6 +319,16 @@ impl Feeder {
             .ok_or_else(|| crate::Error::usage(format!("there is no branch {name:?}"), crate::text::suggest(name, ids)))
     }
 
+    /// Whether a branch changes the voltage, and so is no line.
+    pub fn is_transformer(&self, branch: &Branch) -> bool {
+        self.buses[branch.from].kv != self.buses[branch.to].kv || branch.tap != 1.0
+    }
+
+    /// Whether a branch ends at a bus that is out of service.
+    pub fn is_dead_end(&self, branch: &Branch) -> bool {
+        self.buses[branch.from].out_of_service || self.buses[branch.to].out_of_service
+    }
+
     /// The groups of buses that the chosen branches join.
     pub fn islands(&self, joins: impl Fn(BranchId) -> bool) -> Vec<Vec<BusId>> {
         let joining = self.branches.keys().filter(|&branch| joins(branch));
@@ -296,13 +339,18 @@ impl Feeder {
     pub fn flaw(&self) -> Option<String> {
         for bus in &self.buses {
             let (x, y) = bus.xy.unwrap_or_default();
-            if !are_sound(&[bus.shunt_mw, bus.shunt_mvar, x, y]) || !are_positive(&[bus.kv]) {
+            let vmin_pu = bus.vmin_pu.unwrap_or(0.0);
+            let vmax_pu = bus.vmax_pu.unwrap_or(LARGEST_NUMBER);
+            if !are_sound(&[bus.shunt_mw, bus.shunt_mvar, x, y, vmin_pu])
+                || !are_positive(&[bus.kv, vmax_pu])
+                || vmin_pu > vmax_pu
+            {
                 return Some(format!("bus {:?}", bus.id));
             }
         }
         for branch in &self.branches {
             if !are_sound(&[branch.r_pu, branch.x_pu, branch.g_pu, branch.b_pu, branch.shift_degree])
-                || !are_positive(&[branch.tap, branch.rating_mva.unwrap_or(1.0)])
+                || !are_positive(&[branch.tap, branch.rating_mva.unwrap_or(1.0), branch.max_loading.unwrap_or(1.0)])
             {
                 return Some(format!("branch {:?}", branch.id));
             }

@@ -1,5 +1,7 @@
 //! A microgrid or a provisional microgrid: its series, devices and rules.
 
+use std::ops::Range;
+
 use typed_index_collections::TiVec;
 
 use super::device::{Device, Role};
@@ -11,10 +13,21 @@ pub(crate) enum Kind {
     Provisional,
 }
 
+/// How a holon loses load in an outage.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Shedding {
+    /// By any amount.
+    #[default]
+    Continuous,
+    /// All at once, by going dark. While it is live, only its tiers and its demand response give way.
+    Blocks,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Holon {
     pub id: String,
     pub kind: Kind,
+    pub shedding: Shedding,
     pub grid_limit_mw: f64,
     pub load_mw: Vec<f64>,
     pub renewable_mw: Vec<f64>,
@@ -92,9 +105,43 @@ impl Holon {
 
     /// The same, with only some of its devices working.
     pub fn forms_grid_with(&self, works: impl Fn(DeviceId) -> bool) -> bool {
-        self.kind == Kind::Microgrid
-            || !self.neighbour_mw.is_empty()
-            || self.devices.iter_enumerated().any(|(id, device)| device.forms_grid() && works(id))
+        self.is_taken_at_its_word() || !self.neighbour_mw.is_empty() || self.formers().any(works)
+    }
+
+    /// The devices that hold an island's voltage while they run.
+    pub fn formers(&self) -> impl Iterator<Item = DeviceId> {
+        let sources = self.devices_in(Role::Source);
+        sources.filter(|(_, source)| self.kind == Kind::Microgrid || source.forms_grid()).map(|(id, _)| id)
+    }
+
+    /// Whether it is a microgrid whose file names nothing that could form its grid.
+    pub fn is_taken_at_its_word(&self) -> bool {
+        self.kind == Kind::Microgrid && self.devices_in(Role::Source).next().is_none()
+    }
+
+    /// Whether it has nothing to serve and nothing to give in these periods.
+    pub fn is_empty_in(&self, periods: &Range<usize>) -> bool {
+        let is_zero = |series: &[f64]| series[periods.clone()].iter().all(|&mw| mw == 0.0);
+        self.devices.is_empty() && self.neighbour_mw.is_empty() && is_zero(&self.load_mw) && is_zero(&self.renewable_mw)
+    }
+
+    /// Whether it can change what it draws while it stays live, other than by continuous shedding or by spill.
+    pub fn is_adjustable(&self) -> bool {
+        !(self.devices.is_empty()
+            && self.tiers.is_empty()
+            && self.demand_response.is_empty()
+            && self.neighbour_mw.is_empty())
+    }
+
+    /// The most that its flexible loads can draw together.
+    pub fn most_flexible_mw(&self) -> f64 {
+        self.devices_in(Role::Load).map(|(_, load)| load.max_mw()).sum()
+    }
+
+    /// What the loss of all of its fixed load costs an hour.
+    pub fn hourly_value(&self, period: usize) -> f64 {
+        let premium = |tier: &LoadTier| (tier.voll_per_mwh - self.voll_per_mwh) * self.tier_mw(tier, period);
+        self.voll_per_mwh * self.load_mw[period] + self.tiers.iter().map(premium).sum::<f64>()
     }
 
     /// Whether an outage may change the state of one of its devices.
@@ -115,12 +162,13 @@ impl Holon {
     }
 
     /// How `shed_mw` of `load_mw` falls on each tier when the cheapest load goes first.
-    /// The rest falls on load that no tier claims.
-    pub fn shed_by_tier(&self, period: usize, load_mw: f64, shed_mw: f64) -> Vec<f64> {
+    /// The rest falls on load that no tier claims, which in a block goes last.
+    pub fn shed_by_tier(&self, shedding: Shedding, period: usize, load_mw: f64, shed_mw: f64) -> Vec<f64> {
         // The untiered load is the last part, and goes first among parts of equal value.
         let mut parts_mw: Vec<f64> = self.tiers.iter().map(|tier| self.tier_mw(tier, period)).collect();
         parts_mw.push((load_mw - parts_mw.iter().sum::<f64>()).max(0.0));
-        let value = |part: usize| self.tiers.get(part).map_or(self.voll_per_mwh, |tier| tier.voll_per_mwh);
+        let untiered_value = if shedding == Shedding::Blocks { f64::INFINITY } else { self.voll_per_mwh };
+        let value = |part: usize| self.tiers.get(part).map_or(untiered_value, |tier| tier.voll_per_mwh);
         let mut cheapest_first: Vec<usize> = (0..parts_mw.len()).rev().collect();
         cheapest_first.sort_by(|&a, &b| value(a).total_cmp(&value(b)));
 

@@ -1,8 +1,9 @@
 //! What an outage means for each holon: whether it keeps the grid, needs coupling, or is dark.
 
-use typed_index_collections::TiVec;
+use typed_index_collections::{TiSlice, TiVec};
 
 use super::Network;
+use super::holon::Shedding;
 use super::ids::{HolonId, TieId};
 use super::outage::{Coupling, Outage};
 use crate::error::Problem;
@@ -25,6 +26,53 @@ impl Network {
         self.islanding.coupling != Coupling::None && !self.forms_grid(outage, holon) && !self.keeps_grid(outage, holon)
     }
 
+    /// The holons that still hang on the grid by their normal ties, sorted. They need no tie to a microgrid.
+    pub(crate) fn healthy_feeders(&self, outage: &Outage) -> Vec<HolonId> {
+        self.fed_over(outage, self.tie_keys().filter(|&tie| self.tie(tie).normally_closed && outage.allows(tie)))
+    }
+
+    /// The holons that these ties join to a grid connection, sorted.
+    fn fed_over(&self, outage: &Outage, ties: impl Iterator<Item = TieId>) -> Vec<HolonId> {
+        let groups = self.joined_by(ties).into_iter();
+        let fed = groups.filter(|group| group.iter().any(|&holon| self.keeps_grid(outage, holon)));
+        let mut holons: Vec<HolonId> = fed.flatten().collect();
+        holons.sort_unstable();
+        holons
+    }
+
+    /// The openings that part the failed holons from the rest.
+    pub(crate) fn isolating_openings<'a>(&'a self, outage: &'a Outage) -> impl Iterator<Item = TieId> + 'a {
+        let working = outage.isolating.iter().copied().filter(|tie| !outage.failed_ties.contains(tie));
+        working.filter(|&tie| self.tie(tie).normally_closed)
+    }
+
+    /// The ties that differ between two states, in the order in which they are switched: those that isolate the fault,
+    /// the other openings, the closings away from the grid, and those that it feeds. So no step makes a loop that the
+    /// result does not have, and what is picked up together is joined first.
+    pub(crate) fn switching_order(
+        &self,
+        outage: &Outage,
+        was_closed: &TiSlice<TieId, bool>,
+        is_closed: &TiSlice<TieId, bool>,
+    ) -> Vec<TieId> {
+        let mut changes: Vec<TieId> = self.tie_keys().filter(|&tie| was_closed[tie] != is_closed[tie]).collect();
+        let fed = self.fed_over(outage, self.tie_keys().filter(|&tie| was_closed[tie] && is_closed[tie]));
+        let is_fed = |holon| fed.binary_search(&holon).is_ok();
+        let energises = |tie| is_closed[tie] && (is_fed(self.tie(tie).from) || is_fed(self.tie(tie).to));
+        changes.sort_by_key(|&tie| (is_closed[tie], outage.allows(tie), energises(tie)));
+        changes
+    }
+
+    /// The cap on the outage's switching, which never forbids isolating a failed holon.
+    pub(crate) fn most_switches(&self, outage: &Outage) -> Option<usize> {
+        Some(self.islanding.max_switches?.max(self.isolating_openings(outage).count()))
+    }
+
+    /// Whether any holon sheds by going dark.
+    pub(crate) fn has_blocks(&self) -> bool {
+        self.holons().any(|holon| holon.shedding == Shedding::Blocks)
+    }
+
     /// The first period in which the outage's scenario may differ from the schedule.
     pub(crate) fn prepared_from(&self, outage: &Outage) -> usize {
         if self.islanding.foresight { self.horizon.cycle_start(outage.periods.start) } else { outage.periods.start }
@@ -40,6 +88,9 @@ impl Network {
                 let (from, to) = self.tie(tie).ends();
                 dark[from] &= !self.forms_grid(outage, to);
                 dark[to] &= !self.forms_grid(outage, from);
+            }
+            for holon in self.healthy_feeders(outage) {
+                dark[holon] = false;
             }
         } else {
             for group in self.joined_by(usable_ties) {
@@ -75,7 +126,7 @@ impl Network {
         }
         let working = self.tie_keys().filter(|tie| !outage.failed_ties.contains(tie));
         let switched = working.filter(|&tie| self.tie(tie).normally_closed != closed.contains(&tie)).count();
-        if self.islanding.max_switches.is_some_and(|most| switched > most) {
+        if self.most_switches(outage).is_some_and(|most| switched > most) {
             problems.push(Problem::new(
                 format!("outage {:?} switches {switched} ties, more than `max_switches`", outage.id),
                 "switch fewer, or raise the cap",

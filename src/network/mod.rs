@@ -12,6 +12,7 @@ mod ids;
 mod islanding;
 mod loops;
 mod outage;
+mod reach;
 mod snapshot;
 mod study;
 mod tie;
@@ -30,11 +31,12 @@ pub(crate) use compatibility::Feature;
 pub(crate) use components::components;
 pub(crate) use device::{CostStep, Device, DeviceSpec, FlexibleLoad, Generator, History, Role, Storage};
 pub(crate) use graph::{Area, holon_graph};
-pub(crate) use holon::{DecidedPowers, DemandResponse, Holon, Kind, LoadTier, ReserveRule};
+pub(crate) use holon::{DecidedPowers, DemandResponse, Holon, Kind, LoadTier, ReserveRule, Shedding};
 pub(crate) use horizon::Horizon;
 pub(crate) use ids::{BranchId, BusId, DeviceId, DeviceRef, HolonId, OutageId, TieId};
 pub(crate) use loops::{Forest, RadialNode};
-pub(crate) use outage::{ClosedTies, Coupling, Islanding, MAX_OUTAGES, Outage};
+pub(crate) use outage::{Arrangement, Coupling, Islanding, MAX_OUTAGES, Outage};
+pub(crate) use reach::Reach;
 pub use snapshot::Snapshot;
 pub(crate) use snapshot::{Balance, Partition};
 pub(crate) use study::{Case, Goal, Study, World};
@@ -70,6 +72,8 @@ pub struct Network {
     pub(crate) audience: Audience,
     /// The bus-level detail, where there is any.
     pub(crate) wiring: Option<Arc<Wiring>>,
+    /// Whether stage one must model every outage of a feeder, exactly, because a quicker schedule could not serve one.
+    pub(crate) foresees_all: bool,
 }
 
 /// Whom a file is for. One that `split` wrote has only an outline of the other holons.

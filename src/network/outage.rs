@@ -11,6 +11,51 @@ pub(crate) const MAX_OUTAGES: usize = 1_000_000;
 /// An outage's closed ties: one set for its duration, or with re-switching one a period.
 pub(crate) type ClosedTies = Vec<Vec<TieId>>;
 
+/// How an outage leaves the network: which ties are closed, and which holons are dark.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Arrangement {
+    pub closed: ClosedTies,
+    /// Sorted. It may leave out those that the outage darkens whatever is done.
+    pub dark: Vec<HolonId>,
+}
+
+impl Arrangement {
+    /// One set of ties, with every holon live that can be.
+    pub fn closing(closed: Vec<TieId>) -> Self {
+        Self { closed: vec![closed], dark: Vec::new() }
+    }
+
+    /// Joins those of areas that share nothing. One with a single set of ties holds it while others re-switch.
+    pub fn join<'a>(parts: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        let sets = parts.clone().map(|part| part.closed.len()).max().unwrap_or(1);
+        let mut whole = Self { closed: vec![Vec::new(); sets], dark: Vec::new() };
+        for part in parts {
+            for (closed, in_part) in whole.closed.iter_mut().zip(part.closed.iter().cycle()) {
+                closed.extend(in_part);
+            }
+            whole.dark.extend(&part.dark);
+        }
+        for closed in &mut whole.closed {
+            closed.sort_unstable();
+        }
+        whole.dark.sort_unstable();
+        whole
+    }
+
+    /// What it says of these holons and ties.
+    pub fn within(&self, has_holon: impl Fn(HolonId) -> bool, has_tie: impl Fn(TieId) -> bool) -> Self {
+        let kept = |closed: &Vec<TieId>| closed.iter().copied().filter(|&tie| has_tie(tie)).collect();
+        Self {
+            closed: self.closed.iter().map(kept).collect(),
+            dark: self.dark.iter().copied().filter(|&holon| has_holon(holon)).collect(),
+        }
+    }
+
+    pub fn is_dark(&self, holon: HolonId) -> bool {
+        self.dark.binary_search(&holon).is_ok()
+    }
+}
+
 /// What a provisional holon needs in order to run without the grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Coupling {
@@ -29,6 +74,8 @@ pub(crate) struct Islanding {
     pub foresight: bool,
     pub radial: bool,
     pub coupling: Coupling,
+    /// Whether an island lives only in the periods in which something that forms its grid is running.
+    pub formers_must_run: bool,
     /// There is no grid at any time.
     pub isolated: bool,
     /// How often a T-τ outage happens, at any start.
@@ -143,5 +190,15 @@ mod tests {
         let horizon = Horizon { periods: 4, step_minutes: 60.0, commitment_periods: 1, cycle: 4 };
         let outage = Outage::worst_case(&horizon, &[1, 3]);
         assert_eq!([0, 1, 2, 3, 4].map(|period| outage.strikes(period)), [false, true, false, true, false]);
+    }
+
+    #[test]
+    fn a_part_that_does_not_reswitch_keeps_its_ties_throughout() {
+        let closing = |sets: &[&[usize]]| Arrangement {
+            closed: sets.iter().map(|set| set.iter().map(|&tie| TieId::from(tie)).collect()).collect(),
+            dark: Vec::new(),
+        };
+        let parts = [closing(&[&[5]]), closing(&[&[1], &[2]])];
+        assert_eq!(Arrangement::join(parts.iter()), closing(&[&[1, 5], &[2, 5]]));
     }
 }

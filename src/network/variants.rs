@@ -2,7 +2,7 @@
 
 use super::Network;
 use super::graph::holon_graph;
-use super::holon::Holon;
+use super::holon::{Holon, Shedding};
 use super::ids::TieId;
 use super::outage::Coupling;
 use super::uncertainty::Forecast;
@@ -75,6 +75,11 @@ impl Network {
             ready(holon);
         }
         Self { forecasts: forecasts.into(), ..network }
+    }
+
+    /// The same network with every holon free to shed any part of its load. It must have no scenarios.
+    pub(crate) fn shedding_continuously(&self) -> Self {
+        self.with_holons(self.holons().map(|holon| Holon { shedding: Shedding::Continuous, ..holon.clone() }))
     }
 
     /// The same network with ramp limits that never bind. They are kept, so that it may shed as this one does.

@@ -38,7 +38,7 @@ pub(crate) struct Share {
 }
 
 /// A holon's powers in one period, apart from its grid connection and ties.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Powers<T> {
     /// What its loads really draw, with any surplus that is dumped.
     pub served: T,
@@ -51,6 +51,13 @@ pub(crate) struct Powers<T> {
 impl<T> Powers<T> {
     fn each(&self) -> impl Iterator<Item = &T> {
         [&self.served, &self.renewable, &self.neighbour].into_iter().chain(self.sources.values())
+    }
+}
+
+impl Powers<f64> {
+    /// What the holon needs from the grid and its ties together.
+    pub fn import_mw(&self) -> f64 {
+        self.served - self.renewable - self.neighbour - self.sources.values().sum::<f64>()
     }
 }
 
@@ -110,7 +117,9 @@ impl Wiring {
     pub fn links<'a>(&self, tie_ids: impl Iterator<Item = &'a str>) -> TiVec<BranchId, Link> {
         let ties: HashMap<&str, TieId> = tie_ids.zip((0..).map(|position: usize| TieId::from(position))).collect();
         let link = |branch: &Branch| {
-            if self.holon_of[branch.from] != self.holon_of[branch.to] {
+            if self.feeder.is_dead_end(branch) {
+                Link::Open
+            } else if self.holon_of[branch.from] != self.holon_of[branch.to] {
                 ties.get(branch.id.as_str()).map_or(Link::Open, |&tie| Link::Tie(tie))
             } else if branch.open {
                 Link::Open
@@ -135,8 +144,21 @@ impl Wiring {
         self.links(tie_ids).into_iter().map(conducts).collect()
     }
 
-    /// The voltage that an island's grid-forming unit holds.
-    pub fn island_pu(&self) -> f64 {
-        (self.vmin_pu + self.vmax_pu) / 2.0
+    /// A bus's lowest voltage: the network's, or its own where that is higher.
+    pub fn floor_pu(&self, bus: BusId) -> f64 {
+        self.feeder.buses[bus].vmin_pu.map_or(self.vmin_pu, |own_pu| own_pu.max(self.vmin_pu))
+    }
+
+    pub fn ceiling_pu(&self, bus: BusId) -> f64 {
+        self.feeder.buses[bus].vmax_pu.map_or(self.vmax_pu, |own_pu| own_pu.min(self.vmax_pu))
+    }
+
+    pub fn most_loading(&self, branch: BranchId) -> f64 {
+        self.feeder.branches[branch].max_loading.map_or(self.max_loading, |own| own.min(self.max_loading))
+    }
+
+    /// The voltage that an island's grid-forming unit holds at its bus.
+    pub fn island_pu(&self, bus: BusId) -> f64 {
+        (self.floor_pu(bus) + self.ceiling_pu(bus)) / 2.0
     }
 }

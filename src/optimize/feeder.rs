@@ -7,7 +7,7 @@ use super::operate::operate;
 use crate::error::{Error, Result};
 use crate::network::{Network, Outage};
 use crate::options::Run;
-use crate::plan::{OutagePlan, Plan, Status, relative_gap};
+use crate::plan::{Cause, Obstacle, OutagePlan, Plan, Status, relative_gap};
 use crate::text::{counted, tidy};
 
 /// Where outages shed or fail the AC check while units are off, tries again with those units on, and keeps the better plan.
@@ -47,13 +47,17 @@ fn troubled_periods(network: &Network, plan: &Plan) -> Vec<usize> {
     let mut periods = BTreeSet::new();
     for (_, planned_outages) in plan.outages_by_scenario() {
         for (outage, planned) in network.outages.iter().zip(planned_outages) {
-            let sheds_unproven = planned.shedding_periods() > 0 && !is_proven(network, plan, outage);
+            let sheds_unproven = planned.limited_by.iter().any(could_units_help) && !is_proven(network, plan, outage);
             if fails_ac_check(planned) || sheds_unproven {
                 periods.extend(outage.periods.clone().map(|period| network.horizon.commitment_start(period)));
             }
         }
     }
     periods.into_iter().collect()
+}
+
+fn could_units_help(obstacle: &Obstacle) -> bool {
+    !matches!(obstacle.cause, Cause::Fault | Cause::NoPath)
 }
 
 /// Whether the plan, or in a rolling horizon the outage's day, meets the gap.

@@ -2,12 +2,24 @@
 
 use super::job::{Draft, Job};
 use super::{robust, rolling, two_stage};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::network::Network;
 use crate::options::Run;
+
+/// On a feeder, stage one leaves out the outages that seem not to depend on it. If one does after all, it takes them all in.
+pub(super) fn operate(job: &Job, run: &Run) -> Result<Draft> {
+    match operate_as_foreseen(job, run) {
+        Err(Error::Infeasible(shortfalls)) if shortfalls.is_empty() && job.network.wiring.is_some() => {
+            let foreseeing = Network { foresees_all: true, ..job.network.clone() };
+            operate_as_foreseen(&job.variant(&foreseeing, "all-foreseen"), run)
+        }
+        result => result,
+    }
+}
 
 /// Scenarios, ramp limits, a feeder and the rules on ties are all rows of the model, so each way here serves them all.
 /// Only two things change how it is solved: a horizon of many days, and a worst case in place of a mean.
-pub(super) fn operate(job: &Job, run: &Run) -> Result<Draft> {
+fn operate_as_foreseen(job: &Job, run: &Run) -> Result<Draft> {
     if job.network.horizon.is_rolling() {
         return rolling::roll(job, run);
     }

@@ -12,7 +12,7 @@ use crate::model::{Commitments, FirstStage, Model, TieStates};
 use crate::network::{Network, OutageId, Quantity, Robust, Study};
 use crate::options::Run;
 use crate::plan::{Plan, Series, WorstCase};
-use crate::schedule::Schedule;
+use crate::schedule::{Schedule, stop_wheeling};
 use crate::solver::{Budget, Program, Solver};
 use crate::text::tidy;
 use crate::uncertainty::{self, Guarded, Realisation};
@@ -21,12 +21,13 @@ pub(super) fn plan(job: &Job, robust: &Robust, run: &Run) -> Result<Plan> {
     let outcome = uncertainty::solve(job.network, robust, run)?;
     let Guarded { commitment, most_loss, most_cost } = outcome.best;
     let mut costliest = job.network.with_holons(most_cost.holons.clone());
-    let first = cheapest_dispatch(&costliest, &commitment)?;
+    let mut first = cheapest_dispatch(&costliest, &commitment)?;
+    stop_wheeling(&costliest, &mut first.grid_connected, None)?;
 
     let struck = most_loss.network(job.network);
     let worst_outage = &struck.outages[OutageId::default()];
-    let closed = TieStates::all_closed(&struck, worst_outage, &struck.whole_area()).closed_at(&[]);
-    let schedule = Schedule { firsts: vec![first], closed_ties: vec![closed], objective: 0.0 };
+    let all_closed = TieStates::all_closed(&struck, worst_outage, &struck.whole_area()).arrangement_at(&[]);
+    let schedule = Schedule { firsts: vec![first], arrangements: vec![Some(all_closed)], objective: 0.0 };
     let outages = plan_outages(&Study::of(&struck), &schedule, run)?;
 
     costliest.outages = struck.outages;

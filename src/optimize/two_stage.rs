@@ -1,13 +1,16 @@
 //! One horizon at once: stage one finds the schedule, and stage two each outage's ties.
 
+use indexmap::IndexMap;
+
 use super::assemble;
 use super::job::Job;
 use crate::error::{Error, Result};
-use crate::network::Study;
+use crate::model::FirstStage;
+use crate::network::{Case, Network, Study};
 use crate::options::Run;
-use crate::plan::{OutagePlan, Plan};
+use crate::plan::{HolonPlan, OutagePlan, Plan};
 use crate::schedule::{self, Schedule};
-use crate::topology;
+use crate::topology::{self, Scribe, Topology};
 
 /// The plan of least objective; with scenarios, of least expected objective.
 pub(super) fn plan(job: &Job, run: &Run) -> Result<Plan> {
@@ -16,20 +19,44 @@ pub(super) fn plan(job: &Job, run: &Run) -> Result<Plan> {
     let schedule = record.best.ok_or(Error::Stopped)?;
 
     run.report("choosing ties", schedule.objective, record.bound);
-    let mut outages = plan_outages(&study, &schedule, run)?.into_iter();
+    let outages = plan_outages(&study, &schedule, run)?;
+    let bound = record.bound + added_bound(&study, &outages);
 
+    let mut outages = outages.into_iter();
     let mut operations = Vec::new();
     for (world, first) in study.worlds.iter().zip(&schedule.firsts) {
         let of_world = outages.by_ref().take(world.network.outages.len()).collect();
         operations.push(assemble::scenario_plan(&world.network, first, of_world));
     }
-    let plan = assemble::plan(job.network, job.settings, operations, record.bound);
+    let plan = assemble::plan(job.network, job.settings, operations, bound);
     Ok(Plan { iterations: record.iterations, ..plan })
 }
 
 /// Stage two, for each of the study's cases.
 pub(super) fn plan_outages(study: &Study, schedule: &Schedule, run: &Run) -> Result<Vec<OutagePlan>> {
-    topology::choose(study, schedule, run, |case, topology| {
-        assemble::outage(&case.network, &schedule.firsts[case.world], case.outage(), topology)
-    })
+    topology::choose(study, schedule, run, &Assembler)
+}
+
+struct Assembler;
+
+impl Scribe for Assembler {
+    fn schedule(&self, network: &Network, first: &FirstStage) -> IndexMap<String, HolonPlan> {
+        assemble::scenario_plan(network, first, Vec::new()).holons
+    }
+
+    fn outage(&self, case: &Case, first: &FirstStage, topology: &Topology) -> OutagePlan {
+        assemble::outage(&case.network, first, case.outage(), topology)
+    }
+}
+
+/// What the outages' own bounds add to stage one's. With no device to schedule, they hold under every schedule.
+fn added_bound(study: &Study, outages: &[OutagePlan]) -> f64 {
+    let network = study.network();
+    if network.foresees_all || network.holons().any(|holon| !holon.devices.is_empty()) {
+        return 0.0;
+    }
+    let added = |(case, planned): (&Case, &OutagePlan)| {
+        Some(case.weight * (planned.loss_bound? - case.network.unavoidable_loss(case.outage())))
+    };
+    study.cases.iter().zip(outages).filter_map(added).sum()
 }

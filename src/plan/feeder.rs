@@ -19,7 +19,8 @@ pub struct AcSummary {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct AcCheck {
-    /// Whether every flow converged and keeps every limit.
+    /// Whether every flow converged and keeps every limit, between switching steps too. An outage passes with
+    /// violations that are `existing`.
     pub feasible: bool,
     /// The lowest voltage; `None` if nothing is energised.
     pub vmin_pu: Option<f64>,
@@ -48,6 +49,12 @@ pub struct AcViolation {
     pub value: f64,
     /// The value that is allowed.
     pub allowed: f64,
+    /// Whether the normal state has it too, and the outage has not made it worse.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub existing: bool,
+    /// For a state that the switching passes through, the number of steps taken.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub after_step: Option<usize>,
 }
 
 /// The limits of a feeder.
@@ -107,6 +114,9 @@ impl AcViolation {
 impl std::fmt::Display for AcViolation {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let Self { at, value, allowed, .. } = self;
+        if let Some(step) = self.after_step {
+            write!(f, "after step {step}, ")?;
+        }
         match self.limit {
             AcLimit::Convergence => write!(f, "the power flow does not converge"),
             AcLimit::LowVoltage | AcLimit::HighVoltage => write!(f, "bus {at} is at {value:.4} pu (limit {allowed})"),
@@ -114,7 +124,8 @@ impl std::fmt::Display for AcViolation {
             AcLimit::SlackPower => {
                 write!(f, "with losses, the unit that forms {at}'s grid needs {value:.3} of its {allowed} MW")
             }
-        }
+        }?;
+        if self.existing { write!(f, ", as in the normal state") } else { Ok(()) }
     }
 }
 

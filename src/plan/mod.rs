@@ -9,6 +9,7 @@ mod dispatch;
 mod feeder;
 mod holon;
 mod json;
+mod obstacle;
 mod outage;
 mod reliability;
 pub(crate) mod reserve;
@@ -30,6 +31,7 @@ pub use feeder::{AcCheck, AcLimit, AcSummary, AcViolation, Action, SwitchingStep
 pub use holon::HolonPlan;
 use json::is_zero;
 pub(crate) use json::{to_json, write_streamed};
+pub use obstacle::{Cause, Obstacle};
 pub use outage::{OutageDispatch, OutagePlan, Reswitching};
 pub use reliability::{Reliability, Survival};
 pub use settings::{Method, Settings};
@@ -79,7 +81,7 @@ pub struct Plan {
     /// Where outages have rates or come in families, the yearly indices and the survival curve.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reliability: Option<Reliability>,
-    /// On a feeder, whether the AC power flow confirms the plan. `bound` ignores the feeder's limits.
+    /// On a feeder, whether the AC power flow confirms the plan. `bound` may ignore the feeder's limits.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ac: Option<AcSummary>,
     /// Each day of a rolling horizon.

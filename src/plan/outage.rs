@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::dispatch::Dispatch;
 use super::feeder::{AcCheck, SwitchingStep};
 use super::json::is_zero;
+use super::obstacle::Obstacle;
 use crate::network::Horizon;
 
 /// What happens in one outage.
@@ -21,6 +22,9 @@ pub struct OutagePlan {
     pub hours: f64,
     /// Energy shed and dumped, at each holon's value of lost load.
     pub loss: f64,
+    /// On a feeder: under this schedule, no plan that passes the AC check has a lower loss.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub loss_bound: Option<f64>,
     /// Under the expected objective, what its scenario costs over the horizon, apart from the loss.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cost: Option<f64>,
@@ -33,14 +37,18 @@ pub struct OutagePlan {
     /// With re-switching, the later changes of ties.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reswitched: Vec<Reswitching>,
-    /// The holons that have failed or cannot be coupled.
+    /// The holons without power: those that have failed or cannot be coupled, and those that the plan leaves out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub dark_holons: Vec<String>,
-    /// Whether no other ties are proven to give less loss, switching cost or energy moved.
+    /// Whether it is proven that no other ties give less loss, switching cost or energy moved. On a feeder, it speaks of
+    /// the first two.
     pub topology_proven: bool,
     /// On a feeder, the steps from the normal state, in a safe order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub switching: Vec<SwitchingStep>,
+    /// On a feeder, what keeps its shed from being less, the largest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub limited_by: Vec<Obstacle>,
     /// On a feeder, the AC power flow of its periods.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ac: Option<AcCheck>,

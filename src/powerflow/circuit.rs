@@ -48,6 +48,7 @@ pub(super) struct Node {
 }
 
 /// An ideal transformer at the `from` end, and then a π section.
+#[derive(Clone, Copy)]
 pub(super) struct TwoPort {
     /// Positions among the circuit's nodes.
     pub nodes: Ends<usize>,
@@ -62,7 +63,7 @@ impl TwoPort {
         let series = admittance(Complex64::new(branch.r_pu, branch.x_pu));
         let half_shunt = Complex64::new(branch.g_pu, branch.b_pu) / 2.0;
         // A line that is open at one end still draws its charging current from the other.
-        let shunt = |end: End| match branch.live_end {
+        let shunt = |end: End| match branch.hangs_on() {
             _ if is_closed => half_shunt,
             Some(live) if live == end => half_shunt + series * half_shunt / (series + half_shunt),
             _ => Complex64::ZERO,
@@ -103,6 +104,9 @@ fn admittance(impedance: Complex64) -> Complex64 {
 pub(super) struct Circuit {
     pub nodes: Vec<Node>,
     pub ports: Vec<TwoPort>,
+    /// How many of the first nodes and ports are the feeder's own.
+    pub buses: usize,
+    pub branches: usize,
 }
 
 impl Circuit {

@@ -6,9 +6,10 @@ use indexmap::IndexMap;
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::circuit::Demand;
-use super::flow::{Flow, solve};
+use super::flow::{Flow, solve_by_sweep};
 use super::point::{Point, Setpoint};
-use crate::network::{BranchId, BusId, DeviceId, Holon, HolonId, Kind, Network, Outage, Powers, Role, Wiring};
+use super::steps::Switches;
+use crate::network::{BusId, DeviceId, Holon, HolonId, Kind, Network, Outage, Powers, Role, TieId, Wiring};
 use crate::plan::{Dispatch, HolonPlan, OutagePlan};
 
 /// A unit with less output than this is not running, and an island whose powers sum to less is switched off.
@@ -53,6 +54,17 @@ struct Candidate {
     forms_grid: bool,
 }
 
+/// The feeder's switches, and what its live holons do.
+struct Setting<'a> {
+    closed_ties: TiVec<TieId, bool>,
+    /// Whether each holon's grid connection is live.
+    connected: TiVec<HolonId, bool>,
+    /// `None` for a dark holon.
+    operating: TiVec<HolonId, Option<Operating<'a>>>,
+    /// Whether what the grid does not reach runs as islands, or is dead.
+    has_islands: bool,
+}
+
 impl Moment {
     pub fn scheduled(
         network: &Network,
@@ -60,66 +72,75 @@ impl Moment {
         schedule: &IndexMap<String, HolonPlan>,
         period: usize,
     ) -> Self {
-        let operating = |holon: &Holon| {
-            let dispatch = &schedule[&holon.id].dispatch;
-            let or_zero = |mw: &[f64]| mw.get(period).copied().unwrap_or(0.0);
-            let unmet_mw = or_zero(&dispatch.unserved_mw) - or_zero(&dispatch.surplus_mw);
-            Some(Operating { dispatch, position: period, unmet_mw })
+        let setting = Setting {
+            closed_ties: network.ties().map(|tie| tie.normally_closed).collect(),
+            connected: network.holons().map(|holon| holon.grid_limit_mw > 0.0).collect(),
+            operating: network.holons().map(|holon| Some(Operating::scheduled(&schedule[&holon.id], period))).collect(),
+            has_islands: true,
         };
-        let nothing_fails = Outage { islanded: Some(Vec::new()), ..Outage::new(String::new(), 0..0) };
-        let closed = wiring.conducting(network.tie_ids(), |tie| network.tie(tie).normally_closed);
-        Self::new(network, wiring, &nothing_fails, closed, period, operating)
+        Self::new(network, wiring, &Outage::new(String::new(), 0..0), &setting, period)
     }
 
     /// The network's horizon may be the whole of a rolling one, or the days that the outage's arrays cover.
     pub fn in_outage(network: &Network, wiring: &Wiring, outage: &Outage, planned: &OutagePlan, period: usize) -> Self {
-        let since_start = period - outage.periods.start;
-        let position = period - network.covered(outage).start;
-        let operating = |holon: &Holon| {
-            if planned.dark_holons.contains(&holon.id) {
-                return None;
-            }
-            let outcome = &planned.holons[&holon.id];
-            let unmet_mw = outcome.shed_mw[since_start] - outcome.dump_mw[since_start];
-            Some(Operating { dispatch: &outcome.dispatch, position, unmet_mw })
+        let closed: HashSet<&String> =
+            planned.closed_in(&network.horizon, period - outage.periods.start).iter().collect();
+        let operating = Operating::in_outage(network, outage, planned, period);
+        let is_connected = |holon| network.keeps_grid(outage, holon) && operating[holon].is_some();
+        let setting = Setting {
+            closed_ties: network.ties().map(|tie| closed.contains(&tie.id)).collect(),
+            connected: network.holon_keys().map(is_connected).collect(),
+            operating,
+            has_islands: true,
         };
-        let closed_ties: HashSet<&String> = planned.closed_in(&network.horizon, since_start).iter().collect();
-        let closed = wiring.conducting(network.tie_ids(), |tie| closed_ties.contains(&network.tie(tie).id));
-        Self::new(network, wiring, outage, closed, period, operating)
+        Self::new(network, wiring, outage, &setting, period)
     }
 
-    /// `operating` gives `None` for a dark holon.
-    fn new<'a>(
+    /// What the grid feeds while the switching is under way. A holon that is yet to go dark follows the schedule.
+    pub(super) fn between_steps(
         network: &Network,
         wiring: &Wiring,
+        schedule: &IndexMap<String, HolonPlan>,
         outage: &Outage,
-        closed: TiVec<BranchId, bool>,
+        planned: &OutagePlan,
+        switches: &Switches,
         period: usize,
-        operating: impl Fn(&Holon) -> Option<Operating<'a>>,
     ) -> Self {
+        let mut operating = Operating::in_outage(network, outage, planned, period);
+        for (operating, holon) in operating.iter_mut().zip(network.holons()) {
+            operating.get_or_insert_with(|| Operating::scheduled(&schedule[&holon.id], period));
+        }
+        let Switches { closed, connected, .. } = switches.clone();
+        let setting = Setting { closed_ties: closed, connected, operating, has_islands: false };
+        Self::new(network, wiring, outage, &setting, period)
+    }
+
+    fn new(network: &Network, wiring: &Wiring, outage: &Outage, setting: &Setting, period: usize) -> Self {
         let feeder = &wiring.feeder;
         let mut load_mw = 0.0;
         let mut demand: TiVec<BusId, Demand> = ti_vec![Demand::default(); feeder.buses.len()];
         let mut activity_mw: TiVec<BusId, f64> = ti_vec![0.0; feeder.buses.len()];
         let mut candidates = Vec::new();
         for (id, holon) in network.holons_enumerated() {
-            let Some(operating) = operating(holon) else { continue };
+            let Some(operating) = &setting.operating[id] else { continue };
             let powers = operating.powers(holon, period);
             load_mw += powers.served;
             for (share, mw) in wiring.sites[id].spread(&powers) {
                 demand[share.bus].constant_power -= share.per_mw * mw;
                 activity_mw[share.bus] += (share.per_mw.re * mw).abs();
             }
-            candidates.extend(slack_candidates(network, wiring, outage, id, &powers));
+            if setting.has_islands {
+                candidates.extend(slack_candidates(network, wiring, outage, id, &powers));
+            }
         }
         // Whatever is meant to form a grid goes first, and then the largest.
         let size_mw = |candidate: &Candidate| candidate.former.device.map_or(0.0, |device| device.max_mw);
         candidates.sort_by(|a, b| b.forms_grid.cmp(&a.forms_grid).then(size_mw(b).total_cmp(&size_mw(a))));
 
-        let setpoint = |former: &Former| Setpoint { bus: former.bus, vm_pu: wiring.island_pu() };
-        let connected = feeder.sources.iter().filter(|source| network.keeps_grid(outage, wiring.holon_of[source.bus]));
+        let setpoint = |former: &Former| Setpoint { bus: former.bus, vm_pu: wiring.island_pu(former.bus) };
+        let connected = feeder.sources.iter().filter(|source| setting.connected[wiring.holon_of[source.bus]]);
         let mut point = Point {
-            closed,
+            closed: wiring.conducting(network.tie_ids(), |tie| setting.closed_ties[tie]),
             demand,
             load_mw,
             sources: connected.cloned().collect(),
@@ -137,11 +158,35 @@ impl Moment {
             }
         }
         point.formers = slacks.iter().filter(|slack| is_active[slack.bus]).map(setpoint).collect();
-        Self { period, flow: solve(feeder, &point), point, slacks }
+        Self { period, flow: solve_by_sweep(feeder, &point), point, slacks }
     }
 }
 
-impl Operating<'_> {
+impl<'a> Operating<'a> {
+    fn scheduled(planned: &'a HolonPlan, period: usize) -> Self {
+        let dispatch = &planned.dispatch;
+        let or_zero = |mw: &[f64]| mw.get(period).copied().unwrap_or(0.0);
+        Self { dispatch, position: period, unmet_mw: or_zero(&dispatch.unserved_mw) - or_zero(&dispatch.surplus_mw) }
+    }
+
+    /// `None` for a dark holon.
+    fn in_outage(
+        network: &Network,
+        outage: &Outage,
+        planned: &'a OutagePlan,
+        period: usize,
+    ) -> TiVec<HolonId, Option<Self>> {
+        let since_start = period - outage.periods.start;
+        let position = period - network.covered(outage).start;
+        let dark: HashSet<&String> = planned.dark_holons.iter().collect();
+        let operating = |holon: &Holon| {
+            let outcome = &planned.holons[&holon.id];
+            let unmet_mw = outcome.shed_mw[since_start] - outcome.dump_mw[since_start];
+            (!dark.contains(&holon.id)).then_some(Self { dispatch: &outcome.dispatch, position, unmet_mw })
+        };
+        network.holons().map(operating).collect()
+    }
+
     fn powers(&self, holon: &Holon, period: usize) -> Powers<f64> {
         let Self { dispatch, position, unmet_mw } = *self;
         let responded_mw: f64 = dispatch.demand_response_mw.values().map(|mw| mw[position]).sum();

@@ -52,6 +52,12 @@ impl Point {
         }
     }
 
+    /// With nothing drawn but by the shunts, and no islands.
+    pub fn unloaded(feeder: &Feeder, closed: TiVec<BranchId, bool>, sources: Vec<Infeed>) -> Self {
+        let demand = ti_vec![Demand::default(); feeder.buses.len()];
+        Self { closed, demand, load_mw: 0.0, sources, held: Vec::new(), formers: Vec::new() }
+    }
+
     /// The imported file's own powers, with the network's normal ties and its devices to form islands.
     pub fn of_network(network: &Network, wiring: &Wiring) -> Self {
         let mut largest_first = Vec::new();
@@ -61,7 +67,7 @@ impl Point {
         largest_first.sort_by(|(a_mw, _), (b_mw, _)| b_mw.total_cmp(a_mw));
         Self {
             closed: wiring.conducting(network.tie_ids(), |tie| network.tie(tie).normally_closed),
-            formers: largest_first.into_iter().map(|(_, bus)| Setpoint { bus, vm_pu: wiring.island_pu() }).collect(),
+            formers: largest_first.into_iter().map(|(_, bus)| Setpoint { bus, vm_pu: wiring.island_pu(bus) }).collect(),
             ..Self::of(&wiring.feeder)
         }
     }

@@ -4,13 +4,14 @@ use indexmap::IndexMap;
 
 use super::columns::header;
 use super::powerflow::BALANCED_CAVEAT;
+use super::restoration::ranked;
 use super::table::{Cell, MOST_TERMINAL_ROWS, Push, Table};
 use crate::network::Network;
-use crate::plan::{AcCheck, Plan, ScenarioPlan, SwitchingStep};
+use crate::plan::{AcCheck, Plan, ScenarioPlan, Status, SwitchingStep};
 use crate::text::{abridged, counted, grouped};
 
 const BOUND_CAVEAT: &str =
-    "The bound ignores voltages, ratings and losses, so the gap includes what keeping them costs.\n";
+    "The gap includes load that voltages, ratings and losses keep dark, where the bound does not know of them.\n";
 
 /// How many of each are listed in one cell or line.
 const MOST_VIOLATIONS: usize = 3;
@@ -94,7 +95,9 @@ pub(crate) fn ac_verdict(plan: &Plan) -> Option<String> {
         text += &format!(", loading up to {}%", grouped(100.0 * share, 1));
     }
     text += ".\n";
-    text += BOUND_CAVEAT;
+    if plan.status != Status::Optimal {
+        text += BOUND_CAVEAT;
+    }
     if ac.balanced_equivalent {
         text += BALANCED_CAVEAT;
     }
@@ -117,7 +120,7 @@ fn verdict(schedule_passes: bool, failed_outages: usize) -> String {
     match (schedule_passes, failed_outages) {
         (true, 0) => "passed in every period of the schedule and of every outage".to_owned(),
         (true, _) => format!("NOT passed in {outages}"),
-        (false, 0) => "NOT passed while grid-connected".to_owned(),
+        (false, 0) => "NOT passed while grid-connected, and no outage adds to that".to_owned(),
         (false, _) => format!("NOT passed while grid-connected, or in {outages}"),
     }
 }
@@ -152,10 +155,12 @@ pub(super) fn ac_summary(plan: &Plan) -> Option<String> {
 fn worst_violations(plan: &Plan) -> Table {
     let mut table = Table::new(["outage", "violations", "the worst"]);
     for Checked { outage, check } in checks(plan) {
-        if let Some(worst) = check.violations.iter().max_by(|a, b| a.excess().total_cmp(&b.excess())) {
+        // Those of the normal state stand once, in its own row.
+        let added = check.violations.iter().filter(|violation| !violation.existing);
+        if let Some(worst) = added.clone().max_by(|a, b| a.excess().total_cmp(&b.excess())) {
             table.push([
                 Cell::from(outage.unwrap_or("(grid-connected)")),
-                Cell::Count(check.violations.len()),
+                Cell::Count(added.count()),
                 Cell::from(worst.to_string()),
             ]);
         }
@@ -163,15 +168,19 @@ fn worst_violations(plan: &Plan) -> Table {
     table
 }
 
-/// Outages with the same steps are listed together.
+/// Those that shed most come first, and those with the same steps are listed together.
 fn switching_summary(plan: &Plan) -> String {
     let mut outages_by_steps: IndexMap<String, Vec<&str>> = IndexMap::new();
-    for outage in &plan.outages {
+    for outage in ranked(plan) {
         outages_by_steps.entry(steps_text(&outage.switching)).or_default().push(&outage.id);
     }
     let mut text = String::from("\nSwitching steps, in order; --out writes them all to switching.csv\n");
-    for (steps, outages) in outages_by_steps.into_iter().take(MOST_TERMINAL_ROWS) {
+    for (steps, outages) in outages_by_steps.iter().take(MOST_TERMINAL_ROWS) {
         text += &format!("  {}\n    {steps}\n", abridged(outages, MOST_OUTAGES));
+    }
+    let unlisted: usize = outages_by_steps.values().skip(MOST_TERMINAL_ROWS).map(Vec::len).sum();
+    if unlisted > 0 {
+        text += &format!("  and {}\n", counted(unlisted, "more outage"));
     }
     text
 }
@@ -197,7 +206,7 @@ mod tests {
     #[test]
     fn the_verdict_names_only_what_failed() {
         assert_eq!(verdict(true, 1), "NOT passed in 1 outage");
-        assert_eq!(verdict(false, 0), "NOT passed while grid-connected");
+        assert_eq!(verdict(false, 0), "NOT passed while grid-connected, and no outage adds to that");
         assert_eq!(verdict(false, 2), "NOT passed while grid-connected, or in 2 outages");
     }
 }

@@ -21,6 +21,7 @@ mod palette;
 mod picture;
 mod powerflow;
 mod report;
+mod restoration;
 mod route;
 mod schedule;
 mod sheet;

@@ -3,6 +3,7 @@
 use super::ac_check::ac_summary;
 use super::coordination::gains_summary;
 use super::numbers::{VISIBLE_MW, amount, percent, visible_mwh};
+use super::restoration::{ranking, restoration_verdict};
 use super::table::{Cell, Table};
 use super::tidy::{SCENARIO_HEADER, scenario_table, survival, unserved_mwh};
 use super::ties::ties_summary;
@@ -149,6 +150,11 @@ fn shedding(network: &Network, plan: &Plan) -> Option<String> {
     let table = shedding_table(network, plan);
     if table.rows.is_empty() {
         return Some("No outage sheds load.\n".to_owned());
+    }
+    let by_load_lost = ranking(plan);
+    if plan.ac.is_some() && !by_load_lost.rows.is_empty() {
+        let verdict = restoration_verdict(plan);
+        return Some(format!("{verdict}\nOutages by load lost\n{}", by_load_lost.into_short_text("restoration.csv")));
     }
     let shedding = grouped(table.rows.len() as f64, 0);
     let all = grouped(plan.outages.len() as f64, 0);

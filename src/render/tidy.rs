@@ -5,6 +5,7 @@ use typed_index_collections::{TiVec, ti_vec};
 
 use super::ac_check::{ac_table, switching_table};
 use super::columns::{WHEN, header, when};
+use super::restoration::restoration_table;
 use super::schedule::schedule;
 use super::table::{Cell, Push, Table};
 use crate::network::{Network, OutageId, Tie};
@@ -45,6 +46,7 @@ pub(crate) fn tidy_tables(plan: &Plan) -> Vec<PlanTable> {
     if plan.ac.is_some() {
         tables.push(PlanTable { name: "ac", write: ac_table });
         tables.push(PlanTable { name: "switching", write: switching_table });
+        tables.push(PlanTable { name: "restoration", write: restoration_table });
     }
     tables
 }

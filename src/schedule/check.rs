@@ -122,7 +122,8 @@ fn under_fixed_schedule(study: &Study, schedule: &Schedule, index: CaseIndex) ->
     let case = &study.cases[index];
     let network = &*case.network;
     let area = network.whole_area();
-    let ties = TieStates::given(network, case.outage(), &area, &schedule.closed_ties[index]);
+    let Some(arrangement) = &schedule.arrangements[index] else { return Ok(None) };
+    let ties = TieStates::given(network, case.outage(), &area, arrangement);
     let mut model = Model::tight(network, Program::default());
     let scenario = schedule.firsts[case.world].outage(&mut model, case.outage(), &area, &ties, |_| None);
     model.program.minimise(1.0, &scenario.loss(network));

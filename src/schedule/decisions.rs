@@ -76,8 +76,9 @@ pub(super) fn of(study: &Study, schedule: &Commitments, ties: &[&TieStates], col
     }
     for (case, ties) in ties.iter().enumerate() {
         let period = study.cases[case].outage().periods.start;
-        for closed in ties.sets.iter().flat_map(|set| set.closed.values()) {
-            marker.mark(closed, Decision { subject: Subject::Tie, period, cluster: Cluster::Ties { case } });
+        let closed = ties.sets.iter().flat_map(|set| set.closed.values());
+        for state in closed.chain(ties.live_by_choice.values()) {
+            marker.mark(state, Decision { subject: Subject::Tie, period, cluster: Cluster::Ties { case } });
         }
     }
     marker.decisions

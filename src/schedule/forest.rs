@@ -6,11 +6,14 @@ use super::master::{CaseModel, Master};
 use crate::network::{Coupling, Forest, HolonId, Network, Outage, TieId};
 use crate::solver::{Assignment, constant, evaluate, terms};
 
+const NEARLY_LIVE: f64 = 0.999;
+
 /// Whole values for the master's tie columns, near the relaxed `values`.
 ///
 /// Each outage's forest meets the coupling rule and the cap on switching if it can.
 pub(super) fn forests(master: &Master, values: &[f64]) -> Vec<Assignment> {
     let network = master.network();
+    let has_blocks = network.has_blocks();
     let mut assignments = Vec::new();
     for (case, modelled) in master.study.cases.iter().zip(&master.cases) {
         let mut ties = by_preference(network, modelled, values);
@@ -19,7 +22,10 @@ pub(super) fn forests(master: &Master, values: &[f64]) -> Vec<Assignment> {
         }
         let mut choice = TieChoice::new(network, case.outage());
         for tie in ties {
-            let value = f64::from(choice.try_to_close(tie));
+            let (from, to) = network.tie(tie).ends();
+            // A block that the relaxation serves only in part has to go dark.
+            let is_live = |holon| !has_blocks || evaluate(&modelled.ties.holon_live(holon), values) > NEARLY_LIVE;
+            let value = f64::from(is_live(from) && is_live(to) && choice.try_to_close(tie));
             for set in &modelled.ties.sets {
                 let columns = terms(&set.closed[&tie]).into_iter().map(|(column, _)| column);
                 assignments.extend(columns.map(|column| Assignment { column, value }));
@@ -67,8 +73,8 @@ struct TieChoice<'a> {
 
 impl<'a> TieChoice<'a> {
     fn new(network: &'a Network, outage: &'a Outage) -> Self {
-        let opened_to_isolate = outage.isolating.iter().filter(|&&tie| network.tie(tie).normally_closed).count();
-        let switchings_left = network.islanding.max_switches.unwrap_or(usize::MAX).saturating_sub(opened_to_isolate);
+        let opened_to_isolate = network.isolating_openings(outage).count();
+        let switchings_left = network.most_switches(outage).unwrap_or(usize::MAX) - opened_to_isolate;
         Self { network, forest: Forest::new(network, outage), switchings_left }
     }
 

@@ -125,7 +125,7 @@ impl<'a> Master<'a> {
         let commitment = Arc::new(self.firsts[0].commitment.iter().map(|states| states.fixed(values)).collect());
         Schedule {
             firsts: self.firsts.iter().map(|first| first.fixed(&commitment, values)).collect(),
-            closed_ties: self.cases.iter().map(|case| case.ties.closed_at(values)).collect(),
+            arrangements: self.cases.iter().map(|case| Some(case.ties.arrangement_at(values))).collect(),
             objective: 0.0,
         }
     }
@@ -259,6 +259,11 @@ fn set_goal(model: &mut Model, study: &Study, firsts: &[FirstStage], cases: &[Ca
 /// The study of grid-connected operation alone.
 pub(super) fn without_outages(study: &Study) -> Study {
     Study { worlds: study.worlds.clone(), cases: Vec::new(), goal: study.goal }
+}
+
+/// A bound on the objective that needs no solve, and that no initial state can break.
+pub(crate) fn trivial_bound(study: &Study) -> f64 {
+    Master::new(&without_outages(study), &[]).matrix().trivial_bound()
 }
 
 /// Turns a proof of infeasibility into the error that asks for a diagnosis.

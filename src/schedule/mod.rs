@@ -11,6 +11,7 @@ mod cuts;
 mod decisions;
 mod diagnose;
 mod dive;
+mod foreseen;
 mod forest;
 mod integrated;
 mod logging;
@@ -25,16 +26,19 @@ mod record;
 mod regions;
 mod search;
 mod small;
+mod wheeling;
 
-pub(crate) use master::Detail;
+pub(crate) use master::{Detail, trivial_bound};
 pub(crate) use model_file::model_file;
 pub(crate) use priced::{Priced, Terms};
 pub(crate) use record::{Record, Schedule};
+pub(crate) use wheeling::stop_wheeling;
 
 use crate::error::Result;
 use crate::network::Study;
 use crate::options::Run;
 use crate::plan::Method;
+use foreseen::Foreseen;
 use master::Master;
 use search::Search;
 
@@ -43,6 +47,19 @@ const WHOLE_MASTER_SHARE: f64 = 0.85;
 
 /// The best schedule that `method` finds within the run's limits.
 pub(crate) fn solve(study: &Study, method: Method, run: &Run) -> Result<Record> {
+    let foreseen = Foreseen::of(study);
+    foreseen.log(run.log_level);
+    let mut record = solve_by(method, &foreseen.study, run)?;
+    foreseen.complete(&mut record);
+    if let Some(schedule) = &mut record.best {
+        for (world, first) in study.worlds.iter().zip(&mut schedule.firsts) {
+            stop_wheeling(&world.network, &mut first.grid_connected, None)?;
+        }
+    }
+    Ok(record)
+}
+
+fn solve_by(method: Method, study: &Study, run: &Run) -> Result<Record> {
     let level = run.log_level;
     let result = match method {
         // Each outage's cost counts over the whole horizon, so nothing of it can be left out of the master.
@@ -74,9 +91,4 @@ fn search_master(study: &Study, details: &[Detail], run: &Run) -> Result<Record>
         record.raise_bound(search.bound());
     }
     Ok(record)
-}
-
-/// A bound on the objective that needs no solve, and that no initial state can break.
-pub(crate) fn trivial_bound(study: &Study) -> f64 {
-    Master::new(&master::without_outages(study), &[]).matrix().trivial_bound()
 }

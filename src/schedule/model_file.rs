@@ -1,5 +1,6 @@
 //! The stage-one program as a file for other solvers.
 
+use super::foreseen::Foreseen;
 use super::master::{Detail, Master};
 use crate::error::{Error, Result};
 use crate::model::Model;
@@ -12,7 +13,7 @@ pub(crate) fn model_file(network: &Network, method: Method, format: ModelFormat)
     if network.robust.is_some() {
         return Err(Error::usage("a robust study has no single model to write", "drop --write-model"));
     }
-    let study = Study::of(network);
+    let study = Foreseen::of(&Study::of(network)).study;
     let mut model = Model::new(study.network(), Program::named());
     model.tight = method != Method::Integrated;
     let detail = match method {

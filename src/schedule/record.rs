@@ -1,7 +1,7 @@
 //! What stage one has found and proven.
 
 use crate::model::FirstStage;
-use crate::network::ClosedTies;
+use crate::network::Arrangement;
 use crate::options::Run;
 use crate::plan::{Iteration, relative_gap};
 use crate::text::tidy;
@@ -14,8 +14,8 @@ const GAP_TOLERANCE: f64 = 1e-9;
 pub(crate) struct Schedule {
     /// For each world.
     pub firsts: Vec<FirstStage>,
-    /// For each case, closed ties that attain the loss in `objective`.
-    pub closed_ties: Vec<ClosedTies>,
+    /// For each case that stage one modelled, an arrangement that attains the loss in `objective`.
+    pub arrangements: Vec<Option<Arrangement>>,
     pub objective: f64,
 }
 
@@ -47,6 +47,18 @@ impl Record {
         self.bound = self.bound.max(bound);
     }
 
+    /// Counts a cost that no schedule changes.
+    pub(super) fn add_constant(&mut self, cost: f64) {
+        self.bound += cost;
+        if let Some(best) = &mut self.best {
+            best.objective += cost;
+        }
+        for iteration in &mut self.iterations {
+            iteration.objective = iteration.objective.map(|objective| tidy(objective + cost));
+            iteration.bound = iteration.bound.map(|bound| tidy(bound + cost));
+        }
+    }
+
     pub(super) fn is_proven(&self, gap: f64) -> bool {
         self.best.is_some() && relative_gap(self.objective(), self.bound) <= gap + GAP_TOLERANCE
     }
@@ -67,7 +79,7 @@ mod tests {
 
     #[test]
     fn the_lowest_objective_and_the_highest_bound_make_the_gap() {
-        let schedule = || Schedule { firsts: Vec::new(), closed_ties: Vec::new(), objective: 0.0 };
+        let schedule = || Schedule { firsts: Vec::new(), arrangements: Vec::new(), objective: 0.0 };
         let mut record = Record::new();
         record.raise_bound(99.0);
         record.raise_bound(90.0);

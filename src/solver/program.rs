@@ -90,6 +90,19 @@ impl Program {
         variable
     }
 
+    /// One where two decisions, each of zero or one, are both one.
+    pub fn both(&mut self, first: &Expression, second: &Expression, name: Arguments) -> Expression {
+        if let Some(second) = constant(second) {
+            return first.clone() * second;
+        }
+        if let Some(first) = constant(first) {
+            return second.clone() * first;
+        }
+        let both = self.limited(1.0, &[first.clone(), second.clone()], name);
+        self.at_least(both.clone(), first.clone() + second - 1.0, format_args!("min_{name}"));
+        both
+    }
+
     pub fn at_most(&mut self, left: Expression, right: impl IntoAffineExpression, name: Arguments) {
         self.row(f64::NEG_INFINITY, &(left - right), 0.0, name);
     }

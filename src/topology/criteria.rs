@@ -5,7 +5,7 @@ use std::ops::AddAssign;
 use super::outcome::Topology;
 use crate::error::Result;
 use crate::model::{Scenario, TieStates};
-use crate::network::{ClosedTies, Network, TieId};
+use crate::network::{Arrangement, Network};
 use crate::solver::{Budget, Expression, Lexicographic, evaluate, terms};
 
 /// Losses this close, in MWh at the lowest value of lost load, are equal.
@@ -25,6 +25,8 @@ pub(super) struct Criteria<T> {
     /// lowest value of lost load, which keeps its row well scaled.
     pub loss_mwh: T,
     pub switch_cost: T,
+    /// Of those that could be live.
+    pub dark_holons: T,
     pub moved_mwh: T,
 }
 
@@ -34,6 +36,7 @@ impl AddAssign for Scores {
     fn add_assign(&mut self, other: Self) {
         self.loss_mwh += other.loss_mwh;
         self.switch_cost += other.switch_cost;
+        self.dark_holons += other.dark_holons;
         self.moved_mwh += other.moved_mwh;
     }
 }
@@ -47,15 +50,19 @@ pub(super) struct OutageModel<'a> {
 }
 
 impl OutageModel<'_> {
-    /// Minimises the criteria over the ties, starting from `known_ties`. Says whether that is proven.
-    pub fn choose_ties(&mut self, known_ties: &[Vec<TieId>], budget: &Budget) -> Result<bool> {
+    /// Minimises the criteria over the ties, starting from those that are `known`. Says whether that is proven.
+    pub fn choose_ties(&mut self, known: &Arrangement, budget: &Budget) -> Result<bool> {
         let mut start = Vec::new();
-        for (set, known) in self.ties.sets.iter().zip(known_ties.iter().cycle()) {
+        let mut start_at = |choice: &Expression, is_one: bool| {
+            start.extend(terms(choice).first().map(|&(column, _)| (column, f64::from(is_one))));
+        };
+        for (set, known_closed) in self.ties.sets.iter().zip(known.closed.iter().cycle()) {
             for (tie, closed) in &set.closed {
-                if let Some(&(column, _)) = terms(closed).first() {
-                    start.push((column, f64::from(known.contains(tie))));
-                }
+                start_at(closed, known_closed.binary_search(tie).is_ok());
             }
+        }
+        for (&holon, live) in &self.ties.live_by_choice {
+            start_at(live, !known.is_dark(holon));
         }
         self.search.seed(&self.criteria.loss_mwh, &start)?;
 
@@ -64,6 +71,7 @@ impl OutageModel<'_> {
             self.search.minimise(&self.criteria.loss_mwh, equal_loss, &budget.share(LOSS_SHARE))?.is_some();
         if is_feasible {
             self.search.minimise(&self.criteria.switch_cost, EQUAL, &budget.share(SWITCHING_SHARE))?;
+            self.search.minimise(&self.criteria.dark_holons, EQUAL, budget)?;
             self.search.minimise(&self.criteria.moved_mwh, EQUAL, budget)?;
         }
         Ok(self.search.proven)
@@ -85,6 +93,7 @@ impl OutageModel<'_> {
         Ok(self.search.values.as_ref().map(|values| Scores {
             loss_mwh: evaluate(&self.criteria.loss_mwh, values),
             switch_cost: evaluate(&self.criteria.switch_cost, values),
+            dark_holons: evaluate(&self.criteria.dark_holons, values),
             moved_mwh: evaluate(&self.criteria.moved_mwh, values),
         }))
     }
@@ -93,17 +102,22 @@ impl OutageModel<'_> {
     pub fn hold(&mut self, scores: Scores) -> Result<()> {
         self.search.hold(&self.criteria.loss_mwh, scores.loss_mwh)?;
         self.search.hold(&self.criteria.switch_cost, scores.switch_cost)?;
+        self.search.hold(&self.criteria.dark_holons, scores.dark_holons)?;
         self.search.hold(&self.criteria.moved_mwh, scores.moved_mwh)
     }
 
-    pub fn closed_ties(&self) -> ClosedTies {
-        self.search.values.as_ref().map(|values| self.ties.closed_at(values)).unwrap_or_default()
+    /// It lists all of the area's dark holons, whether or not they were a choice.
+    pub fn arrangement(&self) -> Arrangement {
+        let Some(values) = &self.search.values else { return Arrangement::default() };
+        let chosen = self.ties.arrangement_at(values);
+        let holons = self.scenario.holons.keys().copied();
+        Arrangement { dark: holons.filter(|&holon| self.ties.dark[holon] || chosen.is_dark(holon)).collect(), ..chosen }
     }
 
     /// The last criterion, over the dispatch and any ties that are still free. `None` if nothing is feasible.
     pub fn minimise_running_cost(mut self, proven: bool) -> Result<Option<Topology>> {
         self.choose_cheapest_ties(&Budget::unlimited())?;
         let Some(values) = &self.search.values else { return Ok(None) };
-        Ok(Some(Topology { closed: self.ties.closed_at(values), scenario: self.scenario.fixed(values), proven }))
+        Ok(Some(Topology { arrangement: self.arrangement(), scenario: self.scenario.fixed(values), proven }))
     }
 }

@@ -3,50 +3,135 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::feeder::within_limits;
+use super::feeder::Restorer;
 use super::outcome::Topology;
 use super::search::TieSearch;
 use crate::error::{Error, Result};
-use crate::network::{Case, Study};
+use crate::model::{FeederLimits, FirstStage};
+use crate::network::{Area, Arrangement, Case, Network, Study};
 use crate::options::Run;
-use crate::plan::OutagePlan;
-use crate::schedule::Schedule;
+use crate::plan::{HolonPlan, OutagePlan};
+use crate::powerflow::NormalState;
+use crate::schedule::{Schedule, stop_wheeling};
+use crate::solver::Budget;
 use crate::text::counted;
 
 /// Of an outage's even share of the time left, the search over ties gets this much.
 const SEARCH_SHARE: f64 = 0.5;
-/// Mending a feeder's limits may take more than the share, since most outages need none of it.
+/// On a feeder an outage may take more than its share, since most need little of it.
 const FEEDER_SHARE: f64 = 2.0;
 
-/// Solves every case, in parallel. `describe` turns a case's topology into its plan.
-pub(crate) fn choose(
-    study: &Study,
-    schedule: &Schedule,
-    run: &Run,
-    describe: impl Fn(&Case, &Topology) -> OutagePlan + Sync,
-) -> Result<Vec<OutagePlan>> {
+/// How solutions are written down, which a feeder's AC check needs while it searches.
+pub(crate) trait Scribe: Sync {
+    fn schedule(&self, network: &Network, first: &FirstStage) -> IndexMap<String, HolonPlan>;
+    fn outage(&self, case: &Case, first: &FirstStage, topology: &Topology) -> OutagePlan;
+}
+
+/// Solves every case, in parallel.
+///
+/// It fails with [`Error::Infeasible`], and no shortfalls, if an outage that stage one left out has no dispatch.
+pub(crate) fn choose(study: &Study, schedule: &Schedule, run: &Run, scribe: &impl Scribe) -> Result<Vec<OutagePlan>> {
     log::log!(run.log_level, "choosing the ties of {}", counted(study.cases.len(), "outage"));
-    let waiting = AtomicUsize::new(study.cases.len());
-    let solve = |(case, known_ties): (&Case, &Vec<_>)| {
-        let turns_left = waiting.fetch_sub(1, Ordering::Relaxed).div_ceil(rayon::current_num_threads()) as f64;
-        let feeder_budget = run.budget.share(FEEDER_SHARE / turns_left);
-        let search = TieSearch {
-            network: &case.network,
-            first: &schedule.firsts[case.world],
-            outage: case.outage(),
-            known_ties,
-            budget: run.budget.share(SEARCH_SHARE / turns_left),
-            feeder_limits: &BTreeMap::new(),
-        };
-        let Some(topology) = search.best_ties()? else {
-            let id = &search.outage.id;
-            return Err(Error::Solver(format!("outage {id:?} has no dispatch under the schedule that was found")));
-        };
-        let Some(wiring) = &case.network.wiring else { return Ok(describe(case, &topology)) };
-        let search = TieSearch { budget: feeder_budget, ..search };
-        within_limits(&search, wiring, topology, |topology| describe(case, topology))
+    let stage = Stage {
+        study,
+        schedule,
+        scribe,
+        whole: study.network().whole_area(),
+        no_limits: BTreeMap::new(),
+        unknown: Arrangement::default(),
     };
-    study.cases.par_iter().zip(&schedule.closed_ties).with_max_len(1).map(solve).collect()
+    if study.network().wiring.is_some() {
+        return stage.restore_feeder(run);
+    }
+    let cases: Vec<usize> = (0..study.cases.len()).collect();
+    in_turns(&cases, run, SEARCH_SHARE, |case, budget| stage.choose_ties(case, budget))
+}
+
+/// Each case gets `share` times its even share of the time that is left when its turn comes.
+fn in_turns<T: Send>(
+    cases: &[usize],
+    run: &Run,
+    share: f64,
+    solve: impl Fn(usize, Budget) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let waiting = AtomicUsize::new(cases.len());
+    let take_turn = |&case: &usize| {
+        let turns_left = waiting.fetch_sub(1, Ordering::Relaxed).div_ceil(rayon::current_num_threads());
+        solve(case, run.budget.share(share / turns_left as f64))
+    };
+    cases.par_iter().with_max_len(1).map(take_turn).collect()
+}
+
+/// A case is given by its position in the study.
+struct Stage<'a, S> {
+    study: &'a Study,
+    schedule: &'a Schedule,
+    scribe: &'a S,
+    whole: Area,
+    no_limits: BTreeMap<usize, FeederLimits>,
+    unknown: Arrangement,
+}
+
+impl<S: Scribe> Stage<'_, S> {
+    fn search(&self, position: usize, budget: Budget) -> TieSearch<'_> {
+        let case = &self.study.cases[position];
+        TieSearch {
+            network: &case.network,
+            first: &self.schedule.firsts[case.world],
+            outage: case.outage(),
+            area: &self.whole,
+            is_detached: false,
+            known: self.schedule.arrangements[position].as_ref().unwrap_or(&self.unknown),
+            budget,
+            feeder_limits: &self.no_limits,
+        }
+    }
+
+    fn choose_ties(&self, position: usize, budget: Budget) -> Result<OutagePlan> {
+        let search = self.search(position, budget);
+        let mut topology = search.best_ties()?.ok_or_else(|| no_dispatch(&search))?;
+        stop_wheeling(search.network, &mut topology.scenario, Some(search.outage))?;
+        Ok(self.scribe.outage(&self.study.cases[position], search.first, &topology))
+    }
+
+    /// Most faults are proven at once. The others then share all the time that is left.
+    fn restore_feeder(&self, run: &Run) -> Result<Vec<OutagePlan>> {
+        let Self { study, schedule, scribe, .. } = *self;
+        let worlds = || study.worlds.iter().zip(&schedule.firsts);
+        let schedules: Vec<_> = worlds().map(|(world, first)| scribe.schedule(&world.network, first)).collect();
+        let normal_states: Vec<NormalState> = study
+            .worlds
+            .iter()
+            .zip(&schedules)
+            .filter_map(|(world, holons)| NormalState::of(&world.network, holons))
+            .collect();
+        let restore = |position: usize, budget: Budget, find: fn(Restorer) -> Result<Option<OutagePlan>>| {
+            let case = &study.cases[position];
+            let search = self.search(position, budget);
+            let describe = |topology: &Topology| scribe.outage(case, search.first, topology);
+            find(Restorer::new(&search, &normal_states[case.world], &describe))
+        };
+
+        let cases: Vec<usize> = (0..study.cases.len()).collect();
+        let proven = in_turns(&cases, run, FEEDER_SHARE, |case, budget| {
+            restore(case, budget, |restorer| restorer.proven_plan())
+        })?;
+        let hard: Vec<usize> = cases.into_iter().filter(|&case| proven[case].is_none()).collect();
+        log::log!(run.log_level, "searching further in {}", counted(hard.len(), "outage"));
+        let searched = in_turns(&hard, run, FEEDER_SHARE, |case, budget| {
+            let search = self.search(case, budget.clone());
+            let is_foreseen = search.network.foresees_all;
+            let found = restore(case, budget, |restorer| restorer.best_plan())?;
+            found.ok_or_else(|| if is_foreseen { no_dispatch(&search) } else { Error::Infeasible(Vec::new()) })
+        })?;
+        let mut searched = searched.into_iter();
+        Ok(proven.into_iter().filter_map(|planned| planned.or_else(|| searched.next())).collect())
+    }
+}
+
+fn no_dispatch(search: &TieSearch) -> Error {
+    Error::Solver(format!("outage {:?} has no dispatch under the schedule that was found", search.outage.id))
 }

@@ -12,7 +12,7 @@ use super::criteria::{Criteria, EQUAL_LOSS_MWH, OutageModel, Scores};
 use super::outcome::Topology;
 use crate::error::Result;
 use crate::model::{FeederLimits, FirstStage, Model, TieStates};
-use crate::network::{Area, Network, Outage, TieId};
+use crate::network::{Area, Arrangement, Network, Outage};
 use crate::solver::{Budget, Lexicographic, Program};
 
 /// With more ties than this, running cost chooses the dispatch but no longer the ties.
@@ -20,12 +20,16 @@ pub(super) const FEW_TIES: usize = 16;
 /// The search over many ties ends after this many nodes a criterion.
 const MAX_NODES: i32 = 300;
 
+#[derive(Clone)]
 pub(super) struct TieSearch<'a> {
     pub network: &'a Network,
     pub first: &'a FirstStage,
     pub outage: &'a Outage,
-    /// Ties that stage one found feasible. Unless operation is radial, none have less loss.
-    pub known_ties: &'a [Vec<TieId>],
+    pub area: &'a Area,
+    /// Whether the area is a part of a feeder, which is modelled without the rest.
+    pub is_detached: bool,
+    /// Where the search starts, and what it falls back on.
+    pub known: &'a Arrangement,
     pub budget: Budget,
     /// By period.
     pub feeder_limits: &'a BTreeMap<usize, FeederLimits>,
@@ -50,11 +54,10 @@ impl TieSearch<'_> {
     /// Solves apart the parts that no tie can join. `None` if nothing is feasible.
     pub fn best_ties(&self) -> Result<Option<Topology>> {
         let network = self.network;
-        let whole = network.whole_area();
         let parts = match network.islanding.max_switches {
             // The parts share the cap.
-            Some(_) => vec![whole],
-            None => network.split(&whole, |tie| self.outage.allows(tie) || network.tie(tie).normally_closed),
+            Some(_) => vec![self.area.clone()],
+            None => network.split(self.area, |tie| self.outage.allows(tie) || network.tie(tie).normally_closed),
         };
         let mut topologies = Vec::new();
         for part in &parts {
@@ -66,23 +69,32 @@ impl TieSearch<'_> {
 
     /// The dispatch for the known ties.
     pub fn redispatch(&self) -> Result<Option<Topology>> {
-        let dispatched = self.dispatch(&self.network.whole_area(), self.known_ties)?;
+        let dispatched = self.dispatch(self.area, self.known)?;
         Ok(dispatched.map(|dispatched| dispatched.topology))
     }
 
     fn best_in(&self, area: &Area) -> Result<Option<Topology>> {
-        let has_choice = self.outage.fixed_ties.is_none() && !area.ties.is_empty();
+        let has_choice = self.outage.fixed_ties.is_none() && !area.ties.is_empty() || self.network.has_blocks();
         let has_time = area.ties.len() <= FEW_TIES || !self.budget.is_spent();
         if has_choice && has_time {
             if let Some(topology) = self.choose_on_compact(area)? {
-                return Ok(Some(topology));
+                return self.with_dark_devices_idle(area, topology).map(Some);
             }
             if let Some(topology) = self.choose_on_whole(area)? {
-                return Ok(Some(topology));
+                return self.with_dark_devices_idle(area, topology).map(Some);
             }
         }
-        let with_known_ties = self.dispatch(area, self.known_ties)?;
+        let with_known_ties = self.dispatch(area, self.known)?;
         Ok(with_known_ties.map(|dispatched| Topology { proven: !has_choice, ..dispatched.topology }))
+    }
+
+    /// While it is open whether a holon is dark, the model lets its devices leave their schedule. Once it is, they may not.
+    fn with_dark_devices_idle(&self, area: &Area, chosen: Topology) -> Result<Topology> {
+        if !chosen.arrangement.dark.iter().any(|&holon| self.network.holon(holon).has_recourse()) {
+            return Ok(chosen);
+        }
+        let dispatched = self.dispatch(area, &chosen.arrangement)?;
+        Ok(dispatched.map_or(chosen.clone(), |dispatched| Topology { proven: chosen.proven, ..dispatched.topology }))
     }
 
     /// `None` if the compact model does not apply, or promises more than the whole one can keep.
@@ -92,7 +104,7 @@ impl TieSearch<'_> {
             return Ok(None);
         }
         let mut compact = self.model(area, None, Extent::Compact)?;
-        let proven = compact.choose_ties(self.known_ties, &self.budget)?;
+        let proven = compact.choose_ties(self.known, &self.budget)?;
         let Some(promised) = compact.dispatch_exactly()? else { return Ok(None) };
         if area.ties.len() <= FEW_TIES {
             // With few ties, the whole model chooses them again: the cheapest of all that meet the promised scores.
@@ -100,7 +112,7 @@ impl TieSearch<'_> {
             whole.hold(promised)?;
             return whole.minimise_running_cost(proven);
         }
-        let Some(Dispatched { topology, scores }) = self.dispatch(area, &compact.closed_ties())? else {
+        let Some(Dispatched { topology, scores }) = self.dispatch(area, &compact.arrangement())? else {
             return Ok(None);
         };
         if scores.loss_mwh > promised.loss_mwh + EQUAL_LOSS_MWH {
@@ -112,7 +124,7 @@ impl TieSearch<'_> {
 
     fn choose_on_whole(&self, area: &Area) -> Result<Option<Topology>> {
         let mut whole = self.model(area, None, Extent::Whole)?;
-        let proven = whole.choose_ties(self.known_ties, &self.budget)?;
+        let proven = whole.choose_ties(self.known, &self.budget)?;
         if area.ties.len() <= FEW_TIES {
             whole.choose_cheapest_ties(&self.budget)?;
         }
@@ -121,39 +133,41 @@ impl TieSearch<'_> {
     }
 
     /// The dispatch for given ties, each super-holon on its own.
-    fn dispatch(&self, area: &Area, closed: &[Vec<TieId>]) -> Result<Option<Dispatched>> {
-        let ever_closed = |tie| closed.iter().any(|set| set.contains(&tie)) || self.network.tie(tie).normally_closed;
+    fn dispatch(&self, area: &Area, given: &Arrangement) -> Result<Option<Dispatched>> {
+        let is_closed = |tie| given.closed.iter().any(|set| set.binary_search(&tie).is_ok());
+        let ever_closed = |tie| is_closed(tie) || self.network.tie(tie).normally_closed;
         let mut topologies = Vec::new();
         let mut scores = Scores::default();
         for part in self.network.split(area, ever_closed) {
-            let Some(dispatched) = self.dispatch_part(&part, closed)? else { return Ok(None) };
+            let Some(dispatched) = self.dispatch_part(&part, given)? else { return Ok(None) };
             scores += dispatched.scores;
             topologies.push(dispatched.topology);
         }
         Ok(Some(Dispatched { topology: Topology::join(topologies), scores }))
     }
 
-    fn dispatch_part(&self, part: &Area, closed: &[Vec<TieId>]) -> Result<Option<Dispatched>> {
+    fn dispatch_part(&self, part: &Area, given: &Arrangement) -> Result<Option<Dispatched>> {
         if !self.network.islanding.expected {
-            let mut compact = self.model(part, Some(closed), Extent::Compact)?;
+            let mut compact = self.model(part, Some(given), Extent::Compact)?;
             let Some(promised) = compact.dispatch_exactly()? else { return Ok(None) };
-            let mut whole = self.model(part, Some(closed), Extent::Whole)?;
+            let mut whole = self.model(part, Some(given), Extent::Whole)?;
             whole.hold(promised)?;
             if let Some(topology) = whole.minimise_running_cost(true)? {
                 return Ok(Some(Dispatched { topology, scores: promised }));
             }
         }
-        let mut whole = self.model(part, Some(closed), Extent::Whole)?;
+        let mut whole = self.model(part, Some(given), Extent::Whole)?;
         let Some(scores) = whole.dispatch_exactly()? else { return Ok(None) };
         Ok(whole.minimise_running_cost(true)?.map(|topology| Dispatched { topology, scores }))
     }
 
-    /// With the ties `closed`, or else free.
-    fn model(&self, area: &Area, closed: Option<&[Vec<TieId>]>, extent: Extent) -> Result<OutageModel<'_>> {
+    /// As `given`, or else with the ties free.
+    fn model(&self, area: &Area, given: Option<&Arrangement>, extent: Extent) -> Result<OutageModel<'_>> {
         let Self { network, first, outage, .. } = *self;
         let mut model = Model::tight(network, Program::default());
-        let ties = match closed {
-            Some(closed) => TieStates::given(network, outage, area, closed),
+        model.is_detached = self.is_detached;
+        let ties = match given {
+            Some(given) => TieStates::given(network, outage, area, given),
             None => TieStates::free(&mut model, outage, area),
         };
         let mut envelopes = BTreeMap::new();
@@ -170,9 +184,10 @@ impl TieSearch<'_> {
         let criteria = Criteria {
             loss_mwh: first.burden(network, &scenario) / network.lowest_voll() + &scenario.penalty,
             switch_cost: switch_cost - unavoidable_switch_cost,
+            dark_holons: ties.dark_count(),
             moved_mwh: scenario.moved_mwh(&mut model, outage, &ties),
         };
-        let has_many_choices = closed.is_none() && area.ties.len() > FEW_TIES;
+        let has_many_choices = given.is_none() && area.ties.len() > FEW_TIES;
         let search = Lexicographic::new(&model.program.matrix, has_many_choices.then_some(MAX_NODES))?;
         Ok(OutageModel { network, search, ties, scenario, criteria })
     }

@@ -46,6 +46,9 @@ pub(super) fn check_outage(network: &Network, operation: &Operation, event: Even
         }
     }
     findings.equal_within(Rule::Accounts, "loss", planned.loss, loss, MONEY_TOLERANCE + rounding);
+    if let Some(bound) = planned.loss_bound {
+        findings.at_most(Rule::Bound, "loss_bound", bound, planned.loss);
+    }
     if let Some(stated) = planned.cost {
         findings.equal_money(Rule::Accounts, "cost", stated, cost);
     }
@@ -59,7 +62,7 @@ fn check_tiers(holon: &Holon, horizon: &Horizon, outage: &Outage, response: &Out
     for (position, tier) in holon.tiers.iter().enumerate() {
         let tier_mw = outage.periods.clone().zip(&response.shed_mw).map(|(period, &shed_mw)| {
             let load_mw = response.dispatch.load_mw(holon, period);
-            holon.shed_by_tier(period, load_mw, shed_mw)[position]
+            holon.shed_by_tier(holon.shedding, period, load_mw, shed_mw)[position]
         });
         let tier_mwh = tier_mw.sum::<f64>() * horizon.step_hours();
         let stated_mwh = response.shed_by_tier_mwh[&tier.id];

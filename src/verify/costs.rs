@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::device::{self, RunningCost};
-use crate::network::{Holon, Horizon, Outage};
+use crate::network::{Holon, Horizon, Outage, Shedding};
 use crate::plan::{Dispatch, HolonPlan, OutageDispatch};
 
 /// The grid-connected cost of some periods.
@@ -26,7 +26,9 @@ pub(super) fn with_outage(
 /// The value of what an outage sheds and dumps, and the demand response that it pays for.
 pub(super) fn loss(holon: &Holon, horizon: &Horizon, outage: &Outage, response: &OutageDispatch) -> f64 {
     let shed_by_period = outage.periods.clone().zip(&response.shed_mw);
-    let shed: f64 = shed_by_period.map(|(period, &mw)| hourly_shed_value(holon, &response.dispatch, period, mw)).sum();
+    let shed: f64 = shed_by_period
+        .map(|(period, &mw)| hourly_shed_value(holon, holon.shedding, &response.dispatch, period, mw))
+        .sum();
     let dump = holon.voll_per_mwh * response.dump_mw.iter().sum::<f64>();
     let payments = hourly_response_payments(holon, &response.dispatch, outage.periods.clone());
     (shed + dump + payments) * horizon.step_hours()
@@ -58,7 +60,8 @@ fn cost(
     let schedule = &planned.dispatch;
     if !schedule.unserved_mw.is_empty() {
         for period in periods.clone().filter(|period| !outage_periods.contains(period)) {
-            let unserved = hourly_shed_value(holon, schedule, period, schedule.unserved_mw[period]);
+            let unserved =
+                hourly_shed_value(holon, Shedding::Continuous, schedule, period, schedule.unserved_mw[period]);
             cost.hourly += unserved + holon.voll_per_mwh * schedule.surplus_mw[period];
         }
     }
@@ -86,8 +89,9 @@ fn hourly_response_payments(holon: &Holon, dispatch: &Dispatch, periods: Range<u
 }
 
 /// The cheapest load is shed first.
-fn hourly_shed_value(holon: &Holon, dispatch: &Dispatch, period: usize, shed_mw: f64) -> f64 {
-    let by_tier = holon.tiers.iter().zip(holon.shed_by_tier(period, dispatch.load_mw(holon, period), shed_mw));
+fn hourly_shed_value(holon: &Holon, shedding: Shedding, dispatch: &Dispatch, period: usize, shed_mw: f64) -> f64 {
+    let by_tier =
+        holon.tiers.iter().zip(holon.shed_by_tier(shedding, period, dispatch.load_mw(holon, period), shed_mw));
     let premiums: f64 = by_tier.map(|(tier, mw)| (tier.voll_per_mwh - holon.voll_per_mwh) * mw).sum();
     holon.voll_per_mwh * shed_mw + premiums
 }

@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use super::findings::Findings;
 use super::operation::{Event, Operation};
-use super::{accounts, device, feeder, power, ramp_limits, reserve, shape, switching, topology};
+use super::{accounts, coupling, device, feeder, formers, power, ramp_limits, reserve, shape, switching, topology};
 use crate::error::Result;
 use crate::network::Network;
 use crate::plan::{OutagePlan, Plan, cut};
+use crate::powerflow::NormalState;
 
 /// Checks a plan that has neither scenarios nor a worst case.
 pub(super) fn check(network: &Network, plan: &Plan, findings: Findings) {
@@ -90,14 +91,17 @@ fn check_outages_of_day(
 }
 
 fn check_each_outage(network: &Network, operation: &Operation, findings: Findings) {
-    for (outage, planned) in network.outages.iter().zip(operation.outages) {
+    let normal = NormalState::of(network, operation.holons);
+    let outages: Vec<_> = network.outages.iter().zip(operation.outages).collect();
+    findings.check_each(&outages, |&(outage, planned), findings| {
         let findings = findings.outage(&outage.id);
-        let is_dark = topology::dark_holons(network, outage);
+        let is_dark = coupling::check_dark_holons(network, outage, planned, findings);
         let event = Event { outage, planned, is_dark: &is_dark };
         topology::check(network, event, findings);
         power::check(network, operation, Some(event), findings);
+        formers::check(network, operation, event, findings);
         accounts::check_outage(network, operation, event, findings);
-        feeder::check_outage(network, event, findings);
+        feeder::check_outage(normal.as_ref(), event, findings);
         switching::check(network, event, findings);
-    }
+    });
 }

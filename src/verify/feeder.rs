@@ -5,12 +5,13 @@ use super::operation::Event;
 use super::violation::Rule;
 use crate::network::Network;
 use crate::plan::{AcCheck, OutagePlan, Plan, ScenarioPlan};
-use crate::powerflow;
+use crate::powerflow::{self, NormalState};
 
 const KWH_PER_MWH: f64 = 1e3;
 
-pub(super) fn check_outage(network: &Network, event: Event, findings: Findings) {
-    let actual = powerflow::check_outage(network, event.outage, event.planned);
+/// `normal` is `None` without a feeder.
+pub(super) fn check_outage(normal: Option<&NormalState>, event: Event, findings: Findings) {
+    let actual = normal.map(|normal| normal.check_outage(event.outage, event.planned));
     compare(event.planned.ac.as_ref(), actual.as_ref(), findings);
 }
 
@@ -57,7 +58,11 @@ fn compare(stated: Option<&AcCheck>, actual: Option<&AcCheck>, findings: Finding
 fn compare_broken_limits(stated: &AcCheck, actual: &AcCheck, findings: Findings) {
     let stated_limits = stated.violations.iter().map(|violation| violation.limit);
     let actual_limits = actual.violations.iter().map(|violation| violation.limit);
-    if stated.feasible != actual.feasible || stated_limits.ne(actual_limits) {
+    // A plan may own a violation that the normal state has too, but not blame that state for a new one.
+    let blames_normal_state =
+        stated.violations.iter().zip(&actual.violations).any(|(stated, actual)| stated.existing && !actual.existing);
+    let should_pass = stated.violations.iter().all(|violation| violation.existing);
+    if stated.feasible != should_pass || blames_normal_state || stated_limits.ne(actual_limits) {
         let found = actual.violations.first().map_or("no violation".to_owned(), ToString::to_string);
         findings.fail(Rule::AcFlow, format!("the AC check is misreported: the power flow finds {found}"));
     }

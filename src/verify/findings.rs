@@ -2,6 +2,8 @@
 
 use std::cell::RefCell;
 
+use rayon::prelude::*;
+
 use super::violation::{Rule, Violation};
 
 /// Powers and energies may be off by this many MW or MWh, which covers the solver's tolerances.
@@ -39,6 +41,18 @@ impl<'a> Findings<'a> {
             first_period: 0,
         });
         list.into_inner()
+    }
+
+    /// Runs `check` on each item, on all cores, and keeps the items' order in what is found.
+    pub fn check_each<Item: Sync>(self, items: &[Item], check: impl Fn(&Item, Findings) + Sync) {
+        let Self { scenario, outage, holon, device, period, first_period, .. } = self;
+        let check_one = |item| {
+            Findings::collect(|found| {
+                check(item, Findings { scenario, outage, holon, device, period, first_period, ..found })
+            })
+        };
+        let found: Vec<Vec<Violation>> = items.par_iter().map(check_one).collect();
+        self.list.borrow_mut().extend(found.into_iter().flatten());
     }
 
     /// Whether anything has been found so far, anywhere.

@@ -5,12 +5,14 @@
 mod accounts;
 mod arrays;
 mod costs;
+mod coupling;
 mod days;
 mod deterministic;
 mod device;
 mod feeder;
 mod findings;
 mod flows;
+mod formers;
 mod operation;
 mod power;
 mod ramp_limits;
@@ -59,6 +61,12 @@ fn as_studied(network: &Network, plan: &Plan) -> Result<Network> {
 
 /// [`verify`], for a network to which the plan's options are already applied.
 pub(crate) fn violations(network: &Network, plan: &Plan) -> Vec<Violation> {
+    let mut network = Cow::Borrowed(network);
+    // No agent knows when another's units run.
+    if plan.coordination.is_some() {
+        network.to_mut().islanding.formers_must_run = false;
+    }
+    let network = network.as_ref();
     Findings::collect(|findings| {
         let has_stray_scenarios = network.forecasts.is_empty() && !plan.scenarios.is_empty();
         findings.require(Rule::Shape, !has_stray_scenarios, "the plan has scenarios, and the network has none");

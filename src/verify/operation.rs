@@ -54,6 +54,6 @@ impl<'a> Operation<'a> {
 pub(super) struct Event<'a> {
     pub outage: &'a Outage,
     pub planned: &'a OutagePlan,
-    /// As the rules have it, whatever the plan says.
+    /// As the plan says, and wherever the rules leave it no choice.
     pub is_dark: &'a TiSlice<HolonId, bool>,
 }

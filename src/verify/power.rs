@@ -91,7 +91,7 @@ impl HolonPower<'_> {
             let relief_mw = relief::check(self.network, holon, &self.relief(period), findings);
 
             let bought_mw = value_or_zero(&dispatch.neighbour_mw, period);
-            let offered_mw = value_or_zero(&holon.neighbour_mw, period);
+            let offered_mw = if self.is_dark(period) { 0.0 } else { value_or_zero(&holon.neighbour_mw, period) };
             findings.within(Rule::Neighbour, "the purchase (MW)", bought_mw, 0.0, offered_mw);
 
             let sources_mw: f64 = sources.iter().map(|mw| mw[period]).sum();

@@ -2,7 +2,7 @@
 
 use super::findings::Findings;
 use super::violation::Rule;
-use crate::network::{Holon, Network};
+use crate::network::{Holon, Network, Role, Shedding};
 use crate::plan::Dispatch;
 
 /// How a holon balances one period other than by supply.
@@ -25,8 +25,24 @@ pub(super) fn check(network: &Network, holon: &Holon, relief: &Relief, findings:
         None => relief.dispatch.load_mw(holon, relief.period) - response_mw,
     };
     findings.within(Rule::Shed, "shed (MW)", relief.shed_mw, 0.0, sheddable_mw);
+    if relief.is_dark {
+        let load_mw = relief.dispatch.load_mw(holon, relief.period);
+        findings.at_least(Rule::Shed, "a dark holon's shed (MW)", relief.shed_mw, load_mw);
+    } else if relief.is_in_outage && holon.shedding == Shedding::Blocks {
+        let tiers_mw = holon.tiers.iter().map(|tier| holon.tier_mw(tier, relief.period)).sum();
+        findings.at_most(Rule::Shed, "a live block's shed (MW)", relief.shed_mw, tiers_mw);
+    }
+    if relief.is_in_outage && network.wiring.is_some() {
+        findings.at_most(Rule::Shed, "dump on a feeder (MW)", relief.dump_mw, own_output_mw(holon, relief));
+    }
     findings.at_least(Rule::Shed, "dump (MW)", relief.dump_mw, 0.0);
     response_mw + relief.shed_mw - relief.dump_mw
+}
+
+/// No more than this can be a surplus that the holon's own sources force on it.
+fn own_output_mw(holon: &Holon, relief: &Relief) -> f64 {
+    let sources = holon.devices_in(Role::Source);
+    sources.map(|(_, source)| relief.dispatch.device(source).mw[relief.period].max(source.min_mw())).sum()
 }
 
 /// Returns the MW of all steps together.

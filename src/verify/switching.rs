@@ -5,14 +5,14 @@ use std::collections::BTreeSet;
 use super::findings::Findings;
 use super::operation::Event;
 use super::violation::Rule;
-use crate::network::{Network, Outage};
+use crate::network::Network;
 use crate::plan::{Action, OutagePlan, SwitchingStep};
 
 pub(super) fn check(network: &Network, event: Event, findings: Findings) {
     if network.wiring.is_some() {
         findings.require(
             Rule::Switching,
-            Switches::normal(network, event.outage).replay(event.planned),
+            Switches::normal(network, event).replay(event.planned),
             "the switching steps do not lead to the closed ties, opening before closing",
         );
     }
@@ -25,11 +25,11 @@ struct Switches<'a> {
 }
 
 impl<'a> Switches<'a> {
-    fn normal(network: &'a Network, outage: &Outage) -> Self {
+    fn normal(network: &'a Network, event: Event) -> Self {
         let closed_ties = network.ties().filter(|tie| tie.normally_closed).map(|tie| &tie.id).collect();
         let mut to_disconnect = BTreeSet::new();
         for (id, holon) in network.holons_enumerated() {
-            if holon.grid_limit_mw > 0.0 && !network.keeps_grid(outage, id) {
+            if holon.grid_limit_mw > 0.0 && (event.is_dark[id] || !network.keeps_grid(event.outage, id)) {
                 to_disconnect.insert(&holon.id);
             }
         }

@@ -17,7 +17,7 @@ pub enum Rule {
     GridLimit,
     /// Spill is at most the renewable output.
     Spill,
-    /// Shed is at most the load, and neither it nor dump is negative.
+    /// Shed is at most the load, and in a live block at most its tiers'. Neither it nor dump is negative.
     Shed,
     /// A device's power fits its state and its range.
     PowerRange,
@@ -73,6 +73,8 @@ pub enum Rule {
     Accounts,
     /// The gap and the status follow from the objective and the bound.
     Bound,
+    /// An island has power only while something forms its grid.
+    GridForming,
 }
 
 /// One broken rule.

@@ -26,6 +26,7 @@ pub(crate) struct Choices<'a> {
 pub(super) fn assign(draft: &mut Draft, choices: &Choices) -> Result<()> {
     let Draft { feeder, notes, .. } = draft;
     mark_switches(feeder, choices.switches)?;
+    open_dead_ends(feeder, notes);
     match choices.holons {
         Some(path) => holon_map::apply(feeder, path).map_err(|error| error.in_file(&path.display().to_string()))?,
         None => {
@@ -47,14 +48,30 @@ fn mark_switches(feeder: &mut Feeder, names: &[String]) -> Result<()> {
     for name in names {
         if name.eq_ignore_ascii_case("all") {
             for branch in &mut feeder.branches {
-                branch.switch = true;
+                switch_at_both_ends(branch);
             }
         } else {
             let branch = feeder.named_branch(name)?;
-            feeder.branches[branch].switch = true;
+            switch_at_both_ends(&mut feeder.branches[branch]);
         }
     }
     Ok(())
+}
+
+fn switch_at_both_ends(branch: &mut Branch) {
+    branch.switch = true;
+    branch.unswitched_end = None;
+}
+
+fn open_dead_ends(feeder: &mut Feeder, notes: &mut Notes) {
+    for id in feeder.branches.keys() {
+        if feeder.is_dead_end(&feeder.branches[id]) {
+            let branch = &mut feeder.branches[id];
+            branch.open = true;
+            branch.switch = false;
+            notes.ignore("a branch to a bus that is out of service stays open", &branch.id);
+        }
+    }
 }
 
 /// Whether a branch joins its buses into one block.
@@ -108,7 +125,11 @@ fn name_blocks(feeder: &mut Feeder) {
 }
 
 fn keep_ties_as_switches(feeder: &mut Feeder, notes: &mut Notes) {
-    for branch in &mut feeder.branches {
+    for id in feeder.branches.keys() {
+        if feeder.is_dead_end(&feeder.branches[id]) {
+            continue;
+        }
+        let branch = &mut feeder.branches[id];
         let joins_two_holons = feeder.buses[branch.from].holon != feeder.buses[branch.to].holon;
         if branch.open && !branch.switch {
             notes.ignore("a branch that is out of service stays open, unless --switches names it", &branch.id);

@@ -9,6 +9,9 @@ use super::notes::Notes;
 use crate::network::BusId;
 use crate::network::feeder::{Bus, Feeder, Load, Unit, UnitKind};
 
+/// Files write this voltage limit, or 0 below, for "none".
+const UNLIMITED_PU: f64 = 2.0;
+
 #[derive(Default)]
 pub(crate) struct Draft {
     pub feeder: Feeder,
@@ -16,7 +19,6 @@ pub(crate) struct Draft {
     pub(super) devices: BTreeMap<usize, Device>,
     pub(super) profiles: Profiles,
     pub(super) price_per_mwh: Option<f64>,
-    pub(super) voltage_range: Option<VoltageRange>,
     pub notes: Notes,
 }
 
@@ -39,12 +41,6 @@ pub(super) struct Profile {
     pub shape: usize,
     /// What a value of 1 in the shape stands for.
     pub base_mw: f64,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct VoltageRange {
-    pub min_pu: f64,
-    pub max_pu: f64,
 }
 
 impl Draft {
@@ -78,10 +74,13 @@ impl Draft {
         self.feeder.units.push(Unit { kind: device.kind(), ..unit });
     }
 
-    /// Widens the feeder's one range of voltages to hold a bus's.
-    pub(super) fn allow_voltages(&mut self, min_pu: f64, max_pu: f64) {
-        let range = self.voltage_range.get_or_insert(VoltageRange { min_pu, max_pu });
-        range.min_pu = range.min_pu.min(min_pu);
-        range.max_pu = range.max_pu.max(max_pu);
+    /// Limits that leave no room between them are a set point, and are left out.
+    pub(super) fn limit_voltage(&mut self, bus: BusId, min_pu: Option<f64>, max_pu: Option<f64>) {
+        if min_pu.zip(max_pu).is_some_and(|(min_pu, max_pu)| min_pu >= max_pu) {
+            return;
+        }
+        let is_limit = |&pu: &f64| 0.0 < pu && pu < UNLIMITED_PU;
+        self.feeder.buses[bus].vmin_pu = min_pu.filter(is_limit);
+        self.feeder.buses[bus].vmax_pu = max_pu.filter(is_limit);
     }
 }

@@ -1,6 +1,7 @@
 //! An `[[outage_family]]` table: one outage for each member, duration and start.
 
 use super::common::{NamedUnit, isolating, lasting, named_units, outlasts_horizon, start_period};
+use super::faults::Faults;
 use crate::input::declaration::Absent;
 use crate::input::domain::Domain::{NonNegative, Positive};
 use crate::input::hours::first_cycle;
@@ -15,7 +16,7 @@ file_table! {
     pub(in crate::input) struct FamilyTable<'a> {
         /// The start of its outages' names.
         id: Option<&'a str> = id(),
-        /// What fails: the whole grid, or in turn each holon's connection, each tie, each unit, or each holon itself.
+        /// What fails: the whole grid, or in turn each holon's connection, each tie, each unit, each holon itself, or each line of the feeder.
         each: Option<Each> = choice_or_first(EACH),
         /// The durations.
         hours: Vec<f64> = one_or_more(Positive)
@@ -23,7 +24,7 @@ file_table! {
         /// The starts. In a rolling horizon they repeat daily.
         start_hours: Option<Vec<f64>> = one_or_more(NonNegative).absent_means("every period from which it fits"),
         /// Whether all holons also lose the grid.
-        islanded: Option<bool> = optional_flag().absent_means("true, but false for blocks"),
+        islanded: Option<bool> = optional_flag().absent_means("true, but false for blocks and lines"),
         /// Each outage's weight.
         weight: Option<f64> = number(NonNegative).absent_means("1"),
         /// How often each member fails, in all or for each duration. It is spread evenly over the starts.
@@ -39,6 +40,7 @@ pub(in crate::input) enum Each {
     Tie,
     Unit,
     Block,
+    Line,
 }
 
 const EACH: &[(&str, Each)] = &[
@@ -47,6 +49,7 @@ const EACH: &[(&str, Each)] = &[
     ("tie", Each::Tie),
     ("unit", Each::Unit),
     ("block", Each::Block),
+    ("line", Each::Line),
 ];
 
 impl FamilyTable<'_> {
@@ -56,8 +59,12 @@ impl FamilyTable<'_> {
         let id = ids.claim(&self.table, self.id);
         let each = self.each.unwrap_or(Each::Grid);
         let listed_starts = self.listed_starts(horizon);
-        let islanded = self.islanded.unwrap_or(each != Each::Block);
+        let islanded = self.islanded.unwrap_or(!matches!(each, Each::Block | Each::Line));
         self.check_keys(each, islanded);
+        // After a mistake, a feeder that the file has is not read.
+        if each == Each::Line && network.wiring.is_none() && !self.table.source.has_problems() {
+            self.table.report("each", "only a network with a [feeder] has lines", "write \"tie\" or \"block\"");
+        }
         if self.table.source.has_problems() {
             return Vec::new();
         }
@@ -147,7 +154,24 @@ fn members(family_id: &str, each: Each, islanded: bool, network: &Network) -> Ve
         Each::Block => {
             network.holons_enumerated().map(|(id, holon)| isolating(named(&holon.id), vec![id], network)).collect()
         }
+        Each::Line => line_faults(network, named),
     }
+}
+
+/// Transformers are no lines, and nor are switches that have no length.
+fn line_faults(network: &Network, named: impl Fn(&str) -> Outage) -> Vec<Outage> {
+    let Some(wiring) = network.wiring.as_deref() else { return Vec::new() };
+    let links = wiring.links(network.tie_ids());
+    let mut outages = Vec::new();
+    for (id, branch) in wiring.feeder.branches.iter_enumerated() {
+        let has_length = branch.r_pu != 0.0 || branch.x_pu != 0.0;
+        if has_length && !wiring.feeder.is_transformer(branch) {
+            let mut faults = Faults::default();
+            faults.add_branch(id, wiring, &links);
+            outages.push(isolating(Outage { failed_ties: faults.ties, ..named(&branch.id) }, faults.holons, network));
+        }
+    }
+    outages
 }
 
 #[cfg(test)]

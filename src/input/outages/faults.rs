@@ -1,7 +1,9 @@
 //! An outage's `faults`: branches and buses of the feeder, as the ties and holons that they take out.
 
+use typed_index_collections::TiSlice;
+
 use crate::input::key::Deferred;
-use crate::network::feeder::Feeder;
+use crate::network::feeder::{End, Feeder};
 use crate::network::{BranchId, HolonId, Link, Network, TieId, Wiring};
 use crate::text::suggest;
 
@@ -25,7 +27,7 @@ pub(super) fn read_faults(key: &Deferred, network: &Network) -> Faults {
             continue;
         };
         match (wiring.feeder.branch(&name), wiring.feeder.bus(&name)) {
-            (Some(branch), None) => faults.add_branch(branch, wiring, network),
+            (Some(branch), None) => faults.add_branch(branch, wiring, &wiring.links(network.tie_ids())),
             (None, Some(bus)) => faults.holons.push(wiring.holon_of[bus]),
             (Some(_), Some(_)) => {
                 let fix = "write the branch as FROM-TO, or list the bus's holon in `failed_holons`";
@@ -41,14 +43,18 @@ pub(super) fn read_faults(key: &Deferred, network: &Network) -> Faults {
 }
 
 impl Faults {
-    /// A branch between two holons that is no tie is always open, so its fault takes nothing out.
-    fn add_branch(&mut self, branch: BranchId, wiring: &Wiring, network: &Network) {
-        let (from, to) = wiring.feeder.branches[branch].ends();
-        if let Link::Tie(tie) = wiring.links(network.tie_ids())[branch] {
-            self.ties.push(tie);
-        } else if wiring.holon_of[from] == wiring.holon_of[to] {
-            self.holons.push(wiring.holon_of[from]);
-        }
+    /// A line that no switch parts from a block takes that block out. One that is open for good at both ends takes nothing.
+    pub fn add_branch(&mut self, id: BranchId, wiring: &Wiring, links: &TiSlice<BranchId, Link>) {
+        let branch = &wiring.feeder.branches[id];
+        let joined_end = match links[id] {
+            Link::Tie(tie) => {
+                self.ties.extend(branch.unswitched_end.is_none().then_some(tie));
+                branch.unswitched_end
+            }
+            Link::Closed => Some(End::From),
+            Link::Open => branch.hangs_on(),
+        };
+        self.holons.extend(joined_end.map(|end| wiring.holon_of[branch.bus_at(end)]));
     }
 }
 

@@ -27,7 +27,7 @@ file_table! {
         failed_units: Deferred<'a> = references().absent_means("none"),
         /// Holons with a fault inside: they are dark, and their ties are opened.
         failed_holons: Deferred<'a> = references().absent_means("none"),
-        /// On a feeder, the faulted branches or buses. A fault isolates its block; a faulted switch is a failed tie.
+        /// On a feeder, the faulted branches or buses. A fault isolates its block; a line with switches at both ends is a failed tie.
         faults: Deferred<'a> = deferred(Shape::Name.list()).absent_means("none"),
         /// Its weight in the objective.
         weight: Option<f64> = number(NonNegative).absent_means("1"),

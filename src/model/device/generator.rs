@@ -148,6 +148,7 @@ pub(in crate::model) fn output(
     let range_mw = unit.max_mw - unit.min_mw;
     let ramp_mw = unit.ramp_mw(&horizon);
     let start_room_mw = start_limit_mw(unit, &horizon) - unit.min_mw;
+    let may_stop = span.may_stop();
     let mut output = Track::starting_at(span.periods.start);
     for period in span.periods.clone() {
         if span.stopped.contains(&period) {
@@ -157,7 +158,14 @@ pub(in crate::model) fn output(
         // A unit that was stopped comes back as a start, whatever its state says.
         let restarts = !span.stopped.is_empty() && span.stopped.end == period;
         let most_mw = if restarts { start_room_mw } else { range_mw };
-        let limits = (ceilings.above_min_mw)(period);
+        let mut limits = (ceilings.above_min_mw)(period);
+        // Going dark is a trip, which no ramp holds back, and it too ends with a start.
+        let mut ramp_waiver_mw = Expression::default();
+        if !may_stop.is_empty() && (may_stop.start..=may_stop.end).contains(&period) {
+            let while_dark_mw = if period == may_stop.end { start_room_mw } else { 0.0 };
+            limits.push(span.live.clone() * (range_mw - while_dark_mw) + while_dark_mw);
+            ramp_waiver_mw = (1.0 - span.live.clone()) * (unit.max_mw + unit.min_mw);
+        }
         let above_min = program.limited(most_mw, &limits, format_args!("above_min({name},{})", period + 1));
 
         let start_can_bind = start_room_mw < range_mw && (period == 0 || !ceilings.know_starts);
@@ -170,10 +178,10 @@ pub(in crate::model) fn output(
             let most_up = weighted([(ramp_mw, &state.on[period]), (start_room_mw - ramp_mw, &state.start[period])]);
             let most_down =
                 weighted([(ramp_mw, &state.was_on(period)), (start_room_mw - ramp_mw, &state.stop(period))]);
-            program.at_most(rise.clone(), most_up, format_args!("ramp_up({name},{})", period + 1));
-            program.at_most(-rise, most_down, format_args!("ramp_down({name},{})", period + 1));
+            program.at_most(rise.clone(), most_up + &ramp_waiver_mw, format_args!("ramp_up({name},{})", period + 1));
+            program.at_most(-rise, most_down + ramp_waiver_mw, format_args!("ramp_down({name},{})", period + 1));
         }
-        output.push(state.on[period].clone() * unit.min_mw + above_min);
+        output.push(span.minimum_mw(program, &state.on[period], unit.min_mw, period) + above_min);
     }
     output
 }

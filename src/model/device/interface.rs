@@ -7,7 +7,7 @@ use crate::model::builder::{Model, Place};
 use crate::model::on_off::OnOff;
 use crate::model::track::Track;
 use crate::network::{HolonId, Horizon, Outage};
-use crate::solver::Expression;
+use crate::solver::{Expression, Program, constant};
 
 /// A device's part of the commitment, which holds in every scenario. What it does not have covers no period.
 #[derive(Clone, Debug, Default)]
@@ -39,6 +39,8 @@ pub(in crate::model) struct Span<'a> {
     pub periods: Range<usize>,
     /// When a source cannot run, because it has tripped or its holon is dark.
     pub stopped: Range<usize>,
+    /// One unless the holon is dark during the outage. Where that is a choice, a source stops as it is made.
+    pub live: Expression,
     /// What it did before `periods`, where that is already decided.
     pub past: Option<&'a DeviceDispatch>,
 }
@@ -61,7 +63,7 @@ pub(in crate::model) trait Physics {
 
     /// Its power under these states.
     ///
-    /// A source gives nothing while the span has it stopped. Whatever links periods, such as a ramp or a level, goes on
+    /// A source gives nothing while the span has it stopped, or its holon is not live. Whatever links periods, such as a ramp or a level, goes on
     /// from the span's past.
     fn dispatch(&self, model: &mut Model, states: &DeviceStates, span: &Span, name: &str) -> DeviceDispatch;
 
@@ -111,11 +113,29 @@ impl DeviceDispatch {
 impl<'a> Span<'a> {
     /// The whole of the grid-connected scenario.
     pub fn schedule(holon: HolonId, horizon: &Horizon) -> Self {
-        Self { holon, outage: None, periods: horizon.all(), stopped: 0..0, past: None }
+        Self { holon, outage: None, periods: horizon.all(), stopped: 0..0, live: 1.0.into(), past: None }
     }
 
     pub fn is_schedule(&self) -> bool {
         self.outage.is_none()
+    }
+
+    /// The periods in which a source stops if its holon is chosen to be dark; none where that is no choice.
+    pub fn may_stop(&self) -> Range<usize> {
+        self.outage.filter(|_| constant(&self.live).is_none()).map_or(0..0, |outage| outage.periods.clone())
+    }
+
+    /// One while the holon has power.
+    pub fn live_in(&self, period: usize) -> Expression {
+        if self.may_stop().contains(&period) { self.live.clone() } else { 1.0.into() }
+    }
+
+    /// The least MW of a source that is `on`, which it gives only while its holon is live.
+    pub fn minimum_mw(&self, program: &mut Program, on: &Expression, min_mw: f64, period: usize) -> Expression {
+        if min_mw == 0.0 {
+            return Expression::default();
+        }
+        program.both(on, &self.live_in(period), format_args!("runs({})", period + 1)) * min_mw
     }
 
     /// Where to report a constraint of `period` that cannot be met.

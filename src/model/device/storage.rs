@@ -123,12 +123,20 @@ pub(in crate::model) struct Exchange {
 
 impl Exchange {
     /// Eq. 6.11-6.12: each power lies within its range in its mode, and is zero otherwise.
-    fn new(program: &mut Program, storage: &Storage, modes: &DeviceStates, name: &str, period: usize) -> Self {
+    fn new(
+        program: &mut Program,
+        storage: &Storage,
+        modes: &DeviceStates,
+        span: &Span,
+        name: &str,
+        period: usize,
+    ) -> Self {
         let range_mw = storage.max_mw - storage.min_mw;
         let mut power = |state: &OnOff, mode: &str| {
             let on = &state.on[period];
             let name = format_args!("{mode}_above_min({name},{})", period + 1);
-            on.clone() * storage.min_mw + program.limited(range_mw, &[on.clone() * range_mw], name)
+            let limits = [on.clone() * range_mw, span.live_in(period) * range_mw];
+            span.minimum_mw(program, on, storage.min_mw, period) + program.limited(range_mw, &limits, name)
         };
         Self { charge_mw: power(&modes.consuming, "charge"), discharge_mw: power(&modes.producing, "discharge") }
     }
@@ -175,7 +183,7 @@ pub(in crate::model) fn operate(
         let exchange = if is_stopped {
             Exchange::default()
         } else {
-            Exchange::new(&mut model.program, storage, modes, name, period)
+            Exchange::new(&mut model.program, storage, modes, span, name, period)
         };
         if leaks || !is_stopped {
             let mut reached_mwh = level_mwh * retention + exchange.gain_mwh(storage, horizon.step_hours());

@@ -93,7 +93,8 @@ struct RampCeilings<'a> {
 
 impl<'a> RampCeilings<'a> {
     fn new(unit: &'a Generator, state: &'a OnOff, span: &Span, horizon: Horizon) -> Self {
-        let apply = span.stopped.is_empty() && (span.is_schedule() || !unit.quick_start);
+        let never_trips = span.stopped.is_empty() && span.may_stop().is_empty();
+        let apply = never_trips && (span.is_schedule() || !unit.quick_start);
         let shortfalls_mw = ramp_shortfalls(unit, &horizon).take(shortest_run(unit, &horizon)).collect();
         Self { unit, state, horizon, apply, shortfalls_mw }
     }

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use super::dispatch::{in_outage, normal_flows};
 use crate::model::{self, FirstStage, Track};
-use crate::network::{Holon, HolonId, Network, Outage, TieId};
+use crate::network::{Arrangement, Holon, HolonId, Network, Outage, TieId};
 use crate::plan::{OutageDispatch, OutagePlan, Reswitching};
 use crate::text::tidy;
 use crate::topology::Topology;
@@ -27,7 +27,7 @@ pub(crate) fn outage(network: &Network, first: &FirstStage, outage: &Outage, top
         cost: network.islanding.expected.then(|| tidy(first.scenario_cost(network, scenario).constant())),
         horizon_flow_mw: normal_flows(network, scenario, schedule),
         holons,
-        ..tie_outcome(network, outage, &topology.closed, flow_mw, topology.proven)
+        ..tie_outcome(network, outage, &topology.arrangement, flow_mw, topology.proven)
     }
 }
 
@@ -46,7 +46,7 @@ fn holon_outcome(
     let shed_mw = during(outage, &solved.relief.shed);
     let mut tier_totals_mw = vec![0.0; holon.tiers.len()];
     for (period, &mw) in outage.periods.clone().zip(&shed_mw) {
-        let by_tier_mw = holon.shed_by_tier(period, dispatch.load_mw(holon, period), mw);
+        let by_tier_mw = holon.shed_by_tier(holon.shedding, period, dispatch.load_mw(holon, period), mw);
         for (total_mw, tier_mw) in tier_totals_mw.iter_mut().zip(by_tier_mw) {
             *total_mw += tier_mw;
         }
@@ -60,10 +60,11 @@ fn holon_outcome(
 pub(crate) fn tie_outcome(
     network: &Network,
     outage: &Outage,
-    closed: &[Vec<TieId>],
+    arrangement: &Arrangement,
     flow_mw: impl Fn(TieId) -> Vec<f64>,
     proven: bool,
 ) -> OutagePlan {
+    let closed = &arrangement.closed;
     let holon_id = |holon: HolonId| network.holon(holon).id.clone();
     let tie_id = |tie: TieId| network.tie(tie).id.clone();
     let ties_after = |periods: usize| {
@@ -83,14 +84,16 @@ pub(crate) fn tie_outcome(
         start_hour: tidy(network.horizon.hour(outage.periods.start)),
         hours: tidy(network.horizon.hour(outage.periods.len())),
         loss: 0.0,
+        loss_bound: None,
         cost: None,
         shed_mwh: 0.0,
         closed_ties: at_first.closed_ties,
         super_holons: at_first.super_holons,
         reswitched: changes.map(ties_after).collect(),
-        dark_holons: dark.keys().filter(|&holon| dark[holon]).map(holon_id).collect(),
+        dark_holons: dark.keys().filter(|&holon| dark[holon] || arrangement.is_dark(holon)).map(holon_id).collect(),
         topology_proven: proven,
         switching: Vec::new(),
+        limited_by: Vec::new(),
         ac: None,
         flow_mw: ever_closed.into_iter().map(|tie| (tie_id(tie), flow_mw(tie))).collect(),
         dispatch_start_hour: 0.0,

@@ -12,6 +12,7 @@ use crate::network::Network;
 use crate::plan::{Baseline, Plan, Reliability, Status};
 use crate::render::ac_check::{ac_table, ac_verdict};
 use crate::render::numbers::percent;
+use crate::render::restoration::{ranking, restoration_verdict};
 use crate::render::summary::sizes;
 use crate::render::table::Table;
 use crate::render::tidy::{SCENARIO_HEADER, scenario_table};
@@ -115,6 +116,9 @@ fn sections(network: &Network, plan: &Plan) -> Vec<Section> {
             sections.push(heat_map_section(network, &outages));
         }
     }
+    if plan.ac.is_some() && !plan.outages.is_empty() {
+        sections.push(restoration_section(plan));
+    }
     sections.push(dispatch_section(network, plan));
     if !plan.outages.is_empty() {
         sections.push(shed_section(network, plan));
@@ -135,6 +139,16 @@ fn sections(network: &Network, plan: &Plan) -> Vec<Section> {
         sections.push(convergence_section(&plan.iterations));
     }
     sections
+}
+
+fn restoration_section(plan: &Plan) -> Section {
+    let mut section = Section::new("Restoration");
+    section.add_text(&restoration_verdict(plan));
+    let table = ranking(plan);
+    if !table.rows.is_empty() {
+        section.add_table("Outages by load lost", &table);
+    }
+    section
 }
 
 /// A solve's first two iterations make no curve, but a negotiation's rounds always matter.

@@ -55,7 +55,8 @@ impl<'a> Reader<'a> {
             self.draft.feeder.buses[bus].shunt_mw = row.shunt_mw;
             // Subtracting from zero avoids a negative zero.
             self.draft.feeder.buses[bus].shunt_mvar = 0.0 - row.shunt_mvar;
-            self.draft.allow_voltages(row.vmin_pu, row.vmax_pu);
+            self.draft.limit_voltage(bus, Some(row.vmin_pu), Some(row.vmax_pu));
+            self.draft.feeder.buses[bus].out_of_service = row.kind == BusType::Isolated;
             if row.kind == BusType::Isolated {
                 self.draft.notes.ignore("what is connected at an isolated bus", &id);
             } else if row.load_mw != 0.0 || row.load_mvar != 0.0 {

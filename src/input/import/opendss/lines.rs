@@ -10,7 +10,7 @@ use super::circuit::Circuit;
 use super::element::Element;
 use super::phases::{DEFAULT_KV, balanced};
 use super::script::{Object, Script};
-use crate::network::feeder::Branch;
+use crate::network::feeder::{Branch, End};
 use crate::text::suggest;
 
 /// The classes that open and close a line.
@@ -46,9 +46,17 @@ enum Position {
     Closed,
 }
 
+/// What the controls on one line do.
+#[derive(Clone, Copy)]
+struct Control {
+    position: Position,
+    /// The end that none of them opens.
+    unswitched_end: Option<End>,
+}
+
 /// The lines that a control operates, by id.
-fn controlled(script: &Script) -> HashMap<String, Position> {
-    let mut positions = HashMap::new();
+fn controlled(script: &Script) -> HashMap<String, Control> {
+    let mut controls: HashMap<String, Control> = HashMap::new();
     for class in CONTROL_CLASSES {
         for control in script.objects(class).filter(|control| !control.is_off()) {
             let Some(line) = control.get("switchedobj").or(control.get("monitoredobj")) else { continue };
@@ -56,10 +64,14 @@ fn controlled(script: &Script) -> HashMap<String, Position> {
                 Some((_, state)) if state.text.starts_with(['o', 'O']) => Position::Open,
                 _ => Position::Closed,
             };
-            positions.insert(line.text.to_lowercase(), position);
+            let terminal = control.number("switchedterm").or_else(|| control.number("monitoredterm"));
+            let far_end = if terminal == Some(2.0) { End::From } else { End::To };
+            let id = line.text.to_lowercase();
+            let is_only_end = controls.get(&id).is_none_or(|earlier| earlier.unswitched_end == Some(far_end));
+            controls.insert(id, Control { position, unswitched_end: is_only_end.then_some(far_end) });
         }
     }
-    positions
+    controls
 }
 
 /// The ratings of line codes and geometries, by name.
@@ -79,7 +91,7 @@ struct LineReader<'a> {
     conductors: HashMap<String, Conductors<'a>>,
     /// From working those out.
     diagnostics: Vec<Diagnostic>,
-    controlled: HashMap<String, Position>,
+    controlled: HashMap<String, Control>,
     code_amps: HashMap<String, f64>,
 }
 
@@ -93,7 +105,8 @@ impl LineReader<'_> {
             return None;
         };
         let control = self.controlled.get(&line.id()).copied();
-        let switch = line.flag("switch") == Some(true) || control.is_some();
+        let is_itself_a_switch = line.flag("switch") == Some(true);
+        let switch = is_itself_a_switch || control.is_some();
         let phase_count = (line.phases() as usize).min(code.n_conductors).clamp(1, 3);
         if switch && phase_count < 3 {
             circuit.draft.notes.assume(
@@ -109,7 +122,10 @@ impl LineReader<'_> {
         let siemens_a_metre = balanced(&code.b_from, phase_count) + balanced(&code.b_to, phase_count);
         let branch = Branch {
             switch,
-            open: line.is_off() || control == Some(Position::Open),
+            open: line.is_off() || control.is_some_and(|control| control.position == Position::Open),
+            unswitched_end: control
+                .and_then(|control| control.unswitched_end)
+                .filter(|_| !is_itself_a_switch && !line.is_off()),
             b_pu: siemens_a_metre * metres * phases / 3.0,
             rating_mva: self.rated_amps(line).map(|amps| phases * amps / 3_f64.sqrt() / 1e3),
             ..Branch::new(name, from, to, Complex64::new(ohms(&code.r_series), ohms(&code.x_series)))

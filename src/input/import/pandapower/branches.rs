@@ -46,7 +46,11 @@ fn connect(net: &Net, row: &Row, from_column: &str, to_column: &str) -> Option<B
     let from = net.terminal(row, from_column);
     let to = net.terminal(row, to_column)?;
     let from = from?;
-    let mut branch = Branch { open: !row.in_service(), ..Branch::new(row.id(), from.bus, to.bus, Complex64::ZERO) };
+    let mut branch = Branch {
+        open: !row.in_service(),
+        max_loading: transformers::max_loading(row),
+        ..Branch::new(row.id(), from.bus, to.bus, Complex64::ZERO)
+    };
     for terminal in [from, to] {
         if !terminal.in_service {
             open_at(&mut branch, terminal.bus);
@@ -57,10 +61,14 @@ fn connect(net: &Net, row: &Row, from_column: &str, to_column: &str) -> Option<B
 
 /// A branch that is open at one end still hangs on the other.
 fn open_at(branch: &mut Branch, bus: BusId) {
-    let other_end = if bus == branch.from { End::To } else { End::From };
+    let other_end = other_end(branch, bus);
     let other_end_is_live = !branch.open || branch.live_end == Some(other_end);
     branch.live_end = other_end_is_live.then_some(other_end);
     branch.open = true;
+}
+
+fn other_end(branch: &Branch, bus: BusId) -> End {
+    if bus == branch.from { End::To } else { End::From }
 }
 
 fn rating_mva(kv: f64, rated_ka: Option<f64>) -> Option<f64> {
@@ -150,7 +158,12 @@ fn element_branches(switch: &Row) -> Vec<String> {
 fn put_switch_on(branch: &mut Branch, bus: BusId, is_closed: bool) {
     // No switch can put a branch back into service.
     let is_in_service = !branch.open || branch.live_end.is_some();
-    branch.switch |= is_in_service;
+    if is_in_service {
+        let other_end = other_end(branch, bus);
+        let is_only_end = !branch.switch || branch.unswitched_end == Some(other_end);
+        branch.unswitched_end = is_only_end.then_some(other_end);
+        branch.switch = true;
+    }
     if !is_closed {
         open_at(branch, bus);
     }
@@ -165,8 +178,8 @@ mod tests {
         let mut branch = Branch::new("line".into(), BusId::from(0_usize), BusId::from(1_usize), Complex64::I);
         put_switch_on(&mut branch, BusId::from(0_usize), false);
         assert!(branch.switch && branch.open);
-        assert_eq!(branch.live_end, Some(End::To));
+        assert_eq!([branch.live_end, branch.unswitched_end], [Some(End::To); 2]);
         put_switch_on(&mut branch, BusId::from(1_usize), false);
-        assert_eq!(branch.live_end, None);
+        assert_eq!([branch.live_end, branch.unswitched_end], [None; 2]);
     }
 }

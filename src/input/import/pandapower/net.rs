@@ -74,9 +74,8 @@ impl Net {
         for row in self.rows("bus") {
             let bus = draft.add_bus(row.index.clone(), row.number("vn_kv"));
             draft.feeder.buses[bus].xy = geojson_point(&row);
-            if let Some((min_pu, max_pu)) = row.optional("min_vm_pu").zip(row.optional("max_vm_pu")) {
-                draft.allow_voltages(min_pu, max_pu);
-            }
+            draft.feeder.buses[bus].out_of_service = !row.in_service();
+            draft.limit_voltage(bus, row.optional("min_vm_pu"), row.optional("max_vm_pu"));
             if buses.insert(row.index.clone(), Terminal { bus, in_service: row.in_service() }).is_some() {
                 row.report("the index is used twice", "give each bus its own");
             }

@@ -48,6 +48,11 @@ impl Nameplate {
     }
 }
 
+/// A line's or a transformer's own limit, as a share of its rating. Zero stands for none.
+pub(super) fn max_loading(row: &Row) -> Option<f64> {
+    row.optional("max_loading_percent").filter(|&percent| percent > 0.0).map(|percent| percent / 100.0)
+}
+
 /// `ends` runs from the high side to the low.
 pub(super) fn add_two_windings(row: &Row, ends: Branch, draft: &mut Draft) {
     let unit_mva = row.number("sn_mva");
@@ -109,6 +114,7 @@ pub(super) fn add_three_windings(net: &Net, row: &Row, draft: &mut Draft) {
         let to = if is_high { star } else { terminal.bus };
         let ends = Branch {
             open: !row.in_service() || !terminal.in_service,
+            max_loading: max_loading(row),
             ..Branch::new(format!("{}-{side}", row.id()), from, to, Complex64::ZERO)
         };
         let branch = nameplate.into_branch(ends, &draft.feeder);

@@ -4,6 +4,7 @@ mod block;
 mod devices;
 mod feeder;
 mod holons;
+mod limits;
 mod profiles;
 mod quote;
 mod settings;
@@ -14,6 +15,7 @@ use std::path::Path;
 use super::draft::Draft;
 use super::notes::Notes;
 use crate::input::source::Bundle;
+use limits::SharedLimits;
 use profiles::ProfileTable;
 
 pub(crate) struct Imported {
@@ -39,6 +41,7 @@ impl Imported {
 pub(super) fn files(mut draft: Draft, origin: &str, file_name: &str) -> Imported {
     block::turn_negative_loads_into_renewables(&mut draft);
     let mut notes = std::mem::take(&mut draft.notes);
+    let limits = SharedLimits::take_from(&mut draft.feeder, &mut notes);
     let blocks = block::blocks(&draft);
     let ample_mw = block::ample_mw(&blocks, &draft.feeder);
     let stem = Path::new(file_name).file_stem().map_or("network".into(), |stem| stem.to_string_lossy());
@@ -47,7 +50,8 @@ pub(super) fn files(mut draft: Draft, origin: &str, file_name: &str) -> Imported
     // The holons come first, since the horizon depends on whether any of them has a profile.
     let mut table = ProfileTable::new(format!("{stem}.profiles.csv"), &draft.profiles);
     let holons = holons::write(&draft.feeder, &blocks, ample_mw, &mut table, &mut notes);
-    let settings = settings::write(&draft, &blocks, table.rows(), ample_mw, &feeder_file, &mut notes);
+    let feeder_table = format!("\n[feeder]\nfile = {}\n{}", quote::quoted(&feeder_file), limits.to_toml());
+    let settings = settings::write(&draft, &blocks, table.rows(), ample_mw, &feeder_table, &mut notes);
     let ties = ties::write(&draft.feeder, ample_mw, &mut notes);
     let network = format!("{}format = 1\n{settings}{holons}{ties}", heading(origin, &notes));
 

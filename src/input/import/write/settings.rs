@@ -5,7 +5,7 @@ use petgraph::unionfind::UnionFind;
 
 use super::block::Blocks;
 use super::quote::quoted;
-use crate::input::import::draft::{Draft, Profiles, VoltageRange};
+use crate::input::import::draft::{Draft, Profiles};
 use crate::input::import::notes::{Notes, WHOLE_FEEDER};
 use crate::network::BusId;
 use crate::network::feeder::Feeder;
@@ -14,10 +14,6 @@ use crate::network::feeder::Feeder;
 const DAY_HOURS: f64 = 24.0;
 /// A round figure for wholesale power.
 const DEFAULT_PRICE_PER_MWH: f64 = 100.0;
-/// The usual ±10%.
-const DEFAULT_VOLTAGES: VoltageRange = VoltageRange { min_pu: 0.9, max_pu: 1.1 };
-/// Files write this limit, or 0 below, for "none".
-const UNLIMITED_PU: f64 = 2.0;
 
 /// `profile_rows` is the length of the table of profiles, if there is one.
 pub(super) fn write(
@@ -25,12 +21,12 @@ pub(super) fn write(
     blocks: &Blocks,
     profile_rows: Option<usize>,
     ample_mw: f64,
-    feeder_file: &str,
+    feeder_table: &str,
     notes: &mut Notes,
 ) -> String {
     let mut text = horizon(&draft.profiles, profile_rows);
     text += &market(draft.price_per_mwh, notes);
-    text += &feeder_table(feeder_file, draft.voltage_range, notes);
+    text += feeder_table;
     note_what_is_lacking(&draft.feeder, blocks, profile_rows.is_some(), ample_mw, notes);
     text += &islanding(&draft.feeder, blocks, notes);
     text + &example_fault(&draft.feeder)
@@ -51,17 +47,6 @@ fn market(price_per_mwh: Option<f64>, notes: &mut Notes) -> String {
         notes.assume(format!("the grid's price is {DEFAULT_PRICE_PER_MWH} per MWh"), WHOLE_FEEDER);
     }
     format!("\n[market]\nprice_per_mwh = {}\n", price_per_mwh.unwrap_or(DEFAULT_PRICE_PER_MWH))
-}
-
-fn feeder_table(file: &str, voltages: Option<VoltageRange>, notes: &mut Notes) -> String {
-    let is_limit =
-        |range: &VoltageRange| 0.0 < range.min_pu && range.min_pu < range.max_pu && range.max_pu < UNLIMITED_PU;
-    let known = voltages.filter(is_limit);
-    let VoltageRange { min_pu, max_pu } = known.unwrap_or(DEFAULT_VOLTAGES);
-    if known.is_none() {
-        notes.assume(format!("voltages may lie from {min_pu} to {max_pu} pu"), WHOLE_FEEDER);
-    }
-    format!("\n[feeder]\nfile = {}\nvmin_pu = {min_pu}\nvmax_pu = {max_pu}\n", quoted(file))
 }
 
 fn note_what_is_lacking(feeder: &Feeder, blocks: &Blocks, has_profiles: bool, ample_mw: f64, notes: &mut Notes) {
@@ -90,7 +75,7 @@ fn islanding(feeder: &Feeder, blocks: &Blocks, notes: &mut Notes) -> String {
     }
     format!(
         "\n# Unless outages are listed, the grid is lost for an hour in each period in turn.\n\
-         [islanding]\ncoupling = \"path\"\nradial = {is_radial}\n"
+         [islanding]\nshedding = \"blocks\"\ncoupling = \"path\"\nradial = {is_radial}\n"
     )
 }
 
