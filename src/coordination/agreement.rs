@@ -28,6 +28,7 @@ pub(crate) fn agree(
     mut agents: Agents,
     run: &Run,
 ) -> Result<Agreement> {
+    let network = &network.coordinated();
     coordination.check()?;
     let layout = Layout::new(network);
     log::info!(

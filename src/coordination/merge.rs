@@ -10,6 +10,7 @@ use crate::plan::{Agreement, OutagePlan, Plan, ScenarioPlan};
 
 /// Uses only what is public in `network`, to which the agreement's options are already applied.
 pub(crate) fn merge(network: &Network, agreement: Agreement, schedules: Vec<HolonSchedule>) -> Result<Plan> {
+    let network = &network.coordinated();
     let mut outages = agreed_outages(network, &agreement)?;
     let mut operations: IndexMap<String, ScenarioPlan> =
         schedules.into_iter().map(|schedule| (schedule.holon, schedule.operation)).collect();

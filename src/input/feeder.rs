@@ -158,7 +158,11 @@ fn check_ties_are_branches(network: &Network, wiring: &Wiring, places: &TiePlace
             let holons = [wiring.holon_of[branch.from], wiring.holon_of[branch.to]];
             holons == [tie.from, tie.to] || holons == [tie.to, tie.from]
         };
-        if !branches.get(tie.id.as_str()).is_some_and(joins_its_holons) {
+        let branch = branches.get(tie.id.as_str());
+        if branch.is_some_and(|branch| wiring.feeder.is_dead_end(branch)) {
+            let fix = "remove the tie, or `out_of_service` in the feeder file";
+            table.report("id", "its branch ends at a bus that is out of service", fix);
+        } else if !branch.is_some_and(joins_its_holons) {
             let cause = format!("the feeder has no branch {:?} between these holons", tie.id);
             table.report("id", cause, "add it to `branches` in the feeder file, with its buses and impedance");
         }

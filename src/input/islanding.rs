@@ -68,6 +68,7 @@ impl IslandingTable<'_> {
             coupling: self.coupling.unwrap_or(Coupling::None),
             // The worst case is found by duality, which allows the uncertain series in the balances alone.
             formers_must_run: !others.is_robust,
+            trusts_microgrids: false,
             rate_per_year: self.rate_per_year,
             max_switches: self.max_switches.filter(|most| !most.is_nan()).map(|most| most as usize),
             reswitching: self.reswitching,

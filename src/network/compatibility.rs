@@ -155,7 +155,8 @@ impl Network {
             Feature::NormallyClosedTies => self.ties().any(|tie| tie.normally_closed),
             Feature::FailedHolons => self.outages.iter().any(|outage| !outage.dark.is_empty()),
             Feature::FailedGridFormer => self.outages.iter().any(|outage| {
-                let mut struck = outage.failed_units.iter().map(|unit| unit.holon);
+                let struck = outage.failed_units.iter().map(|unit| unit.holon);
+                let mut struck = struck.filter(|&holon| self.holon(holon).kind == super::Kind::Provisional);
                 struck.any(|holon| self.holon(holon).forms_grid() && !self.forms_grid(outage, holon))
             }),
             Feature::Coordination | Feature::OutageHours | Feature::FixedTopology | Feature::OtherMethod => false,
@@ -188,7 +189,7 @@ impl Feature {
             Self::CostSteps => "`cost_steps`",
             Self::NormallyClosedTies => "normally closed ties",
             Self::FailedHolons => "`failed_holons`",
-            Self::FailedGridFormer => "the failure of a holon's grid-forming unit",
+            Self::FailedGridFormer => "the failure of a provisional holon's grid-forming unit",
             Self::Coordination => "coordination",
             Self::OutageHours => "--outage-hours",
             Self::FixedTopology => "--topology",

@@ -3,7 +3,7 @@
 use typed_index_collections::{TiSlice, TiVec};
 
 use super::Network;
-use super::holon::Shedding;
+use super::holon::{Kind, Shedding};
 use super::ids::{HolonId, TieId};
 use super::outage::{Coupling, Outage};
 use crate::error::Problem;
@@ -18,7 +18,8 @@ impl Network {
 
     /// Whether the holon can run on its own during the outage.
     pub(crate) fn forms_grid(&self, outage: &Outage, holon: HolonId) -> bool {
-        self.holon(holon).forms_grid_with(|device| !outage.trips(holon, device))
+        self.islanding.trusts_microgrids && self.holon(holon).kind == Kind::Microgrid
+            || self.holon(holon).forms_grid_with(|device| !outage.trips(holon, device))
     }
 
     /// Whether the holon depends on another to form a grid during the outage.

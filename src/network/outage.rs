@@ -76,6 +76,8 @@ pub(crate) struct Islanding {
     pub coupling: Coupling,
     /// Whether an island lives only in the periods in which something that forms its grid is running.
     pub formers_must_run: bool,
+    /// Whether every microgrid is taken to form a grid, whatever has failed in it.
+    pub trusts_microgrids: bool,
     /// There is no grid at any time.
     pub isolated: bool,
     /// How often a T-τ outage happens, at any start.

@@ -82,6 +82,14 @@ impl Network {
         self.with_holons(self.holons().map(|holon| Holon { shedding: Shedding::Continuous, ..holon.clone() }))
     }
 
+    /// The same network as agents see it, none of which knows whether another's units run or have failed.
+    pub(crate) fn coordinated(&self) -> Self {
+        let mut network = self.clone();
+        network.islanding.formers_must_run = false;
+        network.islanding.trusts_microgrids = true;
+        network
+    }
+
     /// The same network with ramp limits that never bind. They are kept, so that it may shed as this one does.
     pub(crate) fn with_free_ramps(&self) -> Self {
         let mut network = self.clone();

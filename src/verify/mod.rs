@@ -61,12 +61,8 @@ fn as_studied(network: &Network, plan: &Plan) -> Result<Network> {
 
 /// [`verify`], for a network to which the plan's options are already applied.
 pub(crate) fn violations(network: &Network, plan: &Plan) -> Vec<Violation> {
-    let mut network = Cow::Borrowed(network);
-    // No agent knows when another's units run.
-    if plan.coordination.is_some() {
-        network.to_mut().islanding.formers_must_run = false;
-    }
-    let network = network.as_ref();
+    let coordinated = plan.coordination.as_ref().map(|_| network.coordinated());
+    let network = coordinated.as_ref().unwrap_or(network);
     Findings::collect(|findings| {
         let has_stray_scenarios = network.forecasts.is_empty() && !plan.scenarios.is_empty();
         findings.require(Rule::Shape, !has_stray_scenarios, "the plan has scenarios, and the network has none");
