@@ -6,6 +6,7 @@ mod data;
 mod feeders;
 mod harness;
 mod reserve;
+mod restoration;
 mod scheduling;
 mod studies;
 
@@ -25,6 +26,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("reading", data::reading),
     ("year", data::year),
     ("feeders", feeders::with_ac_check),
+    ("restoration", restoration::block_faults),
     ("districts", scheduling::districts),
     ("five-hundred", scheduling::five_hundred),
 ];

@@ -11,13 +11,17 @@ fn half_days(prices: &str, rest: &str) -> String {
 }
 
 fn read(text: &str, days: Option<usize>) -> holonic::Result<Network> {
+    read_fed_at("station", text, days)
+}
+
+fn read_fed_at(source_bus: &str, text: &str, days: Option<usize>) -> holonic::Result<Network> {
     let folder = Folder::new();
     // A station, and a town behind a resistance of 0.1 pu.
     let feeder = json!({
         "format": 1,
         "buses": [{ "id": "station", "kv": 10, "holon": "M" }, { "id": "town", "kv": 10, "holon": "M" }],
         "branches": [{ "id": "line", "from": "station", "to": "town", "r_pu": 0.1, "x_pu": 0 }],
-        "sources": [{ "bus": "station" }],
+        "sources": [{ "bus": source_bus }],
         "loads": [{ "bus": "town", "p_mw": 1 }],
     });
     folder.write("feeder.json", feeder.to_string());
@@ -101,7 +105,8 @@ fn a_feeder_gets_its_second_schedule_in_every_combination() {
     for ramp_limit in ["", RAMP_LIMIT] {
         for scenarios in ["", SCENARIOS] {
             for days in [None, Some(2)] {
-                let network = read(&weak_line(1.0, &format!("{ramp_limit}{scenarios}")), days).unwrap();
+                // The grid holds the town's voltage, so only an island has it low.
+                let network = read_fed_at("town", &weak_line(1.0, &format!("{ramp_limit}{scenarios}")), days).unwrap();
                 let plan = verified(&network, &holonic::optimize(&network, &exact()).unwrap());
                 let case = format!("{ramp_limit}{scenarios}{days:?}");
                 assert!(plan.shed_mwh < 1e-4, "{case}: {}", plan.shed_mwh);

@@ -54,11 +54,33 @@ fn stopped_at_once_it_gives_the_independent_plan() {
     assert!(plan.bound <= 12119.014);
 }
 
-/// Random networks with no normally closed tie, which could not be coordinated.
+#[test]
+fn a_microgrid_whose_only_unit_fails_is_fed_by_its_neighbour() {
+    let holon = |id| {
+        format!(
+            "{{ id = '{id}', kind = 'microgrid', grid_limit_mw = 2, load_mw = 1, generator = [{{ id = 'G', max_mw = 2, cost_per_mwh = 9 }}] }}"
+        )
+    };
+    let text = format!(
+        "horizon.periods = 1\nmarket.price_per_mwh = 10\nholon = [{}, {}]\ntie = [{{ from = 'A', to = 'B', limit_mw = 1 }}]\n\
+         outage = [{{ id = 'o', start_hour = 0, hours = 1, failed_units = ['A/G'] }}]",
+        holon("A"),
+        holon("B")
+    );
+    close(coordinated(&crate::common::network(&text), Coordination::default()).shed_mwh, 0.0, 1e-4);
+}
+
+/// Random networks with no normally closed tie, which could not be coordinated. Each microgrid has a storage, so that
+/// it forms a grid at all times, as agents take it to.
 fn networks() -> impl Strategy<Value = Value> {
     random::networks().prop_map(|mut file| {
         for tie in each_mut(&mut file, "tie") {
             tie["normally_closed"] = false.into();
+        }
+        for holon in each_mut(&mut file, "holon") {
+            if holon["kind"] == "microgrid" && holon["storage"][0].is_null() {
+                holon["storage"] = serde_json::json!([{ "id": "S", "capacity_mwh": 0.01, "max_mw": 0.01 }]);
+            }
         }
         file
     })

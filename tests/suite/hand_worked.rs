@@ -191,9 +191,10 @@ fn direct_coupling_does_not_count_a_path() {
 #[test]
 fn a_holon_that_keeps_the_grid_feeds_the_others_when_a_unit_fails() {
     let text = patched(LINE, "hours = 1 }", "hours = 1, failed_units = ['M/G'] }");
-    expect(&text, LINE_COST + 17_500.0);
+    // Nothing is left to form a grid, so the solar is lost too.
+    expect(&text, LINE_COST + 20_000.0);
     let plan = expect(&patched(&text, "failed_units", "holons = ['M', 'P'], failed_units"), LINE_COST);
-    assert_eq!(plan.outages[0].closed_ties, ["P-Q"]);
+    assert_eq!(plan.outages[0].closed_ties, ["M-P", "P-Q"]);
     all_close(&plan.outages[0].flow_mw["P-Q"], &[-1.0]);
 }
 

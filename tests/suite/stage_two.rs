@@ -114,17 +114,35 @@ struct Case<'a> {
 }
 
 impl Case<'_> {
+    fn has_working_unit(&self, holon: usize) -> bool {
+        let has_failed = holon == 0 && !list(&self.file["outage"][0]["failed_units"]).is_empty();
+        self.file["holon"][holon]["kind"] == "microgrid" && !has_failed
+    }
+
+    fn has_running_unit(&self, holon: usize) -> bool {
+        self.has_working_unit(holon) && self.plan.holons[holon].dispatch.generators[0].on[0]
+    }
+
+    /// For each holon, whether these ties join it to one that is chosen.
+    fn joined_to(&self, ties: &[&Value], is_chosen: impl Fn(usize) -> bool) -> Vec<bool> {
+        let holons = self.on_grid.len();
+        let group = groups(holons, &ties.iter().map(|tie| ends(tie)).collect::<Vec<_>>());
+        (0..holons).map(|holon| (0..holons).any(|other| group[other] == group[holon] && is_chosen(other))).collect()
+    }
+
     fn live(&self, ties: &[&Value]) -> Vec<bool> {
-        let (holons, edges) = (list(&self.file["holon"]), ties.iter().map(|tie| ends(tie)).collect::<Vec<_>>());
-        let (group, microgrid) = (groups(holons.len(), &edges), |holon: usize| holons[holon]["kind"] == "microgrid");
-        let coupled = |holon: usize| match self.file["islanding"]["coupling"].as_str().unwrap() {
-            "direct" => edges.iter().any(|&(a, b)| a == holon && microgrid(b) || b == holon && microgrid(a)),
-            "path" => {
-                (0..holons.len()).any(|other| group[other] == group[holon] && (microgrid(other) || self.on_grid[other]))
-            }
+        let forms = |holon| self.has_working_unit(holon);
+        let normal: Vec<&Value> = ties.iter().copied().filter(|tie| tie["normally_closed"] == true).collect();
+        let healthy = self.joined_to(&normal, |holon| self.on_grid[holon]);
+        let by_path = self.joined_to(ties, |holon| forms(holon) || self.on_grid[holon]);
+        let directly =
+            |holon| ties.iter().map(|tie| ends(tie)).any(|(a, b)| a == holon && forms(b) || b == holon && forms(a));
+        let is_live = |holon: usize| match self.file["islanding"]["coupling"].as_str().unwrap() {
+            "direct" => forms(holon) || healthy[holon] || directly(holon),
+            "path" => by_path[holon],
             _ => true,
         };
-        (0..holons.len()).map(|holon| microgrid(holon) || self.on_grid[holon] || coupled(holon)).collect()
+        (0..self.on_grid.len()).map(is_live).collect()
     }
 
     fn has_loop(&self, ties: &[&Value]) -> bool {
@@ -145,20 +163,19 @@ impl Case<'_> {
             return None;
         }
         let (world, mut arcs, mut least_fuel) = (live.len(), Vec::new(), 0);
+        let has_voltage = self.joined_to(closed, |holon| {
+            self.on_grid[holon] || self.has_running_unit(holon) || self.file["islanding"]["coupling"] == "none"
+        });
         let mut add = |from, to, room, cost| arcs.push(Arc { from, to, room, cost });
         for (index, holon) in list(&self.file["holon"]).iter().enumerate() {
             let voll = holon["voll_per_mwh"].as_i64().unwrap() * LOSS;
             add(index, world, halves(&holon["load_mw"]), FORCED);
             add(world, index, halves(&holon["load_mw"]), voll);
             add(index, world, 99, voll);
-            add(world, index, halves(&holon["renewable_mw"]) * i64::from(live[index]), 0);
+            add(world, index, halves(&holon["renewable_mw"]) * i64::from(live[index] && has_voltage[index]), 0);
             add(world, index, 8 * i64::from(self.on_grid[index]), 45);
             add(index, world, 8 * i64::from(self.on_grid[index]), -45);
-            let failed = index == 0 && !list(&self.file["outage"][0]["failed_units"]).is_empty();
-            for unit in list(&holon["generator"])
-                .iter()
-                .filter(|_| !failed && self.plan.holons[index].dispatch.generators[0].on[0])
-            {
+            for unit in list(&holon["generator"]).iter().filter(|_| self.has_running_unit(index)) {
                 let cost = unit["cost_per_mwh"].as_i64().unwrap();
                 add(world, index, halves(&unit["min_mw"]), FORCED);
                 add(world, index, halves(&unit["max_mw"]) - halves(&unit["min_mw"]), cost);
