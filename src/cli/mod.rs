@@ -11,10 +11,12 @@ mod dark_holons;
 mod deliver;
 mod example;
 mod exit;
+mod export;
 mod generate;
 mod import;
 mod logging;
 mod merge;
+mod moment;
 mod optimize;
 mod plan_files;
 mod plan_flags;
@@ -64,6 +66,7 @@ enum Command {
     Report(report::Arguments),
     Import(import::Arguments),
     Powerflow(powerflow::Arguments),
+    Export(export::Arguments),
     Generate(generate::Arguments),
     Compare(compare::Arguments),
     Capacity(capacity::Arguments),
@@ -87,6 +90,7 @@ impl Command {
             Self::Report(arguments) => arguments.run(),
             Self::Import(arguments) => arguments.run(),
             Self::Powerflow(arguments) => arguments.run(),
+            Self::Export(arguments) => arguments.run(),
             Self::Generate(arguments) => arguments.run(),
             Self::Compare(arguments) => arguments.run(),
             Self::Capacity(arguments) => arguments.run(),

@@ -1,21 +1,21 @@
 //! `holonic powerflow`.
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::console::{note, print};
 use super::exit::Exit;
+use super::moment::{chosen_moment, wiring};
 use super::plan_flags::Planned;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::import::{Draft, is_feeder_file, open};
 use crate::input::{Reading, Source};
+use crate::network::Network;
 use crate::network::feeder::Feeder;
-use crate::network::{Network, Wiring};
 use crate::plan::to_json;
-use crate::powerflow::{Moment, Point, solve};
+use crate::powerflow::{Point, solve};
 use crate::render::{flow_json, flow_summary};
 
-/// Run a balanced AC power flow on a feeder file, a network, or one period of a plan
+/// Run an AC power flow on a feeder file, a network, or one period of a plan
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   holonic powerflow case33bw.m --open 7-8 --close 21-8
@@ -81,22 +81,9 @@ impl Arguments {
     }
 
     fn planned_state(&self, source: &Source, plan_path: &Path) -> Result<FeederState> {
-        let Planned { network, plan } = Planned::load_matched(source, plan_path)?;
-        let wiring = wiring(&network, source)?;
-        let moment = match &self.outage {
-            Some(id) => {
-                let index = network.outage_index(id)?;
-                let outage = &network.outages[index];
-                let planned = &plan.outages[usize::from(index)];
-                let period = chosen_period(self.period, outage.periods.clone())?;
-                Moment::in_outage(&network, wiring, outage, planned, period)
-            }
-            None => {
-                let period = chosen_period(self.period, network.horizon.all())?;
-                Moment::scheduled(&network, wiring, &plan.holons, period)
-            }
-        };
-        Ok(FeederState { feeder: wiring.feeder.clone(), point: moment.point })
+        let planned = Planned::load_matched(source, plan_path)?;
+        let moment = chosen_moment(&planned, source, self.outage.as_deref(), self.period)?;
+        Ok(FeederState { feeder: wiring(&planned.network, source)?.feeder.clone(), point: moment.point })
     }
 }
 
@@ -114,34 +101,4 @@ fn network_state(source: &Source) -> Result<FeederState> {
     let wiring = wiring(&network, source)?;
     note("note: these are the powers in the feeder file; --plan gives those of the network's own loads and devices");
     Ok(FeederState { feeder: wiring.feeder.clone(), point: Point::of_network(&network, wiring) })
-}
-
-fn wiring<'a>(network: &'a Network, source: &Source) -> Result<&'a Wiring> {
-    let missing =
-        || Error::usage("the network has no [feeder]", "make one with `holonic import`").in_file(&source.name);
-    network.wiring.as_deref().ok_or_else(missing)
-}
-
-/// The period that `--period` names, counting from 1, or else the first of `periods`.
-fn chosen_period(number: Option<usize>, periods: Range<usize>) -> Result<usize> {
-    let Some(number) = number else { return Ok(periods.start) };
-    match number.checked_sub(1) {
-        Some(period) if periods.contains(&period) => Ok(period),
-        _ => Err(Error::usage(
-            "--period is out of range",
-            format!("give one from {} to {}", periods.start + 1, periods.end),
-        )),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn periods_count_from_one_and_lie_within_the_outage() {
-        let chosen = |number| chosen_period(number, 4..6).ok();
-        assert_eq!([None, Some(5), Some(6)].map(chosen), [Some(4), Some(4), Some(5)]);
-        assert_eq!([Some(0), Some(4), Some(7)].map(chosen), [None; 3]);
-    }
 }

@@ -10,14 +10,16 @@ use crate::network::feeder::{FEEDER_FORMAT, Feeder};
 /// How a fix names the file.
 pub(super) const FEEDER_FILE: &str = "the feeder file that `holonic import` wrote";
 /// What is said of the element that [`Feeder::flaw`] names.
-pub(super) const FLAW_CAUSE: &str = "has a number that is missing, out of range or not above 0";
-pub(super) const FLAW_FIX: &str = "check its voltage, rating, ratio, impedance and power";
+pub(super) const FLAW_CAUSE: &str =
+    "has a number that is missing, out of range or not above 0, or parts that do not fit";
+pub(super) const FLAW_FIX: &str =
+    "check its voltage, rating, ratio, impedance and power, and the ids and nodes that it names";
 
 pub(super) fn parse(source: &Source) -> Result<Feeder> {
     let file: Feeder<String> = read_versioned(source, FEEDER_FILE, FEEDER_FORMAT)?;
     let buses = distinct_ids(source, file.buses.iter().map(|bus| bus.id.as_str()));
     distinct_ids(source, file.branches.iter().map(|branch| branch.id.as_str()));
-    let feeder = file.referring(|id| {
+    let mut feeder = file.referring(|id| {
         let position = buses.find(&id);
         if position.is_none() {
             source.report(first_mention(source, &id), format!("there is no bus {id:?}"), buses.suggest(&id));
@@ -26,6 +28,7 @@ pub(super) fn parse(source: &Source) -> Result<Feeder> {
     });
     source.finish()?;
 
+    feeder.add_missing_lines();
     if let Some(element) = feeder.flaw() {
         let quoted_id = element.find('"').map(|quote| &element[quote..]);
         let at = quoted_id.and_then(|id| source.text.find(id)).unwrap_or(0);

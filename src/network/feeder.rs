@@ -1,17 +1,19 @@
 //! A feeder's buses and branches: balanced, and per unit on 1 MVA, so that powers are in MW.
+//!
+//! An unbalanced feeder has its `phases` besides. Its power flow uses those, and only the linear model the balanced values.
 
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 use typed_index_collections::TiVec;
 
 use super::components::components;
+use super::defaults::{is_default, is_one, one};
 use super::ids::{BranchId, BusId};
+use super::phases::{Hookup, Node, Phases};
 
-/// The newest version of the feeder file that this release reads.
-pub(crate) const FEEDER_FORMAT: u32 = 1;
-
-/// No number in a feeder may be larger.
-const LARGEST_NUMBER: f64 = 1e9;
+/// The newest version of the feeder file that this release reads. A feeder with no `phases` is written as format 1.
+pub(crate) const FEEDER_FORMAT: u32 = 2;
+pub(crate) const THREE_PHASES: [Node; 3] = [1, 2, 3];
 
 /// `B` refers to a bus: by id in the file, and by position here.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -29,18 +31,8 @@ pub(crate) struct Feeder<B = BusId> {
     pub loads: Vec<Load<B>>,
     #[serde(default)]
     pub units: Vec<Unit<B>>,
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
-
-fn one() -> f64 {
-    1.0
-}
-
-fn is_one(value: &f64) -> bool {
-    *value == 1.0
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub phases: Option<Phases>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -89,6 +81,10 @@ pub(crate) struct Ends<T> {
 }
 
 impl<T> Ends<T> {
+    pub fn as_ref(&self) -> Ends<&T> {
+        Ends { from: &self.from, to: &self.to }
+    }
+
     pub fn at_mut(&mut self, end: End) -> &mut T {
         match end {
             End::From => &mut self.from,
@@ -154,6 +150,12 @@ pub(crate) struct Infeed<B = BusId> {
     pub r_pu: f64,
     #[serde(default, skip_serializing_if = "is_default")]
     pub x_pu: f64,
+    /// Its resistance and reactance, where they differ from the positive sequence's.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub zero_sequence_pu: Option<(f64, f64)>,
+    /// Empty for the usual three.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub nodes: Vec<Node>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -169,6 +171,9 @@ pub(crate) struct Load<B = BusId> {
     /// Likewise, a constant current.
     #[serde(default, skip_serializing_if = "is_default")]
     pub current_share: (f64, f64),
+    /// On an unbalanced feeder, in place of those shares.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hookup: Option<Hookup>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -195,6 +200,14 @@ pub(crate) struct Unit<B = BusId> {
     /// The voltage that it holds, instead of a fixed reactive power.
     #[serde(default, skip_serializing_if = "is_default")]
     pub vm_pu: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hookup: Option<Hookup>,
+}
+
+impl Infeed {
+    pub fn nodes(&self) -> &[Node] {
+        if self.nodes.is_empty() { &THREE_PHASES } else { &self.nodes }
+    }
 }
 
 impl Branch {
@@ -244,6 +257,7 @@ impl<B> Feeder<B> {
             sources: self.sources.into_iter().map(|source| source.referring(&mut refer)).collect(),
             loads: self.loads.into_iter().map(|load| load.referring(&mut refer)).collect(),
             units: self.units.into_iter().map(|unit| unit.referring(&mut refer)).collect(),
+            phases: self.phases,
         }
     }
 }
@@ -272,22 +286,22 @@ impl<B> Branch<B> {
 
 impl<B> Infeed<B> {
     fn referring<C>(self, refer: impl FnOnce(B) -> C) -> Infeed<C> {
-        let Self { bus, vm_pu, va_degree, r_pu, x_pu } = self;
-        Infeed { bus: refer(bus), vm_pu, va_degree, r_pu, x_pu }
+        let Self { bus, vm_pu, va_degree, r_pu, x_pu, zero_sequence_pu, nodes } = self;
+        Infeed { bus: refer(bus), vm_pu, va_degree, r_pu, x_pu, zero_sequence_pu, nodes }
     }
 }
 
 impl<B> Load<B> {
     fn referring<C>(self, refer: impl FnOnce(B) -> C) -> Load<C> {
-        let Self { bus, p_mw, q_mvar, impedance_share, current_share } = self;
-        Load { bus: refer(bus), p_mw, q_mvar, impedance_share, current_share }
+        let Self { bus, p_mw, q_mvar, impedance_share, current_share, hookup } = self;
+        Load { bus: refer(bus), p_mw, q_mvar, impedance_share, current_share, hookup }
     }
 }
 
 impl<B> Unit<B> {
     fn referring<C>(self, refer: impl FnOnce(B) -> C) -> Unit<C> {
-        let Self { id, kind, bus, rated_mw, p_mw, q_mvar, vm_pu } = self;
-        Unit { id, kind, bus: refer(bus), rated_mw, p_mw, q_mvar, vm_pu }
+        let Self { id, kind, bus, rated_mw, p_mw, q_mvar, vm_pu, hookup } = self;
+        Unit { id, kind, bus: refer(bus), rated_mw, p_mw, q_mvar, vm_pu, hookup }
     }
 }
 
@@ -298,7 +312,7 @@ impl Feeder {
         exact.or_else(|| self.buses.position(|bus| bus.id.eq_ignore_ascii_case(id)))
     }
 
-    /// By its id in any case, or by its buses as `FROM-TO` in either order.
+    /// By its id in any case, by that of a line or a transformer in it, or by its buses as `FROM-TO` in either order.
     pub fn branch(&self, name: &str) -> Option<BranchId> {
         let is_named = |from: BusId, to: BusId| {
             format!("{}-{}", self.buses[from].id, self.buses[to].id).eq_ignore_ascii_case(name)
@@ -307,6 +321,10 @@ impl Feeder {
         branches
             .position(|branch| branch.id == name)
             .or_else(|| branches.position(|branch| branch.id.eq_ignore_ascii_case(name)))
+            .or_else(|| {
+                let id = self.phases.as_ref()?.branch_of(name)?;
+                branches.position(|branch| branch.id == id)
+            })
             .or_else(|| {
                 branches.position(|branch| is_named(branch.from, branch.to) || is_named(branch.to, branch.from))
             })
@@ -334,51 +352,4 @@ impl Feeder {
         let joining = self.branches.keys().filter(|&branch| joins(branch));
         components(self.buses.len(), joining.map(|branch| self.branches[branch].ends()))
     }
-
-    /// The first element whose numbers no power flow can use.
-    pub fn flaw(&self) -> Option<String> {
-        for bus in &self.buses {
-            let (x, y) = bus.xy.unwrap_or_default();
-            let vmin_pu = bus.vmin_pu.unwrap_or(0.0);
-            let vmax_pu = bus.vmax_pu.unwrap_or(LARGEST_NUMBER);
-            if !are_sound(&[bus.shunt_mw, bus.shunt_mvar, x, y, vmin_pu])
-                || !are_positive(&[bus.kv, vmax_pu])
-                || vmin_pu > vmax_pu
-            {
-                return Some(format!("bus {:?}", bus.id));
-            }
-        }
-        for branch in &self.branches {
-            if !are_sound(&[branch.r_pu, branch.x_pu, branch.g_pu, branch.b_pu, branch.shift_degree])
-                || !are_positive(&[branch.tap, branch.rating_mva.unwrap_or(1.0), branch.max_loading.unwrap_or(1.0)])
-            {
-                return Some(format!("branch {:?}", branch.id));
-            }
-        }
-        for source in &self.sources {
-            if !are_sound(&[source.va_degree, source.r_pu, source.x_pu]) || !are_positive(&[source.vm_pu]) {
-                return Some(format!("the source at bus {:?}", self.buses[source.bus].id));
-            }
-        }
-        for load in &self.loads {
-            if !are_sound(&[load.p_mw, load.q_mvar]) {
-                return Some(format!("a load at bus {:?}", self.buses[load.bus].id));
-            }
-        }
-        for unit in &self.units {
-            if !are_sound(&[unit.p_mw, unit.q_mvar, unit.rated_mw]) || !are_positive(&[unit.vm_pu.unwrap_or(1.0)]) {
-                return Some(format!("unit {:?}", unit.id));
-            }
-        }
-        None
-    }
-}
-
-/// False for NaN too.
-fn are_sound(numbers: &[f64]) -> bool {
-    numbers.iter().all(|number| number.abs() <= LARGEST_NUMBER)
-}
-
-fn are_positive(numbers: &[f64]) -> bool {
-    are_sound(numbers) && numbers.iter().all(|&number| number > 0.0)
 }

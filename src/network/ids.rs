@@ -47,6 +47,10 @@ id_type! {
     /// A branch in its feeder.
     BranchId
 }
+id_type! {
+    /// A place in a feeder where power is drawn: each bus, and on an unbalanced one each load and each unit too.
+    OutletId
+}
 
 /// A device anywhere in a network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

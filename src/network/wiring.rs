@@ -7,7 +7,7 @@ use typed_index_collections::TiVec;
 
 use super::feeder::{Branch, Feeder, UnitKind};
 use super::holon::Holon;
-use super::ids::{BranchId, BusId, DeviceId, HolonId, TieId};
+use super::ids::{BranchId, BusId, DeviceId, HolonId, OutletId, TieId};
 
 #[derive(Debug)]
 pub(crate) struct Wiring {
@@ -33,6 +33,7 @@ pub(crate) struct Site {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Share {
     pub bus: BusId,
+    pub outlet: OutletId,
     /// In MW and Mvar.
     pub per_mw: Complex64,
 }
@@ -65,25 +66,47 @@ impl Site {
     /// Loads and renewables keep the proportions that they have in the feeder. Generating units run at
     /// its mean power factor, and all else at unity.
     pub fn new(feeder: &Feeder, holon: &Holon, buses: Vec<BusId>, source_buses: BTreeMap<DeviceId, BusId>) -> Self {
-        let drawing = feeder.loads.iter().filter(|load| load.p_mw > 0.0);
-        let loads = drawing.map(|load| (load.bus, Complex64::new(load.p_mw, load.q_mvar)));
-        let total_load: Complex64 = loads.clone().map(|(_, power)| power).sum();
+        let drawing = feeder.loads.iter().enumerate().filter(|(_, load)| load.p_mw > 0.0);
+        let loads = drawing.map(|(position, load)| Share {
+            bus: load.bus,
+            outlet: feeder.load_outlet(position),
+            per_mw: Complex64::new(load.p_mw, load.q_mvar),
+        });
+        let total_load: Complex64 = loads.clone().map(|load| load.per_mw).sum();
         let mean_factor = if total_load.re > 0.0 { total_load / total_load.re } else { Complex64::ONE };
         let mut served = in_proportion(&buses, loads, mean_factor);
         for share in &mut served {
             share.per_mw = -share.per_mw;
         }
 
-        let renewables = feeder.units.iter().filter(|unit| unit.kind == UnitKind::Renewable && unit.rated_mw > 0.0);
-        let renewable = in_proportion(&buses, renewables.map(|unit| (unit.bus, unit.rated_mw.into())), Complex64::ONE);
+        let units = || feeder.units.iter().enumerate();
+        let renewables = units().filter(|(_, unit)| unit.kind == UnitKind::Renewable && unit.rated_mw > 0.0);
+        let sizes = renewables.map(|(position, unit)| Share {
+            bus: unit.bus,
+            outlet: feeder.unit_outlet(position),
+            per_mw: unit.rated_mw.into(),
+        });
+        let renewable = in_proportion(&buses, sizes, Complex64::ONE);
 
         let mut sources = BTreeMap::new();
         for (&device, &bus) in &source_buses {
             let per_mw = if holon.devices[device].is_generating_unit() { mean_factor } else { Complex64::ONE };
-            sources.insert(device, vec![Share { bus, per_mw }]);
+            // A device that was imported keeps its phases, and one that was added has all of its bus's.
+            let imported = units().find(|(_, unit)| unit.bus == bus && unit.id == holon.devices[device].id());
+            let outlet = imported.map_or(bus.into(), |(position, _)| feeder.unit_outlet(position));
+            sources.insert(device, vec![Share { bus, outlet, per_mw }]);
         }
-        let neighbour = vec![Share { bus: buses[0], per_mw: Complex64::ONE }];
+        let neighbour = vec![Share { bus: buses[0], outlet: buses[0].into(), per_mw: Complex64::ONE }];
         Self { buses, source_buses, spreads: Powers { served, renewable, neighbour, sources } }
+    }
+
+    pub fn load_shares(&self) -> &[Share] {
+        &self.spreads.served
+    }
+
+    /// That of a device that is a source.
+    pub fn outlet(&self, device: DeviceId) -> OutletId {
+        self.spreads.sources[&device][0].outlet
     }
 
     /// Each of the powers, once for each bus that has a share of it.
@@ -94,13 +117,13 @@ impl Site {
 }
 
 /// Shares in proportion to those of the feeder's `sizes` that lie at `buses`. With none, the first bus has all.
-fn in_proportion(buses: &[BusId], sizes: impl Iterator<Item = (BusId, Complex64)>, otherwise: Complex64) -> Vec<Share> {
-    let here: Vec<(BusId, Complex64)> = sizes.filter(|(bus, _)| buses.binary_search(bus).is_ok()).collect();
-    let total_mw: f64 = here.iter().map(|(_, size)| size.re).sum();
+fn in_proportion(buses: &[BusId], sizes: impl Iterator<Item = Share>, otherwise: Complex64) -> Vec<Share> {
+    let here: Vec<Share> = sizes.filter(|size| buses.binary_search(&size.bus).is_ok()).collect();
+    let total_mw: f64 = here.iter().map(|size| size.per_mw.re).sum();
     if total_mw > 0.0 {
-        here.into_iter().map(|(bus, size)| Share { bus, per_mw: size / total_mw }).collect()
+        here.into_iter().map(|size| Share { per_mw: size.per_mw / total_mw, ..size }).collect()
     } else {
-        vec![Share { bus: buses[0], per_mw: otherwise }]
+        vec![Share { bus: buses[0], outlet: buses[0].into(), per_mw: otherwise }]
     }
 }
 

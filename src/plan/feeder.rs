@@ -72,6 +72,8 @@ pub enum AcLimit {
     Loading,
     /// An island's grid-forming unit with the losses on top, in MW.
     SlackPower,
+    /// A load or a unit at this bus lacks one of its phases.
+    DeadPhase,
 }
 
 /// One step from the normal state to an outage's topology.
@@ -82,8 +84,17 @@ pub struct SwitchingStep {
     pub after_hours: f64,
     /// What is done.
     pub action: Action,
-    /// The id of the tie, or of the holon that leaves the grid.
+    /// The id of the tie, of the holon that leaves the grid, or of the regulator's branch.
     pub id: String,
+    /// The ratio at which a regulator is locked.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tap: Option<f64>,
+}
+
+impl SwitchingStep {
+    pub(crate) fn new(after_hours: f64, action: Action, id: &str) -> Self {
+        Self { after_hours, action, id: id.to_owned(), tap: None }
+    }
 }
 
 /// What a switching step does.
@@ -97,6 +108,8 @@ pub enum Action {
     Open,
     /// Closes a tie.
     Close,
+    /// Holds a regulator at a tap, so that it does not run to its end stop once it is fed from behind.
+    Lock,
 }
 
 impl std::fmt::Display for Action {
@@ -120,6 +133,7 @@ impl std::fmt::Display for AcViolation {
         match self.limit {
             AcLimit::Convergence => write!(f, "the power flow does not converge"),
             AcLimit::LowVoltage | AcLimit::HighVoltage => write!(f, "bus {at} is at {value:.4} pu (limit {allowed})"),
+            AcLimit::DeadPhase => write!(f, "a load or a unit at bus {at} lacks a phase"),
             AcLimit::Loading => write!(f, "branch {at} is loaded to {:.1}%", 100.0 * value),
             AcLimit::SlackPower => {
                 write!(f, "with losses, the unit that forms {at}'s grid needs {value:.3} of its {allowed} MW")

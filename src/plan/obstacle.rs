@@ -47,6 +47,8 @@ pub enum Cause {
     IslandSupply,
     /// None of these was found to stand in its way: a state between two steps does, or the search was cut short.
     Other,
+    /// Picking it up would leave a load at this bus without one of its phases.
+    Phase,
 }
 
 impl fmt::Display for Obstacle {
@@ -59,6 +61,7 @@ impl fmt::Display for Obstacle {
             Cause::Transformer => write!(f, "rating of transformer {at}"),
             Cause::LowVoltage => write!(f, "low voltage at bus {at}"),
             Cause::HighVoltage => write!(f, "high voltage at bus {at}"),
+            Cause::Phase => write!(f, "a missing phase at bus {at}"),
             Cause::Collapse => write!(f, "voltage collapse"),
             Cause::TieLimit => write!(f, "limit_mw of tie {at}"),
             Cause::GridLimit => write!(f, "grid_limit_mw of {at}"),

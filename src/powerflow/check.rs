@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::limits::Limits;
-use super::operation::Moment;
+use super::operation::{Grid, Moment};
 use super::steps::{Stage, stages};
 use crate::network::{Network, Outage, Wiring};
 use crate::plan::{AcCheck, AcViolation, HolonPlan, OutagePlan};
@@ -18,6 +18,7 @@ const KWH_PER_MWH: f64 = 1e3;
 pub(crate) struct NormalState<'a> {
     network: &'a Network,
     pub wiring: &'a Wiring,
+    pub grid: Grid<'a>,
     pub schedule: &'a IndexMap<String, HolonPlan>,
     pub rated: Limits,
     /// By period, once asked for.
@@ -27,13 +28,14 @@ pub(crate) struct NormalState<'a> {
 impl<'a> NormalState<'a> {
     /// `None` without a feeder.
     pub fn of(network: &'a Network, schedule: &'a IndexMap<String, HolonPlan>) -> Option<Self> {
-        let wiring = network.wiring.as_deref()?;
+        let grid = Grid::of(network)?;
+        let wiring = grid.wiring;
         let allowed = network.horizon.all().map(|_| OnceLock::new()).collect();
-        Some(Self { network, wiring, schedule, rated: Limits::rated(wiring), allowed })
+        Some(Self { network, wiring, rated: Limits::rated(&grid), grid, schedule, allowed })
     }
 
     fn moment(&self, period: usize) -> Moment {
-        Moment::scheduled(self.network, self.wiring, self.schedule, period)
+        self.grid.scheduled(self.schedule, period)
     }
 
     /// What an outage must keep to in a period.
@@ -42,11 +44,7 @@ impl<'a> NormalState<'a> {
     }
 
     pub fn outage_moments(&self, outage: &Outage, planned: &OutagePlan) -> Vec<Moment> {
-        outage
-            .periods
-            .clone()
-            .map(|period| Moment::in_outage(self.network, self.wiring, outage, planned, period))
-            .collect()
+        outage.periods.clone().map(|period| self.grid.in_outage(outage, planned, period)).collect()
     }
 
     pub fn check_outage(&self, outage: &Outage, planned: &OutagePlan) -> AcCheck {
@@ -67,9 +65,8 @@ impl<'a> NormalState<'a> {
 
     /// No step may break a limit, or add to a violation that was there when the switching began.
     fn violations_on_the_way(&self, outage: &Outage, planned: &OutagePlan, stage: &Stage) -> Vec<AcViolation> {
-        let Self { network, wiring, schedule, .. } = *self;
-        let moment =
-            |switches| Moment::between_steps(network, wiring, schedule, outage, planned, switches, stage.period);
+        let Self { wiring, schedule, .. } = *self;
+        let moment = |switches| self.grid.between_steps(schedule, outage, planned, switches, stage.period);
         let allowed = self.allowed(stage.period);
         let allowed_on_the_way = OnceLock::new();
         let mut violations = Vec::new();

@@ -2,6 +2,7 @@
 
 use super::limits::{Limits, TOLERANCE};
 use super::operation::{FormingDevice, Moment};
+use super::result::Span;
 use crate::network::{BranchId, BusId, HolonId, Network, Wiring};
 use crate::plan::{AcLimit, AcViolation};
 use crate::text::tidy;
@@ -20,6 +21,12 @@ pub(crate) enum Finding {
     Overload {
         branch: BranchId,
         loading: f64,
+        /// The voltages at its `to` end, on an unbalanced feeder.
+        span: Option<Span>,
+    },
+    /// A load or a unit lacks one of its phases.
+    DeadPhase {
+        bus: BusId,
     },
     /// The device that forms an island's grid has no room for the island's losses.
     SlackShort {
@@ -34,7 +41,11 @@ impl Moment {
         let Some(flow) = &self.flow else { return vec![Finding::Diverged] };
         let voltages =
             flow.magnitudes().flat_map(|(bus, pu)| [Finding::LowVoltage { bus, pu }, Finding::HighVoltage { bus, pu }]);
-        let loadings = flow.loadings(&wiring.feeder).map(|(branch, loading)| Finding::Overload { branch, loading });
+        let loadings = flow.loadings(&wiring.feeder).map(|(branch, loading)| Finding::Overload {
+            branch,
+            loading,
+            span: flow.span(wiring.feeder.branches[branch].to),
+        });
         let slacks = self.slacks.iter().filter_map(|slack| {
             Some(Finding::SlackShort {
                 holon: slack.holon,
@@ -42,7 +53,8 @@ impl Moment {
                 losses_mw: flow.made_up[slack.bus].re,
             })
         });
-        voltages.chain(loadings).chain(slacks).filter(|finding| finding.breaks(limits)).collect()
+        let phases = flow.stranded().iter().map(|&bus| Finding::DeadPhase { bus });
+        voltages.chain(loadings).chain(phases).chain(slacks).filter(|finding| finding.breaks(limits)).collect()
     }
 }
 
@@ -51,9 +63,10 @@ impl Finding {
     pub fn excess(self, limits: &Limits) -> f64 {
         match self {
             Self::Diverged => 1.0,
+            Self::DeadPhase { bus } => f64::from(!limits.stranded.contains(&bus)),
             Self::LowVoltage { bus, pu } => limits.floors_pu[bus] - pu,
             Self::HighVoltage { bus, pu } => pu - limits.ceilings_pu[bus],
-            Self::Overload { branch, loading } => loading - limits.loadings[branch],
+            Self::Overload { branch, loading, span } => loading - limits.most_loading(branch, span),
             Self::SlackShort { device, losses_mw, .. } => device.planned_mw + losses_mw - device.max_mw,
         }
     }
@@ -62,7 +75,9 @@ impl Finding {
     pub fn holon(self, wiring: &Wiring) -> Option<HolonId> {
         match self {
             Self::Diverged => None,
-            Self::LowVoltage { bus, .. } | Self::HighVoltage { bus, .. } => Some(wiring.holon_of[bus]),
+            Self::LowVoltage { bus, .. } | Self::HighVoltage { bus, .. } | Self::DeadPhase { bus } => {
+                Some(wiring.holon_of[bus])
+            }
             Self::Overload { branch, .. } => Some(wiring.holon_of[wiring.feeder.branches[branch].to]),
             Self::SlackShort { holon, .. } => Some(holon),
         }
@@ -85,13 +100,14 @@ impl Finding {
         };
         match self {
             Self::Diverged => violation(AcLimit::Convergence, "", 1.0, 0.0),
+            Self::DeadPhase { bus } => violation(AcLimit::DeadPhase, &feeder.buses[bus].id, 1.0, 0.0),
             Self::LowVoltage { bus, pu } => {
                 violation(AcLimit::LowVoltage, &feeder.buses[bus].id, pu, wiring.floor_pu(bus))
             }
             Self::HighVoltage { bus, pu } => {
                 violation(AcLimit::HighVoltage, &feeder.buses[bus].id, pu, wiring.ceiling_pu(bus))
             }
-            Self::Overload { branch, loading } => {
+            Self::Overload { branch, loading, .. } => {
                 violation(AcLimit::Loading, &feeder.branches[branch].id, loading, wiring.most_loading(branch))
             }
             Self::SlackShort { holon, device, losses_mw } => {

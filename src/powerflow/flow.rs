@@ -1,53 +1,20 @@
 //! The power flow of one state of a feeder.
 
 use num_complex::Complex64;
-use typed_index_collections::TiVec;
 
 use super::circuit::{Circuit, Control, Demand, Node, TwoPort};
 use super::newton::{self, Converged};
+use super::phases::Solver;
 use super::point::Point;
+use super::result::Flow;
 use super::sweep::Sweep;
 use crate::network::feeder::{Ends, Feeder};
-use crate::network::{BranchId, BusId};
-
-/// A power flow that has converged.
-pub(crate) struct Flow {
-    /// `None` where the bus is dead.
-    pub voltages: TiVec<BusId, Option<Complex64>>,
-    /// The power that enters each branch.
-    pub powers: TiVec<BranchId, Ends<Complex64>>,
-    /// What a slack or a held voltage feeds in beyond the given powers.
-    pub made_up: TiVec<BusId, Complex64>,
-    pub iterations: usize,
-}
-
-impl Flow {
-    pub fn loss_mw(&self) -> f64 {
-        self.powers.iter().map(|power| power.from.re + power.to.re).sum()
-    }
-
-    /// Each live bus, with its voltage in pu.
-    pub fn magnitudes(&self) -> impl Iterator<Item = (BusId, f64)> {
-        self.voltages.iter_enumerated().filter_map(|(bus, voltage)| Some((bus, voltage.as_ref()?.norm())))
-    }
-
-    /// The larger of a branch's two currents, as a share of its rating.
-    pub fn loading(&self, feeder: &Feeder, id: BranchId) -> Option<f64> {
-        let branch = &feeder.branches[id];
-        let current =
-            |power: Complex64, bus: BusId| self.voltages[bus].map_or(0.0, |voltage| power.norm() / voltage.norm());
-        let larger = current(self.powers[id].from, branch.from).max(current(self.powers[id].to, branch.to));
-        Some(larger / branch.rating_mva?)
-    }
-
-    /// Each rated branch, with its [`loading`](Self::loading).
-    pub fn loadings(&self, feeder: &Feeder) -> impl Iterator<Item = (BranchId, f64)> {
-        self.powers.keys().filter_map(|branch| Some((branch, self.loading(feeder, branch)?)))
-    }
-}
 
 /// `None` if it does not converge, as when the feeder cannot carry the load.
 pub(crate) fn solve(feeder: &Feeder, point: &Point) -> Option<Flow> {
+    if let Some(mut solver) = Solver::of(feeder) {
+        return solver.flow(point);
+    }
     let circuit = circuit_of(feeder, point);
     Some(flow_of(feeder, &circuit, newton::solve(&circuit)?))
 }
@@ -83,6 +50,7 @@ fn flow_of(feeder: &Feeder, circuit: &Circuit, solved: Converged) -> Flow {
         powers: branches.iter().map(|port| port.powers(&solved.voltages)).collect(),
         made_up: made_up.into(),
         iterations: solved.iterations,
+        by_phase: None,
     }
 }
 
@@ -120,6 +88,7 @@ fn circuit_of(feeder: &Feeder, point: &Point) -> Circuit {
 mod tests {
     use super::*;
     use crate::network::feeder::{Branch, Bus, Infeed, Load};
+    use crate::network::{BranchId, BusId};
 
     /// A source at 1 pu, a resistance of 0.1 pu, and a load.
     fn one_line(load_mw: f64) -> Feeder {
@@ -168,7 +137,7 @@ mod tests {
             branches: branches.into_iter().collect(),
             sources: vec![
                 Infeed { bus: bus(0), vm_pu: 1.0, ..Infeed::default() },
-                Infeed { bus: bus(5), vm_pu: 1.02, va_degree: -31.0, r_pu: 0.01, x_pu: 0.05 },
+                Infeed { bus: bus(5), vm_pu: 1.02, va_degree: -31.0, r_pu: 0.01, x_pu: 0.05, ..Infeed::default() },
             ],
             loads: (1..6).map(|at| Load { bus: bus(at), p_mw: 0.4, q_mvar: 0.1, ..Load::default() }).collect(),
             ..Feeder::default()

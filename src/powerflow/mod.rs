@@ -1,4 +1,4 @@
-//! Balanced AC power flow, and the check of a plan's dispatch with it.
+//! AC power flow, balanced or by phase, and the check of a plan's dispatch with it.
 
 mod check;
 mod circuit;
@@ -7,14 +7,20 @@ mod flow;
 mod limits;
 mod newton;
 mod operation;
+mod phases;
 mod point;
+mod reading;
+mod result;
 mod steps;
 mod sweep;
 
 pub(crate) use check::{NormalState, check_schedule};
 pub(crate) use finding::Finding;
-pub(crate) use flow::{Flow, solve, sweep_of};
+pub(crate) use flow::{solve, sweep_of};
 pub(crate) use limits::{Limits, TOLERANCE};
-pub(crate) use operation::Moment;
-pub(crate) use point::Point;
-pub(crate) use sweep::{BranchReading, Sweep};
+pub(crate) use operation::{Grid, Moment};
+pub(crate) use phases::Solver;
+pub(crate) use point::{Point, Setpoint};
+pub(crate) use reading::{BranchReading, BusReading};
+pub(crate) use result::{Flow, PhaseDetail, Positions, Span};
+pub(crate) use sweep::Sweep;

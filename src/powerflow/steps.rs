@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use typed_index_collections::TiVec;
 
+use super::point::Lock;
 use crate::network::{HolonId, Network, Outage, TieId};
 use crate::plan::{Action, OutagePlan, SwitchingStep};
 
@@ -14,6 +15,7 @@ pub(super) struct Switches {
     pub closed: TiVec<TieId, bool>,
     /// Whether each holon has a grid connection that works and is closed.
     pub connected: TiVec<HolonId, bool>,
+    pub locks: Vec<Lock>,
 }
 
 /// The steps that are taken at one time.
@@ -34,6 +36,7 @@ pub(super) fn stages(network: &Network, outage: &Outage, planned: &OutagePlan) -
             .map(|(id, tie)| tie.normally_closed && !outage.failed_ties.contains(&id))
             .collect(),
         connected: network.holon_keys().map(|holon| network.keeps_grid(outage, holon)).collect(),
+        locks: Vec::new(),
     };
     if !switches.connected.contains(&true) {
         return Vec::new();
@@ -60,8 +63,14 @@ pub(super) fn stages(network: &Network, outage: &Outage, planned: &OutagePlan) -
     stages
 }
 
+/// `None` for a step that locks nothing.
+pub(super) fn lock_of(network: &Network, step: &SwitchingStep) -> Option<Lock> {
+    let tap = step.tap.filter(|&tap| step.action == Action::Lock && tap > 0.0)?;
+    Some(Lock { branch: network.wiring.as_ref()?.feeder.branch(&step.id)?, tap })
+}
+
 impl Switches {
-    /// Says whether that changes the flow. Parting a failed tie or a lost grid does not.
+    /// Says whether that changes the flow. Parting a failed tie or a lost grid does not, nor does a lock.
     fn take(&mut self, step: &SwitchingStep, network: &Network, ties: &HashMap<&str, TieId>) -> bool {
         self.steps_taken += 1;
         let switch = match step.action {
@@ -69,6 +78,10 @@ impl Switches {
                 network.holon_ids().position(|id| id == step.id).map(|holon| &mut self.connected.raw[holon])
             }
             Action::Open | Action::Close => ties.get(step.id.as_str()).map(|&tie| &mut self.closed[tie]),
+            Action::Lock => {
+                self.locks.extend(lock_of(network, step));
+                None
+            }
         };
         let closes = step.action == Action::Close;
         switch.is_some_and(|is_closed| std::mem::replace(is_closed, closes) != closes)

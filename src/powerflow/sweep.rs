@@ -7,6 +7,7 @@ use faer::linalg::solvers::{PartialPivLu, Solve};
 use num_complex::Complex64;
 
 use super::circuit::{Circuit, Control, TwoPort};
+use super::reading::{BranchReading, BusReading};
 use crate::network::feeder::{Branch, End, Ends};
 use crate::network::{BranchId, BusId};
 
@@ -106,23 +107,6 @@ pub(crate) struct Sweep {
     earlier_voltages: Vec<Complex64>,
     /// What each node and all below it draw.
     currents: Vec<Complex64>,
-}
-
-pub(crate) struct BusReading {
-    pub bus: BusId,
-    pub squared_pu: f64,
-    /// The impedance on the way from its source: about what its voltage drops for each MW more.
-    pub distance_pu: f64,
-}
-
-pub(crate) struct BranchReading {
-    pub branch: BranchId,
-    /// At the end that has more.
-    pub squared_current: f64,
-    /// The end that is further from a source.
-    pub far_end: End,
-    /// What arrives there; negative where power flows back.
-    pub delivered_mw: f64,
 }
 
 impl Sweep {

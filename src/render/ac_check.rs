@@ -56,7 +56,7 @@ pub(super) fn ac_table(network: &Network, plan: &Plan, push: Push) {
 }
 
 pub(super) fn switching_table(network: &Network, plan: &Plan, push: Push) {
-    push(header(network, &["outage", "step", "after_hours", "action", "id"]));
+    push(header(network, &["outage", "step", "after_hours", "action", "id", "tap"]));
     for outage in &plan.outages {
         for (index, step) in outage.switching.iter().enumerate() {
             push(vec![
@@ -65,6 +65,7 @@ pub(super) fn switching_table(network: &Network, plan: &Plan, push: Push) {
                 Cell::hours(step.after_hours),
                 Cell::from(step.action.to_string()),
                 Cell::from(&step.id),
+                Cell::optional(step.tap, |tap| Cell::number(tap, 5)),
             ]);
         }
     }
@@ -136,7 +137,8 @@ pub(super) fn steps_text(steps: &[SwitchingStep]) -> String {
 
 fn run_text(run: &[SwitchingStep]) -> String {
     let SwitchingStep { action, after_hours, .. } = &run[0];
-    let ids = abridged(run.iter().map(|step| &step.id), MOST_SWITCHES);
+    let named = |step: &SwitchingStep| step.tap.map_or(step.id.clone(), |tap| format!("{} at tap {tap}", step.id));
+    let ids = abridged(run.iter().map(named), MOST_SWITCHES);
     if *after_hours > 0.0 { format!("after {after_hours} h, {action} {ids}") } else { format!("{action} {ids}") }
 }
 
@@ -192,7 +194,7 @@ mod tests {
 
     #[test]
     fn steps_of_one_action_and_time_are_named_together() {
-        let step = |after_hours, action, id: &str| SwitchingStep { after_hours, action, id: id.into() };
+        let step = |after_hours, action, id: &str| SwitchingStep::new(after_hours, action, id);
         let steps = [
             step(0.0, Action::Open, "a"),
             step(0.0, Action::Open, "b"),

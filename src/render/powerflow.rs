@@ -1,5 +1,6 @@
 //! One power flow, as text and as JSON.
 
+use indexmap::IndexSet;
 use serde_json::{Map, Value, json};
 
 use super::table::{Cell, Table};
@@ -82,6 +83,14 @@ fn buses_json(feeder: &Feeder, flow: &Flow) -> Map<String, Value> {
         });
         buses.insert(bus.id.clone(), entry);
     }
+    for node in flow.by_phase.iter().flat_map(|detail| &detail.nodes) {
+        let bus = &feeder.buses[node.bus];
+        buses[&bus.id]["nodes"][node.node.to_string()] = json!({
+            "kv": tidy(node.pu.norm() * bus.kv / 3_f64.sqrt()),
+            "vm_pu": tidy(node.pu.norm()),
+            "va_degree": tidy(node.pu.arg().to_degrees()),
+        });
+    }
     buses
 }
 
@@ -108,6 +117,10 @@ pub(crate) fn flow_summary(name: &str, feeder: &Feeder, point: &Point, flow: &Fl
     let dead = dead_buses(feeder, flow);
     if !dead.is_empty() {
         text += &format!("\nNo source or unit reaches bus {}.\n", abridged(dead, MOST_DEAD_BUSES));
+    }
+    if !flow.stranded().is_empty() {
+        let buses: IndexSet<&String> = flow.stranded().iter().map(|&bus| &feeder.buses[bus].id).collect();
+        text += &format!("\nA load or a unit lacks a phase at bus {}.\n", abridged(buses, MOST_DEAD_BUSES));
     }
     if feeder.balanced_equivalent {
         text += &format!("\n{BALANCED_CAVEAT}");

@@ -21,7 +21,10 @@ pub(super) fn anneal<'a>(zone: &'a Zone<'a>, start: &State, incumbent: &mut Incu
         let mut idle_rounds = 0;
         for round in 0..MOST_ROUNDS {
             let before = incumbent.score();
-            if idle_rounds == PATIENCE || budget.is_spent() || before.is_some_and(|best| is_reached(zone, aim, best)) {
+            if idle_rounds == PATIENCE
+                || incumbent.must_stop(budget)
+                || before.is_some_and(|best| is_reached(zone, aim, best))
+            {
                 break;
             }
             let [first, second] = starts(aim, round, start, incumbent);

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 use typed_index_collections::{TiVec, ti_vec};
 
-use crate::network::{BusId, HolonId, Powers, Wiring};
+use crate::network::{HolonId, OutletId, Powers, Wiring};
 use crate::powerflow::Limits;
 
 /// One live holon's powers.
@@ -16,10 +16,10 @@ pub(crate) struct Offer {
 #[derive(Clone)]
 pub(crate) struct Conditions {
     pub limits: Limits,
-    pub(super) demand: TiVec<BusId, Complex64>,
+    pub(super) demand: TiVec<OutletId, Complex64>,
     pub(super) import_mw: TiVec<HolonId, f64>,
     /// What full curtailment adds to each.
-    pub(super) curtailable: TiVec<BusId, Complex64>,
+    pub(super) curtailable: TiVec<OutletId, Complex64>,
     pub(super) curtailable_mw: TiVec<HolonId, f64>,
     pub(super) can_curtail: bool,
 }
@@ -27,14 +27,14 @@ pub(crate) struct Conditions {
 impl Conditions {
     /// `offers` has one for each holon.
     pub fn new(wiring: &Wiring, limits: Limits, offers: impl Iterator<Item = Offer>) -> Self {
-        let mut demand: TiVec<BusId, Complex64> = ti_vec![Complex64::ZERO; wiring.feeder.buses.len()];
+        let mut demand: TiVec<OutletId, Complex64> = ti_vec![Complex64::ZERO; wiring.feeder.outlet_count()];
         let mut curtailable = demand.clone();
         let mut import_mw = TiVec::new();
         let mut curtailable_mw: TiVec<HolonId, f64> = TiVec::new();
         for (site, Offer { full, curtailed }) in wiring.sites.iter().zip(offers) {
             for ((share, full_mw), (_, curtailed_mw)) in site.spread(&full).zip(site.spread(&curtailed)) {
-                demand[share.bus] -= share.per_mw * full_mw;
-                curtailable[share.bus] += share.per_mw * (full_mw - curtailed_mw);
+                demand[share.outlet] -= share.per_mw * full_mw;
+                curtailable[share.outlet] += share.per_mw * (full_mw - curtailed_mw);
             }
             import_mw.push(full.import_mw());
             curtailable_mw.push(curtailed.import_mw() - full.import_mw());

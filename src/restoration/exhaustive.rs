@@ -22,7 +22,7 @@ pub(super) fn search(zone: &Zone, incumbent: &mut Incumbent, budget: &Budget) ->
     }
     candidates.sort_by(|(a, _), (b, _)| a.rank(*b));
     for (score, closed) in candidates {
-        if budget.is_spent() {
+        if incumbent.must_stop(budget) {
             return false;
         }
         if incumbent.is_beaten_by(score) {

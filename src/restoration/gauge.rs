@@ -3,12 +3,13 @@
 use typed_index_collections::{TiSlice, TiVec};
 
 use super::conditions::{Conditions, Curtailment};
+use super::meter::{Meter, Precision};
 use super::state::State;
 use super::strain::{Breach, Limit, Strain, Tally};
 use super::tree::Flows;
 use super::zone::Zone;
-use crate::network::{BusId, HolonId, TieId};
-use crate::powerflow::{BranchReading, Limits, Point, Sweep, TOLERANCE, sweep_of};
+use crate::network::{HolonId, OutletId, TieId};
+use crate::powerflow::{BranchReading, Limits, TOLERANCE};
 
 /// Tighter than the AC check's, so that rounding a plan's powers cannot fail it.
 const MARGIN: f64 = TOLERANCE / 2.0;
@@ -17,22 +18,6 @@ const NEAREST_PU: f64 = 1e-4;
 /// A voltage's error counts as the MW that would cause it over twice the impedance on the way. That is less than it
 /// takes to mend, so a search may cross states with low voltages on its way to a better tree.
 const DROP_PER_MW: f64 = 2.0;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Precision {
-    /// Enough to steer a search, in a third of the iterations.
-    Rough,
-    Exact,
-}
-
-impl Precision {
-    fn pu(self) -> f64 {
-        match self {
-            Self::Rough => 6e-4,
-            Self::Exact => Sweep::EXACT_PU,
-        }
-    }
-}
 
 /// A state in one period.
 #[derive(Clone, Copy)]
@@ -46,9 +31,7 @@ pub(super) struct Trial<'a> {
 #[derive(Clone)]
 pub(super) struct Gauge<'a> {
     zone: &'a Zone<'a>,
-    sweep: Sweep,
-    /// The ties as the sweep has them.
-    closed: TiVec<TieId, bool>,
+    meter: Meter<'a>,
     carried_mw: TiVec<HolonId, f64>,
     tally: Tally,
     has_ratings: bool,
@@ -56,17 +39,17 @@ pub(super) struct Gauge<'a> {
 
 impl<'a> Gauge<'a> {
     pub fn new(zone: &'a Zone<'a>) -> Self {
-        let wiring = zone.wiring;
-        let conducting = wiring.conducting(zone.network.tie_ids(), |tie| zone.isolated[tie]);
-        let sources = wiring.feeder.sources.iter().filter(|source| zone.roots.contains(&wiring.holon_of[source.bus]));
         Self {
             zone,
-            sweep: sweep_of(&wiring.feeder, &Point::unloaded(&wiring.feeder, conducting, sources.cloned().collect())),
-            closed: zone.isolated.clone(),
+            meter: Meter::new(zone),
             carried_mw: TiVec::new(),
             tally: Tally::new(zone.network.holon_count()),
             has_ratings: zone.ratings_mva.iter().any(|mva| mva.is_finite()),
         }
+    }
+
+    pub fn work(&self) -> usize {
+        self.meter.work
     }
 
     pub fn measure(&mut self, trial: Trial) -> Strain {
@@ -109,16 +92,19 @@ impl<'a> Gauge<'a> {
         if !self.solve(trial, closed) {
             return limits;
         }
-        for reading in self.sweep.buses() {
+        for reading in self.meter.buses() {
             let pu = reading.squared_pu.sqrt();
             let is_low = pu < limits.floors_pu[reading.bus];
             if chosen(if is_low { Limit::Floor(reading.bus) } else { Limit::Ceiling(reading.bus) }) {
                 limits.allow_voltage(reading.bus, pu);
             }
         }
-        for reading in self.sweep.branches().filter(|reading| chosen(Limit::Rating(reading.branch))) {
-            limits
-                .allow_loading(reading.branch, reading.squared_current.sqrt() / self.zone.ratings_mva[reading.branch]);
+        limits.stranded.extend(self.meter.stranded().into_iter().filter(|&bus| chosen(Limit::Phase(bus))));
+        for reading in
+            self.meter.branches(&trial.conditions.limits).filter(|reading| chosen(Limit::Rating(reading.branch)))
+        {
+            let loading = reading.squared_current.sqrt() / self.zone.ratings_mva[reading.branch];
+            limits.allow_loading(reading.branch, loading, self.meter.span(reading.branch));
         }
         limits
     }
@@ -135,26 +121,14 @@ impl<'a> Gauge<'a> {
         flows
     }
 
-    fn set_switches(&mut self, closed: &TiSlice<TieId, bool>) {
-        let zone = self.zone;
-        for switch in &zone.switches {
-            if self.closed[switch.tie] != closed[switch.tie]
-                && let Some(branch) = switch.branch
-            {
-                self.closed[switch.tie] = closed[switch.tie];
-                self.sweep.switch(branch, &zone.wiring.feeder.branches[branch], closed[switch.tie]);
-            }
-        }
-    }
-
     /// Says whether the flow has a solution.
     fn solve(&mut self, trial: Trial, closed: &TiSlice<TieId, bool>) -> bool {
         let zone = self.zone;
-        self.set_switches(closed);
         let Conditions { demand, curtailable, .. } = trial.conditions;
-        let curtailed = |bus: BusId| demand[bus] + curtailable[bus] * trial.share(zone, zone.wiring.holon_of[bus]);
-        let demand = |bus| if trial.curtailment == Curtailment::NONE { demand[bus] } else { curtailed(bus) };
-        self.sweep.solve(demand, trial.precision.pu()).is_some()
+        let share = |outlet| trial.share(zone, zone.wiring.holon_of[zone.wiring.feeder.bus_of(outlet)]);
+        let curtailed = |outlet: OutletId| demand[outlet] + curtailable[outlet] * share(outlet);
+        let demand = |outlet| if trial.curtailment == Curtailment::NONE { demand[outlet] } else { curtailed(outlet) };
+        self.meter.solve(closed, demand, trial.precision)
     }
 
     fn read_feeder(&mut self, trial: Trial, has_flow: bool, limits: &Limits) {
@@ -164,7 +138,7 @@ impl<'a> Gauge<'a> {
             self.tally.add(Breach { limit: Limit::Collapse, holon: None, mw, is_surplus: false });
             return;
         }
-        for reading in self.sweep.buses() {
+        for reading in self.meter.buses() {
             let bus = reading.bus;
             let (limit, allowed_pu) = if reading.squared_pu < (limits.floors_pu[bus] - MARGIN).powi(2) {
                 (Limit::Floor(bus), limits.floors_pu[bus])
@@ -177,11 +151,20 @@ impl<'a> Gauge<'a> {
             let mw = error_pu.abs() / (DROP_PER_MW * reading.distance_pu.max(NEAREST_PU));
             self.tally.add(Breach { limit, holon: Some(wiring.holon_of[bus]), mw, is_surplus: error_pu > 0.0 });
         }
+        for bus in self.meter.stranded().into_iter().filter(|bus| !limits.stranded.contains(bus)) {
+            let holon = wiring.holon_of[bus];
+            let mw = trial.conditions.import_mw[holon].abs().max(MARGIN);
+            self.tally.add(Breach { limit: Limit::Phase(bus), holon: Some(holon), mw, is_surplus: false });
+        }
         if !self.has_ratings {
             return;
         }
-        for BranchReading { branch, squared_current, far_end, delivered_mw } in self.sweep.branches() {
+        for BranchReading { branch, squared_current, far_end, delivered_mw } in self.meter.branches(limits) {
             let most_mva = (limits.loadings[branch] + MARGIN) * ratings_mva[branch];
+            if squared_current <= most_mva * most_mva {
+                continue;
+            }
+            let most_mva = (limits.most_loading(branch, self.meter.span(branch)) + MARGIN) * ratings_mva[branch];
             if squared_current > most_mva * most_mva {
                 let holon = Some(wiring.holon_of[wiring.feeder.branches[branch].bus_at(far_end)]);
                 let mw = squared_current.sqrt() - most_mva;
@@ -216,7 +199,7 @@ impl<'a> Gauge<'a> {
     fn tie_flow_mw(&self, tie: TieId) -> f64 {
         let Zone { wiring, switches, .. } = self.zone;
         let Some(switch) = switches.iter().find(|switch| switch.tie == tie) else { return 0.0 };
-        let Some(reading) = switch.branch.and_then(|branch| self.sweep.branch(branch)) else { return 0.0 };
+        let Some(reading) = switch.branch.and_then(|branch| self.meter.branch(branch)) else { return 0.0 };
         let receiver = wiring.holon_of[wiring.feeder.branches[reading.branch].bus_at(reading.far_end)];
         if receiver == switch.to { reading.delivered_mw } else { -reading.delivered_mw }
     }

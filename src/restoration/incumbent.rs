@@ -3,6 +3,7 @@
 use super::conditions::Curtailment;
 use super::judge::Judge;
 use super::state::{Score, State};
+use crate::solver::Budget;
 
 #[derive(Clone)]
 pub(super) struct Passed {
@@ -20,6 +21,10 @@ pub(super) struct Incumbent<'a> {
 impl Incumbent<'_> {
     pub fn score(&self) -> Option<Score> {
         self.best.as_ref().map(|best| best.state.score)
+    }
+
+    pub fn must_stop(&self, budget: &Budget) -> bool {
+        budget.is_spent() || self.judge.is_worn_out()
     }
 
     pub fn is_beaten_by(&self, score: Score) -> bool {

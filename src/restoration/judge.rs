@@ -3,7 +3,8 @@
 use hashbrown::HashMap;
 
 use super::conditions::{Conditions, Curtailment};
-use super::gauge::{Gauge, Precision, Trial};
+use super::gauge::{Gauge, Trial};
+use super::meter::Precision;
 use super::state::State;
 use super::strain::Strain;
 use super::zone::Zone;
@@ -11,6 +12,8 @@ use super::zone::Zone;
 /// The halvings of the range of curtailment: while looking for any that passes, and for the least.
 const ROUGH_HALVINGS: usize = 3;
 const EXACT_HALVINGS: usize = 8;
+/// The nodes, summed over its flows by phase, after which a search ends: about a second. No clock is read, so results repeat.
+const MOST_WORK: usize = 1_000_000;
 
 #[derive(Clone)]
 pub(super) struct Judge<'a> {
@@ -38,6 +41,11 @@ impl<'a> Judge<'a> {
         let heaviest = (0..periods.len()).max_by(|a, b| import_mw(a).total_cmp(&import_mw(b)));
         let critical = heaviest.into_iter().collect();
         Self { gauge: Gauge::new(zone), periods, critical, known: HashMap::new(), is_in_doubt: false }
+    }
+
+    /// Whether it has run as many flows as a search may. More periods allow more, since each plan is confirmed in all.
+    pub fn is_worn_out(&self) -> bool {
+        self.gauge.work() > MOST_WORK * self.periods.len().isqrt()
     }
 
     /// Roughly, and in the critical periods alone.

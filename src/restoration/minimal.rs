@@ -81,7 +81,7 @@ fn closings_to_load(zone: &Zone, state: &State, declined: &[TieId]) -> TiVec<Hol
 pub(super) fn exchange_once(zone: &Zone, plan: &State, incumbent: &mut Incumbent, budget: &Budget) {
     let mut next = plan.clone();
     for switch in zone.switches.iter().filter(|switch| plan.is_open_point(switch)) {
-        if budget.is_spent() {
+        if incumbent.must_stop(budget) {
             return;
         }
         if !zone.network.islanding.radial {
@@ -100,7 +100,7 @@ pub(super) fn exchange_once(zone: &Zone, plan: &State, incumbent: &mut Incumbent
 /// Drops the furthest holon beyond the worst breach, again and again, until the state passes.
 pub(super) fn retreat(zone: &Zone, mut state: State, incumbent: &mut Incumbent) {
     while incumbent.is_beaten_by(state.score) {
-        if incumbent.consider(&state) {
+        if incumbent.consider(&state) || incumbent.judge.is_worn_out() {
             return;
         }
         let tree = &state.tree;
@@ -116,5 +116,18 @@ pub(super) fn retreat(zone: &Zone, mut state: State, incumbent: &mut Incumbent) 
         };
         state.open_all_at(zone, dropped);
         state.settle(zone);
+    }
+}
+
+/// Picks up the most valuable dark holon that passes, again and again.
+pub(super) fn advance(zone: &Zone, incumbent: &mut Incumbent, budget: &Budget) {
+    let mut failed: Vec<TieId> = Vec::new();
+    while let Some(best) = incumbent.best.as_ref().filter(|_| !incumbent.must_stop(budget)) {
+        let untried = zone.switches.iter().filter(|switch| !failed.contains(&switch.tie));
+        let steps = untried.filter_map(|switch| Some((switch.tie, best.state.picking_up(zone, switch)?)));
+        let Some((tie, next)) = steps.min_by(|(_, a), (_, b)| a.score.rank(b.score)) else { return };
+        if !incumbent.consider(&next) {
+            failed.push(tie);
+        }
     }
 }

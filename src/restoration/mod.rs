@@ -8,6 +8,7 @@ mod exhaustive;
 mod gauge;
 mod incumbent;
 mod judge;
+mod meter;
 mod minimal;
 mod moves;
 mod obstacles;

@@ -110,12 +110,10 @@ impl<'a> Inquiry<'a> {
     fn strain_of_picking_up(&self, group: &[HolonId], judge: &mut Judge) -> Option<Strain> {
         let zone = self.zone;
         let mut state = self.state.clone();
-        loop {
+        while !judge.is_worn_out() {
             let picking_up = |switch: &Switch| {
-                let holon = state.dark_end(switch).filter(|holon| group.contains(holon))?;
-                let mut next = state.clone();
-                next.open_all_at(zone, holon);
-                Some(next.closing(zone, switch.tie))
+                state.dark_end(switch).filter(|holon| group.contains(holon))?;
+                state.picking_up(zone, switch)
             };
             let tried = zone.switches.iter().filter_map(picking_up).map(|next| (judge.confirm(&next).err(), next));
             let size_mw = |strain: &Option<Strain>| strain.map_or(0.0, |strain| strain.mw);
@@ -125,6 +123,7 @@ impl<'a> Inquiry<'a> {
             }
             state = next;
         }
+        None
     }
 
     fn named(&self, limit: Option<Limit>) -> Reason {
@@ -138,6 +137,7 @@ impl<'a> Inquiry<'a> {
             Some(Limit::Rating(branch)) => rating(&feeder.branches[branch]),
             Some(Limit::Floor(bus)) => at(Cause::LowVoltage, &feeder.buses[bus].id),
             Some(Limit::Ceiling(bus)) => at(Cause::HighVoltage, &feeder.buses[bus].id),
+            Some(Limit::Phase(bus)) => at(Cause::Phase, &feeder.buses[bus].id),
             Some(Limit::Collapse) => Cause::Collapse.into(),
             Some(Limit::Tie(tie)) => at(Cause::TieLimit, &network.tie(tie).id),
             Some(Limit::Grid(holon)) => at(Cause::GridLimit, &network.holon(holon).id),

@@ -4,9 +4,10 @@ use typed_index_collections::TiVec;
 
 use super::anneal::anneal;
 use super::conditions::{Conditions, Curtailment};
-use super::gauge::{Gauge, Precision, Trial};
+use super::gauge::{Gauge, Trial};
 use super::incumbent::{Incumbent, Passed};
 use super::judge::Judge;
+use super::meter::Precision;
 use super::state::{Score, State};
 use super::strain::Limit;
 use super::tree::Flows;
@@ -50,7 +51,9 @@ pub(crate) fn restore(zone: &Zone, periods: &[Conditions], effort: Effort, budge
     let mut incumbent = Incumbent { judge: Judge::new(zone, periods), best: None };
     let plans = minimal::plans(zone);
     for plan in &plans {
-        incumbent.offer(plan);
+        if !incumbent.judge.is_worn_out() {
+            incumbent.offer(plan);
+        }
     }
     let mut is_exhaustive = false;
     if effort == Effort::Full && incumbent.is_beaten_by(zone.own_bound()) {
@@ -90,6 +93,10 @@ fn search_further<'a>(zone: &'a Zone<'a>, plans: Vec<State>, incumbent: &mut Inc
     minimal::retreat(zone, least_strained.clone(), incumbent);
     minimal::retreat(zone, State::isolated(zone), incumbent);
 
+    // Flows by phase are too slow for annealing to get far, so what is plainly better comes first.
+    if zone.grid.by_phase.is_some() {
+        minimal::advance(zone, incumbent, budget);
+    }
     if zone.switches.len() <= exhaustive::MOST_SWITCHES {
         return exhaustive::search(zone, incumbent, budget) && !incumbent.judge.is_in_doubt;
     }
@@ -122,6 +129,7 @@ pub(crate) fn tolerating_isolation(zone: &Zone, periods: &[Conditions], rated: &
         let is_no_reason_to_shed = |limit| match limit {
             Limit::Floor(bus) => allowed.floors_pu[bus] < rated.floors_pu[bus],
             Limit::Rating(branch) => allowed.loadings[branch] > rated.loadings[branch],
+            Limit::Phase(_) => false,
             _ => true,
         };
         let trial = Trial { state: &state, conditions, curtailment, precision: Precision::Exact };

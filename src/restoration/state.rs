@@ -95,6 +95,16 @@ impl State {
         next
     }
 
+    /// The same with the switch's dark end picked up, and nothing beyond it.
+    pub fn picking_up(&self, zone: &Zone, switch: &Switch) -> Option<Self> {
+        let holon = self.dark_end(switch)?;
+        let mut next = self.clone();
+        next.open_all_at(zone, holon);
+        next.closed[switch.tie] = true;
+        next.settle(zone);
+        Some(next)
+    }
+
     pub fn open_all_at(&mut self, zone: &Zone, holon: HolonId) {
         for link in zone.links.at(holon) {
             self.closed[link.tie] = false;

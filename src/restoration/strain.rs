@@ -10,6 +10,8 @@ pub(super) enum Limit {
     Rating(BranchId),
     Floor(BusId),
     Ceiling(BusId),
+    /// A load here lacks a phase.
+    Phase(BusId),
     /// The flow has no solution.
     Collapse,
     Tie(TieId),

@@ -130,12 +130,15 @@ impl<'a> Walk<'a> {
 
     fn is_over(&self, budget: &Budget) -> bool {
         let has_all_load = self.incumbent.score().is_some_and(|best| best.loss == 0.0);
-        budget.is_spent() || self.aim == Aim::LeastLoss && has_all_load
+        self.incumbent.must_stop(budget) || self.aim == Aim::LeastLoss && has_all_load
     }
 
     fn stretch(&mut self, repertoire: Repertoire, temperature: f64) {
         let mut next = self.state.clone();
         for _ in 0..MOVES_PER_STRETCH {
+            if self.incumbent.judge.is_worn_out() {
+                return;
+            }
             let applies = self.moves.propose(self.zone, &self.state, repertoire, &mut next, &mut self.random).is_some();
             if applies && self.accepts(&next, temperature) {
                 std::mem::swap(&mut self.state, &mut next);

@@ -7,11 +7,13 @@ use typed_index_collections::{TiVec, ti_vec};
 use super::state::Score;
 use super::tree::{Links, Tree};
 use crate::network::{BranchId, Coupling, HolonId, Link, Network, Outage, Reach, TieId, Wiring};
+use crate::powerflow::Grid;
 
 pub(crate) struct Zone<'a> {
     pub(super) network: &'a Network,
     pub(super) outage: &'a Outage,
     pub(super) wiring: &'a Wiring,
+    pub(super) grid: &'a Grid<'a>,
     pub(super) reach: TiVec<HolonId, Reach>,
     /// The holons whose own grid connection feeds the others.
     pub(super) roots: Vec<HolonId>,
@@ -55,10 +57,11 @@ impl<'a> Zone<'a> {
     /// A holon that `is_overloaded` by itself cannot use its grid connection, and is left dark.
     pub fn new(
         network: &'a Network,
-        wiring: &'a Wiring,
+        grid: &'a Grid<'a>,
         outage: &'a Outage,
         is_overloaded: impl Fn(HolonId) -> bool,
     ) -> Self {
+        let wiring = grid.wiring;
         let reach = network.reach(outage);
         let is_shut_down = |holon| network.keeps_grid(outage, holon) && is_overloaded(holon);
         let is_inside: TiVec<HolonId, bool> =
@@ -97,6 +100,7 @@ impl<'a> Zone<'a> {
             network,
             outage,
             wiring,
+            grid,
             reach,
             roots,
             switches,
@@ -112,7 +116,7 @@ impl<'a> Zone<'a> {
     where
         'a: 'b,
     {
-        Zone::new(self.network, self.wiring, outage, |holon| !self.roots.contains(&holon))
+        Zone::new(self.network, self.grid, outage, |holon| !self.roots.contains(&holon))
     }
 
     pub fn reaches(&self, holon: HolonId) -> bool {

@@ -16,6 +16,19 @@ pub(super) fn check(network: &Network, event: Event, findings: Findings) {
             "the switching steps do not lead to the closed ties, opening before closing",
         );
     }
+    for step in event.planned.switching.iter().filter(|step| step.action == Action::Lock || step.tap.is_some()) {
+        let cause = format!("step \"{} {}\" does not lock a regulator at a tap that it has", step.action, step.id);
+        findings.require(Rule::Switching, is_possible_lock(network, step), &cause);
+    }
+}
+
+fn is_possible_lock(network: &Network, step: &SwitchingStep) -> bool {
+    let phases = network.wiring.as_ref().and_then(|wiring| wiring.feeder.phases.as_ref());
+    let mut regulators = phases.iter().flat_map(|phases| phases.regulators_of(&step.id)).peekable();
+    step.action == Action::Lock
+        && regulators.peek().is_some()
+        && regulators
+            .all(|regulator| step.tap.is_some_and(|tap| (regulator.min_tap..=regulator.max_tap).contains(&tap)))
 }
 
 struct Switches<'a> {
@@ -61,6 +74,7 @@ impl<'a> Switches<'a> {
                 Action::Disconnect => !has_closed && self.to_disconnect.remove(&step.id),
                 Action::Open => !has_closed && self.closed_ties.remove(&step.id),
                 Action::Close => self.closed_ties.insert(&step.id),
+                Action::Lock => !has_closed,
             };
             if !is_valid {
                 return false;
@@ -77,8 +91,8 @@ mod tests {
 
     #[test]
     fn a_transfer_opens_before_it_closes() {
-        let open = SwitchingStep { after_hours: 0.0, action: Action::Open, id: "old".into() };
-        let close = SwitchingStep { after_hours: 0.0, action: Action::Close, id: "new".into() };
+        let open = SwitchingStep::new(0.0, Action::Open, "old");
+        let close = SwitchingStep::new(0.0, Action::Close, "new");
         let is_valid = |steps: &[SwitchingStep]| {
             Switches { closed_ties: BTreeSet::from([&open.id]), to_disconnect: BTreeSet::new() }.operate(steps)
         };

@@ -28,7 +28,7 @@ impl Draft {
         let in_source = |error: Error| error.in_file(&source.name);
         let mut draft = read_by_format(source).map_err(in_source)?;
         check_usable(&draft.feeder).map_err(in_source)?;
-        draft.feeder.format = FEEDER_FORMAT;
+        draft.feeder.format = if draft.feeder.phases.is_some() { FEEDER_FORMAT } else { 1 };
         Ok(draft)
     }
 }

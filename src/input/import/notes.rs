@@ -1,6 +1,6 @@
 //! What an import assumed, and what it left out.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use crate::text::abridged;
 
@@ -26,6 +26,14 @@ impl Notes {
 
     pub(super) fn ignore(&mut self, remark: impl Into<String>, about: &str) {
         self.ignored.entry(remark.into()).or_default().push(about.to_owned());
+    }
+
+    pub(super) fn extend(&mut self, other: Self) {
+        for (own, others) in [(&mut self.assumed, other.assumed), (&mut self.ignored, other.ignored)] {
+            for (remark, about) in others {
+                own.entry(remark).or_default().extend(about);
+            }
+        }
     }
 
     pub fn assumed(&self) -> Vec<String> {
@@ -59,7 +67,7 @@ fn lines(remarks: &Remarks) -> Vec<String> {
 
 /// With no line break, which would end the comment that it is written in.
 fn line(remark: &str, about: &[String]) -> String {
-    let ids: Vec<&String> = about.iter().filter(|&id| id != WHOLE_FEEDER).collect();
+    let ids: IndexSet<&String> = about.iter().filter(|&id| id != WHOLE_FEEDER).collect();
     let line = if ids.is_empty() { remark.to_owned() } else { format!("{remark}: {}", abridged(ids, MAX_LISTED)) };
     line.replace(char::is_control, " ")
 }

@@ -1,6 +1,6 @@
 //! Puts each plan for an outage through the AC check, and keeps the best.
 
-use super::steps::switching;
+use super::steps::{add_locks, switching};
 use crate::network::{Arrangement, Network, Outage};
 use crate::plan::OutagePlan;
 use crate::powerflow::{Limits, Moment, NormalState};
@@ -49,6 +49,7 @@ impl Contest<'_> {
         let Self { network, outage, normal, .. } = *self;
         let switching = switching(network, outage, &topology.arrangement);
         let mut planned = OutagePlan { switching: switching.steps, ..(self.describe)(topology) };
+        add_locks(&normal.grid, outage, &mut planned);
         let moments = normal.outage_moments(outage, &planned);
         let check = normal.check_moments(outage, &planned, &moments);
 

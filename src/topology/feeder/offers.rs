@@ -75,7 +75,7 @@ impl Offers<'_> {
     fn utmost_mw(&self, holon_id: HolonId, id: DeviceId, period: usize) -> f64 {
         let holon = self.network.holon(holon_id);
         let device = &holon.devices[id];
-        let is_producing = (&self.first.commitment[holon_id].devices[id].producing.on[period]).constant() > 0.5;
+        let is_producing = self.first.commitment[holon_id].devices[id].producing.on[period].constant() > 0.5;
         if self.outage.trips(holon_id, id) || !is_producing && !device.may_leave_schedule() {
             return 0.0;
         }

@@ -43,7 +43,7 @@ impl<'a> Restorer<'a> {
         let scheduled = offers.conditions(Assumption::Scheduled);
         let is_overloaded =
             |holon| scheduled.iter().any(|period| period.import_mw(holon) > network.holon(holon).grid_limit_mw);
-        let zone = Zone::new(network, normal.wiring, outage, is_overloaded);
+        let zone = Zone::new(network, &normal.grid, outage, is_overloaded);
         let contest = Contest { network, outage, normal, describe, tolerated: Vec::new(), best: None };
         Self { search, offers, scheduled, bound: zone.bound(), zone, contest }
     }

@@ -51,7 +51,12 @@ impl Rounds<'_> {
                 return Ok(());
             }
             let moments = verdict.moments;
-            if round == MOST_ROUNDS || search.budget.is_spent() {
+            // The linear model has no phases, so no correction of it brings one back.
+            let lacks_phase = moments.iter().any(|moment| {
+                let findings = moment.findings(wiring, contest.limits(moment.period));
+                findings.iter().any(|finding| matches!(finding, Finding::DeadPhase { .. }))
+            });
+            if round == MOST_ROUNDS || lacks_phase || search.budget.is_spent() {
                 return self.darken_failing_islands(topology, moments, contest);
             }
 
@@ -68,7 +73,7 @@ impl Rounds<'_> {
 
             // Other ties are worth a search only if the limits have made these ones dearer.
             let added_loss = (next.scenario.loss(network) - topology.scenario.loss(network)).constant();
-            let rise_mwh = added_loss / network.lowest_voll() + (&next.scenario.penalty).constant();
+            let rise_mwh = added_loss / network.lowest_voll() + next.scenario.penalty.constant();
             line_loss_mwh = line_loss_mwh.max(unmet_losses_mw(&moments, contest) * network.horizon.step_hours());
             let tolerated_mwh =
                 if search.area.ties.len() <= FEW_TIES { 0.0 } else { TOLERATED_LINE_LOSSES * line_loss_mwh };
@@ -167,7 +172,7 @@ fn tighten(
                     .ceilings
                     .insert(bus, allowed.ceilings_pu[bus].powi(2) + squared_error(bus, pu).min(0.0) - margin);
             }
-            Finding::Overload { branch, loading } => {
+            Finding::Overload { branch, loading, .. } => {
                 // The flow that the linear model would show at a loading of one.
                 let full_mva = match (
                     probe(Probe::ActiveFlow { branch, period }),
@@ -178,7 +183,7 @@ fn tighten(
                 };
                 limits.most_mva.insert(branch, full_mva * allowed.loadings[branch] * (1.0 - margin));
             }
-            Finding::Diverged => {}
+            Finding::Diverged | Finding::DeadPhase { .. } => {}
         }
     }
 }

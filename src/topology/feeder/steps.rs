@@ -3,7 +3,8 @@
 use typed_index_collections::{TiVec, ti_vec};
 
 use crate::network::{Arrangement, Network, Outage, TieId};
-use crate::plan::{Action, SwitchingStep};
+use crate::plan::{Action, OutagePlan, SwitchingStep};
+use crate::powerflow::Grid;
 use crate::text::tidy;
 
 pub(super) struct Switching {
@@ -17,7 +18,7 @@ pub(super) fn switching(network: &Network, outage: &Outage, arrangement: &Arrang
     let mut steps = Vec::new();
     for (id, holon) in network.holons_enumerated() {
         if holon.grid_limit_mw > 0.0 && (arrangement.is_dark(id) || !network.keeps_grid(outage, id)) {
-            steps.push(SwitchingStep { after_hours: 0.0, action: Action::Disconnect, id: holon.id.clone() });
+            steps.push(SwitchingStep::new(0.0, Action::Disconnect, &holon.id));
         }
     }
     let mut cost = 0.0;
@@ -31,7 +32,7 @@ pub(super) fn switching(network: &Network, outage: &Outage, arrangement: &Arrang
         for id in network.switching_order(outage, &was_closed, &is_closed) {
             let tie = network.tie(id);
             let action = if is_closed[id] { Action::Close } else { Action::Open };
-            steps.push(SwitchingStep { after_hours, action, id: tie.id.clone() });
+            steps.push(SwitchingStep::new(after_hours, action, &tie.id));
             if !outage.failed_ties.contains(&id) {
                 cost += tie.switch_cost;
             }
@@ -39,6 +40,17 @@ pub(super) fn switching(network: &Network, outage: &Outage, arrangement: &Arrang
         was_closed = is_closed;
     }
     Switching { steps, cost }
+}
+
+/// Locks the regulators that the plan feeds from behind, before the first tie is closed.
+pub(super) fn add_locks(grid: &Grid, outage: &Outage, planned: &mut OutagePlan) {
+    let locks = grid.needed_locks(outage, planned).into_iter().map(|lock| SwitchingStep {
+        tap: Some(lock.tap),
+        ..SwitchingStep::new(0.0, Action::Lock, &grid.wiring.feeder.branches[lock.branch].id)
+    });
+    let steps = &mut planned.switching;
+    let openings = steps.iter().take_while(|step| step.after_hours == 0.0 && step.action != Action::Close).count();
+    steps.splice(openings..openings, locks);
 }
 
 #[cfg(test)]

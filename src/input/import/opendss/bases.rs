@@ -1,6 +1,6 @@
 //! The buses' base voltages, which follow from the sources' and the transformers' ratios.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 
 use typed_index_collections::TiVec;
 
@@ -26,8 +26,8 @@ struct BusVoltage {
 }
 
 /// Carries each source's voltage outward, to the nearest of the `declared` bases. Where paths disagree, the one with
-/// the fewest branches counts, and then the one that the script defines first.
-pub(super) fn set(feeder: &mut Feeder, elements: &[Element], declared: &[f64]) {
+/// the fewest branches counts, and then the one that the script defines first. Some buses' are `stated` by name.
+pub(super) fn set(feeder: &mut Feeder, elements: &[Element], declared: &[f64], stated: &HashMap<String, f64>) {
     let neighbours = neighbours(feeder, elements);
     let mut is_set: TiVec<BusId, bool> = feeder.buses.iter().map(|_| false).collect();
     for root in roots(feeder) {
@@ -38,7 +38,8 @@ pub(super) fn set(feeder: &mut Feeder, elements: &[Element], declared: &[f64]) {
             }
             // A source's own base stays, since its voltage is per unit of that.
             let base_kv = if bus == root.bus { kv } else { nearest(declared, kv) };
-            feeder.buses[bus].kv = base_kv;
+            let stated_kv = stated.get(&feeder.buses[bus].id).filter(|_| feeder.buses[bus].kv.is_nan());
+            feeder.buses[bus].kv = stated_kv.copied().unwrap_or(base_kv);
             is_set[bus] = true;
             reached.extend(neighbours[bus].iter().map(|next| BusVoltage { bus: next.bus, kv: base_kv * next.ratio }));
         }

@@ -1,53 +1,46 @@
-//! Lines, reactors and transformers as the feeder's branches.
-
-use std::collections::HashMap;
+//! Joins the lines, reactors and transformers into the feeder's branches.
 
 use indexmap::IndexMap;
 
+use super::bases;
 use super::circuit::Circuit;
-use super::element::{Element, Rating};
-use super::script::{Object, Script};
-use super::{bases, lines, transformers};
+use super::element::{Element, Part};
+use super::script::Script;
 use crate::input::import::names::Names;
-use crate::network::feeder::{Branch, Ends, Feeder};
-use crate::network::{BranchId, BusId};
+use crate::network::BusId;
+use crate::network::feeder::{Branch, Feeder};
 
-/// The transformers that make one branch.
-#[derive(Clone, Copy)]
-pub(super) struct TransformerBank {
-    pub branch: BranchId,
-    /// Of all its units together.
-    pub phases: f64,
-    /// The means of its units'.
-    pub taps: Ends<f64>,
-}
-
-/// Returns each transformer's bank, by the transformer's name.
-pub(super) fn read(script: &Script, circuit: &mut Circuit) -> HashMap<String, TransformerBank> {
-    let mut elements = lines::read(script, circuit);
-    for object in script.objects("transformer") {
-        elements.extend(transformers::read(&object, circuit));
-    }
-    for object in script.objects("reactor").filter(Object::is_in_series) {
-        elements.extend(lines::series_reactor(&object, circuit));
-    }
-    let feeder = &mut circuit.draft.feeder;
-    bases::set(feeder, &elements, &script.list_option("voltagebases").unwrap_or_default());
+pub(super) fn join(script: &Script, circuit: &mut Circuit) {
+    let Circuit { draft, phases, elements, .. } = circuit;
+    let feeder = &mut draft.feeder;
+    bases::set(feeder, elements, &script.list_option("voltagebases").unwrap_or_default(), &script.bases_kv);
 
     let mut names = Names::default();
-    let mut transformers = HashMap::new();
-    for bank in banks(elements) {
-        let id = names.unique(&bank[0].branch.id);
-        let merged = Branch { id, ..in_parallel(&bank, feeder) };
-        let branch = feeder.branches.push_and_get_key(merged);
-        if let Some(taps) = mean_taps(&bank) {
-            let phases = bank.iter().map(|element| element.phases).sum();
-            for element in bank {
-                transformers.insert(element.branch.id, TransformerBank { branch, phases, taps });
+    for bank in banks(std::mem::take(elements)) {
+        // An open delta's common phase is a line beside its transformers, and carries no power of its own.
+        let has_transformer = bank.iter().any(|element| element.windings.is_some());
+        let carrying: Vec<&Element> = bank.iter().filter(|it| it.windings.is_some() == has_transformer).collect();
+        let id = names.unique(&carrying[0].branch.id);
+        for element in &bank {
+            match element.part {
+                Part::Line(line) => phases.lines[line].branch = Some(id.clone()),
+                Part::Windings(transformer) => {
+                    let windings = phases.transformers[transformer].windings.iter_mut();
+                    for winding in windings.filter(|winding| winding.bus == feeder.buses[element.branch.to].id) {
+                        winding.branch = Some(id.clone());
+                    }
+                }
             }
         }
+        let merged = Branch { id, ..in_parallel(&carrying, feeder) };
+        feeder.branches.push(merged);
     }
-    transformers
+    for shunt in &phases.shunts {
+        let Some(bus) = feeder.buses.iter_mut().find(|bus| bus.id == shunt.bus) else { continue };
+        let mva = shunt.mva_at(bus.kv);
+        bus.shunt_mw += mva.re;
+        bus.shunt_mvar += mva.im;
+    }
 }
 
 /// What the elements of one bank have in common.
@@ -57,7 +50,6 @@ struct BankKey {
     to: BusId,
     is_open: bool,
     is_switch: bool,
-    is_transformer: bool,
     /// The position of a three-phase element, which is a bank of its own.
     alone: Option<usize>,
 }
@@ -71,8 +63,7 @@ fn banks(elements: Vec<Element>) -> impl Iterator<Item = Vec<Element>> {
             to: element.branch.to,
             is_open: element.branch.open,
             is_switch: element.branch.switch,
-            is_transformer: element.windings.is_some(),
-            alone: (element.phases >= 3.0).then_some(position),
+            alone: (element.phases >= 3).then_some(position),
         };
         banks.entry(key).or_default().push(element);
     }
@@ -80,7 +71,7 @@ fn banks(elements: Vec<Element>) -> impl Iterator<Item = Vec<Element>> {
 }
 
 /// The one branch, per unit, that equals a bank whose elements share the power evenly.
-fn in_parallel(bank: &[Element], feeder: &Feeder) -> Branch {
+fn in_parallel(bank: &[&Element], feeder: &Feeder) -> Branch {
     let branches: Vec<Branch> = bank.iter().map(|element| element.per_unit(feeder)).collect();
     let count = branches.len() as f64;
     let sum = |of: fn(&Branch) -> f64| branches.iter().map(of).sum::<f64>();
@@ -93,14 +84,4 @@ fn in_parallel(bank: &[Element], feeder: &Feeder) -> Branch {
         rating_mva: branches.iter().map(|branch| branch.rating_mva).sum(),
         ..branches[0].clone()
     }
-}
-
-/// `None` unless it is a bank of transformers.
-fn mean_taps(bank: &[Element]) -> Option<Ends<f64>> {
-    let units: Vec<Ends<Rating>> = bank.iter().map(|element| element.windings).collect::<Option<_>>()?;
-    let count = units.len() as f64;
-    Some(Ends {
-        from: units.iter().map(|windings| windings.from.tap).sum::<f64>() / count,
-        to: units.iter().map(|windings| windings.to.tap).sum::<f64>() / count,
-    })
 }

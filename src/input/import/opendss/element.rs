@@ -5,9 +5,18 @@ use crate::network::feeder::{Branch, Ends, Feeder};
 pub(super) struct Element {
     /// A transformer's is per unit of its rated voltages. Any other's is in ohms and siemens, and rated in MVA per kV.
     pub branch: Branch,
-    pub phases: f64,
+    pub phases: usize,
     /// `None` unless it is a transformer.
     pub windings: Option<Ends<Rating>>,
+    pub part: Part,
+}
+
+/// What it stands for, by position among the feeder's lines or transformers.
+#[derive(Clone, Copy)]
+pub(super) enum Part {
+    Line(usize),
+    /// Those of a transformer that lie at the branch's `to` end.
+    Windings(usize),
 }
 
 /// A winding's voltage.

@@ -17,7 +17,7 @@ pub(super) fn with_unix_line_ends(text: &str) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
-fn as_on_disk(path: &Path) -> PathBuf {
+pub(super) fn as_on_disk(path: &Path) -> PathBuf {
     let written = path.to_string_lossy().replace('\\', "/");
     let mut found = PathBuf::new();
     for part in Path::new(&written).components() {

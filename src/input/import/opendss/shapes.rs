@@ -1,10 +1,12 @@
 //! Load shapes, brought to one step and one length.
 
+use std::path::Path;
+
 use indexmap::IndexMap;
 use powerio_dist::dss::{Scanner, Value};
 
 use super::files::read_file;
-use super::script::{Object, Script};
+use super::script::{Object, Script, Setting};
 use crate::input::import::draft::{Draft, Profile};
 
 /// Profiles last from a day to a leap year.
@@ -26,6 +28,7 @@ pub(super) struct Shapes {
     by_name: IndexMap<String, Option<Shape>>,
 }
 
+#[derive(Clone)]
 struct Shape {
     values: Vec<f64>,
     step_hours: f64,
@@ -44,18 +47,44 @@ pub(super) struct Peak {
 impl Shapes {
     /// From an element's daily shape, or else its yearly one.
     pub fn profile(&mut self, element: &Object, nominal_mw: f64) -> Option<Profile> {
-        let name = element.get("daily").or(element.get("yearly"))?.text.to_lowercase();
-        let entry = self.by_name.entry(name.clone());
-        let position = entry.index();
-        let shape = entry.or_insert_with(|| Shape::named(element.script, &name)).as_ref()?;
+        let (position, shape) = self.of(element)?;
         Some(Profile { shape: position, base_mw: if shape.is_actual { MW_PER_KW } else { nominal_mw } })
     }
 
-    /// What OpenDSS gives a load in place of its power, when a shape of actual values is set after that.
-    pub fn overriding_peak(&self, load: &Object) -> Option<Peak> {
-        let ("daily" | "yearly", name) = load.last_of(&["daily", "yearly", "kw", "kva"])? else { return None };
-        let shape = self.by_name.get(&name.text.to_lowercase())?.as_ref()?;
-        shape.is_actual.then_some(shape.peak)
+    /// For an element whose output in MW is no multiple of its shape.
+    pub fn profile_through(
+        &mut self,
+        element: &Object,
+        output_mw: impl Fn(f64) -> f64,
+        rated_mw: f64,
+    ) -> Option<Profile> {
+        let (_, shape) = self.of(element)?;
+        let base_mw = rated_mw.max(f64::MIN_POSITIVE);
+        let values = shape.values.iter().map(|&value| output_mw(value) / base_mw).collect();
+        let derived = Shape { values, ..shape.clone() };
+        // Systems that differ only in size share one.
+        let is_same = |other: &Option<Shape>| other.as_ref().is_some_and(|other| other.is_near(&derived));
+        let position = self.by_name.values().position(is_same);
+        let position = position.unwrap_or_else(|| self.by_name.insert_full(element.title(), Some(derived)).0);
+        Some(Profile { shape: position, base_mw })
+    }
+
+    fn of(&mut self, element: &Object) -> Option<(usize, &Shape)> {
+        let name = element.get("daily").or(element.get("yearly"))?.text();
+        if name == "none" {
+            return None;
+        }
+        let entry = self.by_name.entry(name.clone());
+        let position = entry.index();
+        Some((position, entry.or_insert_with(|| Shape::named(element.script, &name)).as_ref()?))
+    }
+
+    /// What OpenDSS gives a load in place of its power, when it is given a shape of actual values.
+    pub fn actual_peak(&mut self, setting: &Setting) -> Option<Peak> {
+        let script = setting.object.script;
+        script.find("loadshape", &setting.text()).filter(|shape| shape.flag("useactual"))?;
+        let shape = self.by_name.entry(setting.text()).or_insert_with(|| Shape::named(script, &setting.text()));
+        Some(shape.as_ref()?.peak)
     }
 
     /// At the finest of their steps, and for as long as the longest lasts.
@@ -82,7 +111,7 @@ impl Shapes {
 
 impl Shape {
     fn named(script: &Script, name: &str) -> Option<Self> {
-        let object = script.objects("loadshape").find(|shape| shape.name() == name)?;
+        let object = script.find("loadshape", name)?;
         let step_hours = step_hours(&object);
         let mut values = active_values(&object).unwrap_or_default();
         if let Some(points) = object.number("npts") {
@@ -99,9 +128,15 @@ impl Shape {
                 *value /= kw.abs();
             }
         }
-        let reactive_values = object.get("qmult").and_then(|value| listed_or_filed(&object, "qmult", value));
+        let reactive_values = object.get("qmult").and_then(|setting| listed_or_filed(&setting));
         let kvar = reactive_values.and_then(|values| values.get(peak_point).copied());
-        Some(Self { values, step_hours, is_actual: object.flag("useactual") == Some(true), peak: Peak { kw, kvar } })
+        Some(Self { values, step_hours, is_actual: object.flag("useactual"), peak: Peak { kw, kvar } })
+    }
+
+    fn is_near(&self, other: &Self) -> bool {
+        self.step_hours == other.step_hours
+            && self.values.len() == other.values.len()
+            && self.values.iter().zip(&other.values).all(|(own, other)| (own - other).abs() < ROUNDING_MARGIN)
     }
 
     fn hours(&self) -> f64 {
@@ -124,9 +159,9 @@ fn first_largest(values: &[f64]) -> Option<usize> {
 }
 
 fn step_hours(shape: &Object) -> f64 {
-    let Some((name, value)) = shape.last_of(&["interval", "minterval", "sinterval"]) else { return 1.0 };
-    let step = shape.number_in(name, value);
-    match name {
+    let Some(setting) = shape.last_of(&["interval", "minterval", "sinterval"]) else { return 1.0 };
+    let step = setting.number();
+    match setting.name {
         "minterval" => step / 60.0,
         "sinterval" => step / 3600.0,
         _ => step,
@@ -134,24 +169,32 @@ fn step_hours(shape: &Object) -> f64 {
 }
 
 fn active_values(shape: &Object) -> Option<Vec<f64>> {
-    match shape.last_of(&["mult", "pmult", "csvfile", "pqcsvfile"])? {
-        ("csvfile" | "pqcsvfile", file) => file_column(shape.script, &format!("file={}", file.text)),
-        (name, value) => listed_or_filed(shape, name, value),
+    let setting = shape.last_of(&["mult", "pmult", "csvfile", "pqcsvfile", "sngfile", "dblfile"])?;
+    match setting.name {
+        "csvfile" | "pqcsvfile" => file_column(folder_of(&setting), &format!("file=\"{}\"", setting.value.text)),
+        "sngfile" | "dblfile" => None,
+        _ => listed_or_filed(&setting),
     }
 }
 
-fn listed_or_filed(shape: &Object, name: &str, value: &Value) -> Option<Vec<f64>> {
-    if value.text.contains('=') { file_column(shape.script, &value.text) } else { Some(shape.list_in(name, value)) }
+fn listed_or_filed(setting: &Setting) -> Option<Vec<f64>> {
+    let text = &setting.value.text;
+    if text.contains('=') { file_column(folder_of(setting), text) } else { Some(setting.list()) }
+}
+
+/// That of the script in which it stands.
+fn folder_of<'a>(setting: &Setting<'a>) -> &'a Path {
+    &setting.object.script.places[setting.command].folder
 }
 
 /// The values that `file=NAME column=N header=yes` names.
-fn file_column(script: &Script, reference: &str) -> Option<Vec<f64>> {
+fn file_column(folder: &Path, reference: &str) -> Option<Vec<f64>> {
     let column = match parameter(reference, "col") {
         Some(number) => number.text.parse::<usize>().ok()?.checked_sub(1)?,
         None => 0,
     };
     let has_header = parameter(reference, "head").is_some_and(|value| value.to_bool());
-    let text = read_file(&script.beside(&parameter(reference, "file")?.text)).ok()?;
+    let text = read_file(&folder.join(parameter(reference, "file")?.text)).ok()?;
     let value_in = |line: &str| line.split([',', ' ', '\t']).filter(|cell| !cell.is_empty()).nth(column)?.parse().ok();
     text.lines().skip(usize::from(has_header)).filter(|line| !line.trim().is_empty()).map(value_in).collect()
 }
@@ -171,6 +214,7 @@ fn parameter(reference: &str, prefix: &str) -> Option<Value> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::input::import::opendss::run::run;
     use crate::input::source::Source;
 
     fn shape(properties: &str) -> Option<Shape> {
@@ -178,7 +222,7 @@ mod tests {
         std::fs::write(folder.path().join("shape.sng"), 1_f32.to_le_bytes()).unwrap();
         let name = folder.path().join("feeder.dss").display().to_string();
         let source = Source::new(&name, &format!("New Circuit.test\nNew Loadshape.S {properties}"));
-        Shape::named(&Script::run(&source).unwrap(), "s")
+        Shape::named(&run(&source).unwrap().0, "s")
     }
 
     #[test]

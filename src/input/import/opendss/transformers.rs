@@ -1,231 +1,225 @@
-//! Transformers of two or three windings.
+//! Transformers, with any number of windings.
 
 use num_complex::Complex64;
-use powerio_dist::dss::Value;
 
-use super::circuit::Circuit;
-use super::element::{Element, Rating};
-use super::phases::{DEFAULT_KV, is_delta, line_kv};
-use super::script::Object;
-use crate::network::BusId;
-use crate::network::feeder::Branch;
-use crate::network::feeder::Ends;
+use super::circuit::{Circuit, DEFAULT_KV};
+use super::equivalent;
+use super::script::{Object, Setting};
+use crate::network::phases::{Connection, Transformer, Winding};
 
-const MAX_WINDINGS: usize = 3;
+/// What a solution assigns in place of a property: a winding, counted from 0, and its tap.
+pub(super) const SOLVED_TAP: &str = "solved tap";
 /// OpenDSS rates a transformer at 110% of its nameplate.
 const NORMAL_LOADING: f64 = 1.1;
-/// Between a delta winding and a wye one.
-const DELTA_WYE_SHIFT_DEGREE: f64 = 30.0;
+/// Between the first and second, first and third, and second and third windings, and then between any others.
+const DEFAULT_X_PERCENT: [f64; 3] = [7.0, 35.0, 30.0];
+const FURTHER_X_PERCENT: f64 = 30.0;
 
-/// One element, or three around a star point.
-pub(super) fn read(object: &Object, circuit: &mut Circuit) -> Vec<Element> {
-    let mut nameplate = Nameplate::default();
-    nameplate.apply(object, Codes::Followed);
-    let terminals: Option<Vec<Terminal>> =
-        nameplate.windings.iter().map(|winding| winding.terminal(nameplate.phases, circuit)).collect();
-    let transformer = Transformer { object, nameplate };
-    match terminals.as_deref() {
-        Some(&[primary, secondary]) => vec![transformer.two_windings(primary, secondary)],
-        Some(&[primary, secondary, tertiary]) if secondary.bus == tertiary.bus => {
-            vec![transformer.centre_tapped(primary, secondary)]
+pub(super) fn read(object: &Object, circuit: &mut Circuit) -> Option<()> {
+    let plate = Nameplate::of(object);
+    let mut windings = Vec::new();
+    for (position, coil) in plate.coils.iter().enumerate() {
+        let Some(bus) = &coil.bus else {
+            object.report(&format!("winding {} has no bus", position + 1), "give `buses`");
+            return None;
+        };
+        let terminal = Setting { value: bus, ..object.settings().next()? }.terminal(plate.phases, plate.phases + 1);
+        if !coil.is_delta && object.is_enabled() {
+            circuit.ground_neutral(format!("{}.{}", object.title(), position + 1), &terminal, coil.neutral_ohms);
         }
-        Some(&[primary, secondary, tertiary]) => transformer.three_windings(primary, secondary, tertiary, circuit),
-        _ => {
-            object.report("a winding has no bus, or there are more than three", "give `buses`, and split larger units");
-            Vec::new()
-        }
+        let connection = Connection { phases: plate.phases, delta: coil.is_delta, kv: coil.kv, nodes: terminal.nodes };
+        windings.push(Winding {
+            bus: terminal.bus,
+            branch: None,
+            connection,
+            kva: coil.kva,
+            tap: coil.tap,
+            r_percent: coil.r_percent,
+        });
     }
+    // Reactances are given for the transformer's own frequency.
+    let frequency_ratio = circuit.phases.hertz / object.number_or("basefreq", circuit.phases.hertz);
+    let pairs = windings.len() * (windings.len() - 1) / 2;
+    let x_percent = |pair: usize| plate.x_percent.get(pair).unwrap_or(&FURTHER_X_PERCENT) * frequency_ratio;
+    let transformer = Transformer {
+        id: object.name().to_owned(),
+        x_percent: (0..pairs).map(x_percent).collect(),
+        no_load_percent: plate.no_load_percent,
+        magnetising_percent: plate.magnetising_percent / frequency_ratio,
+        antifloat_ppm: plate.antifloat_ppm,
+        leads: object.text("leadlag").starts_with("le") || object.text("leadlag").starts_with('e'),
+        rated_kva: plate.rated_kva.filter(|&kva| kva > 0.0).unwrap_or(NORMAL_LOADING * windings[0].kva),
+        open: Vec::new(),
+        windings,
+    };
+    equivalent::add_transformer(object, transformer, circuit);
+    Some(())
 }
 
+/// A winding's properties.
 #[derive(Clone)]
-struct Winding {
-    bus: Option<Value>,
-    /// In lower case.
-    connection: String,
+pub(super) struct Coil {
+    bus: Option<powerio_dist::dss::Value>,
+    is_delta: bool,
     kv: f64,
     kva: f64,
     tap: f64,
-    percent_r: f64,
+    r_percent: f64,
+    neutral_ohms: Complex64,
+    pub min_tap: f64,
+    pub max_tap: f64,
+    pub tap_count: f64,
 }
 
-/// Where a winding is connected.
-#[derive(Clone, Copy)]
-struct Terminal {
-    bus: BusId,
-    rating: Rating,
+impl Default for Coil {
+    fn default() -> Self {
+        Self {
+            bus: None,
+            is_delta: false,
+            kv: DEFAULT_KV,
+            kva: 1000.0,
+            tap: 1.0,
+            r_percent: 0.2,
+            neutral_ohms: (-1.0).into(),
+            min_tap: 0.9,
+            max_tap: 1.1,
+            tap_count: 32.0,
+        }
+    }
 }
 
-impl Winding {
-    fn set(&mut self, object: &Object, name: &str, value: &Value) {
-        match name {
-            "bus" => self.bus = Some(value.clone()),
-            "conn" => self.connection = value.text.to_lowercase(),
-            "kv" => self.kv = object.number_in(name, value),
-            "kva" => self.kva = object.number_in(name, value),
-            "tap" => self.tap = object.number_in(name, value),
-            "%r" => self.percent_r = object.number_in(name, value),
+impl Coil {
+    fn set(&mut self, setting: &Setting) {
+        match setting.name {
+            "bus" | "buses" => self.bus = Some(setting.value.clone()),
+            "conn" | "conns" => self.is_delta = setting.is_delta(),
+            "kv" | "kvs" => self.kv = setting.number(),
+            "kva" | "kvas" => self.kva = setting.number(),
+            "tap" | "taps" => self.tap = setting.number(),
+            "%r" | "%rs" => self.r_percent = setting.number(),
+            "rneut" => self.neutral_ohms.re = setting.number(),
+            "xneut" => self.neutral_ohms.im = setting.number(),
+            "mintap" => self.min_tap = setting.number(),
+            "maxtap" => self.max_tap = setting.number(),
+            "numtaps" => self.tap_count = setting.number(),
             _ => {}
         }
     }
-
-    fn terminal(&self, phases: f64, circuit: &mut Circuit) -> Option<Terminal> {
-        let bus = self.bus.as_ref()?;
-        let rating = Rating { kv: line_kv(self.kv, phases, &self.connection, bus), tap: self.tap };
-        Some(Terminal { bus: circuit.bus(bus), rating })
-    }
 }
 
-/// A transformer's properties, as its assignments leave them.
-struct Nameplate {
+/// A transformer's properties, or a transformer code's, as its settings leave them.
+pub(super) struct Nameplate {
     /// At least two.
-    windings: Vec<Winding>,
-    phases: f64,
-    /// The reactances between pairs of windings, in percent on the first one's rating.
-    x12: f64,
-    x23: f64,
-    x13: f64,
-    /// The magnetising admittance, likewise.
-    no_load: Complex64,
-}
-
-impl Default for Nameplate {
-    /// OpenDSS's defaults.
-    fn default() -> Self {
-        let winding =
-            Winding { bus: None, connection: String::new(), kv: DEFAULT_KV, kva: 1000.0, tap: 1.0, percent_r: 0.2 };
-        Self { windings: vec![winding; 2], phases: 3.0, x12: 7.0, x23: 30.0, x13: 35.0, no_load: Complex64::ZERO }
-    }
-}
-
-/// Whether `xfmrcode` is followed. Within a code it is not, so that codes cannot refer to each other without end.
-#[derive(Clone, Copy, PartialEq)]
-enum Codes {
-    Followed,
-    Ignored,
+    pub coils: Vec<Coil>,
+    active: usize,
+    phases: usize,
+    x_percent: Vec<f64>,
+    no_load_percent: f64,
+    magnetising_percent: f64,
+    antifloat_ppm: f64,
+    /// `None` while it follows the first winding's.
+    rated_kva: Option<f64>,
 }
 
 impl Nameplate {
-    fn apply(&mut self, object: &Object, codes: Codes) {
-        let mut active_winding = 0;
-        for (name, value) in object.edits().flatten() {
-            let number = || object.number_in(&name, value);
-            match name.as_str() {
-                "phases" => self.phases = number(),
-                "windings" => {
-                    // One too many is enough to be refused.
-                    let count = (number() as usize).clamp(2, MAX_WINDINGS + 1);
-                    self.windings.resize(count, self.windings[1].clone());
-                }
-                "wdg" => active_winding = (number() as usize).clamp(1, self.windings.len()) - 1,
-                "xhl" | "x12" => self.x12 = number(),
-                "xlt" | "x23" => self.x23 = number(),
-                "xht" | "x13" => self.x13 = number(),
-                "%loadloss" => {
-                    for winding in &mut self.windings[..2] {
-                        winding.percent_r = number() / 2.0;
-                    }
-                }
-                "%noloadloss" => self.no_load.re = number(),
-                "%imag" => self.no_load.im = -number(),
-                "xfmrcode" if codes == Codes::Followed => self.apply_code(object, &value.text),
-                "buses" => self.set_each(object, "bus", value),
-                "conns" | "kvs" | "kvas" | "taps" | "%rs" => self.set_each(object, name.trim_end_matches('s'), value),
-                _ => {
-                    if let Some(winding) = self.windings.get_mut(active_winding) {
-                        winding.set(object, &name, value);
-                    }
+    pub fn of(object: &Object) -> Self {
+        let mut plate = Self {
+            coils: vec![Coil::default(); 2],
+            active: 0,
+            phases: 3,
+            x_percent: DEFAULT_X_PERCENT.to_vec(),
+            no_load_percent: 0.0,
+            magnetising_percent: 0.0,
+            antifloat_ppm: 1.0,
+            rated_kva: None,
+        };
+        for setting in object.settings() {
+            plate.set(&setting);
+        }
+        plate
+    }
+
+    fn set(&mut self, setting: &Setting) {
+        match setting.name {
+            "phases" => self.phases = setting.count(),
+            "windings" => self.take_coils(vec![Coil::default(); setting.count().max(2)]),
+            "wdg" if setting.count() <= self.coils.len() => self.active = setting.count() - 1,
+            "wdg" => setting.report("give `windings` first"),
+            "xhl" | "x12" => self.set_reactance(0, setting.number()),
+            "xht" | "x13" => self.set_reactance(1, setting.number()),
+            "xlt" | "x23" => self.set_reactance(2, setting.number()),
+            "xscarray" => {
+                for (pair, x_percent) in setting.list().into_iter().enumerate() {
+                    self.set_reactance(pair, x_percent);
                 }
             }
+            "%loadloss" => {
+                for coil in &mut self.coils[..2] {
+                    coil.r_percent = setting.number() / 2.0;
+                }
+            }
+            "%noloadloss" => self.no_load_percent = setting.number(),
+            "%imag" => self.magnetising_percent = setting.number(),
+            "ppm_antifloat" => self.antifloat_ppm = setting.number(),
+            "normhkva" => self.rated_kva = Some(setting.number()),
+            "xfmrcode" => self.take_code(setting),
+            "like" => self.active = 0,
+            "kva" => self.set_rating(setting.number()),
+            "buses" | "conns" | "kvs" | "kvas" | "taps" | "%rs" => self.set_each(setting),
+            SOLVED_TAP => {
+                if let [winding, tap] = setting.list()[..]
+                    && let Some(coil) = self.coils.get_mut(winding as usize)
+                {
+                    coil.tap = tap;
+                }
+            }
+            _ => self.coils[self.active].set(setting),
         }
     }
 
-    fn apply_code(&mut self, object: &Object, name: &str) {
-        match object.script.objects("xfmrcode").find(|code| code.name().eq_ignore_ascii_case(name)) {
-            Some(code) => self.apply(&code, Codes::Ignored),
-            None => object.report(&format!("there is no XfmrCode {name:?}"), "define it first"),
+    /// None at all stands for the default.
+    fn set_reactance(&mut self, pair: usize, x_percent: f64) {
+        self.x_percent.resize(self.x_percent.len().max(pair + 1), FURTHER_X_PERCENT);
+        let default = DEFAULT_X_PERCENT.get(pair).copied().unwrap_or(FURTHER_X_PERCENT);
+        self.x_percent[pair] = if x_percent == 0.0 { default } else { x_percent };
+    }
+
+    /// The first winding's is every winding's, and two windings share one.
+    fn set_rating(&mut self, kva: f64) {
+        let is_for_all = self.active == 0 || self.coils.len() == 2;
+        for (position, coil) in self.coils.iter_mut().enumerate() {
+            if is_for_all || position == self.active {
+                coil.kva = kva;
+            }
+        }
+        if self.active == 0 {
+            self.rated_kva = None;
         }
     }
 
-    /// Sets one property of each winding, from a list.
-    fn set_each(&mut self, object: &Object, name: &str, list: &Value) {
-        let items = list.to_string_list(Some(&object.script.raw.vars));
-        for (winding, item) in self.windings.iter_mut().zip(items) {
-            winding.set(object, name, &Value::new(item));
+    /// It leaves the last winding active.
+    fn set_each(&mut self, setting: &Setting) {
+        for (coil, value) in self.coils.iter_mut().zip(setting.items()) {
+            coil.set(&Setting { value: &value, ..*setting });
+        }
+        self.active = self.coils.len() - 1;
+        if setting.name == "kvas" {
+            self.rated_kva = None;
         }
     }
 
-    /// Each of three windings' impedance to the star point, in percent.
-    fn star_arms(&self) -> [Complex64; 3] {
-        let Self { windings, x12, x23, x13, .. } = self;
-        [
-            Complex64::new(windings[0].percent_r, (x12 + x13 - x23) / 2.0),
-            Complex64::new(windings[1].percent_r, (x12 + x23 - x13) / 2.0),
-            Complex64::new(windings[2].percent_r, (x13 + x23 - x12) / 2.0),
-        ]
-    }
-}
-
-struct Transformer<'a> {
-    object: &'a Object<'a>,
-    nameplate: Nameplate,
-}
-
-/// Positions among the windings.
-const PRIMARY: usize = 0;
-const SECONDARY: usize = 1;
-const TERTIARY: usize = 2;
-
-impl Transformer<'_> {
-    fn two_windings(&self, primary: Terminal, secondary: Terminal) -> Element {
-        let Nameplate { windings, x12, .. } = &self.nameplate;
-        let percent = Complex64::new(windings[PRIMARY].percent_r + windings[SECONDARY].percent_r, *x12);
-        self.element(self.object.name(), SECONDARY, primary, secondary, percent)
+    /// The buses stay.
+    fn take_coils(&mut self, coils: Vec<Coil>) {
+        let earlier = std::mem::replace(&mut self.coils, coils);
+        for (coil, earlier) in self.coils.iter_mut().zip(earlier) {
+            coil.bus = earlier.bus;
+        }
+        self.active = self.active.min(self.coils.len() - 1);
     }
 
-    /// The halves of the secondary share the load, so each has a quarter of the loss that it would have alone.
-    fn centre_tapped(&self, primary: Terminal, secondary: Terminal) -> Element {
-        let arms = self.nameplate.star_arms();
-        let percent = arms[PRIMARY] + (arms[SECONDARY] + arms[TERTIARY]) / 4.0;
-        self.element(self.object.name(), SECONDARY, primary, secondary, percent)
-    }
-
-    /// The star point becomes a bus at the primary's voltage.
-    fn three_windings(
-        &self,
-        primary: Terminal,
-        secondary: Terminal,
-        tertiary: Terminal,
-        circuit: &mut Circuit,
-    ) -> Vec<Element> {
-        let name = self.object.name();
-        let bus = circuit.bus(&Value::new(format!("{name}_star")));
-        let star = Terminal { bus, rating: Rating { kv: primary.rating.kv, tap: 1.0 } };
-        let arms = self.nameplate.star_arms();
-        vec![
-            self.element(name.clone(), PRIMARY, primary, star, arms[PRIMARY]),
-            self.element(format!("{name}_2"), SECONDARY, star, secondary, arms[SECONDARY]),
-            self.element(format!("{name}_3"), TERTIARY, star, tertiary, arms[TERTIARY]),
-        ]
-    }
-
-    /// A branch with an impedance of `percent`, and with the rating and the connection of `winding`.
-    fn element(&self, name: String, winding: usize, from: Terminal, to: Terminal, percent: Complex64) -> Element {
-        let Nameplate { ref windings, phases, no_load, .. } = self.nameplate;
-        let mva = windings[PRIMARY].kva / 1e3;
-        let shunt = if winding == SECONDARY { no_load / 100.0 * mva } else { Complex64::ZERO };
-        let is_delta_wye =
-            phases == 3.0 && is_delta(&windings[PRIMARY].connection) != is_delta(&windings[winding].connection);
-        // The higher side leads.
-        let shift_degree =
-            if is_delta_wye { DELTA_WYE_SHIFT_DEGREE.copysign(from.rating.kv - to.rating.kv) } else { 0.0 };
-        let branch = Branch {
-            g_pu: shunt.re,
-            b_pu: shunt.im,
-            shift_degree,
-            rating_mva: Some(self.object.number_or("normhkva", NORMAL_LOADING * windings[winding].kva) / 1e3),
-            open: self.object.is_off(),
-            ..Branch::new(name, from.bus, to.bus, percent / 100.0 / mva)
-        };
-        Element { branch, phases, windings: Some(Ends { from: from.rating, to: to.rating }) }
+    fn take_code(&mut self, setting: &Setting) {
+        let Some(code) = setting.copied("xfmrcode").map(|code| Self::of(&code)) else { return };
+        self.take_coils(code.coils.clone());
+        *self = Self { coils: std::mem::take(&mut self.coils), active: self.active, ..code };
     }
 }

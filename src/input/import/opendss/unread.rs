@@ -1,44 +1,52 @@
-//! Notes on what a script holds that is not read.
+//! Notes on what a script holds that could change a flow, and is not read.
 
-use std::collections::HashSet;
+use powerio_dist::dss::Value;
 
-use super::script::Script;
+use super::script::{CLASSES, Script, completed};
 use crate::input::import::notes::Notes;
 
-/// The classes that are read, and those that only describe others.
-const KNOWN_CLASSES: &str = "vsource line transformer reactor capacitor load generator pvsystem storage regcontrol \
-    swtcontrol recloser relay loadshape linecode linegeometry linespacing wiredata cndata tsdata xfmrcode";
-/// The commands that are run, and those that only solve or show.
-const KNOWN_COMMANDS: &str = "open close enable disable solve calcvoltagebases show export plot summary buildy";
-/// The options that are read, and those that only steer the solution.
-const KNOWN_OPTIONS: &str = "voltagebases defaultbasefrequency basefrequency earthmodel loadmult genmult \
-    allocationfactors controlmode maxiterations maxcontroliter tolerance algorithm";
+/// These only measure, show or describe.
+const IDLE_CLASSES: &str = "monitor tcc_curve spectrum priceshape tshape growthshape";
+const IDLE_COMMANDS: &str = "save show plot dump help quit ? panel sample about buildy get export summary visualize \
+    fileedit voltages currents powers losses totals makebuslist interpolate addbusmarker clearbusmarkers closedi";
+/// These are used, or only steer OpenDSS's own solution and its plots.
+const KNOWN_OPTIONS: &str = "voltagebases defaultbasefrequency basefrequency earthmodel loadmult genmult loadmodel \
+    controlmode numallociterations maxiterations miniterations maxcontroliter tolerance algorithm editor casename";
+/// What a property or an option is anyway.
+const USUAL_VALUES: &str = "no n false 0 default gfl thevenin positive pos multiphase snapshot snap none";
 
+pub(super) fn note_object(class: &str, name: &str, notes: &mut Notes) {
+    if !is_listed(IDLE_CLASSES, class) {
+        notes.ignore(format!("objects of class {class}"), &name.to_lowercase());
+    }
+}
+
+pub(super) fn note_command(verb: &str, notes: &mut Notes) {
+    if completed(IDLE_COMMANDS, verb).is_none() {
+        notes.ignore("these commands are not run", &verb.to_lowercase());
+    }
+}
+
+pub(super) fn note_option(option: &str, value: &Value, notes: &mut Notes) {
+    if !is_listed(KNOWN_OPTIONS, option) && !is_listed(USUAL_VALUES, &value.text) {
+        notes.ignore("these options are not applied", &format!("{option}={}", value.text).to_lowercase());
+    }
+}
+
+/// The properties that are set and not used.
 pub(super) fn note(script: &Script, notes: &mut Notes) {
-    for object in &script.raw.objects {
-        if !is_listed(KNOWN_CLASSES, &object.class) {
-            notes.ignore(format!("objects of class {}", object.class), &object.name);
+    for class in CLASSES {
+        for object in script.objects(class.name).filter(|object| object.is_enabled()) {
+            for setting in class.unused.split_whitespace().filter_map(|property| object.get(property)) {
+                let is_own_frequency = setting.name == "frequency" && setting.number() == script.hertz();
+                if !is_listed(USUAL_VALUES, &setting.value.text) && !is_own_frequency {
+                    notes.ignore(format!("`{}` of a {}", setting.name, class.name), object.name());
+                }
+            }
         }
-    }
-    let mut noted = HashSet::new();
-    for command in &script.raw.commands {
-        if !is_listed(KNOWN_COMMANDS, &command.verb) && noted.insert(&command.verb) {
-            notes.ignore("these commands are not run", &command.verb);
-        }
-    }
-    for (option, _) in &script.raw.options {
-        if !is_listed(KNOWN_OPTIONS, &option.to_lowercase()) && noted.insert(option) {
-            notes.ignore("these options are not applied", option);
-        }
-    }
-    for diagnostic in &script.raw.diagnostics {
-        let message = diagnostic.message();
-        let (place, remark) = message.split_once(": ").unwrap_or(("", message));
-        let without_folder = place.rsplit(['/', '\\']).next().unwrap_or(place);
-        notes.ignore(remark.trim_end_matches("; kept as written"), without_folder);
     }
 }
 
 fn is_listed(list: &str, word: &str) -> bool {
-    list.split_whitespace().any(|listed| listed == word)
+    list.split_whitespace().any(|listed| listed.eq_ignore_ascii_case(word))
 }

@@ -117,6 +117,7 @@ impl Reader<'_> {
 
     fn add_load(&mut self, row: &Row, bus: BusId) {
         let load = Load {
+            hookup: None,
             bus,
             p_mw: row.number("p_mw") * scaling(row),
             impedance_share: (load_share(row, "z", "p"), load_share(row, "z", "q")),
@@ -226,7 +227,7 @@ fn unit(kind: UnitKind, row: &Row, bus: BusId) -> Unit {
         "" => row.id(),
         name => name.to_owned(),
     };
-    Unit { id, kind, bus, rated_mw, p_mw: unscaled_mw * factor, q_mvar, vm_pu: row.optional("vm_pu") }
+    Unit { hookup: None, id, kind, bus, rated_mw, p_mw: unscaled_mw * factor, q_mvar, vm_pu: row.optional("vm_pu") }
 }
 
 fn generator(row: &Row, cost: Option<Cost>, rated_mw: f64) -> Generator {

@@ -71,7 +71,15 @@ pub(super) fn turn_negative_loads_into_renewables(draft: &mut Draft) {
             let id = draft.feeder.buses[load.bus].id.clone();
             let p_mw = -std::mem::take(&mut load.p_mw);
             let q_mvar = -std::mem::take(&mut load.q_mvar);
-            renewables.push(Unit { id, bus: load.bus, p_mw, q_mvar, rated_mw: p_mw, ..Unit::default() });
+            renewables.push(Unit {
+                id,
+                bus: load.bus,
+                p_mw,
+                q_mvar,
+                rated_mw: p_mw,
+                hookup: load.hookup.clone(),
+                ..Unit::default()
+            });
         }
     }
     for unit in renewables {
