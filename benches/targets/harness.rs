@@ -2,13 +2,16 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
 /// A scratch folder that holds the bundled networks.
 pub struct Bench {
-    folder: tempfile::TempDir,
+    folder: Rc<tempfile::TempDir>,
+    /// Zero for all.
+    cores: usize,
 }
 
 pub struct Measured {
@@ -48,13 +51,17 @@ fn peak_megabytes(process: u32) -> Option<f64> {
 
 impl Bench {
     pub fn new() -> Self {
-        let bench = Self { folder: tempfile::tempdir().unwrap() };
+        let bench = Self { folder: Rc::new(tempfile::tempdir().unwrap()), cores: 0 };
         for entry in
             std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("networks")).unwrap().map(Result::unwrap)
         {
             std::fs::copy(entry.path(), bench.folder.path().join(entry.file_name())).unwrap();
         }
         bench
+    }
+
+    pub fn on_one_core(&self) -> Self {
+        Self { folder: Rc::clone(&self.folder), cores: 1 }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -75,6 +82,7 @@ impl Bench {
         let mut command = Command::new(binary());
         command
             .args(line.split_whitespace())
+            .env("RAYON_NUM_THREADS", self.cores.to_string())
             .current_dir(self.folder.path())
             .stdout(file("stdout"))
             .stderr(file("stderr"));

@@ -5,6 +5,7 @@
 mod data;
 mod feeders;
 mod harness;
+mod phases;
 mod reserve;
 mod restoration;
 mod scheduling;
@@ -27,6 +28,8 @@ const GROUPS: &[(&str, Group)] = &[
     ("year", data::year),
     ("feeders", feeders::with_ac_check),
     ("restoration", restoration::block_faults),
+    ("phases", phases::re_solve),
+    ("phases", restoration::unbalanced_block_faults),
     ("districts", scheduling::districts),
     ("five-hundred", scheduling::five_hundred),
 ];

@@ -4,8 +4,9 @@ use serde_json::{Value, json};
 
 use crate::harness::{Bench, number, public_data, row};
 
+pub const IEEE_8500: &str = "opendss/ieee/8500-Node/Master-unbal.dss";
 /// A weekday's load in each hour, as a share of the peak.
-const DAY: [f64; 24] = [
+pub const DAY: [f64; 24] = [
     0.55, 0.51, 0.49, 0.48, 0.50, 0.56, 0.68, 0.80, 0.86, 0.88, 0.90, 0.93, 0.92, 0.89, 0.86, 0.85, 0.88, 0.96, 1.0,
     0.97, 0.90, 0.81, 0.71, 0.62,
 ];
@@ -14,6 +15,7 @@ const PEAK_HOUR: usize = 18;
 /// How much more than the reference a result may shed, and switch.
 const SHED_MARGIN: f64 = 1.02;
 const STEPS_MARGIN: f64 = 1.05;
+const MOST_MEGABYTES: f64 = 1024.0;
 
 /// The totals of the best plans that a long, separately written annealing search found. They are not proven.
 #[derive(Clone, Copy)]
@@ -82,6 +84,19 @@ pub fn block_faults(bench: &Bench) {
     }
 }
 
+pub fn unbalanced_block_faults(bench: &Bench) {
+    for (name, file) in [
+        ("IEEE 8500", IEEE_8500),
+        ("EPRI ckt5", "opendss/epri/ckt5/Master_ckt5.dss"),
+        ("SMART-DS p7udt173", "opendss/smart-ds/p7udt173/Master.dss"),
+    ] {
+        let case = Case { name, file, flags: "", seconds: 30.0, reference: None };
+        if let Some(network) = faulted(bench, &case) {
+            measure(bench, &case, &network);
+        }
+    }
+}
+
 /// The imported network, with a fault in each block at its first hour. One without profiles has only that hour.
 fn faulted(bench: &Bench, case: &Case) -> Option<Value> {
     let path = public_data(case.file)?;
@@ -95,7 +110,7 @@ fn faulted(bench: &Bench, case: &Case) -> Option<Value> {
 }
 
 /// With a period for each of these shares of every holon's load.
-fn shaped(network: &Value, shares: &[f64]) -> Value {
+pub fn shaped(network: &Value, shares: &[f64]) -> Value {
     let mut shaped = network.clone();
     shaped["horizon"]["periods"] = json!(shares.len());
     for holon in shaped["holon"].as_array_mut().unwrap() {
@@ -123,7 +138,7 @@ fn measure(bench: &Bench, case: &Case, network: &Value) {
     );
 
     let mut target = format!("under {} s", case.seconds);
-    let mut is_met = run.seconds < case.seconds && passing == outages.len();
+    let mut is_met = run.seconds < case.seconds && run.megabytes < MOST_MEGABYTES && passing == outages.len();
     if let Some(reference) = case.reference {
         target += &format!(", {} MWh in {} steps", reference.shed_mwh, reference.steps);
         is_met &= shed_mwh <= SHED_MARGIN * reference.shed_mwh && steps as f64 <= STEPS_MARGIN * reference.steps as f64;

@@ -13,6 +13,7 @@ mod live_and_dark;
 mod manual;
 mod mutation;
 mod outages;
+mod phases;
 mod properties;
 mod public_feeders;
 mod public_series;

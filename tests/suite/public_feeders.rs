@@ -53,33 +53,46 @@ fn balanced_feeders_match_pandapower() {
     close(number(&best["loss_kw"]), 139.551, 1e-3);
 }
 
-/// The bounds on the error are those that docs/feeders.md states.
 #[test]
 #[ignore = "needs the public data in HOLONIC_DATA"]
-fn opendss_feeders_keep_their_load_switches_and_buses() {
-    for (file, reference, load_mw, ties, most_error) in [
-        ("ieee/13Bus/IEEE13Nodeckt.dss", "ieee_13Bus_IEEE13Nodeckt", 3.466, "1 tie (0 open)", 0.051),
-        ("ieee/123Bus/IEEE123Master.dss", "ieee_123Bus_IEEE123Master", 3.49, "8 ties (0 open)", 0.035),
-        ("ieee/123Bus/IEEE123Switches.dss", "ieee_123Bus_IEEE123Switches", 3.49, "8 ties (2 open)", 0.035),
-        ("onm/network.iowa240.dss", "onm_examples_network.iowa240", 2.1847964, "9 ties (3 open)", 0.01),
+fn opendss_feeders_keep_their_load_and_switches() {
+    for (file, load_mw, ties) in [
+        ("ieee/13Bus/IEEE13Nodeckt.dss", 3.466, "1 tie (0 open)"),
+        ("ieee/123Bus/IEEE123Master.dss", 3.49, "8 ties (0 open)"),
+        ("ieee/123Bus/IEEE123Switches.dss", 3.49, "8 ties (2 open)"),
+        ("onm/network.iowa240.dss", 2.1847964, "9 ties (3 open)"),
     ] {
         let file = format!("opendss/{file}");
         assert!(run(&Folder::new(), "import", &file, "-o n.toml").contains(ties));
-        let (flow, mut buses, mut errors) = (flow(&file, ""), std::collections::HashSet::new(), Vec::new());
-        close(number(&flow["load_mw"]), load_mw, 1e-6);
-        for row in rows(&format!("opendss/reference/{reference}.voltages.csv")) {
-            let (bus, pu) = (row["node"].rsplit_once('.').unwrap().0.to_owned(), row["vm_pu"].parse::<f64>().unwrap());
-            // The reference gives one 0.48 kV bus of Iowa on a base of 13.8 kV.
-            errors.extend((pu > 0.1).then(|| (number(&flow["buses"][&bus]["vm_pu"]) - pu).abs()));
-            buses.insert(bus);
+        close(number(&flow(&file, "")["load_mw"]), load_mw, 1e-6);
+    }
+}
+
+/// `frozen.dss` pins the taps and capacitors where OpenDSS leaves them.
+#[test]
+#[ignore = "needs the public data in HOLONIC_DATA"]
+fn every_node_of_the_opendss_feeders_matches_opendss() {
+    for feeder in [
+        "ieee/4Bus-DY-Bal",
+        "ieee/13Bus",
+        "ieee/34Bus",
+        "ieee/37Bus",
+        "ieee/123Bus",
+        "ieee/8500-Node",
+        "epri/ckt5",
+        "epri/K1",
+        "smart-ds/p7udt173",
+    ] {
+        let flow = flow(&format!("opendss/{feeder}/frozen.dss"), "");
+        let mut worst_pu: f64 = 0.0;
+        for row in rows(&format!("opendss/{feeder}/voltages.csv")) {
+            let [kv, pu] = ["kv", "pu"].map(|column| row[column].parse::<f64>().unwrap());
+            let base_kv = if pu > 0.0 { kv / pu } else { 1.0 };
+            let own_kv = number(&flow["buses"][&row["bus"]]["nodes"][&row["node"]]["kv"]);
+            worst_pu = worst_pu.max((own_kv - kv).abs() / base_kv);
         }
-        let worst = errors.iter().copied().fold(0.0, f64::max);
-        println!(
-            "{file}: mean error {:.4} pu, worst {worst:.4} pu, loss {} kW",
-            errors.iter().sum::<f64>() / errors.len() as f64,
-            flow["loss_kw"]
-        );
-        assert!(worst < most_error && flow["buses"].as_object().unwrap().len() == buses.len());
+        println!("{feeder}: {worst_pu:e} pu at worst");
+        assert!(worst_pu < 1e-5, "{feeder}");
     }
 }
 
