@@ -45,6 +45,8 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     "flexible-feeder": "a ramp limit, demand response and a CVaR limit (after MansourLakouraj 2021)",
     "metered-campus" + "metered-campus.prices.csv" + "metered-campus.meters.csv":
         "a week of CSV exports, load tiers, a quick-start unit and outage rates",
+    "island-clinic" + "island-clinic.meters.csv":
+        "a clinic, a school and a pump that share fuel and solar, with a real tariff, for `survive`",
     "ieee123-microgrids" + "ieee123-microgrids.feeder.json" + "ieee123.dss" + "ieee123.LICENSE.txt":
         "the IEEE 123-bus feeder with two microgrids added, checked by AC power flow",
     "reserve-five": "a snapshot of reserves and deficits, for `compare` (Albaker 2018, section 6.3)",

@@ -38,6 +38,7 @@ mod sampling;
 mod schedule;
 mod solver;
 mod square;
+pub mod survival;
 mod sweep;
 mod text;
 mod topology;
@@ -52,4 +53,6 @@ pub use options::{Options, Progress};
 #[doc(no_inline)]
 pub use plan::{Method, Plan, Status};
 pub use render::{network_dot, outage_dot, report};
+#[doc(no_inline)]
+pub use survival::survive;
 pub use verify::{Rule, Violation, verify};

@@ -27,8 +27,10 @@ mod report;
 mod schema;
 mod solve_flags;
 mod split;
+mod survive;
 mod sweep;
 mod verify;
+mod warnings;
 
 use std::process::ExitCode;
 
@@ -61,6 +63,7 @@ Exit codes: 0 done, 1 a violation or failed I/O, 2 bad input, 3 infeasible, 4 st
 #[derive(Subcommand)]
 enum Command {
     Optimize(optimize::Arguments),
+    Survive(survive::Arguments),
     Verify(verify::Arguments),
     Render(render::Arguments),
     Report(report::Arguments),
@@ -85,6 +88,7 @@ impl Command {
     fn run(self) -> Result<Exit> {
         match self {
             Self::Optimize(arguments) => arguments.run(),
+            Self::Survive(arguments) => arguments.run(),
             Self::Verify(arguments) => arguments.run(),
             Self::Render(arguments) => arguments.run(),
             Self::Report(arguments) => arguments.run(),

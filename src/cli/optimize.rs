@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use super::console::note;
-use super::dark_holons::warn_of_dark_holons;
 use super::deliver::{deliver, open_folder};
 use super::exit::Exit;
 use super::plan_files::add_plan_files;
 use super::progress::{watched, watched_by_iteration};
 use super::solve_flags::{Loaded, SolveFlags};
+use super::warnings::warn;
 use crate::error::{Error, Result};
 use crate::input::Source;
 use crate::network::Network;
@@ -51,7 +51,7 @@ impl Arguments {
         let Loaded { network, options } = self.flags.load(&Source::open(&self.network)?)?;
         let options = options.baseline(self.baseline);
         let studied = options.settings.apply(&network)?;
-        warn_of_dark_holons(&studied);
+        warn(&studied);
         let mut folder = open_folder(self.out.as_deref())?;
         if let Some(path) = &self.write_model {
             write_model(path, &studied, options.settings.method)?;

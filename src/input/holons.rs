@@ -2,7 +2,7 @@
 
 use typed_index_collections::TiVec;
 
-use super::device::{FlexibleLoadTable, GeneratorTable, StorageTable, read_devices};
+use super::device::{DeviceSite, FlexibleLoadTable, GeneratorTable, StorageTable, read_devices};
 use super::domain::Domain::{Any, NonNegative, Positive, Share};
 use super::ids::Ids;
 use super::islanding::SHEDDINGS;
@@ -11,7 +11,9 @@ use super::load_tiers::{LoadTierTable, read_tiers};
 use super::series::Context;
 use super::series_key::{Series, SeriesOr, series};
 use super::table::Table;
-use crate::network::{DemandResponse, DeviceId, Holon, HolonId, Kind, ReserveRule, Shedding};
+use super::tanks::{TankTable, Tanks};
+use super::tariff::{DemandChargeTable, read_demand_charges};
+use crate::network::{DemandResponse, DeviceId, Holon, HolonId, Kind, ReserveRule, Shedding, Tariff};
 
 /// Far more than can be scheduled. A longer list is refused before any of it is read.
 const MAX_HOLONS: usize = 20_000;
@@ -24,12 +26,16 @@ file_table! {
         kind: Option<Kind> = holon_kind(),
         /// The limit in both directions; 0 for no connection. Required unless the network is isolated.
         grid_limit_mw: Option<f64> = number(NonNegative),
+        /// A lower limit on export.
+        export_limit_mw: Option<f64> = number(NonNegative).absent_means("the grid limit"),
         /// The fixed load.
         load_mw: SeriesOr<'a> = series(NonNegative).or(0.0),
         /// Output that can only be spilled. The three add up, and can have forecast errors of their own.
         renewable_mw, wind_mw, solar_mw: Series<'a> = series(NonNegative).absent_means("0"),
         /// Its own grid price.
         price_per_mwh: Series<'a> = series(Any).absent_means("the market's"),
+        /// Its own export price.
+        export_price_per_mwh: Series<'a> = series(Any).absent_means("the market's, or else its import price"),
         /// The value of lost load.
         voll_per_mwh: f64 = value_of_lost_load(),
         /// Its own way of losing load in an outage.
@@ -39,6 +45,8 @@ file_table! {
             number(NonNegative).absent_means("0, or the value of lost load when isolated"),
         /// Its dispatchable units.
         generator: Tables<'a, GeneratorTable<'a>> = tables(),
+        /// The tanks that its units draw their fuel from.
+        tank: Tables<'a, TankTable<'a>> = tables(),
         /// Its batteries and other storage.
         storage: Tables<'a, StorageTable<'a>> = tables(),
         /// Loads that need an amount of energy within a window.
@@ -47,6 +55,8 @@ file_table! {
         load_tier: Tables<'a, LoadTierTable<'a>> = tables(),
         /// Priced steps by which consumers lower the fixed load.
         demand_response: Tables<'a, DemandResponseTable<'a>> = tables(),
+        /// Prices on each month's highest import.
+        demand_charge: Tables<'a, DemandChargeTable<'a>> = tables(),
         /// A microgrid that is known only by its offer.
         neighbour: Subtable<'a, NeighbourTable<'a>> = subtable(),
         /// The spinning reserve that the holon holds while grid-connected: the sum of these parts.
@@ -123,6 +133,7 @@ pub(super) fn check_holon_count<T>(holons: &Tables<T>) -> bool {
 pub(super) struct Surroundings<'a> {
     pub context: &'a Context,
     pub market_price_per_mwh: Option<&'a [f64]>,
+    pub market_export_price_per_mwh: Option<&'a [f64]>,
     pub isolated: bool,
     pub shedding: Shedding,
 }
@@ -170,9 +181,11 @@ impl<'a> HolonTable<'a> {
             neighbour_price_per_mwh = neighbour.price_per_mwh.read(context).unwrap_or_default();
         }
 
-        let mut entries = read_devices(&self.generator, horizon);
-        entries.extend(read_devices(&self.storage, horizon));
-        entries.extend(read_devices(&self.flexible_load, horizon));
+        let tanks = Tanks::read(&self.tank);
+        let site = DeviceSite { horizon, tanks: &tanks.ids };
+        let mut entries = read_devices(&self.generator, site);
+        entries.extend(read_devices(&self.storage, site));
+        entries.extend(read_devices(&self.flexible_load, site));
         let mut devices = TiVec::new();
         let mut buses = TiVec::new();
         for entry in entries {
@@ -193,10 +206,12 @@ impl<'a> HolonTable<'a> {
             solar_mw: Vec::new(),
             curtailment_per_mwh: self.curtailment_per_mwh.unwrap_or(default_curtailment_per_mwh),
             price_per_mwh,
+            tariff: self.tariff(grid_limit_mw, surroundings),
             neighbour_mw,
             neighbour_price_per_mwh,
             voll_per_mwh: self.voll_per_mwh,
             devices,
+            tanks: tanks.each.clone(),
             tiers: Vec::new(),
             readied_periods: Vec::new(),
             decided: None,
@@ -204,6 +219,7 @@ impl<'a> HolonTable<'a> {
         };
         Renewables { other: &self.renewable_mw, wind: &self.wind_mw, solar: &self.solar_mw }.apply(&mut holon, context);
         holon.tiers = read_tiers(&self.load_tier, &mut holon.load_mw, self.load_mw.is_given(), context);
+        tanks.check_use(&holon);
         (holon, HolonPlace { table: self.table, buses })
     }
 
@@ -226,6 +242,20 @@ impl<'a> HolonTable<'a> {
             self.table.require("price_per_mwh", "the grid's price, here or for all holons in a [market] table");
         }
         vec![0.0; surroundings.context.horizon().periods]
+    }
+
+    fn tariff(&self, grid_limit_mw: f64, surroundings: &Surroundings) -> Tariff {
+        let export_limit_mw = self.export_limit_mw.unwrap_or(grid_limit_mw);
+        if !surroundings.isolated {
+            self.table.check_order("export_limit_mw", export_limit_mw, "grid_limit_mw", grid_limit_mw);
+        }
+        let own_export_price = self.export_price_per_mwh.read(surroundings.context);
+        let market_export_price = surroundings.market_export_price_per_mwh.filter(|_| grid_limit_mw > 0.0);
+        Tariff {
+            export_limit_mw: export_limit_mw.min(grid_limit_mw),
+            export_price_per_mwh: own_export_price.unwrap_or_else(|| market_export_price.unwrap_or_default().to_vec()),
+            demand_charges: read_demand_charges(&self.demand_charge, surroundings.context),
+        }
     }
 
     fn demand_response_steps(&self, context: &Context) -> Vec<DemandResponse> {
@@ -297,8 +327,13 @@ mod tests {
 
     fn holon(keys: &str, isolated: bool) -> Result<Holon, Vec<String>> {
         let context = Context::new(Calendar::hourly(2));
-        let surroundings =
-            Surroundings { context: &context, market_price_per_mwh: None, isolated, shedding: Shedding::Continuous };
+        let surroundings = Surroundings {
+            context: &context,
+            market_price_per_mwh: None,
+            market_export_price_per_mwh: None,
+            isolated,
+            shedding: Shedding::Continuous,
+        };
         outcome_of(&format!("id = 'A'\nkind = 'microgrid'\n{keys}"), |table| {
             let (holon, _) = HolonTable::read(table).into_holon(&surroundings, &mut Ids::of("holon"));
             holon

@@ -8,7 +8,7 @@ use super::calendar::Calendar;
 use super::domain::Domain::{Count, Positive};
 use super::key::{file_table, number, text};
 use super::series::zone::{read_start, read_zone};
-use crate::network::{Horizon, Timing};
+use crate::network::{HOURS_A_DAY, Horizon, Timing};
 
 /// Nearly two years of minutes. A longer horizon is a slip, whose series could exhaust the memory.
 const MAX_PERIODS: usize = 1_000_000;
@@ -16,7 +16,6 @@ const MAX_PERIODS: usize = 1_000_000;
 const STEP_MINUTES: RangeInclusive<f64> = 1.0..=1440.0;
 /// A ratio of two durations this near to a whole number is one, but for rounding.
 const WHOLE_TOLERANCE: f64 = 1e-9;
-const HOURS_A_DAY: f64 = 24.0;
 
 file_table! {
     /// The `[horizon]` table.

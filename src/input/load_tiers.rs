@@ -2,7 +2,7 @@
 
 use super::domain::Domain::{NonNegative, Positive, Share};
 use super::ids::Ids;
-use super::key::{Tables, file_table, id, number};
+use super::key::{Tables, file_table, flag, id, number};
 use super::series::Context;
 use super::series_key::{Series, series};
 use crate::network::LoadTier;
@@ -20,6 +20,8 @@ file_table! {
         share: Series<'a> = series(Share),
         /// Instead of a share. If the holon has no load of its own, the tiers add up to it.
         load_mw: Series<'a> = series(NonNegative),
+        /// It must be served for the site to survive. Where no tier in the network is critical, all fixed load is.
+        critical: bool = flag(),
     }
 }
 
@@ -48,7 +50,8 @@ pub(super) fn read_tiers<'a>(
             tier.table.report("share", cause, "give its fraction of the holon's load, or its MW");
         }
         let share = tier.share.read(context).unwrap_or_else(|| as_shares(&tier_mw.unwrap_or_default(), holon_load_mw));
-        tiers.push(LoadTier { id: ids.claim(&tier.table, tier.id), share, voll_per_mwh: tier.voll_per_mwh });
+        let id = ids.claim(&tier.table, tier.id);
+        tiers.push(LoadTier { id, share, voll_per_mwh: tier.voll_per_mwh, is_critical: tier.critical });
     }
 
     let claimed = |period: usize| tiers.iter().filter_map(|tier| tier.share.get(period)).sum::<f64>();

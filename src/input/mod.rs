@@ -9,6 +9,8 @@ mod document;
 mod excerpt;
 mod source;
 mod table;
+mod tanks;
+mod tariff;
 
 // How keys are declared.
 mod declaration;

@@ -76,8 +76,10 @@ file_table! {
 
 file_table! {
     pub(super) struct MarketTable<'a> {
-        /// The grid's price for import and export. It may be negative.
+        /// The grid's price. It may be negative.
         price_per_mwh: Series<'a> = series(Any),
+        /// What an export earns.
+        export_price_per_mwh: Series<'a> = series(Any).absent_means("the import price"),
         /// The grid exchange is fixed before the scenario is known.
         day_ahead: bool = flag(),
     }
@@ -107,11 +109,13 @@ impl NetworkFile<'_> {
 
         let islanding_table = self.islanding.read_or_defaults();
         let islanding = islanding_table.rules(self.other_tables(), &horizon);
-        let MarketTable { price_per_mwh, day_ahead, .. } = self.market.read_or_defaults();
+        let MarketTable { price_per_mwh, export_price_per_mwh, day_ahead, .. } = self.market.read_or_defaults();
         let market_price_per_mwh = price_per_mwh.read(&context);
+        let market_export_price_per_mwh = export_price_per_mwh.read(&context);
         let surroundings = Surroundings {
             context: &context,
             market_price_per_mwh: market_price_per_mwh.as_deref(),
+            market_export_price_per_mwh: market_export_price_per_mwh.as_deref(),
             isolated: islanding.isolated,
             shedding: islanding_table.shedding.unwrap_or_default(),
         };
@@ -137,6 +141,7 @@ impl NetworkFile<'_> {
             risk: None,
             robust: None,
         };
+        network.find_refilled_tanks();
         network.wiring = self.wiring(&network, &holon_places, &tie_places).map(Arc::new);
         network.outages = read_outages(&self.outage, &self.outage_family, &network, &holon_places.ids, &tie_places.ids);
         network.forecasts = self.forecasts(&network, &context, &holon_places.ids).into();
@@ -231,6 +236,7 @@ impl NetworkFile<'_> {
                 Feature::Robust => "robust",
                 Feature::RiskLimit => "risk",
                 Feature::Days => "horizon",
+                Feature::ExpectedObjective => "islanding",
                 // No key has this name, so the problem is one of the whole file.
                 _ => "",
             };

@@ -7,6 +7,7 @@ use super::declaration::{Absent, Declaration, Shape};
 use super::domain::Domain;
 use super::key::FileTable;
 use super::network::NetworkFile;
+use super::series::TypicalDaysTable;
 use super::snapshot::SnapshotFile;
 
 pub(crate) fn network_schema() -> Value {
@@ -14,7 +15,10 @@ pub(crate) fn network_schema() -> Value {
     add_keys(&mut schema, &table_schema(&SnapshotFile::declarations()));
     schema["$schema"] = json!("https://json-schema.org/draft/2020-12/schema");
     schema["title"] = json!("holonic network");
-    schema["$defs"] = json!({ "series": table_schema(&DataFileTable::declarations()) });
+    schema["$defs"] = json!({
+        "series": table_schema(&DataFileTable::declarations()),
+        "typical_days": table_schema(&TypicalDaysTable::declarations()),
+    });
     schema
 }
 
@@ -68,7 +72,8 @@ fn shape_schema(shape: &Shape) -> Value {
         Shape::Choice(words) => choice_schema(words),
         Shape::Series => {
             let numbers = shape_schema(&Shape::Number(Domain::Any).or_list());
-            json!({ "anyOf": [numbers, { "$ref": "#/$defs/series" }] })
+            let days = json!({ "$ref": "#/$defs/typical_days" });
+            json!({ "anyOf": [numbers, { "$ref": "#/$defs/series" }, days, { "type": "array", "items": days }] })
         }
         Shape::List(item) => json!({ "type": "array", "items": shape_schema(item) }),
         Shape::OneOrList(item) => {
@@ -189,6 +194,7 @@ mod tests {
         add_declared_rows(&mut declared, "format", "", NetworkFile::declarations());
         add_declared_rows(&mut declared, "format", "", SnapshotFile::declarations());
         add_declared_rows(&mut declared, "{ file }", "", DataFileTable::declarations());
+        add_declared_rows(&mut declared, "{ weekday }", "", TypicalDaysTable::declarations());
         let manual = rows_of_the_manual();
         let only_declared: Vec<&Row> = declared.difference(&manual).collect();
         let only_in_manual: Vec<&Row> = manual.difference(&declared).collect();

@@ -37,10 +37,10 @@ impl Commitment {
                 physics(device).commit(model, &holon.readied_periods, &name)
             });
         }
-        let limit_mw = holon.grid_limit_mw;
         let day_ahead_mw = network.day_ahead.then(|| {
             Track::over(network.horizon.all(), |period| {
-                model.program.continuous(-limit_mw, limit_mw, format_args!("day_ahead({},{})", holon.id, period + 1))
+                let name = format_args!("day_ahead({},{})", holon.id, period + 1);
+                model.program.continuous(-holon.tariff.export_limit_mw, holon.grid_limit_mw, name)
             })
         });
         Self { devices, day_ahead_mw }

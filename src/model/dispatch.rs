@@ -8,10 +8,12 @@ use super::builder::{Model, Owner, Place, scenario_name};
 use super::commitment::Commitment;
 use super::device::{DeviceDispatch, Span, physics};
 use super::envelope::Envelope;
+use super::fuel::Burning;
 use super::relief::{Relief, ReliefScope};
+use super::tariff::{Import, Meter};
 use super::tightening::tightening;
 use super::track::Track;
-use crate::network::{DecidedPowers, Device, DeviceId, Holon, HolonId, Horizon, Outage, Powers, Role};
+use crate::network::{DecidedPowers, Device, DeviceId, Holon, HolonId, Horizon, Network, Outage, Powers, Role};
 use crate::solver::{Expression, constant, weighted};
 
 /// Powers in MW.
@@ -19,6 +21,7 @@ use crate::solver::{Expression, constant, weighted};
 pub(crate) struct Dispatch {
     pub devices: TiVec<DeviceId, DeviceDispatch>,
     pub grid: Track,
+    pub(super) meter: Meter,
     pub neighbour: Track,
     /// Net import from holons that are not modelled, during an outage.
     pub exchange: Track,
@@ -65,7 +68,14 @@ impl Dispatch {
         let scope = Scope { holon_id, holon, event, periods, name };
 
         let devices: TiVec<_, _> = holon.devices.keys().map(|device| scope.device(model, commitment, device)).collect();
+        let outage = event.map(|event| event.outage);
+        let past = scope.past(model.network).map(|schedule| schedule.devices.as_slice());
+        Burning { holon: holon_id, outage, periods: &scope.periods, devices: &devices, past }.limit(model, &scope.name);
         let grid = scope.grid(model, commitment);
+        let import = Import { own_mw: &grid, scheduled_mw: event.map(|event| &event.schedule.grid) };
+        // A holon that is modelled during the outage alone has no cost there.
+        let has_cost = event.is_none_or(|event| event.envelope.is_none());
+        let meter = if has_cost { Meter::new(model, holon_id, import, &scope.name) } else { Meter::default() };
         let neighbour = scope.neighbour(model);
         let exchange = scope.exchange(model);
         let spill = scope.spill(model);
@@ -80,7 +90,7 @@ impl Dispatch {
             name: &scope.name,
         };
         let relief = Relief::new(model, &relief_scope);
-        Self { devices, grid, neighbour, exchange, spill, relief, states: None }
+        Self { devices, grid, meter, neighbour, exchange, spill, relief, states: None }
     }
 
     /// A fixed schedule, carried on through an outage with all load served; or, for a holon without devices, `is_dark`.
@@ -89,6 +99,7 @@ impl Dispatch {
         let mut carried = Self {
             devices: self.devices.clone(),
             grid: self.grid.clone(),
+            meter: Meter::default(),
             neighbour: self.neighbour.clone(),
             exchange: Track::default(),
             spill: self.spill.clone(),
@@ -193,7 +204,13 @@ impl Dispatch {
         charge(&self.spill, &|_| holon.curtailment_per_mwh);
         charge(&self.grid, &|period| holon.price_per_mwh[period]);
         charge(&self.neighbour, &|period| holon.neighbour_price_per_mwh[period]);
+        per_hour += self.meter.hourly_export_cost(holon, &self.grid, horizon);
         (per_hour + self.relief.hourly_cost(holon, horizon)) * horizon.step_hours()
+    }
+
+    /// Its demand charges within `horizon`. Until it begins, it follows `schedule`.
+    pub(super) fn demand_cost(&self, holon: &Holon, schedule: &Self, horizon: &Horizon) -> Expression {
+        self.meter.demand_cost(holon, Import { own_mw: &self.grid, scheduled_mw: Some(&schedule.grid) }, horizon)
     }
 
     /// The same dispatch as constants, at a solution's values.
@@ -201,6 +218,7 @@ impl Dispatch {
         Self {
             devices: self.devices.iter().map(|device| device.fixed(values)).collect(),
             grid: self.grid.fixed(values),
+            meter: Meter::default(),
             neighbour: self.neighbour.fixed(values),
             exchange: self.exchange.fixed(values),
             spill: self.spill.fixed(values),
@@ -223,7 +241,13 @@ fn forced_surplus_mw(holon: &Holon, devices: &TiSlice<DeviceId, DeviceDispatch>,
     holon.devices_in(Role::Source).map(forced_mw).sum()
 }
 
-impl Scope<'_> {
+impl<'a> Scope<'a> {
+    /// The schedule, where the holon follows it up to the periods that get variables.
+    fn past(&self, network: &Network) -> Option<&'a Dispatch> {
+        let event = self.event?;
+        (self.periods.start == network.prepared_from(event.outage)).then_some(event.schedule)
+    }
+
     /// One while the holon has power.
     fn live_in(&self, period: usize) -> Expression {
         let during = self.event.filter(|event| event.outage.periods.contains(&period));
@@ -237,15 +261,12 @@ impl Scope<'_> {
             periods: self.periods.clone(),
             stopped: 0..0,
             live: self.event.map_or(1.0.into(), |event| event.live.clone()),
-            past: None,
+            past: self.past(model.network).map(|schedule| &schedule.devices[id]),
         };
-        if let Some(Event { outage, schedule, live, .. }) = self.event {
-            if outage.trips(self.holon_id, id) || constant(live) == Some(0.0) {
-                span.stopped = outage.periods.clone();
-            }
-            if self.periods.start == model.network.prepared_from(outage) {
-                span.past = Some(&schedule.devices[id]);
-            }
+        if let Some(Event { outage, live, .. }) = self.event
+            && (outage.trips(self.holon_id, id) || constant(live) == Some(0.0))
+        {
+            span.stopped = outage.periods.clone();
         }
         let device = &self.holon.devices[id];
         let states = &commitment.devices[id];
@@ -266,12 +287,13 @@ impl Scope<'_> {
         let islanding = outage.filter(|outage| !model.network.keeps_grid(outage, self.holon_id));
         Track::over(self.periods.clone(), |period| {
             let is_islanded = islanding.is_some_and(|outage| outage.strikes(period));
-            let limit_mw = match (is_islanded, model.is_detached) {
-                (true, _) => 0.0,
-                (false, true) => self.holon.most_exchange_mw(),
-                (false, false) => self.holon.grid_limit_mw,
+            let (export_mw, import_mw) = match (is_islanded, model.is_detached) {
+                (true, _) => (0.0, 0.0),
+                (false, true) => (self.holon.most_exchange_mw(), self.holon.most_exchange_mw()),
+                (false, false) => (self.holon.tariff.export_limit_mw, self.holon.grid_limit_mw),
             };
-            model.program.gated(limit_mw, &self.live_in(period), format_args!("grid({},{})", self.name, period + 1))
+            let name = format_args!("grid({},{})", self.name, period + 1);
+            model.program.gated_between(-export_mw, import_mw, &self.live_in(period), name)
         })
     }
 

@@ -108,9 +108,11 @@ impl FirstStage {
         // `running_cost` counts the periods of the horizon that it is given.
         let until_dispatch = Horizon { periods: dispatch.periods().start, ..*horizon };
         let reserve_price = holon.reserve.as_ref().map_or(0.0, |rule| rule.price_per_mw_hour * horizon.step_hours());
+        let schedule = &self.grid_connected.holons[&holon_id];
         states.cost(holon, horizon)
-            + self.grid_connected.holons[&holon_id].running_cost(holon, &until_dispatch)
+            + schedule.running_cost(holon, &until_dispatch)
             + dispatch.running_cost(holon, horizon)
+            + dispatch.demand_cost(holon, schedule, horizon)
             + self.reserve_mw[holon_id].sum(horizon.all()) * reserve_price
     }
 

@@ -2,15 +2,45 @@
 
 use std::ops::Range;
 
+use jiff::civil::{DateTime, date};
 use jiff::{SignedDuration, ZonedDateTime};
 
 use super::Network;
+use super::horizon::Horizon;
+
+/// Where a month is needed, a horizon with no start begins with this year, which is no leap year.
+const ASSUMED_YEAR: i16 = 2001;
+
+/// What the clock shows when `period` starts. A horizon with no start begins on 1 January.
+pub(crate) fn local_time(start: Option<&ZonedDateTime>, horizon: &Horizon, period: usize) -> Option<DateTime> {
+    let elapsed = elapsed(horizon, period)?;
+    match start {
+        Some(start) => Some(start.checked_add(elapsed).ok()?.datetime()),
+        None => date(ASSUMED_YEAR, 1, 1).at(0, 0, 0, 0).checked_add(elapsed).ok(),
+    }
+}
+
+/// The periods that start in each calendar month.
+pub(crate) fn calendar_months(start: Option<&ZonedDateTime>, horizon: &Horizon) -> Vec<Range<usize>> {
+    let month_of = |period| local_time(start, horizon, period).map(|time| time.month());
+    let mut months: Vec<Range<usize>> = Vec::new();
+    for period in horizon.all() {
+        match months.last_mut() {
+            Some(month) if month_of(month.start) == month_of(period) => month.end += 1,
+            _ => months.push(period..period + 1),
+        }
+    }
+    months
+}
+
+fn elapsed(horizon: &Horizon, period: usize) -> Option<SignedDuration> {
+    SignedDuration::try_from_secs_f64((3600.0 * horizon.hour(period)).round()).ok()
+}
 
 impl Network {
     /// When `period` starts, if the horizon has a start.
     pub(crate) fn time(&self, period: usize) -> Option<ZonedDateTime> {
-        let elapsed = SignedDuration::try_from_secs_f64((3600.0 * self.horizon.hour(period)).round()).ok()?;
-        self.start.as_ref()?.checked_add(elapsed).ok()
+        self.start.as_ref()?.checked_add(elapsed(&self.horizon, period)?).ok()
     }
 
     /// The start of `period` on the clock, or else as `HH:MM` after the horizon's start.

@@ -26,6 +26,9 @@ pub(crate) enum Feature {
     Blocks,
     Recourse,
     CostSteps,
+    Tanks,
+    Tariffs,
+    ExportPremium,
     NormallyClosedTies,
     FailedHolons,
     FailedGridFormer,
@@ -43,7 +46,7 @@ struct Exclusion {
     fix: &'static str,
 }
 
-const EXCLUSIONS: [Exclusion; 4] = {
+const EXCLUSIONS: [Exclusion; 5] = {
     use Feature::*;
     [
         // The worst case is found by duality. That needs one linear program, with every tie closed, in which the
@@ -64,6 +67,8 @@ const EXCLUSIONS: [Exclusion; 4] = {
                 LoadTiers,
                 Blocks,
                 Recourse,
+                Tanks,
+                Tariffs,
                 SwitchingRules,
                 ExpectedObjective,
                 OutageHours,
@@ -72,11 +77,17 @@ const EXCLUSIONS: [Exclusion; 4] = {
             ],
             fix: "remove one of the two; `islanded_hours` in [robust] sets the outages",
         },
-        // The limit can reward a higher cost, and the steps' variables are exact only while it is minimised.
+        // The limit can reward a higher cost, and the variables of steps and tariffs are exact only while it is minimised.
         Exclusion {
             study: RiskLimit,
-            excluded: &[CostSteps],
-            fix: "drop one, or write each step as a unit of its own",
+            excluded: &[CostSteps, Tariffs],
+            fix: "drop one; a cost step can be written as a unit of its own",
+        },
+        // An outage's scenario is a linear program, which could not be kept from importing and exporting at once.
+        Exclusion {
+            study: ExpectedObjective,
+            excluded: &[ExportPremium],
+            fix: "lower the export price, or use the default objective",
         },
         // Each of these is about the whole horizon at once, so no day can be decided before the rest.
         Exclusion { study: Days, excluded: &[Robust, RiskLimit, ExpectedObjective], fix: "remove one of the two" },
@@ -152,6 +163,14 @@ impl Network {
             Feature::Blocks => self.has_blocks(),
             Feature::Recourse => self.holons().any(Holon::has_recourse),
             Feature::CostSteps => self.holons().flat_map(|holon| &holon.devices).any(|device| device.has_cost_steps()),
+            Feature::Tanks => self.holons().any(|holon| !holon.tanks.is_empty()),
+            Feature::Tariffs => self
+                .holons()
+                .any(|holon| holon.tariff.is_nonlinear() || holon.tariff.export_limit_mw < holon.grid_limit_mw),
+            Feature::ExportPremium => {
+                let in_forecasts = self.forecasts.iter().flat_map(|forecast| &forecast.holons);
+                self.holons().chain(in_forecasts).any(Holon::has_export_premium)
+            }
             Feature::NormallyClosedTies => self.ties().any(|tie| tie.normally_closed),
             Feature::FailedHolons => self.outages.iter().any(|outage| !outage.dark.is_empty()),
             Feature::FailedGridFormer => self.outages.iter().any(|outage| {
@@ -187,6 +206,9 @@ impl Feature {
             Self::Blocks => "`shedding = \"blocks\"`",
             Self::Recourse => "`quick_start` or `free_in_outage`",
             Self::CostSteps => "`cost_steps`",
+            Self::Tanks => "tanks",
+            Self::Tariffs => "export prices, export limits or demand charges",
+            Self::ExportPremium => "an export price above the import price",
             Self::NormallyClosedTies => "normally closed ties",
             Self::FailedHolons => "`failed_holons`",
             Self::FailedGridFormer => "the failure of a provisional holon's grid-forming unit",

@@ -5,7 +5,9 @@ use std::ops::Range;
 use typed_index_collections::TiVec;
 
 use super::device::{Device, Role};
-use super::ids::DeviceId;
+use super::fuel::Tank;
+use super::ids::{DeviceId, TankId};
+use super::tariff::Tariff;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -36,12 +38,14 @@ pub(crate) struct Holon {
     pub solar_mw: Vec<f64>,
     pub curtailment_per_mwh: f64,
     pub price_per_mwh: Vec<f64>,
+    pub tariff: Tariff,
     /// A neighbouring microgrid's offer; both are empty without one.
     pub neighbour_mw: Vec<f64>,
     pub neighbour_price_per_mwh: Vec<f64>,
     pub voll_per_mwh: f64,
     /// Kind by kind, and within a kind in the file's order.
     pub devices: TiVec<DeviceId, Device>,
+    pub tanks: TiVec<TankId, Tank>,
     pub demand_response: Vec<DemandResponse>,
     pub tiers: Vec<LoadTier>,
     pub reserve: Option<ReserveRule>,
@@ -57,6 +61,7 @@ pub(crate) struct LoadTier {
     /// Of the holon's fixed load, so that it follows that load's forecast errors.
     pub share: Vec<f64>,
     pub voll_per_mwh: f64,
+    pub is_critical: bool,
 }
 
 /// One priced step by which consumers lower the fixed load.
@@ -189,6 +194,7 @@ impl Holon {
             &mut self.wind_mw,
             &mut self.solar_mw,
             &mut self.price_per_mwh,
+            &mut self.tariff.export_price_per_mwh,
             &mut self.neighbour_mw,
             &mut self.neighbour_price_per_mwh,
         ];

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 /// Times this close are the same, so that ten minutes can be typed as 0.167 hours.
 const TOLERANCE_HOURS: f64 = 1e-3;
+pub(crate) const HOURS_A_DAY: f64 = 24.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Horizon {
@@ -34,6 +35,12 @@ impl Horizon {
     pub fn periods_in(&self, hours: f64) -> usize {
         let rounded_up = ((hours - TOLERANCE_HOURS) / self.step_hours()).ceil() as usize;
         rounded_up.max(usize::from(hours > 0.0)).min(self.periods)
+    }
+
+    /// The part of a duration from `start` that lies past the horizon's end.
+    pub fn hours_past_end(&self, start: usize, hours: f64) -> f64 {
+        let past_end = self.hour(start) + hours - self.hour(self.periods);
+        if past_end > TOLERANCE_HOURS { past_end } else { 0.0 }
     }
 
     /// The period that starts at `hour`, if one does.

@@ -36,6 +36,10 @@ id_type! {
     DeviceId
 }
 id_type! {
+    /// A tank in its holon.
+    TankId
+}
+id_type! {
     /// An outage in its network.
     OutageId
 }

@@ -141,7 +141,7 @@ impl Network {
         problems
     }
 
-    /// What the outages' weights and durations must meet in this kind of study, and do not.
+    /// What the outages' weights must meet in this kind of study, and do not.
     pub(crate) fn outage_problems(&self) -> Vec<Problem> {
         /// Probabilities that were typed as decimals may sum to this much over 1.
         const ROUNDING: f64 = 1e-9;
@@ -153,15 +153,6 @@ impl Network {
             );
             let fix = "give each a `weight` or a `rate_per_year`, so that they sum to at most 1";
             problems.push(Problem::new(cause, fix));
-        }
-        let too_long = self.outages.iter().find(|outage| outage.periods.end > self.covered(outage).end);
-        if self.horizon.is_rolling()
-            && let Some(outage) = too_long
-        {
-            problems.push(Problem::new(
-                format!("with --days, outage {:?} must end by the end of the next day", outage.id),
-                "shorten it, or raise `periods` and drop --days",
-            ));
         }
         problems
     }

@@ -95,15 +95,24 @@ impl Islanding {
     pub fn outages(&self, horizon: &Horizon) -> Vec<Outage> {
         let length = horizon.periods_in(self.hours);
         let starts = if length == 0 { 0..0 } else { horizon.all() };
-        starts
-            .map(|start| Outage {
-                weight: self.weight,
-                listed: false,
-                rate_per_year: self.rate_per_year.map(|rate| rate / horizon.periods as f64),
-                cut_short: start + length > horizon.periods,
-                ..Outage::new(format!("s{}", start + 1), start..horizon.periods.min(start + length))
-            })
-            .collect()
+        let starting_at = |start: usize| Outage {
+            weight: self.weight,
+            listed: false,
+            ..Outage::new(format!("s{}", start + 1), 0..0).lasting(start, self.hours, horizon)
+        };
+        let mut outages: Vec<Outage> = starts.map(starting_at).collect();
+        spread_rate(outages.iter_mut().collect(), self.rate_per_year);
+        outages
+    }
+}
+
+/// Shares a rate evenly among outages that stand for one another. Those that are cut short get none while any is whole.
+pub(crate) fn spread_rate(outages: Vec<&mut Outage>, rate_per_year: Option<f64>) {
+    let has_whole = outages.iter().any(|outage| !outage.is_cut_short());
+    let counts = |outage: &Outage| !(has_whole && outage.is_cut_short());
+    let count = outages.iter().filter(|outage| counts(outage)).count();
+    for outage in outages {
+        outage.rate_per_year = rate_per_year.map(|rate| if counts(outage) { rate / count as f64 } else { 0.0 });
     }
 }
 
@@ -121,8 +130,8 @@ pub(crate) struct Outage {
     /// Whether the file lists it, rather than the T-τ criterion implying it.
     pub listed: bool,
     pub rate_per_year: Option<f64>,
-    /// Whether the horizon ends before it does.
-    pub cut_short: bool,
+    /// How long it goes on after the horizon's end.
+    pub missing_hours: f64,
     /// Whether an `[[outage_family]]` implies it.
     pub in_family: bool,
     /// In a network cut down to one holon: the most that it can trade with the others.
@@ -148,13 +157,23 @@ impl Outage {
             weight: 1.0,
             listed: true,
             rate_per_year: None,
-            cut_short: false,
+            missing_hours: 0.0,
             in_family: false,
             exchange_mw: None,
             isolating: Vec::new(),
             dark: Vec::new(),
             fixed_ties: None,
         }
+    }
+
+    /// The same failures from `start`, for `hours` or until the horizon ends.
+    pub fn lasting(self, start: usize, hours: f64, horizon: &Horizon) -> Self {
+        let end = horizon.periods.min(start + horizon.periods_in(hours));
+        Self { periods: start..end, missing_hours: horizon.hours_past_end(start, hours), ..self }
+    }
+
+    pub fn is_cut_short(&self) -> bool {
+        self.missing_hours > 0.0
     }
 
     /// A robust study's outage: it spans the horizon, and strikes in the `islanded` periods.

@@ -7,10 +7,19 @@ use super::horizon::Horizon;
 use super::outage::Outage;
 
 impl Network {
-    /// The periods that an outage's scenario covers: over several days, its own day and the next.
+    /// The periods that an outage's scenario covers.
     pub(crate) fn covered(&self, outage: &Outage) -> Range<usize> {
-        let first = self.horizon.cycle_start(outage.periods.start);
-        self.horizon.clip(&(first..first + 2 * self.horizon.cycle))
+        self.covered_from(self.horizon.cycle_start(outage.periods.start))
+    }
+
+    /// What the outages of the day that starts at `first` cover: that day, the next, and any other that one reaches.
+    pub(crate) fn covered_from(&self, first: usize) -> Range<usize> {
+        let day = self.horizon.cycle;
+        if !self.horizon.is_rolling() {
+            return self.horizon.all();
+        }
+        let ends = self.outages_in(&(first..first + day)).iter().map(|outage| outage.periods.end.next_multiple_of(day));
+        self.horizon.clip(&(first..ends.fold(first + 2 * day, usize::max)))
     }
 
     /// The positions of the outages that start in these days of a rolling horizon, which has them in order.
@@ -28,7 +37,8 @@ impl Network {
 
     /// These periods, which begin with a day, and the outages that start in `striking`.
     ///
-    /// The devices keep the whole horizon's initial states. The network must have no scenarios.
+    /// The devices keep the whole horizon's initial states, and after its start the tanks are full.
+    /// The network must have no scenarios.
     pub(crate) fn window(&self, periods: &Range<usize>, striking: &Range<usize>) -> Network {
         let shifted = |outage: &Outage| Outage {
             periods: outage.periods.start - periods.start..outage.periods.end.min(periods.end) - periods.start,
@@ -46,6 +56,14 @@ impl Network {
         for holon in window.holons_mut() {
             for series in holon.series_mut() {
                 cut(series);
+            }
+            for charge in &mut holon.tariff.demand_charges {
+                charge.cut(periods);
+            }
+            if periods.start > 0 {
+                for tank in &mut holon.tanks {
+                    tank.initial = tank.capacity;
+                }
             }
             let readied = holon.readied_periods.iter().filter(|period| periods.contains(period));
             holon.readied_periods = readied.map(|period| period - periods.start).collect();

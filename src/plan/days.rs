@@ -98,7 +98,7 @@ impl HolonPlan {
 }
 
 impl Network {
-    /// [`Network::window`], with each device starting as `schedule` leaves it.
+    /// [`Network::window`], with each device, tank and monthly peak starting as `schedule` leaves it.
     pub(crate) fn resumed(
         &self,
         schedule: &IndexMap<String, HolonPlan>,
@@ -109,10 +109,20 @@ impl Network {
         if periods.start == 0 {
             return window;
         }
-        for holon in window.holons_mut() {
+        for (holon, whole) in window.holons_mut().zip(self.holons()) {
             let dispatch = &schedule[&holon.id].dispatch;
             for device in &mut holon.devices {
-                planned_mut(device).resume(dispatch, periods.start);
+                planned_mut(device).resume(dispatch, &self.horizon, periods.start);
+            }
+            for (id, tank) in holon.tanks.iter_mut_enumerated().filter(|(_, tank)| !tank.is_refilled) {
+                let taken = |period| dispatch.taken_from_tank(whole, id, &self.horizon, period);
+                let after = |level, period| tank.level_after(level, taken(period), &self.horizon);
+                tank.initial = (0..periods.start).fold(whole.tanks[id].initial, after).max(0.0);
+            }
+            for (charge, whole) in holon.tariff.demand_charges.iter_mut().zip(&whole.tariff.demand_charges) {
+                if let Some(month) = whole.month_of(periods.start) {
+                    charge.months[0].settle_at(month.peak_mw(periods.start, |period| dispatch.grid_mw[period]));
+                }
             }
         }
         window

@@ -2,6 +2,7 @@
 //!
 //! Arrays have one entry a period of the horizon unless they say otherwise.
 
+mod bill;
 mod coordination;
 mod days;
 mod device;
@@ -15,12 +16,14 @@ mod reliability;
 pub(crate) mod reserve;
 mod settings;
 mod status;
+pub(crate) mod survival;
 mod uncertainty;
 
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use bill::Bill;
 pub(crate) use coordination::Agreement;
 pub use coordination::{Coordinated, Gain, Offer, Scheme};
 pub use days::Day;

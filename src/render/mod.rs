@@ -4,6 +4,7 @@
 //! feeder's buses. All HTML and SVG markup stands in `templates/`, which the code fills with plain view structs.
 
 mod ac_check;
+mod bills;
 mod canvas;
 mod capacity;
 mod columns;
@@ -26,6 +27,7 @@ mod route;
 mod schedule;
 mod sheet;
 mod summary;
+mod survival;
 mod sweep;
 mod table;
 mod tidy;
@@ -39,11 +41,14 @@ pub(crate) use graphviz::{ImageFormat, draw, picture_svg};
 pub(crate) use map::Map;
 pub(crate) use picture::Picture;
 pub(crate) use powerflow::{flow_json, flow_summary};
-pub(crate) use report::{agreement_report, capacity_report, comparison_report, plan_report, sweep_report};
+pub(crate) use report::{
+    agreement_report, capacity_report, comparison_report, plan_report, survival_report, sweep_report,
+};
 pub(crate) use sheet::sheet;
 #[cfg(feature = "python")]
 pub(crate) use sheet::single;
 pub(crate) use summary::summary;
+pub(crate) use survival::{survival_summary, survival_tables};
 pub(crate) use sweep::{sweep_summary, sweep_table};
 pub(crate) use table::{Cell, Table, write_csv};
 pub(crate) use tidy::{PlanTable, distinct_topologies, tidy_tables};

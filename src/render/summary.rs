@@ -1,6 +1,7 @@
 //! A plan at a glance, for the terminal.
 
 use super::ac_check::ac_summary;
+use super::bills::{bills_summary, critical_verdict};
 use super::coordination::gains_summary;
 use super::numbers::{VISIBLE_MW, amount, percent, visible_mwh};
 use super::restoration::{ranking, restoration_verdict};
@@ -23,11 +24,13 @@ pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
         plan.worst_case.as_ref().map(worst_case).or_else(|| scenarios(network, plan)),
         baseline(plan),
         Some(holon_table(plan).into_short_text("plan.json")),
+        bills_summary(network, plan),
         unserved(network, plan),
         plan.coordination.as_ref().map(|coordinated| gains_summary(coordinated, &plan.iterations)),
         reliability(network, plan),
         ties_summary(network, plan),
         shedding(network, plan),
+        critical_verdict(network, plan),
         ac_summary(plan),
     ];
     paragraphs.into_iter().flatten().collect::<Vec<_>>().join("\n")

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::ac_check::{ac_table, switching_table};
+use super::bills::bills;
 use super::columns::{WHEN, header, when};
 use super::restoration::restoration_table;
 use super::schedule::schedule;
@@ -30,6 +31,7 @@ pub(crate) fn tidy_tables(plan: &Plan) -> Vec<PlanTable> {
         PlanTable { name: "ties", write: ties },
         PlanTable { name: "flows", write: flows },
         PlanTable { name: "shed", write: shed },
+        PlanTable { name: "bills", write: bills },
     ];
     if has_tiers(plan) {
         tables.push(PlanTable { name: "tiers", write: tiers });

@@ -12,7 +12,7 @@ use super::record::Schedule;
 use crate::error::{Error, Result};
 use crate::model::{Capacity, Commitment, Envelope, FirstStage, Model, Owner, TieStates, WeightedCost, limit_risk};
 use crate::network::{Area, Case, Goal, HolonId, Network, Study, components};
-use crate::solver::{Budget, Column, Expression, Matrix, Outcome, Program, Solution, Solver, Termination};
+use crate::solver::{Budget, Column, Expression, Matrix, Outcome, Program, Solution, Solver, Termination, evaluate};
 
 /// One world's.
 type Envelopes = TiVec<HolonId, Envelope>;
@@ -264,6 +264,16 @@ pub(super) fn without_outages(study: &Study) -> Study {
 /// A bound on the objective that needs no solve, and that no initial state can break.
 pub(crate) fn trivial_bound(study: &Study) -> f64 {
     Master::new(&without_outages(study), &[]).matrix().trivial_bound()
+}
+
+/// Each holon's grid-connected import if every binary could be a fraction. `None` if time or feasibility is lacking.
+pub(crate) fn relaxed_imports_mw(network: &Network, budget: &Budget) -> Result<Option<TiVec<HolonId, Vec<f64>>>> {
+    let study = without_outages(&Study::of(network));
+    let master = Master::new(&study, &[]);
+    let Some(solution) = Solver::new(master.matrix())?.solve_lp(budget)?.solution else { return Ok(None) };
+    let holons = master.firsts[0].grid_connected.holons.values();
+    let imports = holons.map(|holon| holon.grid.items().iter().map(|mw| evaluate(mw, &solution.values)).collect());
+    Ok(Some(imports.collect()))
 }
 
 /// Turns a proof of infeasibility into the error that asks for a diagnosis.

@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use crate::error::Result;
 use crate::model::Scenario;
-use crate::network::{Area, HolonId, Network, Outage};
-use crate::solver::{Budget, Expression, Program, Solver, evaluate};
+use crate::network::{Area, Holon, HolonId, Network, Outage};
+use crate::solver::{Bounds, Budget, Expression, Program, Solver, evaluate};
 
 /// For a fixed scenario of the whole network. An outage's own periods are left alone, since stage two has seen to them.
 pub(crate) fn stop_wheeling(network: &Network, scenario: &mut Scenario, outage: Option<&Outage>) -> Result<()> {
@@ -33,9 +33,12 @@ fn reroute(network: &Network, group: &Area, scenario: &mut Scenario, outage: Opt
         let mut added_cost = Expression::default();
         for &id in group.holons.iter().filter(|&&holon| outage.is_some() || is_free(network, holon, period)) {
             let holon = network.holon(id);
-            let grid_mw = program.continuous(-holon.grid_limit_mw, holon.grid_limit_mw, format_args!("grid"));
-            let change_mw = grid_mw.clone() - scenario.holons[&id].grid.value(period);
-            added_cost.add_mul(holon.price_per_mwh[period], &change_mw);
+            let import_mw = scenario.holons[&id].grid.value(period);
+            let Bounds { lower, upper } = linearly_priced_mw(holon, import_mw);
+            let grid_mw = program.continuous(lower, upper, format_args!("grid"));
+            let change_mw = grid_mw.clone() - import_mw;
+            let price = if import_mw < 0.0 { holon.export_price_per_mwh(period) } else { holon.price_per_mwh[period] };
+            added_cost.add_mul(price, &change_mw);
             gains_mw.insert(id, change_mw);
             grids.push((id, period, grid_mw));
         }
@@ -69,6 +72,15 @@ fn reroute(network: &Network, group: &Area, scenario: &mut Scenario, outage: Opt
         scenario.flows.entry(tie).and_modify(|flow| flow.set(period, evaluate(&flow_mw, &solution.values)));
     }
     Ok(())
+}
+
+/// The imports around `import_mw` over which one price holds, and no peak rises.
+fn linearly_priced_mw(holon: &Holon, import_mw: f64) -> Bounds {
+    if holon.tariff.is_nonlinear() {
+        Bounds { lower: import_mw.min(0.0), upper: import_mw.max(0.0) }
+    } else {
+        Bounds { lower: -holon.tariff.export_limit_mw, upper: holon.grid_limit_mw }
+    }
 }
 
 /// Whether nothing but its balance and its price depends on the schedule's import.

@@ -81,12 +81,17 @@ impl Program {
 
     /// A variable from `-most` to `most` that is zero unless `gate` is one.
     pub fn gated(&mut self, most: f64, gate: &Expression, name: Arguments) -> Expression {
+        self.gated_between(-most, most, gate, name)
+    }
+
+    /// The same from `least` to `most`, between which zero must lie.
+    pub fn gated_between(&mut self, least: f64, most: f64, gate: &Expression, name: Arguments) -> Expression {
         if let Some(gate) = constant(gate) {
-            return self.continuous(-most * gate, most * gate, name);
+            return self.continuous(least * gate, most * gate, name);
         }
-        let variable = self.continuous(-most, most, name);
+        let variable = self.continuous(least, most, name);
         self.at_most(variable.clone(), gate.clone() * most, format_args!("max_{name}"));
-        self.at_least(variable.clone(), gate.clone() * -most, format_args!("min_{name}"));
+        self.at_least(variable.clone(), gate.clone() * least, format_args!("min_{name}"));
         variable
     }
 

@@ -49,6 +49,7 @@ fn cost(
     outage_periods: Range<usize>,
 ) -> f64 {
     let mut cost = RunningCost::default();
+    cost.one_off += demand_charges(holon, dispatch, &periods);
     cost.hourly += hourly_purchases(holon, dispatch, periods.clone());
     cost.hourly += hourly_response_payments(holon, dispatch, periods.clone());
     cost.hourly -= hourly_response_payments(holon, dispatch, outage_periods.clone());
@@ -71,9 +72,27 @@ fn cost(
     cost.hourly * horizon.step_hours() + cost.one_off
 }
 
+/// What these periods add to the months' peaks. A month's first period brings the peak that came before it.
+fn demand_charges(holon: &Holon, dispatch: &Dispatch, periods: &Range<usize>) -> f64 {
+    let mut cost = 0.0;
+    for charge in &holon.tariff.demand_charges {
+        for month in &charge.months {
+            let billed_before = |end: usize| match end > month.periods.start {
+                true => month.peak_mw(end, |period| dispatch.grid_mw[period]),
+                false => month.paid_mw,
+            };
+            cost += charge.price_per_mw * (billed_before(periods.end) - billed_before(periods.start));
+        }
+    }
+    cost
+}
+
 /// From the grid and from the neighbour.
 fn hourly_purchases(holon: &Holon, dispatch: &Dispatch, periods: Range<usize>) -> f64 {
-    let from_grid = periods.clone().map(|period| dispatch.grid_mw[period] * holon.price_per_mwh[period]);
+    let from_grid = periods.clone().map(|period| {
+        let mw = dispatch.grid_mw[period];
+        mw * if mw < 0.0 { holon.export_price_per_mwh(period) } else { holon.price_per_mwh[period] }
+    });
     let neighbour_periods = if holon.neighbour_mw.is_empty() { 0..0 } else { periods };
     let from_neighbour =
         neighbour_periods.map(|period| dispatch.neighbour_mw[period] * holon.neighbour_price_per_mwh[period]);

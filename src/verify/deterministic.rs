@@ -74,7 +74,7 @@ pub(super) fn check_outages(network: &Network, operation: &Operation, findings: 
     accounts::check_totals(network, operation, findings);
 }
 
-/// `outages` are those that start in `day`. Each covers that day and the next.
+/// `outages` are those that start in `day`.
 fn check_outages_of_day(
     network: &Network,
     operation: &Operation,
@@ -82,10 +82,10 @@ fn check_outages_of_day(
     outages: &[OutagePlan],
     findings: Findings,
 ) {
-    let two_days = network.horizon.clip(&(day.start..day.end + day.len()));
-    let window = network.resumed(operation.holons, &two_days, day);
-    let holons = operation.holons.iter().map(|(id, holon)| (id.clone(), holon.clone().cut(&two_days))).collect();
-    let flow_mw = operation.flow_mw.iter().map(|(id, flow_mw)| (id.clone(), cut(flow_mw, &two_days))).collect();
+    let covered = network.covered_from(day.start);
+    let window = network.resumed(operation.holons, &covered, day);
+    let holons = operation.holons.iter().map(|(id, holon)| (id.clone(), holon.clone().cut(&covered))).collect();
+    let flow_mw = operation.flow_mw.iter().map(|(id, flow_mw)| (id.clone(), cut(flow_mw, &covered))).collect();
     let in_window = Operation { holons: &holons, flow_mw: &flow_mw, outages, ..*operation };
     check_each_outage(&window, &in_window, findings.starting_at(day.start));
 }

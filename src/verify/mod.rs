@@ -13,6 +13,7 @@ mod feeder;
 mod findings;
 mod flows;
 mod formers;
+mod fuel;
 mod operation;
 mod power;
 mod ramp_limits;

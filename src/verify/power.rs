@@ -6,6 +6,7 @@ use super::arrays::value_or_zero;
 use super::device::{self, Conditions};
 use super::findings::Findings;
 use super::flows;
+use super::fuel::FuelUse;
 use super::operation::{Event, Operation};
 use super::relief::{self, Relief};
 use super::violation::Rule;
@@ -22,6 +23,9 @@ pub(super) fn check(network: &Network, operation: &Operation, event: Option<Even
         let dispatch = response.map_or(schedule, |response| &response.dispatch);
         let power = HolonPower { network, id, holon, event, response, schedule, dispatch };
         power.check_devices(findings);
+        let outage = event.map(|event| event.outage);
+        let stopped = &|device| power.stopped_periods(device);
+        FuelUse { network, holon: id, outage, schedule, dispatch, stopped }.check(findings);
         power.check_periods(&inflows_mw[id], findings);
         if !network.islanding.foresight {
             power.check_unprepared(findings);
@@ -81,7 +85,8 @@ impl HolonPower<'_> {
             let grid_mw = dispatch.grid_mw[period];
             let is_islanded = loses_grid && self.event.is_some_and(|event| event.outage.strikes(period));
             let limit_mw = if is_islanded { 0.0 } else { holon.grid_limit_mw };
-            findings.within(Rule::GridLimit, "grid import (MW)", grid_mw, -limit_mw, limit_mw);
+            let export_limit_mw = limit_mw.min(holon.tariff.export_limit_mw);
+            findings.within(Rule::GridLimit, "grid import (MW)", grid_mw, -export_limit_mw, limit_mw);
 
             let renewable_mw = holon.renewable_mw[period];
             let spill_mw = dispatch.spill_mw[period];

@@ -75,6 +75,8 @@ pub enum Rule {
     Bound,
     /// An island has power only while something forms its grid.
     GridForming,
+    /// Units take no more from a tank than it has.
+    Tank,
 }
 
 /// One broken rule.

@@ -4,12 +4,19 @@ use crate::input::declaration::Shape;
 use crate::input::ids::Ids;
 use crate::input::key::{Deferred, FileTable, Key, Tables, deferred};
 use crate::input::table::Table;
-use crate::network::{Device, Horizon};
+use crate::network::{Device, Horizon, TankId};
 
 /// The table of one kind of device.
 pub(in crate::input) trait DeviceTable<'a>: FileTable<'a> {
     /// Checks the keys against each other. `ids` are those of the holon's earlier devices of this kind.
-    fn into_entry(self, horizon: &Horizon, ids: &mut Ids) -> DeviceEntry<'a>;
+    fn into_entry(self, site: DeviceSite, ids: &mut Ids) -> DeviceEntry<'a>;
+}
+
+/// What a device's keys are read against.
+#[derive(Clone, Copy)]
+pub(in crate::input) struct DeviceSite<'a> {
+    pub horizon: &'a Horizon,
+    pub tanks: &'a Ids<TankId>,
 }
 
 /// A device as the file gives it.
@@ -22,10 +29,10 @@ pub(in crate::input) struct DeviceEntry<'a> {
 /// A holon's devices of one kind.
 pub(in crate::input) fn read_devices<'a, T: DeviceTable<'a>>(
     tables: &Tables<'a, T>,
-    horizon: &Horizon,
+    site: DeviceSite,
 ) -> Vec<DeviceEntry<'a>> {
     let mut ids = Ids::distinct();
-    tables.read().map(|table| table.into_entry(horizon, &mut ids)).collect()
+    tables.read().map(|table| table.into_entry(site, &mut ids)).collect()
 }
 
 pub(super) fn bus<'a>() -> Key<'a, Deferred<'a>> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::common::{DeviceEntry, DeviceTable, PowerRange};
+use super::common::{DeviceEntry, DeviceSite, DeviceTable, PowerRange};
 use crate::input::declaration::Shape;
 use crate::input::domain::Domain::NonNegative;
 use crate::input::hours::{first_cycle, period_at};
@@ -23,7 +23,7 @@ file_table! {
         max_mw: f64 = number(NonNegative).required(),
         /// What it must draw in all.
         energy_mwh: f64 = number(NonNegative).required(),
-        /// From and to. In a rolling horizon the load repeats daily.
+        /// From and to. In a rolling horizon the load repeats daily, and a window such as [22, 30] runs past midnight.
         window_hours: Deferred<'a> = window().required_as(WINDOW_FORM),
         /// The least that it draws while on.
         min_mw: f64 = number(NonNegative).or(0.0),
@@ -32,13 +32,13 @@ file_table! {
         /// Lets it draw outside its window, at this price.
         inconvenience_per_mwh: Option<f64> = number(NonNegative),
         /// How far outside.
-        widest_hours: Deferred<'a> = window().absent_means("the horizon"),
+        widest_hours: Deferred<'a> = window().absent_means("the horizon, or the 24 hours that end with a window past midnight"),
     }
 }
 
 impl<'a> DeviceTable<'a> for FlexibleLoadTable<'a> {
-    fn into_entry(self, horizon: &Horizon, ids: &mut Ids) -> DeviceEntry<'a> {
-        DeviceEntry { device: Device::FlexibleLoad(self.flexible_load(horizon, ids)), bus: None }
+    fn into_entry(self, site: DeviceSite, ids: &mut Ids) -> DeviceEntry<'a> {
+        DeviceEntry { device: Device::FlexibleLoad(self.flexible_load(site.horizon, ids)), bus: None }
     }
 }
 
@@ -46,18 +46,18 @@ impl FlexibleLoadTable<'_> {
     fn flexible_load(&self, horizon: &Horizon, ids: &mut Ids) -> FlexibleLoad {
         let id = ids.claim(&self.table, self.id);
         let range = PowerRange::checked(&self.table, self.min_mw, self.max_mw);
-        let cycle = first_cycle(horizon);
-        let window = read_window(&self.window_hours, &cycle);
+        let window = read_window(&self.window_hours, horizon);
         let load = FlexibleLoad {
             id,
             min_mw: range.min_mw,
             max_mw: range.max_mw,
             energy_mwh: self.energy_mwh,
             window: window.clone().unwrap_or_default(),
-            widest: self.widest_window(window.as_ref(), &cycle),
+            widest: self.widest_window(window.as_ref(), horizon),
             inconvenience_per_mwh: self.inconvenience_per_mwh.unwrap_or(0.0),
             min_up: horizon.periods_in(self.min_up_hours),
             history: History::default(),
+            owed_mwh: None,
         };
         let is_known = window.is_some() && !load.min_mw.is_nan() && !load.energy_mwh.is_nan();
         if is_known && !some_run_delivers(&load, horizon) {
@@ -67,18 +67,20 @@ impl FlexibleLoadTable<'_> {
     }
 
     /// The periods in which it may draw: its window, or more where that has a price.
-    fn widest_window(&self, window: Option<&Range<usize>>, cycle: &Horizon) -> Range<usize> {
+    fn widest_window(&self, window: Option<&Range<usize>>, horizon: &Horizon) -> Range<usize> {
         if self.widest_hours.node.is_some() {
             self.table.require("inconvenience_per_mwh", "the price of energy drawn outside `window_hours`");
         }
-        let widest = read_window(&self.widest_hours, cycle);
+        let widest = read_window(&self.widest_hours, horizon);
         if let (Some(widest), Some(window)) = (&widest, window)
             && (widest.start > window.start || widest.end < window.end)
         {
             self.widest_hours.report("`widest_hours` does not contain `window_hours`", "widen it");
         }
+        let cycle = first_cycle(horizon).periods;
+        let latest_end = window.map_or(cycle, |window| window.end.max(cycle));
         match self.inconvenience_per_mwh {
-            Some(_) => widest.unwrap_or(cycle.all()),
+            Some(_) => widest.unwrap_or(latest_end - cycle..latest_end),
             None => window.cloned().unwrap_or_default(),
         }
     }
@@ -127,7 +129,8 @@ fn window<'a>() -> Key<'a, Deferred<'a>> {
 }
 
 /// The periods from one hour to another; `None` if the key is absent or wrong.
-fn read_window(key: &Deferred, cycle: &Horizon) -> Option<Range<usize>> {
+fn read_window(key: &Deferred, horizon: &Horizon) -> Option<Range<usize>> {
+    let cycle = first_cycle(horizon);
     let node = key.node?;
     let Some([from, to]) = node.as_list() else {
         let cause = match node.as_list() {
@@ -137,14 +140,19 @@ fn read_window(key: &Deferred, cycle: &Horizon) -> Option<Range<usize>> {
         key.report(cause, format!("give {WINDOW_FORM}"));
         return None;
     };
-    let period_of = |end| period_at(&key.table, key.name, key.table.number_in(key.name, end, NonNegative), cycle);
-    let start = period_of(from);
-    let end = period_of(to);
+    let period_of =
+        |hour, within| period_at(&key.table, key.name, key.table.number_in(key.name, hour, NonNegative), within);
+    let start = period_of(from, &cycle);
+    let end = period_of(to, horizon);
     let window = start?..end?;
 
     if window.is_empty() {
         let fix = format!("give {WINDOW_FORM}; past midnight, count on from 24");
         key.report("the window does not end after it starts", fix);
+        return None;
+    }
+    if window.len() > cycle.periods {
+        key.report("the window is longer than the day after which it repeats", "give at most 24 hours");
         return None;
     }
     let starts_commitment = |period: usize| period.is_multiple_of(cycle.commitment_periods);

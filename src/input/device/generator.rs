@@ -1,10 +1,10 @@
 //! A `[[holon.generator]]` table.
 
-use super::common::{DeviceEntry, DeviceTable, PowerRange, bus};
-use crate::input::domain::Domain::{Any, NonNegative, Positive};
-use crate::input::ids::Ids;
+use super::common::{DeviceEntry, DeviceSite, DeviceTable, PowerRange, bus};
+use crate::input::domain::Domain::{Any, NonNegative, Positive, Share};
+use crate::input::ids::{Ids, reference};
 use crate::input::key::{Deferred, Tables, file_table, flag, id, number, optional_flag, tables};
-use crate::network::{CostStep, Device, Generator, History, Horizon};
+use crate::network::{CostStep, Device, Fuel, Generator, History, Horizon};
 
 file_table! {
     pub(in crate::input) struct GeneratorTable<'a> {
@@ -24,9 +24,13 @@ file_table! {
         sustained_ramp_mw_per_minute: Option<f64> = number(NonNegative).absent_means("the ramp"),
         /// The costs of its state.
         startup_cost, shutdown_cost, no_load_cost_per_hour: f64 = number(NonNegative).or(0.0),
-        /// What each MWh uses of the limits below.
+        /// What each MWh burns of its tank, and uses of the limits below.
         fuel_per_mwh, emissions_t_per_mwh: Option<f64> = number(Positive),
-        /// Caps over the horizon, or over each day of a rolling one.
+        /// What it burns besides in each hour that it is on.
+        fuel_per_hour: f64 = number(NonNegative).or(0.0),
+        /// The holon's tank that it draws on.
+        tank: Deferred<'a> = reference().absent_means("none"),
+        /// Caps over the horizon, or over each day of a rolling one. Fuel is not renewed during an outage.
         fuel_limit, emissions_limit_t: Option<f64> = number(NonNegative).absent_means("no limit"),
         /// Its state before the horizon.
         initial_on: Option<bool> = optional_flag().absent_means("unknown"),
@@ -36,6 +40,8 @@ file_table! {
         initial_hours: Option<f64> = number(NonNegative).absent_means("long enough"),
         /// It may start during an outage.
         quick_start: bool = flag(),
+        /// The chance that it is not there for an outage. Only survive counts it.
+        start_failure_probability: f64 = number(Share).or(0.0),
         /// While it works, its holon can form a grid in an outage, as a microgrid does.
         grid_forming: bool = flag(),
         /// On a feeder, where it is connected.
@@ -55,13 +61,14 @@ file_table! {
 }
 
 impl<'a> DeviceTable<'a> for GeneratorTable<'a> {
-    fn into_entry(self, horizon: &Horizon, ids: &mut Ids) -> DeviceEntry<'a> {
-        DeviceEntry { device: Device::Generator(self.generator(horizon, ids)), bus: Some(self.bus) }
+    fn into_entry(self, site: DeviceSite, ids: &mut Ids) -> DeviceEntry<'a> {
+        DeviceEntry { device: Device::Generator(self.generator(site, ids)), bus: Some(self.bus) }
     }
 }
 
 impl GeneratorTable<'_> {
-    fn generator(&self, horizon: &Horizon, ids: &mut Ids) -> Generator {
+    fn generator(&self, site: DeviceSite, ids: &mut Ids) -> Generator {
+        let horizon = site.horizon;
         let id = ids.claim(&self.table, self.id);
         let range = PowerRange::checked(&self.table, self.min_mw, self.max_mw);
         self.check_initial_state(range);
@@ -72,6 +79,8 @@ impl GeneratorTable<'_> {
             cost_per_mwh: self.cost_per_mwh,
             cost_steps: self.convex_cost_steps(range.max_mw),
             most_mwh: self.most_mwh(),
+            fuel: self.fuel(site),
+            start_failure_probability: self.start_failure_probability,
             min_up: horizon.periods_in(self.min_up_hours),
             min_down: horizon.periods_in(self.min_down_hours),
             ramp_mw_per_hour: self.ramp_mw_per_hour,
@@ -133,18 +142,25 @@ impl GeneratorTable<'_> {
         steps
     }
 
-    /// The energy that the tighter of its fuel and emission limits allows.
+    /// The energy that its emission limit allows.
     fn most_mwh(&self) -> Option<f64> {
+        let limit_t = self.emissions_limit_t?;
+        self.table.require("emissions_t_per_mwh", "how much of `emissions_limit_t` each MWh uses");
+        Some(limit_t / self.emissions_t_per_mwh?)
+    }
+
+    /// `None` where nothing limits its fuel.
+    fn fuel(&self, site: DeviceSite) -> Option<Fuel> {
+        let tank = site.tanks.named_by(&self.tank);
         if self.fuel_limit.is_some() {
             self.table.require("fuel_per_mwh", "how much of `fuel_limit` each MWh uses");
+        } else if self.tank.node.is_some() {
+            self.table.require("fuel_per_mwh", "how much of its tank each MWh burns");
+        } else {
+            return None;
         }
-        if self.emissions_limit_t.is_some() {
-            self.table.require("emissions_t_per_mwh", "how much of `emissions_limit_t` each MWh uses");
-        }
-        let allowed_mwh = |limit: Option<f64>, per_mwh: Option<f64>| Some(limit? / per_mwh?);
-        let by_fuel = allowed_mwh(self.fuel_limit, self.fuel_per_mwh);
-        let by_emissions = allowed_mwh(self.emissions_limit_t, self.emissions_t_per_mwh);
-        [by_fuel, by_emissions].into_iter().flatten().reduce(f64::min)
+        let per_mwh = self.fuel_per_mwh.unwrap_or(f64::NAN);
+        Some(Fuel { per_mwh, idle_per_hour: self.fuel_per_hour, tank, limit: self.fuel_limit })
     }
 }
 
@@ -157,7 +173,8 @@ mod tests {
 
     fn generator(keys: &str) -> Result<Generator, Vec<String>> {
         let text = format!("id = 'G'\nmax_mw = 5\ncost_per_mwh = 30\n{keys}");
-        outcome_of(&text, |table| GeneratorTable::read(table).generator(&hourly(24), &mut Ids::distinct()))
+        let site = DeviceSite { horizon: &hourly(24), tanks: &Ids::of("tank") };
+        outcome_of(&text, |table| GeneratorTable::read(table).generator(site, &mut Ids::distinct()))
     }
 
     #[test]
@@ -172,7 +189,7 @@ mod tests {
     }
 
     #[test]
-    fn the_tighter_of_two_limits_caps_the_energy() {
+    fn an_emission_limit_caps_the_energy() {
         let unit = generator("fuel_limit = 90\nfuel_per_mwh = 3\nemissions_limit_t = 10\nemissions_t_per_mwh = 0.5");
         assert_eq!(unit.unwrap().most_mwh, Some(20.0));
     }

@@ -5,7 +5,7 @@ mod flexible_load;
 mod generator;
 mod storage;
 
-pub(super) use common::read_devices;
+pub(super) use common::{DeviceSite, read_devices};
 pub(super) use flexible_load::FlexibleLoadTable;
 pub(super) use generator::GeneratorTable;
 pub(super) use storage::StorageTable;

@@ -1,6 +1,6 @@
 //! A `[[holon.storage]]` table.
 
-use super::common::{DeviceEntry, DeviceTable, PowerRange, bus};
+use super::common::{DeviceEntry, DeviceSite, DeviceTable, PowerRange, bus};
 use crate::input::domain::Domain::{NonNegative, Positive, PositiveShare, Share};
 use crate::input::ids::Ids;
 use crate::input::key::{Deferred, file_table, flag, id, number};
@@ -40,8 +40,8 @@ file_table! {
 }
 
 impl<'a> DeviceTable<'a> for StorageTable<'a> {
-    fn into_entry(self, horizon: &Horizon, ids: &mut Ids) -> DeviceEntry<'a> {
-        DeviceEntry { device: Device::Storage(self.storage(horizon, ids)), bus: Some(self.bus) }
+    fn into_entry(self, site: DeviceSite, ids: &mut Ids) -> DeviceEntry<'a> {
+        DeviceEntry { device: Device::Storage(self.storage(site.horizon, ids)), bus: Some(self.bus) }
     }
 }
 

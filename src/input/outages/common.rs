@@ -4,9 +4,6 @@ use crate::input::hours::period_at;
 use crate::input::table::Table;
 use crate::network::{DeviceRef, HolonId, Horizon, Network, Outage, Tie};
 
-/// An outage that passes the horizon's end by less than this is not cut short. Times are typed to three decimals.
-const TOLERANCE_HOURS: f64 = 1e-3;
-
 /// The period in which an outage starts.
 pub(super) fn start_period(table: &Table, key: &str, hour: f64, horizon: &Horizon) -> Option<usize> {
     let start = period_at(table, key, hour, horizon)?;
@@ -14,16 +11,6 @@ pub(super) fn start_period(table: &Table, key: &str, hour: f64, horizon: &Horizo
         table.report(key, "the outage starts when the horizon ends", "count hours from 0, the horizon's start");
     }
     Some(start)
-}
-
-pub(super) fn outlasts_horizon(start: usize, hours: f64, horizon: &Horizon) -> bool {
-    horizon.hour(start) + hours > horizon.hour(horizon.periods) + TOLERANCE_HOURS
-}
-
-/// The same failures from `start`, for `hours` or until the horizon ends.
-pub(super) fn lasting(failures: Outage, start: usize, hours: f64, horizon: &Horizon) -> Outage {
-    let end = horizon.periods.min(start + horizon.periods_in(hours));
-    Outage { periods: start..end, cut_short: outlasts_horizon(start, hours, horizon), ..failures }
 }
 
 /// The outage with these holons dark, and the ties to them open.
@@ -51,19 +38,4 @@ pub(in crate::input) fn named_units(network: &Network) -> Vec<NamedUnit> {
         }
     }
     units
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::input::hours::hourly;
-
-    #[test]
-    fn an_outage_lasts_whole_periods_and_ends_with_the_horizon() {
-        let from_hour_2 = |hours| lasting(Outage::new(String::new(), 0..0), 2, hours, &hourly(4));
-        assert_eq!(from_hour_2(0.5).periods, 2..3);
-        assert!(!from_hour_2(2.0).cut_short);
-        assert_eq!(from_hour_2(3.0).periods, 2..4);
-        assert!(from_hour_2(3.0).cut_short);
-    }
 }

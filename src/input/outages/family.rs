@@ -1,6 +1,6 @@
 //! An `[[outage_family]]` table: one outage for each member, duration and start.
 
-use super::common::{NamedUnit, isolating, lasting, named_units, outlasts_horizon, start_period};
+use super::common::{NamedUnit, isolating, named_units, start_period};
 use super::faults::Faults;
 use crate::input::declaration::Absent;
 use crate::input::domain::Domain::{NonNegative, Positive};
@@ -8,7 +8,7 @@ use crate::input::hours::first_cycle;
 use crate::input::ids::Ids;
 use crate::input::islanding::default_weight;
 use crate::input::key::{choice_or_first, file_table, id, number, one_or_more, optional_flag};
-use crate::network::{Horizon, MAX_OUTAGES, Network, Outage};
+use crate::network::{Horizon, MAX_OUTAGES, Network, Outage, spread_rate};
 
 const DEFAULT_HOURS: f64 = 1.0;
 
@@ -84,14 +84,25 @@ impl FamilyTable<'_> {
             let rate_per_year = self.rate_of_duration(duration).map(|rate| rate / starts.len() as f64);
             let weight = self.weight.unwrap_or(default_weight(network.islanding.expected, rate_per_year, horizon));
             for member in &members {
+                let first = outages.len();
                 for &start in &starts {
                     let id = format!("{}:{hours}h:s{}", member.id, start + 1);
                     let failures = Outage { id, weight, rate_per_year, in_family: true, ..member.clone() };
-                    outages.push(lasting(failures, start, hours, horizon));
+                    outages.push(failures.lasting(start, hours, horizon));
                 }
+                self.move_rates_to_whole_days(&mut outages[first..], duration);
             }
         }
         outages
+    }
+
+    /// Where a listed start is cut short on the last days, the other days stand for it.
+    fn move_rates_to_whole_days(&self, outages: &mut [Outage], duration: usize) {
+        let Some(daily_starts) = self.start_hours.as_ref().map(Vec::len) else { return };
+        let rate_per_year = self.rate_of_duration(duration).map(|rate| rate / daily_starts as f64);
+        for position in 0..daily_starts {
+            spread_rate(outages.iter_mut().skip(position).step_by(daily_starts).collect(), rate_per_year);
+        }
     }
 
     fn check_keys(&self, each: Each, islanded: bool) {
@@ -116,7 +127,7 @@ impl FamilyTable<'_> {
 
     /// Every period from which an outage of `hours` ends within the horizon.
     fn fitting_starts(&self, hours: f64, horizon: &Horizon) -> Vec<usize> {
-        let starts: Vec<usize> = horizon.all().filter(|&start| !outlasts_horizon(start, hours, horizon)).collect();
+        let starts: Vec<usize> = horizon.all().filter(|&start| horizon.hours_past_end(start, hours) == 0.0).collect();
         if starts.is_empty() {
             let cause = format!("an outage of {hours} hours does not fit the horizon");
             self.table.report("hours", cause, "shorten it, or lengthen the horizon");

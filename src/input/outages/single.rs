@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::common::{NamedUnit, isolating, lasting, named_units, start_period};
+use super::common::{NamedUnit, isolating, named_units, start_period};
 use super::faults::read_faults;
 use crate::input::declaration::Shape;
 use crate::input::domain::Domain::{NonNegative, Positive};
@@ -89,7 +89,7 @@ impl OutageTable<'_> {
             rate_per_year: self.rate_per_year,
             ..Outage::new(id, 0..0)
         };
-        lasting(isolating(failures, failed_holons, network), start, self.hours, horizon)
+        isolating(failures, failed_holons, network).lasting(start, self.hours, horizon)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::found::Found;
@@ -11,7 +12,7 @@ use super::timeline::Anchor;
 use crate::error::{Error, Problem};
 use crate::input::calendar::Calendar;
 use crate::input::source::Source;
-use crate::network::Horizon;
+use crate::network::{Horizon, calendar_months};
 
 /// What a series is read against.
 pub(in crate::input) struct Context {
@@ -20,6 +21,7 @@ pub(in crate::input) struct Context {
     sheets: RefCell<HashMap<SheetName, Rc<Sheet>>>,
     /// The first file with times, where the horizon leaves open how files are placed.
     first_anchored: OnceCell<AnchoredFile>,
+    months: OnceCell<Vec<Range<usize>>>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -35,11 +37,16 @@ struct AnchoredFile {
 
 impl Context {
     pub fn new(calendar: Calendar) -> Self {
-        Self { calendar, sheets: RefCell::default(), first_anchored: OnceCell::new() }
+        Self { calendar, sheets: RefCell::default(), first_anchored: OnceCell::new(), months: OnceCell::new() }
     }
 
     pub fn horizon(&self) -> &Horizon {
         &self.calendar.horizon
+    }
+
+    /// The periods of each calendar month that the horizon reaches into.
+    pub fn months(&self) -> &[Range<usize>] {
+        self.months.get_or_init(|| calendar_months(self.calendar.start.as_ref(), self.horizon()))
     }
 
     pub(super) fn sheet(&self, network_file: &Source, request: &Request) -> Found<Rc<Sheet>> {

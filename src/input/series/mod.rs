@@ -1,4 +1,4 @@
-//! Series: one number, one a period, or a column of a CSV or xlsx file.
+//! Series: one number, one a period, typical days, or a column of a CSV or xlsx file.
 //!
 //! A file takes these steps: `csv` or `workbook` gives its rows, `sheet` finds the table among them, `clock` reads each
 //! row's time, `timeline` places the rows against the horizon, `column` reads their values, and `resample` takes each
@@ -21,6 +21,7 @@ mod sheet;
 mod slot;
 mod stamp;
 mod timeline;
+mod typical_days;
 mod unit;
 mod untimed;
 mod workbook;
@@ -30,3 +31,4 @@ pub(super) use self::csv::Csv;
 pub(super) use context::Context;
 pub(super) use read::series;
 pub(super) use row::Row;
+pub(super) use typical_days::TypicalDaysTable;

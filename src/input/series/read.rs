@@ -8,6 +8,7 @@ use super::request::Request;
 use super::resample::resample;
 use super::slot::Slot;
 use super::timeline::Selection;
+use super::typical_days::{self, is_typical_days};
 use crate::input::calendar::Calendar;
 use crate::input::data_file::DataFileTable;
 use crate::input::document::{Node, Value};
@@ -26,6 +27,9 @@ pub(in crate::input) fn series(
     let node = table.get(key)?;
     let periods = context.horizon().periods;
     match &node.value {
+        _ if is_typical_days(node) => {
+            Some(typical_days::read(table, key, domain, &context.calendar).unwrap_or_else(|| vec![f64::NAN; periods]))
+        }
         Value::Table(_) => {
             let values = from_table(table.table(key)?, key, domain, context);
             let values = values.unwrap_or_else(|| vec![f64::NAN; periods]);

@@ -117,10 +117,10 @@ pub(in crate::model) fn draw(
     })
 }
 
-/// What a load must draw in one cycle, in MW summed over periods.
+/// What a load must draw in one run, in MW summed over periods.
 pub(in crate::model) struct EnergyNeed {
-    /// The cycle's position in the horizon.
-    pub cycle: usize,
+    /// Its position among the load's runs.
+    pub run: usize,
     /// The periods of its window that lie within the horizon.
     pub window: Range<usize>,
     /// Those of them that have variables.
@@ -131,35 +131,28 @@ pub(in crate::model) struct EnergyNeed {
     pub most: f64,
 }
 
-/// One for each cycle whose window `draw_mw` reaches into.
+/// One for each run whose window `draw_mw` reaches into.
 pub(in crate::model) fn energy_needs(
     load: &FlexibleLoad,
     states: &DeviceStates,
     draw_mw: &Track,
     horizon: &Horizon,
 ) -> Vec<EnergyNeed> {
-    let required = load.energy_mwh / horizon.step_hours();
     let mut needs = Vec::new();
-    for (position, cycle) in horizon.cycles().enumerate() {
-        let window = within_horizon(&load.window, &cycle, horizon);
+    for (position, run) in load.runs(horizon).into_iter().enumerate() {
+        let window = run.window;
         let modelled = draw_mw.periods().start.max(window.start)..draw_mw.periods().end.min(window.end);
-        if modelled.is_empty() {
+        // The horizon may hold nothing of a run but periods outside its window, which the schedule settles.
+        let is_settled_here = window.is_empty() && draw_mw.periods() == horizon.all();
+        if modelled.is_empty() && !is_settled_here {
             continue;
         }
-        // A look-ahead may end inside the window, and leave the rest for later.
-        let least = required - load.max_mw * periods_beyond_horizon(load, &cycle, horizon) as f64;
-        let drawn = draw_mw.sum(modelled.clone()) + states.agreed_mw.sum(cycle);
-        needs.push(EnergyNeed { cycle: position, window, modelled, drawn, least, most: required });
+        let modelled = if is_settled_here { window.clone() } else { modelled };
+        let required = run.energy_mwh / horizon.step_hours();
+        // The horizon may end inside the window, and leave the rest for later.
+        let least = required - load.max_mw * run.periods_left_over as f64;
+        let drawn = draw_mw.sum(modelled.clone()) + states.agreed_mw.sum(run.widest);
+        needs.push(EnergyNeed { run: position, window, modelled, drawn, least, most: required });
     }
     needs
-}
-
-/// The horizon's periods for a window that is counted from the start of `cycle`.
-pub(in crate::model) fn within_horizon(window: &Range<usize>, cycle: &Range<usize>, horizon: &Horizon) -> Range<usize> {
-    horizon.clip(&(cycle.start + window.start..cycle.start + window.end))
-}
-
-/// How many periods of the load's widest window in `cycle` lie past the horizon's end.
-pub(in crate::model) fn periods_beyond_horizon(load: &FlexibleLoad, cycle: &Range<usize>, horizon: &Horizon) -> usize {
-    load.widest.len() - within_horizon(&load.widest, cycle, horizon).len()
 }

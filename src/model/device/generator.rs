@@ -13,7 +13,7 @@ use crate::solver::{Expression, constant, weighted};
 impl Physics for Generator {
     fn commit(&self, model: &mut Model, readied: &[usize], name: &str) -> DeviceStates {
         // On a feeder, a unit that costs nothing to have on may yet be needed for a voltage.
-        let is_free = self.min_mw == 0.0 && self.startup_cost == 0.0 && self.no_load_cost_per_hour == 0.0;
+        let is_free = self.idles_freely() && self.startup_cost == 0.0 && self.no_load_cost_per_hour == 0.0;
         let is_always_on = is_free && model.network.wiring.is_some();
         let must_run = |period| is_always_on || self.must_run_ahead() && readied.binary_search(&period).is_ok();
         let rules = Rules {
@@ -35,7 +35,7 @@ impl Physics for Generator {
         name: &str,
     ) -> DeviceStates {
         let needs_starts = needs_starts(self, &model.network.horizon);
-        let is_free = self.min_mw == 0.0 && self.no_load_cost_per_hour == 0.0 && !needs_starts;
+        let is_free = self.idles_freely() && self.no_load_cost_per_hour == 0.0 && !needs_starts;
         let program = &mut model.program;
         let on_in_outage = Track::over(periods.clone(), |period| {
             let scheduled_on = &scheduled.producing.on[period];
@@ -119,7 +119,7 @@ fn needs_starts(unit: &Generator, horizon: &Horizon) -> bool {
     unit.startup_cost > 0.0 || unit.shutdown_cost > 0.0 || start_limit_mw(unit, horizon) < unit.max_mw
 }
 
-/// The unit's output, with its fuel cap and its cost steps.
+/// The unit's output, with its emission cap, its cost steps and its fuel.
 pub(in crate::model) fn dispatch_under(
     model: &mut Model,
     unit: &Generator,
@@ -131,7 +131,8 @@ pub(in crate::model) fn dispatch_under(
     let mw = output(model, unit, state, span, ceilings, name);
     cap_energy(model, unit, &mw, span.past_mw(), name);
     let surcharge_per_hour = dearer_steps(model, unit, state, &mw, name);
-    DeviceDispatch { mw, surcharge_per_hour, ..DeviceDispatch::default() }
+    let fuel_per_hour = burn(model, unit, state, span, &mw);
+    DeviceDispatch { mw, surcharge_per_hour, fuel_per_hour, ..DeviceDispatch::default() }
 }
 
 /// The unit's output in MW, within its ceilings and ramps.
@@ -181,7 +182,7 @@ pub(in crate::model) fn output(
             program.at_most(rise.clone(), most_up + &ramp_waiver_mw, format_args!("ramp_up({name},{})", period + 1));
             program.at_most(-rise, most_down + ramp_waiver_mw, format_args!("ramp_down({name},{})", period + 1));
         }
-        output.push(span.minimum_mw(program, &state.on[period], unit.min_mw, period) + above_min);
+        output.push(span.while_running(program, &state.on[period], unit.min_mw, period) + above_min);
     }
     output
 }
@@ -196,7 +197,7 @@ pub(in crate::model) fn output_before(
     if period == 0 { unit.initial_mw.map(Expression::from) } else { output.before(period, past).cloned() }
 }
 
-/// Fuel and emission caps, as a limit on each cycle's energy in `output` and in what came before it.
+/// The emission cap, as a limit on each cycle's energy in `output` and in what came before it.
 fn cap_energy(model: &mut Model, unit: &Generator, output: &Track, past: Option<&Track>, name: &str) {
     let Some(most_mwh) = unit.most_mwh else { return };
     let horizon = model.network.horizon;
@@ -204,8 +205,19 @@ fn cap_energy(model: &mut Model, unit: &Generator, output: &Track, past: Option<
     for cycle in horizon.cycles().filter(|cycle| cycle.end > modelled.start && cycle.start < modelled.end) {
         let earlier_mw = past.map(|past| past.sum(cycle.start..modelled.start)).unwrap_or_default();
         let energy_mwh = (earlier_mw + output.sum(cycle)) * horizon.step_hours();
-        model.program.at_most(energy_mwh, most_mwh, format_args!("fuel_cap({name})"));
+        model.program.at_most(energy_mwh, most_mwh, format_args!("emission_cap({name})"));
     }
+}
+
+fn burn(model: &mut Model, unit: &Generator, state: &OnOff, span: &Span, output: &Track) -> Track {
+    let Some(fuel) = unit.fuel else { return Track::default() };
+    Track::over(output.periods(), |period| {
+        if span.stopped.contains(&period) {
+            return Expression::default();
+        }
+        let idling = span.while_running(&mut model.program, &state.on[period], fuel.idle_per_hour, period);
+        output[period].clone() * fuel.per_mwh + idling
+    })
 }
 
 /// What the cost steps add an hour to the first price. Exact when minimised.

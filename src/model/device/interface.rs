@@ -29,6 +29,8 @@ pub(crate) struct DeviceDispatch {
     pub stored_mwh: Track,
     /// What it costs an hour beyond [`Physics::price_per_mwh`] times `mw`.
     pub surcharge_per_hour: Track,
+    /// What it burns, where its fuel is limited.
+    pub fuel_per_hour: Track,
 }
 
 /// The periods in which a device gets variables, and what surrounds them.
@@ -106,6 +108,7 @@ impl DeviceDispatch {
             mw: self.mw.fixed(values),
             stored_mwh: self.stored_mwh.fixed(values),
             surcharge_per_hour: self.surcharge_per_hour.fixed(values),
+            fuel_per_hour: self.fuel_per_hour.fixed(values),
         }
     }
 }
@@ -130,12 +133,12 @@ impl<'a> Span<'a> {
         if self.may_stop().contains(&period) { self.live.clone() } else { 1.0.into() }
     }
 
-    /// The least MW of a source that is `on`, which it gives only while its holon is live.
-    pub fn minimum_mw(&self, program: &mut Program, on: &Expression, min_mw: f64, period: usize) -> Expression {
-        if min_mw == 0.0 {
+    /// An amount, such as its least MW, that a source has while it is `on` and its holon is live.
+    pub fn while_running(&self, program: &mut Program, on: &Expression, amount: f64, period: usize) -> Expression {
+        if amount == 0.0 {
             return Expression::default();
         }
-        program.both(on, &self.live_in(period), format_args!("runs({})", period + 1)) * min_mw
+        program.both(on, &self.live_in(period), format_args!("runs({})", period + 1)) * amount
     }
 
     /// Where to report a constraint of `period` that cannot be met.

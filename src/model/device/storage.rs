@@ -136,7 +136,7 @@ impl Exchange {
             let on = &state.on[period];
             let name = format_args!("{mode}_above_min({name},{})", period + 1);
             let limits = [on.clone() * range_mw, span.live_in(period) * range_mw];
-            span.minimum_mw(program, on, storage.min_mw, period) + program.limited(range_mw, &limits, name)
+            span.while_running(program, on, storage.min_mw, period) + program.limited(range_mw, &limits, name)
         };
         Self { charge_mw: power(&modes.consuming, "charge"), discharge_mw: power(&modes.producing, "discharge") }
     }
@@ -207,5 +207,8 @@ pub(in crate::model) fn operate(
         }
         exchanges.push(exchange);
     }
-    StorageRun { dispatch: DeviceDispatch { mw, stored_mwh, surcharge_per_hour }, exchanges }
+    StorageRun {
+        dispatch: DeviceDispatch { mw, stored_mwh, surcharge_per_hour, ..DeviceDispatch::default() },
+        exchanges,
+    }
 }

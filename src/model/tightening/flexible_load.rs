@@ -2,12 +2,10 @@
 
 use super::interface::{DeviceEnvelope, Tightening};
 use crate::model::builder::Model;
-use crate::model::device::flexible_load::{
-    agree_moved_draw, choose_state, draw, energy_needs, periods_beyond_horizon, within_horizon,
-};
+use crate::model::device::flexible_load::{agree_moved_draw, choose_state, draw, energy_needs};
 use crate::model::device::{DeviceDispatch, DeviceStates, Physics, Span};
 use crate::model::on_off::OnOff;
-use crate::network::{FlexibleLoad, Horizon};
+use crate::network::{FlexibleLoad, Horizon, LoadRun};
 use crate::solver::{Choice, Expression, weighted};
 
 /// An energy that overruns a whole number of periods by less than this share of one is rounding.
@@ -28,9 +26,10 @@ impl Tightening for FlexibleLoad {
             choose_state(model, self, name)
         };
         if fewest > 0 {
-            for cycle in horizon.cycles() {
-                let on_periods = state.on.sum(within_horizon(&self.widest, &cycle, &horizon));
-                let least = fewest as f64 - periods_beyond_horizon(self, &cycle, &horizon) as f64;
+            let unfinished_runs = usize::from(self.owed_mwh.is_some());
+            for run in self.runs(&horizon).into_iter().skip(unfinished_runs) {
+                let on_periods = state.on.sum(run.widest);
+                let least = fewest as f64 - run.periods_left_over as f64;
                 model.program.at_least(on_periods, least, format_args!("fewest_periods({name})"));
             }
         }
@@ -52,16 +51,15 @@ impl Tightening for FlexibleLoad {
         let horizon = model.network.horizon;
         let follows_schedule = !model.network.islanding.foresight;
         let program = &mut model.program;
-        let mut cycles = Vec::new();
-        for cycle in horizon.cycles() {
-            let window = within_horizon(&self.window, &cycle, &horizon);
+        let mut runs = Vec::new();
+        for LoadRun { window, .. } in self.runs(&horizon) {
             let on = &states.consuming.on.items()[window.clone()];
             let on_periods = program.running_sums(on, format_args!("on_periods({name})"));
             let draw_mw = &scheduled.mw.items()[window];
             let drawn = follows_schedule.then(|| program.running_sums(draw_mw, format_args!("drawn({name})")));
-            cycles.push(WindowSums { on_periods, drawn });
+            runs.push(WindowSums { on_periods, drawn });
         }
-        Box::new(DrawEnvelope { load: self.clone(), cycles })
+        Box::new(DrawEnvelope { load: self.clone(), runs })
     }
 
     /// While on, it draws at least what its other periods cannot take.
@@ -80,10 +78,10 @@ fn fewest_periods(load: &FlexibleLoad, horizon: &Horizon) -> usize {
 
 struct DrawEnvelope {
     load: FlexibleLoad,
-    cycles: Vec<WindowSums>,
+    runs: Vec<WindowSums>,
 }
 
-/// Sums over the first 0, 1, 2, … periods of one cycle's window.
+/// Sums over the first 0, 1, 2, … periods of one run's window.
 struct WindowSums {
     on_periods: Vec<Expression>,
     /// Of the grid-connected draw in MW. With foresight an outage's scenario need not follow that.
@@ -96,7 +94,7 @@ impl DeviceEnvelope for DrawEnvelope {
         let load = &self.load;
         let mw = draw(model, load, states, span, name);
         for need in energy_needs(load, states, &mw, &model.network.horizon) {
-            let sums = &self.cycles[need.cycle];
+            let sums = &self.runs[need.run];
             let first = need.modelled.start - need.window.start;
             let end = need.modelled.end - need.window.start;
             let mut drawn = need.drawn;

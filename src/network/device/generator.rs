@@ -2,6 +2,7 @@
 
 use super::history::History;
 use super::spec::{DeviceSpec, Role};
+use crate::network::fuel::Fuel;
 use crate::network::horizon::Horizon;
 
 /// Spinning reserve must arrive within this time (Albaker, eq. 6.23).
@@ -15,8 +16,11 @@ pub(crate) struct Generator {
     pub cost_per_mwh: f64,
     /// By rising output and price.
     pub cost_steps: Vec<CostStep>,
-    /// The most that its fuel and emission caps let it produce in a cycle.
+    /// The most that its emission cap lets it produce in a cycle.
     pub most_mwh: Option<f64>,
+    pub fuel: Option<Fuel>,
+    /// Only a study of survival counts it.
+    pub start_failure_probability: f64,
     pub min_up: usize,
     pub min_down: usize,
     pub ramp_mw_per_hour: Option<f64>,
@@ -40,6 +44,11 @@ pub(crate) struct CostStep {
 }
 
 impl Generator {
+    /// Whether being on forces no output and burns no fuel that is limited.
+    pub fn idles_freely(&self) -> bool {
+        self.min_mw == 0.0 && self.fuel.is_none_or(|fuel| fuel.idle_per_hour == 0.0)
+    }
+
     /// The most that output can move in one period while the unit stays on.
     pub fn ramp_mw(&self, horizon: &Horizon) -> f64 {
         self.ramp_mw_per_hour.map_or(self.max_mw, |ramp| (ramp * horizon.step_hours()).min(self.max_mw))
@@ -75,6 +84,10 @@ impl DeviceSpec for Generator {
 
     fn has_cost_steps(&self) -> bool {
         !self.cost_steps.is_empty()
+    }
+
+    fn fuel(&self) -> Option<Fuel> {
+        self.fuel
     }
 
     fn forms_grid(&self) -> bool {

@@ -6,7 +6,7 @@ mod history;
 mod spec;
 mod storage;
 
-pub(crate) use flexible_load::FlexibleLoad;
+pub(crate) use flexible_load::{FlexibleLoad, LoadRun};
 pub(crate) use generator::{CostStep, Generator};
 pub(crate) use history::History;
 pub(crate) use spec::{DeviceSpec, Role};

@@ -1,5 +1,7 @@
 //! What any code may ask of a device, whatever its kind.
 
+use crate::network::fuel::Fuel;
+
 /// The side of the power balance on which a device's MW count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -28,6 +30,9 @@ pub(crate) trait DeviceSpec {
 
     /// Whether its cost rises in steps, which the model gets right only while it minimises that cost.
     fn has_cost_steps(&self) -> bool;
+
+    /// What it burns, where a tank or a limit makes that matter.
+    fn fuel(&self) -> Option<Fuel>;
 
     /// Whether it lets a provisional holon run as an island.
     fn forms_grid(&self) -> bool;

@@ -2,6 +2,7 @@
 
 use super::history::History;
 use super::spec::{DeviceSpec, Role};
+use crate::network::fuel::Fuel;
 use crate::network::horizon::Horizon;
 
 #[derive(Clone, Debug)]
@@ -59,6 +60,10 @@ impl DeviceSpec for Storage {
 
     fn has_cost_steps(&self) -> bool {
         false
+    }
+
+    fn fuel(&self) -> Option<Fuel> {
+        None
     }
 
     fn forms_grid(&self) -> bool {

@@ -61,7 +61,7 @@ fn without_devices(holon: &Holon, solved: &model::Dispatch, schedule: &model::Di
 
 fn powers(solved: &model::DeviceDispatch, schedule: &model::DeviceDispatch) -> DeviceRecord {
     // No field is skipped, so that a new track does not compile until it is recorded or left out here.
-    let model::DeviceDispatch { mw, stored_mwh, surcharge_per_hour: _ } = solved;
+    let model::DeviceDispatch { mw, stored_mwh, surcharge_per_hour: _, fuel_per_hour: _ } = solved;
     DeviceRecord {
         mw: continued(mw, &schedule.mw),
         stored_mwh: continued(stored_mwh, &schedule.stored_mwh),

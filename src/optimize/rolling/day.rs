@@ -6,6 +6,7 @@ use std::sync::Arc;
 use good_lp::IntoAffineExpression;
 use indexmap::IndexMap;
 
+use super::peaks::with_foreseen_peaks;
 use crate::error::{Error, Result};
 use crate::network::{Horizon, Network, Study, World};
 use crate::optimize::assemble;
@@ -26,6 +27,8 @@ pub(super) type Holons = IndexMap<String, HolonPlan>;
 pub(super) struct Days {
     /// Each over the whole horizon.
     pub worlds: Vec<World>,
+    /// The same as each day's schedule sees them.
+    planning_worlds: Vec<World>,
     horizon: Horizon,
     method: Method,
     look_ahead_periods: usize,
@@ -39,10 +42,12 @@ struct FinishedWorld {
 }
 
 impl Days {
-    pub fn new(network: &Network, method: Method, look_ahead_hours: f64) -> Self {
+    pub fn new(network: &Network, method: Method, look_ahead_hours: f64, budget: &Budget) -> Result<Self> {
         let horizon = network.horizon;
         let look_ahead_periods = horizon.periods_in(look_ahead_hours).next_multiple_of(horizon.commitment_periods);
-        Self { worlds: network.worlds(), horizon, method, look_ahead_periods }
+        let worlds = network.worlds();
+        let planning_worlds = worlds.iter().map(|world| with_foreseen_peaks(world, budget)).collect::<Result<_>>()?;
+        Ok(Self { worlds, planning_worlds, horizon, method, look_ahead_periods })
     }
 
     pub fn count(&self) -> usize {
@@ -53,12 +58,23 @@ impl Days {
         day * self.horizon.cycle..(day + 1) * self.horizon.cycle
     }
 
-    /// Schedules a day with its look-ahead. The day before is held in the model, since its outages may reach into this one.
+    /// The periods that a day's outages cover.
+    fn covered(&self, day: usize) -> Range<usize> {
+        self.worlds[0].network.covered_from(self.periods(day).start)
+    }
+
+    /// How many days must be decided before this one can be finished.
+    pub fn needed_to_finish(&self, day: usize) -> usize {
+        self.covered(day).end.div_ceil(self.horizon.cycle)
+    }
+
+    /// Schedules a day with its look-ahead. Earlier days are held in the model, from the first whose outages cover this one.
     pub fn decide(&self, day: usize, decided: &[Holons], run: &Run) -> Result<DecidedDay> {
         let today = self.periods(day);
-        let first_period = today.start.saturating_sub(today.len());
+        let first_day = (0..day).find(|&earlier| self.needed_to_finish(earlier) > day).unwrap_or(day);
+        let first_period = self.periods(first_day).start;
         let periods = self.horizon.clip(&(first_period..today.end + self.look_ahead_periods));
-        let windows = self.worlds.iter().zip(decided).map(|(world, decided)| World {
+        let windows = self.planning_worlds.iter().zip(decided).map(|(world, decided)| World {
             probability: world.probability,
             network: Arc::new(world.network.resumed_and_held(decided, &periods, &periods)),
         });
@@ -95,7 +111,7 @@ impl Days {
         Ok(Record { bound, ..readied })
     }
 
-    /// A day's schedule and outages, now that the next day is decided too.
+    /// A day's schedule and outages, now that all days which they cover are decided.
     pub fn finish(&self, day: usize, decided: &[Holons], run: &Run) -> Result<FinishedDay> {
         let mut operations = Vec::new();
         let mut added_loss = 0.0;
@@ -114,8 +130,7 @@ impl Days {
 
     fn finish_world(&self, day: usize, network: &Network, decided: &Holons, run: &Run) -> Result<FinishedWorld> {
         let today = self.periods(day);
-        let two_days = self.horizon.clip(&(today.start..today.end + today.len()));
-        let mut window = network.resumed_and_held(decided, &two_days, &today);
+        let mut window = network.resumed_and_held(decided, &self.covered(day), &today);
 
         // With everything held, this only finds the ties from which stage two starts.
         let study = Study::of(&window);

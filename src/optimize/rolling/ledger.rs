@@ -46,6 +46,14 @@ impl<'a> Ledger<'a> {
         }
     }
 
+    pub fn decided_days(&self) -> usize {
+        self.gaps.len()
+    }
+
+    pub fn finished_days(&self) -> usize {
+        self.days.len()
+    }
+
     pub fn add_decided(&mut self, day: DecidedDay) {
         for (so_far, schedule) in self.decided.iter_mut().zip(day.schedules) {
             append(so_far, schedule);

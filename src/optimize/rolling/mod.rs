@@ -1,11 +1,12 @@
 //! A rolling horizon: each day is decided with a look-ahead, and then stands.
 //!
-//! An outage may run into the next day. So a day's outages still count while the next day is
+//! An outage may run on for days. So a day's outages still count while the days that they reach are
 //! decided, and their ties are chosen only after that. With scenarios, each day's commitment serves
 //! them all, and each scenario carries its own storage levels and outputs into the next day.
 
 mod day;
 mod ledger;
+mod peaks;
 
 use super::job::{Draft, Job};
 use super::journal::{Entry, Journal};
@@ -16,24 +17,23 @@ use day::Days;
 use ledger::Ledger;
 
 const DEFAULT_LOOK_AHEAD_HOURS: f64 = 12.0;
-/// A day is finished this many steps after it is decided: one for the next day, which its outages may reach.
-const FINISHING_LAG: usize = 2;
 
 /// With a journal, finished days are not redone.
 pub(super) fn roll(job: &Job, run: &Run) -> Result<Draft> {
     let look_ahead_hours = job.settings.look_ahead_hours.unwrap_or(DEFAULT_LOOK_AHEAD_HOURS);
-    let days = Days::new(job.network, job.settings.method, look_ahead_hours);
+    let days = Days::new(job.network, job.settings.method, look_ahead_hours, &run.budget)?;
     let journal = job.journal.as_ref();
     // Only a plan's own outages can be streamed from a journal, and not its scenarios'.
     let outages_in = journal.filter(|_| job.network.forecasts.is_empty());
     let mut ledger = Ledger::new(&days.worlds, outages_in.is_none());
 
-    for step in 0..days.count() + FINISHING_LAG {
+    while ledger.finished_days() < days.count() {
+        let step = ledger.decided_days();
         run.report_step("day", (step + 1).min(days.count()), days.count());
-        let days_left = days.count().saturating_sub(step).max(1);
-        let day_run = run.silent().within(run.budget.share(1.0 / days_left as f64));
         let to_decide = (step < days.count()).then_some(step);
-        let to_finish = step.checked_sub(FINISHING_LAG);
+        let to_finish = Some(ledger.finished_days()).filter(|&day| days.needed_to_finish(day) <= step);
+        let days_left = days.count() - to_decide.unwrap_or(ledger.finished_days());
+        let day_run = run.silent().within(run.budget.share(1.0 / days_left as f64));
         let (decided, finished) = rayon::join(
             || to_decide.map(|day| journalled(journal, day, run, || days.decide(day, &ledger.decided, &day_run))),
             || to_finish.map(|day| journalled(journal, day, run, || days.finish(day, &ledger.decided, &day_run))),

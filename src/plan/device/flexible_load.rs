@@ -19,10 +19,19 @@ impl Planned for FlexibleLoad {
         0.0
     }
 
-    fn resume(&mut self, schedule: &Dispatch, periods: usize) {
+    fn hourly_fuel_cost(&self, _: &Dispatch, _: usize) -> f64 {
+        0.0
+    }
+
+    fn resume(&mut self, schedule: &Dispatch, horizon: &Horizon, periods: usize) {
         let planned = &schedule.flexible_loads[&self.id];
         let minimum_time = |on| if on { self.min_up } else { 0 };
         self.history = self.history.after(periods, |period| planned.on[period], minimum_time);
+        if self.widest.end > horizon.cycle {
+            let run_start = periods - horizon.cycle + self.widest.start;
+            let drawn_mwh = planned.mw[run_start..periods].iter().sum::<f64>() * horizon.step_hours();
+            self.owed_mwh = Some((self.energy_mwh - drawn_mwh).max(0.0));
+        }
     }
 
     fn hold_states(&mut self, schedule: &Dispatch, held: &Range<usize>, _: bool) {

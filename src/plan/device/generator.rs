@@ -21,7 +21,19 @@ impl Planned for Generator {
         if planned.on[period] { (self.max_mw - planned.mw[period]).min(self.ten_minute_ramp_mw()) } else { 0.0 }
     }
 
-    fn resume(&mut self, schedule: &Dispatch, periods: usize) {
+    fn hourly_fuel_cost(&self, schedule: &Dispatch, period: usize) -> f64 {
+        let planned = &schedule.generators[&self.id];
+        let mw = planned.mw[period];
+        let mut cost = self.cost_per_mwh * mw + if planned.on[period] { self.no_load_cost_per_hour } else { 0.0 };
+        let mut price_below = self.cost_per_mwh;
+        for step in &self.cost_steps {
+            cost += (step.cost_per_mwh - price_below) * (mw - step.above_mw).max(0.0);
+            price_below = step.cost_per_mwh;
+        }
+        cost
+    }
+
+    fn resume(&mut self, schedule: &Dispatch, _: &Horizon, periods: usize) {
         let planned = &schedule.generators[&self.id];
         let minimum_time = |on| if on { self.min_up } else { self.min_down };
         self.history = self.history.after(periods, |period| planned.on[period], minimum_time);

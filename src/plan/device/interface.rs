@@ -55,8 +55,11 @@ pub(in crate::plan) trait Planned {
     /// How much more it could give in a period of the schedule.
     fn reserve_mw(&self, schedule: &Dispatch, horizon: &Horizon, period: usize) -> f64;
 
+    /// What the fuel that it burns in a period of the schedule costs an hour, with its no-load cost.
+    fn hourly_fuel_cost(&self, schedule: &Dispatch, period: usize) -> f64;
+
     /// Takes as its initial state what the first `periods` of the schedule leave. There is at least one.
-    fn resume(&mut self, schedule: &Dispatch, periods: usize);
+    fn resume(&mut self, schedule: &Dispatch, horizon: &Horizon, periods: usize);
 
     /// Takes its first states from the `held` periods of the schedule. If `is_all`, no later period is left to decide.
     fn hold_states(&mut self, schedule: &Dispatch, held: &Range<usize>, is_all: bool);

@@ -9,7 +9,7 @@ pub(crate) use interface::{DeviceRecord, States};
 use interface::{DeviceView, Planned};
 
 use super::dispatch::Dispatch;
-use crate::network::{Device, Holon, Horizon, Role};
+use crate::network::{Device, Holon, Horizon, Role, TankId};
 
 fn planned(device: &Device) -> &dyn Planned {
     match device {
@@ -45,6 +45,19 @@ impl Dispatch {
     /// The spinning reserve that a device has in a period of the schedule.
     pub(crate) fn reserve_mw(&self, device: &Device, horizon: &Horizon, period: usize) -> f64 {
         planned(device).reserve_mw(self, horizon, period)
+    }
+
+    pub(crate) fn hourly_fuel_cost(&self, device: &Device, period: usize) -> f64 {
+        planned(device).hourly_fuel_cost(self, period)
+    }
+
+    /// What the schedule takes from one of the holon's tanks in a period.
+    pub(crate) fn taken_from_tank(&self, holon: &Holon, tank: TankId, horizon: &Horizon, period: usize) -> f64 {
+        let per_hour = holon.burners(tank).map(|(device, fuel)| {
+            let planned = self.device(&holon.devices[device]);
+            fuel.per_hour(planned.mw[period], planned.states.is_active(period))
+        });
+        per_hour.sum::<f64>() * horizon.step_hours()
     }
 
     /// What the holon's flexible loads draw at this position in the arrays.

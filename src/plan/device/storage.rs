@@ -31,7 +31,11 @@ impl Planned for Storage {
         self.max_mw.min(sustainable_mw) - planned.mw[period]
     }
 
-    fn resume(&mut self, schedule: &Dispatch, periods: usize) {
+    fn hourly_fuel_cost(&self, _: &Dispatch, _: usize) -> f64 {
+        0.0
+    }
+
+    fn resume(&mut self, schedule: &Dispatch, _: &Horizon, periods: usize) {
         let planned = &schedule.storage[&self.id];
         let minimum_time = |on| if on { self.min_run } else { 0 };
         let history_of = |mode| History::default().after(periods, |period| planned.mode[period] == mode, minimum_time);

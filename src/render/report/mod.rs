@@ -13,6 +13,7 @@ mod page;
 mod picker;
 mod plan;
 mod shed;
+mod survival;
 mod sweep;
 mod worst;
 
@@ -20,4 +21,5 @@ pub(crate) use agreement::agreement_report;
 pub(crate) use capacity::capacity_report;
 pub(crate) use comparison::comparison_report;
 pub(crate) use plan::plan_report;
+pub(crate) use survival::survival_report;
 pub(crate) use sweep::sweep_report;

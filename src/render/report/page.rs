@@ -27,14 +27,14 @@ impl Page<'_> {
 
 /// One headline figure.
 pub(super) struct Card {
-    label: &'static str,
+    label: String,
     value: String,
     remark: String,
 }
 
 impl Card {
-    pub fn new(label: &'static str, value: impl Into<String>, remark: impl Into<String>) -> Self {
-        Self { label, value: value.into(), remark: remark.into() }
+    pub fn new(label: impl Into<String>, value: impl Into<String>, remark: impl Into<String>) -> Self {
+        Self { label: label.into(), value: value.into(), remark: remark.into() }
     }
 }
 

@@ -11,6 +11,7 @@ use crate::error::joined;
 use crate::network::Network;
 use crate::plan::{Baseline, Plan, Reliability, Status};
 use crate::render::ac_check::{ac_table, ac_verdict};
+use crate::render::bills::bill_table;
 use crate::render::numbers::percent;
 use crate::render::restoration::{ranking, restoration_verdict};
 use crate::render::summary::sizes;
@@ -120,6 +121,10 @@ fn sections(network: &Network, plan: &Plan) -> Vec<Section> {
         sections.push(restoration_section(plan));
     }
     sections.push(dispatch_section(network, plan));
+    let bills = bill_table(network, plan);
+    if !bills.rows.is_empty() {
+        sections.push(Section::of_table("Bills", &bills));
+    }
     if !plan.outages.is_empty() {
         sections.push(shed_section(network, plan));
     }

@@ -102,6 +102,12 @@ impl Instance {
         checked(status, "change a bound")
     }
 
+    pub fn set_column_cost(&mut self, column: Column, cost: f64) -> Result<()> {
+        // SAFETY: HiGHS checks the index.
+        let status = unsafe { sys::Highs_changeColCost(self.pointer(), column as i32, cost) };
+        checked(status, "change a cost")
+    }
+
     pub fn set_row_bounds(&mut self, row: usize, bounds: Bounds) -> Result<()> {
         // SAFETY: HiGHS checks the index.
         let status = unsafe { sys::Highs_changeRowBounds(self.pointer(), row as i32, bounds.lower, bounds.upper) };

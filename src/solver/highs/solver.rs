@@ -71,6 +71,11 @@ impl Solver {
         Ok(Self { presolves_lp: matrix.columns() > SMALL_LP_COLUMNS, ..Self::lean(matrix)? })
     }
 
+    /// A lean solver that never presolves its relaxation, since nearly every solve starts from a basis.
+    pub(in crate::solver) fn unpresolved(matrix: &Matrix) -> Result<Self> {
+        Ok(Self { presolves_lp: false, ..Self::lean(matrix)? })
+    }
+
     /// A lean solver of the same relaxation, with this one's present bounds and added rows.
     pub fn twin(&mut self) -> Result<Self> {
         Self::lean(&self.highs.relaxation()?)
@@ -88,6 +93,10 @@ impl Solver {
 
     pub fn set_column_bounds(&mut self, column: Column, bounds: Bounds) -> Result<()> {
         self.highs.set_column_bounds(column, bounds)
+    }
+
+    pub fn set_column_cost(&mut self, column: Column, cost: f64) -> Result<()> {
+        self.highs.set_column_cost(column, cost)
     }
 
     pub fn fix(&mut self, column: Column, value: f64) -> Result<()> {

@@ -3,8 +3,8 @@
 use typed_index_collections::TiVec;
 
 use crate::error::Result;
-use crate::model::{Scenario, Track};
-use crate::network::{Area, Arrangement, HolonId, Network};
+use crate::model::{Burning, Scenario, Track};
+use crate::network::{Area, Arrangement, Holon, HolonId, Network, Tie};
 use crate::restoration::{Links, Restoration, Tree};
 use crate::topology::outcome::Topology;
 use crate::topology::search::TieSearch;
@@ -20,7 +20,7 @@ pub(super) struct Carried<'a> {
 }
 
 impl<'a> Carried<'a> {
-    /// `None` if a live holon's unit has failed, or a dark holon's devices have no dispatch by themselves.
+    /// `None` if a live holon's unit has failed or may run out of fuel, or a dark holon's devices have no dispatch by themselves.
     pub fn new(search: &'a TieSearch<'a>, restoration: &Restoration) -> Result<Option<Self>> {
         let TieSearch { network, first, outage, .. } = *search;
         let arrangement = &restoration.arrangement;
@@ -31,6 +31,12 @@ impl<'a> Carried<'a> {
         let mut scenario = Scenario::default();
         for (id, holon) in network.holons_enumerated() {
             let scheduled = &first.grid_connected.holons[&id];
+            let periods = network.horizon.all();
+            let burning =
+                Burning { holon: id, outage: Some(outage), periods: &periods, devices: &scheduled.devices, past: None };
+            if !arrangement.is_dark(id) && !burning.has_enough(network) {
+                return Ok(None);
+            }
             let mut dispatch = scheduled.carried_through(holon, outage, &first.commitment[id], arrangement.is_dark(id));
             dispatch.grid.overwrite(&outage.periods, |period| served_in(period).flows.grid[id]);
             if !arrangement.is_dark(id) {
@@ -114,9 +120,11 @@ fn normal_tree(network: &Network) -> Tree {
 }
 
 fn is_within_limits(network: &Network, scenario: &Scenario) -> bool {
-    let keeps = |track: &Track, limit_mw: f64| {
-        track.periods().all(|period| track.value(period).abs() <= limit_mw + ROUNDING_MW)
+    let keeps = |track: &Track, back_mw: f64, forward_mw: f64| {
+        track.periods().all(|period| (-back_mw - ROUNDING_MW..=forward_mw + ROUNDING_MW).contains(&track.value(period)))
     };
-    scenario.holons.iter().all(|(&holon, dispatch)| keeps(&dispatch.grid, network.holon(holon).grid_limit_mw))
-        && scenario.flows.iter().all(|(&tie, flow)| keeps(flow, network.tie(tie).limit_mw))
+    let connection_keeps = |holon: &Holon, grid: &Track| keeps(grid, holon.tariff.export_limit_mw, holon.grid_limit_mw);
+    let tie_keeps = |tie: &Tie, flow: &Track| keeps(flow, tie.limit_mw, tie.limit_mw);
+    scenario.holons.iter().all(|(&holon, dispatch)| connection_keeps(network.holon(holon), &dispatch.grid))
+        && scenario.flows.iter().all(|(&tie, flow)| tie_keeps(network.tie(tie), flow))
 }

@@ -112,7 +112,10 @@ impl<'a> Restorer<'a> {
         let budget = self.search.budget.share(if self.is_all_switching() { 1.0 } else { SHARE });
         let tolerating = self.tolerate_isolation();
         let strict_budget = budget.share(if tolerating.is_some() { SHARE } else { 1.0 });
-        let mut restoration = restoration::restore(&self.zone, &self.scheduled, Effort::Full, &strict_budget);
+        // Flows by phase are too dear to search twice, and switching seldom mends what the isolation itself breaks.
+        let is_by_phase = self.search.network.wiring.as_ref().is_some_and(|wiring| wiring.feeder.phases.is_some());
+        let effort = if tolerating.is_some() && is_by_phase { Effort::Minimal } else { Effort::Full };
+        let mut restoration = restoration::restore(&self.zone, &self.scheduled, effort, &strict_budget);
         self.enter(&restoration)?;
         if restoration.passes && restoration.is_exhaustive && self.is_all_switching() && tolerating.is_none() {
             self.bound = self.score_of(&restoration.arrangement);

@@ -53,10 +53,16 @@ impl DeviceChecks for FlexibleLoad {
                 findings.equal(Rule::Window, DRAW_OUTSIDE_WINDOW, mw[period], scheduled.mw[period]);
             }
         }
-        for cycle in horizon.cycles() {
-            let findings = findings.at(cycle.start);
-            let drawn_mwh = mw[cycle].iter().sum::<f64>() * horizon.step_hours();
-            findings.equal(Rule::LoadEnergy, "the energy drawn (MWh)", drawn_mwh, self.energy_mwh);
+        for run in self.runs(horizon) {
+            let findings = findings.at(run.widest.start);
+            let drawn_mwh = mw[run.widest].iter().sum::<f64>() * horizon.step_hours();
+            let what = "the energy drawn (MWh)";
+            if run.periods_left_over == 0 {
+                findings.equal(Rule::LoadEnergy, what, drawn_mwh, run.energy_mwh);
+            } else {
+                let least_mwh = run.energy_mwh - self.max_mw * horizon.hour(run.periods_left_over);
+                findings.within(Rule::LoadEnergy, what, drawn_mwh, least_mwh, run.energy_mwh);
+            }
         }
     }
 
@@ -105,6 +111,7 @@ mod tests {
             inconvenience_per_mwh: 8.0,
             min_up: 0,
             history: History::default(),
+            owed_mwh: None,
         }
     }
 

@@ -56,7 +56,7 @@ impl DeviceChecks for Generator {
     fn check_power(&self, dispatch: &Dispatch, conditions: &Conditions, findings: Findings) {
         let horizon = conditions.horizon;
         let planned = &dispatch.generators[&self.id];
-        check_fuel_cap(self, &planned.mw, horizon, findings);
+        check_emission_cap(self, &planned.mw, horizon, findings);
 
         let on = in_force(&planned.on, &conditions.schedule.generators[&self.id].on);
         let mut previous = initial_output(self);
@@ -116,7 +116,7 @@ fn initial_output(unit: &Generator) -> Option<Output> {
     Some(Output { is_running: unit.history.was_on?, mw: unit.initial_mw? })
 }
 
-fn check_fuel_cap(unit: &Generator, mw: &[f64], horizon: &Horizon, findings: Findings) {
+fn check_emission_cap(unit: &Generator, mw: &[f64], horizon: &Horizon, findings: Findings) {
     let Some(most_mwh) = unit.most_mwh else { return };
     for cycle in horizon.cycles() {
         let findings = findings.at(cycle.start);
@@ -158,6 +158,8 @@ mod tests {
             cost_per_mwh: 10.0,
             cost_steps: vec![CostStep { above_mw: 3.0, cost_per_mwh: 20.0 }],
             most_mwh: None,
+            fuel: None,
+            start_failure_probability: 0.0,
             min_up: 0,
             min_down: 0,
             ramp_mw_per_hour: Some(1.0),

@@ -175,6 +175,7 @@ impl Chart {
     fn y_ticks(&self, stacks: &[Vec<Block>]) -> Vec<Tick> {
         let mut values: Vec<f64> = stacks.iter().flatten().map(|block| block.tip).collect();
         values.extend(self.points().map(|point| point.y));
+        values.extend(&self.reached);
         if !self.is_numeric() {
             // Stacks and bars stand on zero.
             values.push(0.0);

@@ -67,13 +67,22 @@ pub(in crate::render::report) struct Chart {
     pub(super) x_axis: XAxis,
     pub(super) unit: String,
     pub(super) height: f64,
+    /// Values that the vertical axis shows, whatever the data.
+    pub(super) reached: Vec<f64>,
     pub(super) layers: Vec<Layer>,
     pub(super) lines: Vec<Line>,
 }
 
 impl Chart {
     fn new(x_axis: XAxis, unit: &str) -> Self {
-        Self { x_axis, unit: unit.to_owned(), height: HEIGHT, layers: Vec::new(), lines: Vec::new() }
+        Self {
+            x_axis,
+            unit: unit.to_owned(),
+            height: HEIGHT,
+            reached: Vec::new(),
+            layers: Vec::new(),
+            lines: Vec::new(),
+        }
     }
 
     /// For lines, over a quantity of this name.
@@ -96,6 +105,11 @@ impl Chart {
         let mut chart = Self::over_names(names, unit);
         chart.add_layer(quantity, Fill::solid(BLUE), &values);
         chart
+    }
+
+    /// With these values on its vertical axis.
+    pub fn reaching(self, values: &[f64]) -> Self {
+        Self { reached: values.to_vec(), ..self }
     }
 
     /// Low enough to go under another chart.

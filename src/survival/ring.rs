@@ -1,0 +1,248 @@
+//! The linear program of an outage, with its periods in a ring of slots.
+//!
+//! A period keeps its slot while the start moves on. So the next start changes only the slots at the two ends, and the
+//! last basis is nearly right. The slot before the start holds the initial levels.
+
+use super::cause::Prices;
+use super::replay::Trajectory;
+use super::site::Site;
+use super::slot::{Columns, Row, Rows, row};
+use crate::error::{Error, Result};
+use crate::solver::{Bounds, Budget, Effort, Matrix, Reused, Solution, Termination};
+
+/// The last periods of a probe that may fall short, so that one solve tells which is the first to fail.
+const SOFT_PERIODS: usize = 3;
+/// A shortage weighs this much more than one in the next period.
+const WEIGHT_RATIO: f64 = 100.0;
+/// A shortage up to this share of the peak load is the solver's tolerance.
+const NEGLIGIBLE: f64 = 2e-7;
+/// A search for whole decisions gives up after this many nodes. No clock is read, so results repeat.
+const MOST_NODES: i32 = 200;
+
+/// Whether the critical load can be served for some periods.
+#[derive(Clone, Copy)]
+pub(super) struct Probe<'a> {
+    pub start: usize,
+    pub periods: usize,
+    /// The switches that are decided, period by period from the start. Any beyond its end are not.
+    pub pattern: &'a [Option<bool>],
+}
+
+/// What a probe found.
+pub(super) struct Finding {
+    /// The periods from the start that `trajectory` serves.
+    pub served: usize,
+    /// Where that is fewer than were asked for: the most that any dispatch serves.
+    pub most: Option<usize>,
+    pub trajectory: Trajectory,
+    /// In the first period that is not served, if there is one.
+    pub prices: Option<Prices>,
+}
+
+/// What a search for whole decisions found.
+pub(super) enum WholeFinding {
+    Served(Trajectory),
+    Impossible,
+    Unknown,
+}
+
+pub(super) struct Ring<'a> {
+    site: &'a Site,
+    slots: Vec<Slot>,
+    /// For each stock without deliveries: all that is taken from it.
+    stock_rows: Vec<Row>,
+    program: Reused,
+}
+
+struct Slot {
+    columns: Columns,
+    rows: Rows,
+}
+
+impl<'a> Ring<'a> {
+    /// A ring for probes of up to `periods`.
+    pub fn new(site: &'a Site, periods: usize) -> Result<Self> {
+        let count = periods + 2;
+        let mut matrix = Matrix::default();
+        let columns: Vec<Columns> = (0..count).map(|_| Columns::new(&mut matrix, site)).collect();
+        let rows_of = |slot: usize| Rows::new(&mut matrix, site, &columns[slot], &columns[(slot + count - 1) % count]);
+        let rows: Vec<Rows> = (0..count).map(rows_of).collect();
+        let mut stock_rows = Vec::new();
+        for (position, stock) in site.stocks.iter().enumerate().filter(|(_, stock)| stock.delivery == 0.0) {
+            let taken = columns.iter().flat_map(|columns| columns.burn(site, position));
+            stock_rows.push(row(&mut matrix, f64::NEG_INFINITY, stock.initial, taken));
+        }
+        let slots = columns.into_iter().zip(rows).map(|(columns, rows)| Slot { columns, rows }).collect();
+        Ok(Self { site, slots, stock_rows, program: Reused::new(&matrix)? })
+    }
+
+    /// The longest probe that it can take.
+    pub fn room(&self) -> usize {
+        self.slots.len() - 2
+    }
+
+    pub fn soft_periods(site: &Site) -> usize {
+        if site.is_stiff() { 1 } else { SOFT_PERIODS }
+    }
+
+    /// With every undecided switch free to be a fraction. `None` if not even the periods before the soft ones can be served.
+    pub fn probe(&mut self, probe: Probe, budget: &Budget) -> Result<Option<Finding>> {
+        let first_soft = probe.periods.saturating_sub(Self::soft_periods(self.site));
+        self.pose(probe, first_soft)?;
+        let outcome = self.program.solve_lp(budget)?;
+        if outcome.termination == Termination::Stopped {
+            return Err(Error::Stopped);
+        }
+        let Some(solution) = outcome.solution else { return Ok(None) };
+
+        let is_short = |&offset: &usize| {
+            let shortages = &self.slot(probe, offset).columns.shortages;
+            shortages.iter().any(|&shortage| solution.values[shortage] > NEGLIGIBLE)
+        };
+        let first_short = (first_soft..probe.periods).find(is_short);
+        let served = first_short.unwrap_or(probe.periods);
+        Ok(Some(Finding {
+            served,
+            most: first_short.map(|offset| self.proven_most(probe, offset, solution.objective)),
+            trajectory: self.trajectory(probe, served, &solution),
+            prices: first_short.map(|offset| self.prices(probe, offset, &solution)),
+        }))
+    }
+
+    /// With every switch on or off.
+    pub fn probe_whole(&mut self, probe: Probe, budget: &Budget) -> Result<WholeFinding> {
+        self.pose(probe, probe.periods)?;
+        let outcome = self.program.solve_mip(Effort { max_nodes: Some(MOST_NODES), ..Effort::default() }, budget)?;
+        Ok(match (outcome.solution, outcome.termination) {
+            (Some(solution), _) => WholeFinding::Served(self.trajectory(probe, probe.periods, &solution)),
+            (None, Termination::Infeasible) => WholeFinding::Impossible,
+            (None, _) if budget.is_spent() => return Err(Error::Stopped),
+            (None, _) => WholeFinding::Unknown,
+        })
+    }
+
+    fn slot(&self, probe: Probe, offset: usize) -> &Slot {
+        &self.slots[(probe.start + offset) % self.slots.len()]
+    }
+
+    /// A dispatch that served a period would cost at most the whole need of the later ones. So a dearer optimum rules it out.
+    fn proven_most(&self, probe: Probe, first_short: usize, objective: f64) -> usize {
+        let whole_cost = |offset: usize| {
+            let needs = (0..self.slots[0].rows.needs.len()).map(|need| self.need(need, probe.start + offset).max(0.0));
+            weight(probe, offset) * needs.sum::<f64>()
+        };
+        let is_ruled_out =
+            |&offset: &usize| objective > (offset + 1..probe.periods).map(whole_cost).sum::<f64>() + NEGLIGIBLE;
+        (first_short..probe.periods).find(is_ruled_out).unwrap_or(probe.periods - 1)
+    }
+
+    /// A holon's, or after the last of them the need for a former.
+    fn need(&self, need: usize, period: usize) -> f64 {
+        match self.site.needs.get(need) {
+            Some(series) => series[self.site.wrapped(period)],
+            None => f64::from(self.site.must_form_grid(period)),
+        }
+    }
+
+    fn pose(&mut self, probe: Probe, first_soft: usize) -> Result<()> {
+        for offset in 0..self.slots.len() {
+            let slot = (probe.start + offset) % self.slots.len();
+            self.pose_needs(slot, probe, offset, first_soft)?;
+            self.pose_levels(slot, probe, offset)?;
+            self.pose_states(slot, probe, offset)?;
+        }
+        Ok(())
+    }
+
+    /// A slot past the probe's end needs nothing.
+    fn pose_needs(&mut self, slot: usize, probe: Probe, offset: usize, first_soft: usize) -> Result<()> {
+        let is_soft = (first_soft..probe.periods).contains(&offset);
+        for position in 0..self.slots[slot].rows.needs.len() {
+            let need = if offset < probe.periods { self.need(position, probe.start + offset) } else { 0.0 };
+            let Slot { columns, rows } = &self.slots[slot];
+            self.program.bound_row(rows.needs[position], Bounds { lower: need, upper: f64::INFINITY })?;
+            let shortage = columns.shortages[position];
+            self.program
+                .bound_column(shortage, Bounds { lower: 0.0, upper: if is_soft { need.max(0.0) } else { 0.0 } })?;
+            if is_soft {
+                self.program.price(shortage, weight(probe, offset))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn pose_levels(&mut self, slot: usize, probe: Probe, offset: usize) -> Result<()> {
+        let holds_initial = offset + 1 == self.slots.len();
+        let Slot { columns, rows } = &self.slots[slot];
+        for ((store, columns), &row) in self.site.stores.iter().zip(&columns.stores).zip(&rows.store_levels) {
+            let lowest = if offset < probe.periods { store.lowest } else { 0.0 };
+            let (level, balance) = match holds_initial {
+                true => (Bounds::exactly(store.levels[probe.start]), Bounds::FREE),
+                false => (Bounds { lower: lowest, upper: store.capacity }, Bounds::exactly(0.0)),
+            };
+            self.program.bound_column(columns.level, level)?;
+            self.program.bound_row(row, balance)?;
+        }
+        for ((stock, &column), &row) in self.site.stocks.iter().zip(&columns.stock_levels).zip(&rows.stock_levels) {
+            let Some((column, row)) = column.zip(row) else { continue };
+            let (level, balance) = match holds_initial {
+                true => (Bounds::exactly(stock.initial), Bounds::FREE),
+                false => (Bounds { lower: 0.0, upper: stock.capacity }, at_most(stock.delivery)),
+            };
+            self.program.bound_column(column, level)?;
+            self.program.bound_row(row, balance)?;
+        }
+        Ok(())
+    }
+
+    /// Nothing is known of the units before the start, so no ramp leads into it.
+    fn pose_states(&mut self, slot: usize, probe: Probe, offset: usize) -> Result<()> {
+        let Slot { columns, rows } = &self.slots[slot];
+        for &(row, most) in &rows.ramps {
+            self.program
+                .bound_row(row, if (1..probe.periods).contains(&offset) { at_most(most) } else { Bounds::FREE })?;
+        }
+        for (position, &switch) in columns.switches.iter().enumerate() {
+            let decided = probe.pattern.get(offset * columns.switches.len() + position).copied().flatten();
+            let state = decided.filter(|_| offset < probe.periods).map(|is_on| Bounds::exactly(f64::from(is_on)));
+            self.program.bound_column(switch, state.unwrap_or(Bounds::BINARY))?;
+        }
+        Ok(())
+    }
+
+    fn trajectory(&self, probe: Probe, periods: usize, solution: &Solution) -> Trajectory {
+        let value = |column: usize| solution.values[column];
+        let mut trajectory = Trajectory { periods, ..Trajectory::default() };
+        for offset in 0..periods {
+            let columns = &self.slot(probe, offset).columns;
+            trajectory.outputs.extend(columns.units.iter().map(|unit| value(unit.power)));
+            let discharges =
+                columns.stores.iter().map(|store| value(store.discharge.power) - value(store.charge.power));
+            trajectory.discharges.extend(discharges);
+            trajectory.flows.extend(columns.flows.iter().copied().map(value));
+            trajectory.switches.extend(columns.switches.iter().copied().map(value));
+        }
+        trajectory
+    }
+
+    fn prices(&mut self, probe: Probe, offset: usize, solution: &Solution) -> Prices {
+        let duals = self.program.row_duals();
+        let price = |row: &Row| duals[*row].abs() / weight(probe, offset);
+        let Slot { columns, rows } = self.slot(probe, offset);
+        let delivered = (0..=offset).flat_map(|earlier| self.slot(probe, earlier).rows.stock_levels.iter().flatten());
+        let dearest_fuel = self.stock_rows.iter().chain(delivered).map(price).fold(0.0, f64::max);
+        Prices {
+            needs: rows.needs.iter().map(price).collect(),
+            fuel: dearest_fuel * self.site.horizon.step_hours(),
+            discharges: columns.stores.iter().map(|store| solution.values[store.discharge.power]).collect(),
+        }
+    }
+}
+
+fn weight(probe: Probe, offset: usize) -> f64 {
+    (offset + 1..probe.periods).map(|_| WEIGHT_RATIO).product()
+}
+
+fn at_most(upper: f64) -> Bounds {
+    Bounds { lower: f64::NEG_INFINITY, upper }
+}
