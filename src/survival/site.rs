@@ -35,6 +35,7 @@ pub(super) struct Unit {
 }
 
 /// What a unit takes from a stock in one period.
+#[derive(PartialEq)]
 pub(super) struct Draw {
     pub stock: usize,
     pub per_output: f64,
@@ -120,8 +121,21 @@ impl Site {
         }
         builder.add_links();
         builder.require_former(&total_mw);
+        builder.site.merge_units();
         builder.site.trim_units();
         Some(builder.site)
+    }
+
+    /// Units that differ only in size are one to the linear program, whose every solve pays for every column.
+    fn merge_units(&mut self) {
+        let is_plain = |unit: &Unit| !unit.is_switched && unit.ramp.is_none();
+        self.units.dedup_by(|unit, kept| {
+            let is_alike = is_plain(unit) && is_plain(kept) && unit.node == kept.node && unit.draws == kept.draws;
+            if is_alike {
+                kept.max += unit.max;
+            }
+            is_alike
+        });
     }
 
     /// No unit is ever asked for more than all load and all charging. Saying so tightens the bound on idle fuel.
