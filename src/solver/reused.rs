@@ -15,9 +15,10 @@ pub(crate) struct Reused {
 }
 
 impl Reused {
+    /// The costs must leave no ties, or the solves may stall.
     pub fn new(matrix: &Matrix) -> Result<Self> {
         Ok(Self {
-            solver: Solver::unpresolved(matrix)?,
+            solver: Solver::warm(matrix)?,
             column_bounds: (0..matrix.columns()).map(|column| matrix.column_bounds(column)).collect(),
             row_bounds: (0..matrix.rows()).map(|row| matrix.row_bounds(row)).collect(),
             costs: matrix.cost.clone(),

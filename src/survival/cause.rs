@@ -3,12 +3,12 @@
 use super::site::Site;
 use crate::plan::survival::Limit;
 
-/// A price below this share of the shortage's comes from the later periods, or is rounding.
+/// A price below this comes from the later periods, or is rounding.
 const LEAST_PRICE: f64 = 0.05;
 /// A store within this share of its most power is at it.
 const AT_MOST_POWER: f64 = 1e-6;
 
-/// What a little more of each thing would be worth, as a share of the shortage that it would spare.
+/// What a little more of each thing would be worth, as a share of the dearest holon's power.
 pub(super) struct Prices {
     /// Of power in each holon.
     pub needs: Vec<f64>,

@@ -25,6 +25,7 @@ mod search;
 mod sharing;
 mod site;
 mod slot;
+mod tie_breaks;
 mod tie_sets;
 mod trial;
 mod walk;

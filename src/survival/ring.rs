@@ -7,12 +7,13 @@ use super::cause::Prices;
 use super::replay::Trajectory;
 use super::site::Site;
 use super::slot::{Columns, Row, Rows, row};
+use super::tie_breaks::add_tie_breaks;
 use crate::error::{Error, Result};
 use crate::solver::{Bounds, Budget, Effort, Matrix, Reused, Solution, Termination};
 
 /// The last periods of a probe that may fall short, so that one solve tells which is the first to fail.
 const SOFT_PERIODS: usize = 3;
-/// A shortage weighs this much more than one in the next period.
+/// A shortage weighs this much in the last period, and this many times more in each before it.
 const WEIGHT_RATIO: f64 = 100.0;
 /// A shortage up to this share of the peak load is the solver's tolerance.
 const NEGLIGIBLE: f64 = 2e-7;
@@ -51,6 +52,8 @@ pub(super) struct Ring<'a> {
     slots: Vec<Slot>,
     /// For each stock without deliveries: all that is taken from it.
     stock_rows: Vec<Row>,
+    /// The most by which the tie-breaking costs can differ between two dispatches.
+    tie_break_spread: f64,
     program: Reused,
 }
 
@@ -72,8 +75,9 @@ impl<'a> Ring<'a> {
             let taken = columns.iter().flat_map(|columns| columns.burn(site, position));
             stock_rows.push(row(&mut matrix, f64::NEG_INFINITY, stock.initial, taken));
         }
+        let tie_break_spread = add_tie_breaks(&mut matrix, site, &columns);
         let slots = columns.into_iter().zip(rows).map(|(columns, rows)| Slot { columns, rows }).collect();
-        Ok(Self { site, slots, stock_rows, program: Reused::new(&matrix)? })
+        Ok(Self { site, slots, stock_rows, tie_break_spread, program: Reused::new(&matrix)? })
     }
 
     /// The longest probe that it can take.
@@ -88,31 +92,45 @@ impl<'a> Ring<'a> {
     /// With every undecided switch free to be a fraction. `None` if not even the periods before the soft ones can be served.
     pub fn probe(&mut self, probe: Probe, budget: &Budget) -> Result<Option<Finding>> {
         let first_soft = probe.periods.saturating_sub(Self::soft_periods(self.site));
+        let Some(solution) = self.solve(probe, first_soft, budget)? else { return Ok(None) };
+        let shortage = |offset: usize| solution.values[self.slot(probe, offset).columns.shortage];
+        let Some(first_short) = (first_soft..probe.periods).find(|&offset| shortage(offset) > NEGLIGIBLE) else {
+            return Ok(Some(self.all_served(probe, &solution)));
+        };
+        let penalty = (first_short..probe.periods).map(|offset| weight(probe, offset) * shortage(offset)).sum();
+        let proven_most = self.proven_most(probe, first_short, penalty);
+        let finding = Finding {
+            served: first_short,
+            most: Some(proven_most.unwrap_or(probe.periods - 1)),
+            trajectory: self.trajectory(probe, first_short, &solution),
+            prices: Some(self.prices(probe, first_short, &solution)),
+        };
+        // A shortage so small that the tie-breaks could have chosen it proves nothing, so it is forbidden.
+        if proven_most.is_none()
+            && let Some(solution) = self.solve(probe, probe.periods, budget)?
+        {
+            return Ok(Some(self.all_served(probe, &solution)));
+        }
+        Ok(Some(finding))
+    }
+
+    fn solve(&mut self, probe: Probe, first_soft: usize, budget: &Budget) -> Result<Option<Solution>> {
         self.pose(probe, first_soft)?;
         let outcome = self.program.solve_lp(budget)?;
-        if outcome.termination == Termination::Stopped {
-            return Err(Error::Stopped);
-        }
-        let Some(solution) = outcome.solution else { return Ok(None) };
+        if outcome.termination == Termination::Stopped { Err(Error::Stopped) } else { Ok(outcome.solution) }
+    }
 
-        let is_short = |&offset: &usize| {
-            let shortages = &self.slot(probe, offset).columns.shortages;
-            shortages.iter().any(|&shortage| solution.values[shortage] > NEGLIGIBLE)
-        };
-        let first_short = (first_soft..probe.periods).find(is_short);
-        let served = first_short.unwrap_or(probe.periods);
-        Ok(Some(Finding {
-            served,
-            most: first_short.map(|offset| self.proven_most(probe, offset, solution.objective)),
-            trajectory: self.trajectory(probe, served, &solution),
-            prices: first_short.map(|offset| self.prices(probe, offset, &solution)),
-        }))
+    fn all_served(&self, probe: Probe, solution: &Solution) -> Finding {
+        let trajectory = self.trajectory(probe, probe.periods, solution);
+        Finding { served: probe.periods, most: None, trajectory, prices: None }
     }
 
     /// With every switch on or off.
     pub fn probe_whole(&mut self, probe: Probe, budget: &Budget) -> Result<WholeFinding> {
         self.pose(probe, probe.periods)?;
-        let outcome = self.program.solve_mip(Effort { max_nodes: Some(MOST_NODES), ..Effort::default() }, budget)?;
+        // Any solution will do.
+        let effort = Effort { absolute_gap: self.tie_break_spread, max_nodes: Some(MOST_NODES), ..Effort::default() };
+        let outcome = self.program.solve_mip(effort, budget)?;
         Ok(match (outcome.solution, outcome.termination) {
             (Some(solution), _) => WholeFinding::Served(self.trajectory(probe, probe.periods, &solution)),
             (None, Termination::Infeasible) => WholeFinding::Impossible,
@@ -125,23 +143,12 @@ impl<'a> Ring<'a> {
         &self.slots[(probe.start + offset) % self.slots.len()]
     }
 
-    /// A dispatch that served a period would cost at most the whole need of the later ones. So a dearer optimum rules it out.
-    fn proven_most(&self, probe: Probe, first_short: usize, objective: f64) -> usize {
-        let whole_cost = |offset: usize| {
-            let needs = (0..self.slots[0].rows.needs.len()).map(|need| self.need(need, probe.start + offset).max(0.0));
-            weight(probe, offset) * needs.sum::<f64>()
-        };
-        let is_ruled_out =
-            |&offset: &usize| objective > (offset + 1..probe.periods).map(whole_cost).sum::<f64>() + NEGLIGIBLE;
-        (first_short..probe.periods).find(is_ruled_out).unwrap_or(probe.periods - 1)
-    }
-
-    /// A holon's, or after the last of them the need for a former.
-    fn need(&self, need: usize, period: usize) -> f64 {
-        match self.site.needs.get(need) {
-            Some(series) => series[self.site.wrapped(period)],
-            None => f64::from(self.site.must_form_grid(period)),
-        }
+    /// A dispatch that served a period would be penalised at most for the later ones' whole need. So a higher penalty at
+    /// the optimum rules it out.
+    fn proven_most(&self, probe: Probe, first_short: usize, penalty: f64) -> Option<usize> {
+        let whole_cost = |offset: usize| weight(probe, offset) * self.site.greatest_need(probe.start + offset);
+        let later_cost = |offset: usize| (offset + 1..probe.periods).map(whole_cost).sum::<f64>();
+        (first_short..probe.periods).find(|&offset| penalty > later_cost(offset) + self.tie_break_spread)
     }
 
     fn pose(&mut self, probe: Probe, first_soft: usize) -> Result<()> {
@@ -156,19 +163,17 @@ impl<'a> Ring<'a> {
 
     /// A slot past the probe's end needs nothing.
     fn pose_needs(&mut self, slot: usize, probe: Probe, offset: usize, first_soft: usize) -> Result<()> {
-        let is_soft = (first_soft..probe.periods).contains(&offset);
-        for position in 0..self.slots[slot].rows.needs.len() {
-            let need = if offset < probe.periods { self.need(position, probe.start + offset) } else { 0.0 };
-            let Slot { columns, rows } = &self.slots[slot];
-            self.program.bound_row(rows.needs[position], Bounds { lower: need, upper: f64::INFINITY })?;
-            let shortage = columns.shortages[position];
-            self.program
-                .bound_column(shortage, Bounds { lower: 0.0, upper: if is_soft { need.max(0.0) } else { 0.0 } })?;
-            if is_soft {
-                self.program.price(shortage, weight(probe, offset))?;
-            }
+        let period = probe.start + offset;
+        let Slot { columns, rows } = &self.slots[slot];
+        for (position, &row) in rows.needs.iter().enumerate() {
+            let need = if offset < probe.periods { self.site.need(position, period) } else { 0.0 };
+            self.program.bound_row(row, Bounds { lower: need, upper: f64::INFINITY })?;
         }
-        Ok(())
+        if !(first_soft..probe.periods).contains(&offset) {
+            return self.program.bound_column(columns.shortage, Bounds::exactly(0.0));
+        }
+        self.program.bound_column(columns.shortage, Bounds { lower: 0.0, upper: self.site.greatest_need(period) })?;
+        self.program.price(columns.shortage, weight(probe, offset))
     }
 
     fn pose_levels(&mut self, slot: usize, probe: Probe, offset: usize) -> Result<()> {
@@ -227,8 +232,9 @@ impl<'a> Ring<'a> {
 
     fn prices(&mut self, probe: Probe, offset: usize, solution: &Solution) -> Prices {
         let duals = self.program.row_duals();
-        let price = |row: &Row| duals[*row].abs() / weight(probe, offset);
         let Slot { columns, rows } = self.slot(probe, offset);
+        let dearest_need = rows.needs.iter().map(|&row| duals[row].abs()).fold(f64::MIN_POSITIVE, f64::max);
+        let price = |row: &Row| duals[*row].abs() / dearest_need;
         let delivered = (0..=offset).flat_map(|earlier| self.slot(probe, earlier).rows.stock_levels.iter().flatten());
         let dearest_fuel = self.stock_rows.iter().chain(delivered).map(price).fold(0.0, f64::max);
         Prices {
@@ -240,7 +246,7 @@ impl<'a> Ring<'a> {
 }
 
 fn weight(probe: Probe, offset: usize) -> f64 {
-    (offset + 1..probe.periods).map(|_| WEIGHT_RATIO).product()
+    (offset..probe.periods).map(|_| WEIGHT_RATIO).product()
 }
 
 fn at_most(upper: f64) -> Bounds {

@@ -9,8 +9,8 @@ use crate::plan::survival::Limit;
 use crate::solver::Budget;
 
 /// A new ring has this much room to spare: a share of the periods, and a few more. Each solve pays for all of its slots.
-const SPARE_SHARE: f64 = 0.15;
-const SPARE_PERIODS: usize = 8;
+const SPARE_SHARE: f64 = 0.04;
+const SPARE_PERIODS: usize = 4;
 
 pub(super) struct Search<'a> {
     site: &'a Site,

@@ -157,6 +157,22 @@ impl Site {
         self.needs_former.get(self.wrapped(period)) == Some(&true)
     }
 
+    pub fn need_count(&self) -> usize {
+        self.needs.len() + usize::from(!self.needs_former.is_empty())
+    }
+
+    /// A holon's, or after the last of them the need for a former.
+    pub fn need(&self, position: usize, period: usize) -> f64 {
+        match self.needs.get(position) {
+            Some(series) => series[self.wrapped(period)],
+            None => f64::from(self.must_form_grid(period)),
+        }
+    }
+
+    pub fn greatest_need(&self, period: usize) -> f64 {
+        (0..self.need_count()).map(|position| self.need(position, period)).fold(0.0, f64::max)
+    }
+
     /// The on/off decisions of one period: each switched unit's, and then each such store's charge and discharge.
     pub fn switch_count(&self) -> usize {
         let units = self.units.iter().filter(|unit| unit.is_switched).count();

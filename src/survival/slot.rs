@@ -26,8 +26,8 @@ pub(super) struct Columns {
     pub units: Vec<Output>,
     pub stores: Vec<StoreColumns>,
     pub flows: Vec<Column>,
-    /// For each holon, and then for the forming of the grid if that is needed.
-    pub shortages: Vec<Column>,
+    /// The most by which any need is missed. One column serves them all, since only whether it is zero matters.
+    pub shortage: Column,
     /// For each stock with deliveries, what is left at the period's end.
     pub stock_levels: Vec<Option<Column>>,
     /// In the order of [`Site::switch_count`].
@@ -35,7 +35,7 @@ pub(super) struct Columns {
 }
 
 pub(super) struct Rows {
-    /// One for each of the shortages.
+    /// For each holon, and then for the forming of the grid if that is needed.
     pub needs: Vec<Row>,
     pub store_levels: Vec<Row>,
     pub stock_levels: Vec<Option<Row>>,
@@ -49,13 +49,12 @@ impl Columns {
             site.units.iter().map(|unit| output(matrix, unit.min, unit.max, unit.is_switched)).collect();
         let stores: Vec<StoreColumns> = site.stores.iter().map(|store| StoreColumns::new(matrix, store)).collect();
         let modes = stores.iter().flat_map(|store| [store.charge.on, store.discharge.on]);
-        let need_count = site.needs.len() + usize::from(!site.needs_former.is_empty());
         let stock_level =
             |matrix: &mut Matrix, stock: &Stock| (stock.delivery > 0.0).then(|| up_to(matrix, stock.capacity));
         Self {
             switches: units.iter().map(|unit| unit.on).chain(modes).flatten().collect(),
             flows: site.links.iter().map(|link| matrix.push_column(-link.limit, link.limit, false, 0.0)).collect(),
-            shortages: (0..need_count).map(|_| up_to(matrix, 0.0)).collect(),
+            shortage: up_to(matrix, 0.0),
             stock_levels: site.stocks.iter().map(|stock| stock_level(matrix, stock)).collect(),
             units,
             stores,
@@ -76,7 +75,7 @@ impl Columns {
 
     /// What counts towards each need.
     fn supplies(&self, site: &Site) -> Vec<Vec<Term>> {
-        let mut supplies: Vec<Vec<Term>> = self.shortages.iter().map(|&shortage| vec![(shortage, 1.0)]).collect();
+        let mut supplies = vec![vec![(self.shortage, 1.0)]; site.need_count()];
         for (unit, output) in site.units.iter().zip(&self.units) {
             supplies[unit.node].push((output.power, 1.0));
             if let Some(formers) = supplies.get_mut(site.needs.len()).filter(|_| unit.forms_grid) {

@@ -58,6 +58,11 @@ pub(super) fn node_solve(highs: &mut Instance, limit: f64) -> Result<()> {
     highs.set("simplex_iteration_limit", MOST_WARM_ITERATIONS)
 }
 
+/// For a program whose costs leave no ties. HiGHS's own perturbation differs at each solve, and so undoes a warm basis.
+pub(super) fn unperturbed(highs: &mut Instance) -> Result<()> {
+    highs.set("dual_simplex_cost_perturbation_multiplier", 0.0)
+}
+
 /// Undoes [`node_solve`].
 pub(super) fn full_solve(highs: &mut Instance) -> Result<()> {
     highs.set("objective_bound", f64::INFINITY)?;

@@ -71,9 +71,11 @@ impl Solver {
         Ok(Self { presolves_lp: matrix.columns() > SMALL_LP_COLUMNS, ..Self::lean(matrix)? })
     }
 
-    /// A lean solver that never presolves its relaxation, since nearly every solve starts from a basis.
-    pub(in crate::solver) fn unpresolved(matrix: &Matrix) -> Result<Self> {
-        Ok(Self { presolves_lp: false, ..Self::lean(matrix)? })
+    /// A lean solver for a program with no ties in its costs, nearly all of whose solves start from a basis.
+    pub(in crate::solver) fn warm(matrix: &Matrix) -> Result<Self> {
+        let mut solver = Self { presolves_lp: false, ..Self::lean(matrix)? };
+        presets::unperturbed(&mut solver.highs)?;
+        Ok(solver)
     }
 
     /// A lean solver of the same relaxation, with this one's present bounds and added rows.
