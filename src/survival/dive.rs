@@ -5,7 +5,7 @@
 use super::replay::{Trajectory, served_periods};
 use super::ring::{Probe, WholeFinding};
 use super::search::Search;
-use super::site::{Site, Unit};
+use super::site::{Opening, Site, Unit};
 use crate::error::Result;
 use crate::solver::Budget;
 
@@ -20,6 +20,7 @@ pub(super) struct Dive<'a> {
     /// Period by period from `start`.
     pattern: Vec<Option<bool>>,
     start: usize,
+    opening: Opening,
 }
 
 /// The periods that a checked dispatch serves, and the most that any can.
@@ -31,7 +32,8 @@ pub(super) struct Bracket {
 
 impl<'a> Dive<'a> {
     pub fn new(site: &'a Site, most_periods: usize, budget: &'a Budget) -> Self {
-        Self { site, search: Search::new(site, most_periods, budget), pattern: Vec::new(), start: 0 }
+        let search = Search::new(site, most_periods, budget);
+        Self { site, search, pattern: Vec::new(), start: 0, opening: site.opening(0) }
     }
 
     /// The periods served from `start`, which are at most `most`. Starts must come in order.
@@ -59,7 +61,7 @@ impl<'a> Dive<'a> {
     pub fn narrow(&mut self, start: usize, mut bracket: Bracket) -> Result<Bracket> {
         while bracket.served < bracket.most {
             let periods = bracket.served + 1;
-            match self.search.probe_whole(Probe { start, periods, pattern: &[] })? {
+            match self.search.probe_whole(Probe { start, opening: &self.site.opening(start), periods, pattern: &[] })? {
                 WholeFinding::Served(found) if served_periods(self.site, start, &found) == periods => {
                     bracket.served = periods
                 }
@@ -78,6 +80,7 @@ impl<'a> Dive<'a> {
         let kept_periods = (self.pattern.len() / switch_count).min(most).saturating_sub(REDECIDED_PERIODS);
         self.pattern.truncate(kept_periods * switch_count);
         self.start = start;
+        self.opening = self.site.opening(start);
 
         let guess = if kept_periods == 0 { most } else { kept_periods + REDECIDED_PERIODS + 1 };
         let mut freed_periods = 0;
@@ -133,12 +136,13 @@ impl<'a> Dive<'a> {
     }
 
     fn serving_all(&mut self, periods: usize) -> Result<Option<Trajectory>> {
-        let finding = self.search.probe(Probe { start: self.start, periods, pattern: &self.pattern })?;
+        let finding =
+            self.search.probe(Probe { start: self.start, opening: &self.opening, periods, pattern: &self.pattern })?;
         Ok(finding.filter(|finding| finding.served == periods).map(|finding| finding.trajectory))
     }
 
     fn longest(&mut self, guess: usize, most: usize) -> Result<Trajectory> {
-        let guess = Probe { start: self.start, periods: guess, pattern: &self.pattern };
+        let guess = Probe { start: self.start, opening: &self.opening, periods: guess, pattern: &self.pattern };
         Ok(self.search.longest(guess, most)?.trajectory)
     }
 }

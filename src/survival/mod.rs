@@ -11,13 +11,13 @@
 //! ```
 
 // A `site` is one island, reduced to what matters. `walk` goes through its starts: `search` asks the `ring`, a linear
-// program, how long each can last; `dive` settles on/off decisions; `replay` checks the dispatch; `cause` says what ran
+// program, how long each can last; `dive` settles on/off decisions; `replay` checks the dispatch; `prices` say what ran
 // out. `trial` does so for a whole network, and `failures` and `sharing` compare trials.
 
-mod cause;
 mod curve;
 mod dive;
 mod failures;
+mod prices;
 mod question;
 mod replay;
 mod ring;

@@ -1,6 +1,8 @@
 //! Checks a dispatch by arithmetic, period by period. Only the periods that pass count as survived.
 
-use super::site::{Site, Store, Unit};
+use std::ops::Range;
+
+use super::site::{Opening, Site, Store, Unit};
 
 /// As a share of the island's peak critical load, or in hours of it.
 const TOLERANCE: f64 = 1e-6;
@@ -18,17 +20,41 @@ pub(super) struct Trajectory {
     pub switches: Vec<f64>,
 }
 
+impl Trajectory {
+    /// Its part in some of its periods.
+    pub fn within(&self, periods: Range<usize>) -> Self {
+        let cut = |values: &[f64]| {
+            let width = values.len().checked_div(self.periods).unwrap_or(0);
+            values[periods.start * width..periods.end * width].to_vec()
+        };
+        Self {
+            periods: periods.len(),
+            outputs: cut(&self.outputs),
+            discharges: cut(&self.discharges),
+            flows: cut(&self.flows),
+            switches: cut(&self.switches),
+        }
+    }
+
+    pub fn append(&mut self, later: Self) {
+        self.periods += later.periods;
+        self.outputs.extend(later.outputs);
+        self.discharges.extend(later.discharges);
+        self.flows.extend(later.flows);
+        self.switches.extend(later.switches);
+    }
+}
+
 /// The periods from `start` for which the dispatch keeps every rule and serves every critical load.
 pub(super) fn served_periods(site: &Site, start: usize, trajectory: &Trajectory) -> usize {
-    let mut replay = Replay {
-        site,
-        trajectory,
-        store_levels: site.stores.iter().map(|store| store.levels[start]).collect(),
-        stock_levels: site.stocks.iter().map(|stock| stock.initial).collect(),
-        runs: vec![None; site.units.len()],
-        supplies: vec![0.0; site.needs.len()],
-    };
-    (0..trajectory.periods).take_while(|&offset| replay.serves(start + offset, offset)).count()
+    Replay::new(site, start, trajectory).run(start)
+}
+
+/// What the dispatch leaves, if it serves all of its periods.
+pub(super) fn levels_after(site: &Site, start: usize, trajectory: &Trajectory) -> Option<Opening> {
+    let mut replay = Replay::new(site, start, trajectory);
+    let is_served = replay.run(start) == trajectory.periods;
+    is_served.then_some(Opening { stores: replay.store_levels, stocks: replay.stock_levels })
 }
 
 struct Replay<'a> {
@@ -51,7 +77,17 @@ struct Run {
     free_from: usize,
 }
 
-impl Replay<'_> {
+impl<'a> Replay<'a> {
+    fn new(site: &'a Site, start: usize, trajectory: &'a Trajectory) -> Self {
+        let Opening { stores, stocks } = site.opening(start);
+        let (runs, supplies) = (vec![None; site.units.len()], vec![0.0; site.needs.len()]);
+        Self { site, trajectory, store_levels: stores, stock_levels: stocks, runs, supplies }
+    }
+
+    fn run(&mut self, start: usize) -> usize {
+        (0..self.trajectory.periods).take_while(|&offset| self.serves(start + offset, offset)).count()
+    }
+
     fn serves(&mut self, period: usize, offset: usize) -> bool {
         let site = self.site;
         self.supplies.fill(0.0);

@@ -3,9 +3,9 @@
 //! A period keeps its slot while the start moves on. So the next start changes only the slots at the two ends, and the
 //! last basis is nearly right. The slot before the start holds the initial levels.
 
-use super::cause::Prices;
+use super::prices::{PeriodPrices, Prices};
 use super::replay::Trajectory;
-use super::site::Site;
+use super::site::{Opening, Site};
 use super::slot::{Columns, Row, Rows, row};
 use super::tie_breaks::add_tie_breaks;
 use crate::error::{Error, Result};
@@ -24,6 +24,7 @@ const MOST_NODES: i32 = 200;
 #[derive(Clone, Copy)]
 pub(super) struct Probe<'a> {
     pub start: usize,
+    pub opening: &'a Opening,
     pub periods: usize,
     /// The switches that are decided, period by period from the start. Any beyond its end are not.
     pub pattern: &'a [Option<bool>],
@@ -36,7 +37,7 @@ pub(super) struct Finding {
     /// Where that is fewer than were asked for: the most that any dispatch serves.
     pub most: Option<usize>,
     pub trajectory: Trajectory,
-    /// In the first period that is not served, if there is one.
+    /// Where some period is not served.
     pub prices: Option<Prices>,
 }
 
@@ -51,7 +52,7 @@ pub(super) struct Ring<'a> {
     site: &'a Site,
     slots: Vec<Slot>,
     /// For each stock without deliveries: all that is taken from it.
-    stock_rows: Vec<Row>,
+    stock_rows: Vec<Option<Row>>,
     /// The most by which the tie-breaking costs can differ between two dispatches.
     tie_break_spread: f64,
     program: Reused,
@@ -71,9 +72,9 @@ impl<'a> Ring<'a> {
         let rows_of = |slot: usize| Rows::new(&mut matrix, site, &columns[slot], &columns[(slot + count - 1) % count]);
         let rows: Vec<Rows> = (0..count).map(rows_of).collect();
         let mut stock_rows = Vec::new();
-        for (position, stock) in site.stocks.iter().enumerate().filter(|(_, stock)| stock.delivery == 0.0) {
+        for (position, stock) in site.stocks.iter().enumerate() {
             let taken = columns.iter().flat_map(|columns| columns.burn(site, position));
-            stock_rows.push(row(&mut matrix, f64::NEG_INFINITY, stock.initial, taken));
+            stock_rows.push((stock.delivery == 0.0).then(|| row(&mut matrix, f64::NEG_INFINITY, 0.0, taken)));
         }
         let tie_break_spread = add_tie_breaks(&mut matrix, site, &columns);
         let slots = columns.into_iter().zip(rows).map(|(columns, rows)| Slot { columns, rows }).collect();
@@ -158,6 +159,11 @@ impl<'a> Ring<'a> {
             self.pose_levels(slot, probe, offset)?;
             self.pose_states(slot, probe, offset)?;
         }
+        for (&row, &level) in self.stock_rows.iter().zip(&probe.opening.stocks) {
+            if let Some(row) = row {
+                self.program.bound_row(row, at_most(level))?;
+            }
+        }
         Ok(())
     }
 
@@ -179,19 +185,19 @@ impl<'a> Ring<'a> {
     fn pose_levels(&mut self, slot: usize, probe: Probe, offset: usize) -> Result<()> {
         let holds_initial = offset + 1 == self.slots.len();
         let Slot { columns, rows } = &self.slots[slot];
-        for ((store, columns), &row) in self.site.stores.iter().zip(&columns.stores).zip(&rows.store_levels) {
+        for (position, store) in self.site.stores.iter().enumerate() {
             let lowest = if offset < probe.periods { store.lowest } else { 0.0 };
             let (level, balance) = match holds_initial {
-                true => (Bounds::exactly(store.levels[probe.start]), Bounds::FREE),
+                true => (Bounds::exactly(probe.opening.stores[position]), Bounds::FREE),
                 false => (Bounds { lower: lowest, upper: store.capacity }, Bounds::exactly(0.0)),
             };
-            self.program.bound_column(columns.level, level)?;
-            self.program.bound_row(row, balance)?;
+            self.program.bound_column(columns.stores[position].level, level)?;
+            self.program.bound_row(rows.store_levels[position], balance)?;
         }
-        for ((stock, &column), &row) in self.site.stocks.iter().zip(&columns.stock_levels).zip(&rows.stock_levels) {
-            let Some((column, row)) = column.zip(row) else { continue };
+        for (position, stock) in self.site.stocks.iter().enumerate() {
+            let Some((column, row)) = columns.stock_levels[position].zip(rows.stock_levels[position]) else { continue };
             let (level, balance) = match holds_initial {
-                true => (Bounds::exactly(stock.initial), Bounds::FREE),
+                true => (Bounds::exactly(probe.opening.stocks[position]), Bounds::FREE),
                 false => (Bounds { lower: 0.0, upper: stock.capacity }, at_most(stock.delivery)),
             };
             self.program.bound_column(column, level)?;
@@ -230,17 +236,28 @@ impl<'a> Ring<'a> {
         trajectory
     }
 
-    fn prices(&mut self, probe: Probe, offset: usize, solution: &Solution) -> Prices {
+    fn prices(&mut self, probe: Probe, first_short: usize, solution: &Solution) -> Prices {
         let duals = self.program.row_duals();
-        let Slot { columns, rows } = self.slot(probe, offset);
-        let dearest_need = rows.needs.iter().map(|&row| duals[row].abs()).fold(f64::MIN_POSITIVE, f64::max);
-        let price = |row: &Row| duals[*row].abs() / dearest_need;
-        let delivered = (0..=offset).flat_map(|earlier| self.slot(probe, earlier).rows.stock_levels.iter().flatten());
-        let dearest_fuel = self.stock_rows.iter().chain(delivered).map(price).fold(0.0, f64::max);
+        let failing = self.slot(probe, first_short);
+        let dearest = failing.rows.needs.iter().map(|&row| duals[row].abs()).fold(f64::MIN_POSITIVE, f64::max);
+        let price = |&row: &Row| duals[row].abs() / dearest;
+        let in_period = |offset: usize| {
+            let rows = &self.slot(probe, offset).rows;
+            let stock_rows = rows.stock_levels.iter().zip(&self.stock_rows).filter_map(|(own, shared)| own.or(*shared));
+            PeriodPrices {
+                needs: rows.needs.iter().map(price).collect(),
+                stores: rows.store_levels.iter().map(price).collect(),
+                stocks: stock_rows.map(|row| price(&row)).collect(),
+            }
+        };
         Prices {
-            needs: rows.needs.iter().map(price).collect(),
-            fuel: dearest_fuel * self.site.horizon.step_hours(),
-            discharges: columns.stores.iter().map(|store| solution.values[store.discharge.power]).collect(),
+            periods: (0..=first_short).map(in_period).collect(),
+            last_discharges: failing
+                .columns
+                .stores
+                .iter()
+                .map(|store| solution.values[store.discharge.power])
+                .collect(),
         }
     }
 }

@@ -1,11 +1,10 @@
 //! The most periods that the linear program can serve from one start, in as few solves as may be.
 
-use super::cause::exhausted;
+use super::prices::Prices;
 use super::replay::Trajectory;
 use super::ring::{Finding, Probe, Ring, WholeFinding};
 use super::site::Site;
 use crate::error::Result;
-use crate::plan::survival::Limit;
 use crate::solver::Budget;
 
 /// A new ring has this much room to spare: a share of the periods, and a few more. Each solve pays for all of its slots.
@@ -23,8 +22,8 @@ pub(super) struct Search<'a> {
 pub(super) struct Longest {
     /// It has that many periods.
     pub trajectory: Trajectory,
-    /// What stops it, where the search came upon that.
-    pub limit: Option<Limit>,
+    /// Those of the period after them, where the search came upon them.
+    pub prices: Option<Prices>,
 }
 
 impl<'a> Search<'a> {
@@ -34,7 +33,7 @@ impl<'a> Search<'a> {
 
     /// Serves up to `guess.periods` first, and from there looks further or nearer, up to `most` periods.
     pub fn longest(&mut self, guess: Probe, mut most: usize) -> Result<Longest> {
-        let mut best = Longest { trajectory: Trajectory::default(), limit: None };
+        let mut best = Longest { trajectory: Trajectory::default(), prices: None };
         let mut stride = Ring::soft_periods(self.site);
         let mut periods = guess.periods;
         let mut has_failed = false;
@@ -47,8 +46,7 @@ impl<'a> Search<'a> {
                 has_failed = true;
             }
             if let Some(finding) = finding.filter(|finding| finding.served >= best.trajectory.periods) {
-                let limit = finding.prices.map(|prices| prices.limit(self.site));
-                best = Longest { trajectory: finding.trajectory, limit };
+                best = Longest { trajectory: finding.trajectory, prices: finding.prices };
             }
             let served = best.trajectory.periods;
             let halfway = (served + most).div_ceil(2) + Ring::soft_periods(self.site) / 2;
@@ -61,13 +59,6 @@ impl<'a> Search<'a> {
             stride *= 2;
         }
         Ok(best)
-    }
-
-    /// What stops a start after the periods that it can last.
-    pub fn limit_after(&mut self, lasting: Probe) -> Result<Limit> {
-        let finding = self.probe(Probe { periods: lasting.periods + 1, ..lasting })?;
-        let prices = finding.and_then(|finding| finding.prices);
-        Ok(prices.map_or_else(|| exhausted(self.site), |prices| prices.limit(self.site)))
     }
 
     pub fn probe(&mut self, probe: Probe) -> Result<Option<Finding>> {

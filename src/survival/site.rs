@@ -65,6 +65,12 @@ pub(super) struct Store {
     pub levels: Vec<f64>,
 }
 
+/// The levels with which some periods begin.
+pub(super) struct Opening {
+    pub stores: Vec<f64>,
+    pub stocks: Vec<f64>,
+}
+
 /// A closed tie.
 pub(super) struct Link {
     pub id: String,
@@ -145,6 +151,14 @@ impl Site {
         let useful = self.horizon.all().map(need_in).fold(0.0, f64::max) + charging;
         for unit in &mut self.units {
             unit.max = unit.max.min(useful.max(unit.min));
+        }
+    }
+
+    /// The levels when the grid is lost at `start`.
+    pub fn opening(&self, start: usize) -> Opening {
+        Opening {
+            stores: self.stores.iter().map(|store| store.levels[start]).collect(),
+            stocks: self.stocks.iter().map(|stock| stock.initial).collect(),
         }
     }
 
