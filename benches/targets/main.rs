@@ -10,6 +10,7 @@ mod reserve;
 mod restoration;
 mod scheduling;
 mod studies;
+mod survival;
 
 use harness::Bench;
 
@@ -30,6 +31,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("restoration", restoration::block_faults),
     ("phases", phases::re_solve),
     ("phases", restoration::unbalanced_block_faults),
+    ("survival", survival::starts),
     ("districts", scheduling::districts),
     ("five-hundred", scheduling::five_hundred),
 ];

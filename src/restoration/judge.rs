@@ -13,7 +13,7 @@ use super::zone::Zone;
 const ROUGH_HALVINGS: usize = 3;
 const EXACT_HALVINGS: usize = 8;
 /// The nodes, summed over its flows by phase, after which a search ends: about a second. No clock is read, so results repeat.
-const MOST_WORK: usize = 1_000_000;
+const MOST_WORK: usize = 500_000;
 
 #[derive(Clone)]
 pub(super) struct Judge<'a> {

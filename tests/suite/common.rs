@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use holonic::{Error, Method, Network, Options, Plan, Problem, Status};
+use holonic::{Error, Method, Network, Options, Plan, Problem, Status, Timing};
 
 pub const METHODS: [Method; 3] = [Method::Compact, Method::Benders, Method::Integrated];
 
@@ -21,6 +21,20 @@ pub fn bundled(name: &str) -> Network {
 
 pub fn network(text: &str) -> Network {
     Network::parse(text).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// The network of a text, read for this many days.
+pub fn over_days(text: &str, days: usize) -> Network {
+    let folder = Folder::new();
+    folder.write("days.toml", text);
+    Network::load_for(folder.path("days.toml"), &Timing::new().days(days)).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Rolls the days under each method, and verifies each plan.
+#[track_caller]
+pub fn rolled(text: &str, days: usize) -> [Plan; 3] {
+    let network = over_days(text, days);
+    METHODS.map(|method| verified(&network, &holonic::optimize(&network, &exact().method(method)).unwrap()))
 }
 
 pub fn exact() -> Options {
