@@ -73,7 +73,9 @@ impl Square {
             if row == conductor || column == conductor {
                 return Complex64::ZERO;
             }
-            self[(row, column)] - self[(row, conductor)] * inverse * self[(conductor, column)]
+            let reduced = self[(row, column)] - self[(row, conductor)] * inverse * self[(conductor, column)];
+            // What rounding leaves of a cell that cancels would tie a floating conductor to the others.
+            if reduced.l1_norm() > NEGLIGIBLE * self[(row, column)].l1_norm() { reduced } else { Complex64::ZERO }
         });
     }
 

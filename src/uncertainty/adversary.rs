@@ -67,6 +67,7 @@ fn certain_part(network: &Network, commitment: &Arc<Commitments>, aim: Aim) -> C
     let mut bare = network.clone();
     for holon in bare.holons_mut() {
         holon.grid_limit_mw = 0.0;
+        holon.tariff.export_limit_mw = 0.0;
         for quantity in Quantity::ALL {
             quantity.of_mut(holon).fill(0.0);
         }

@@ -162,8 +162,8 @@ fn passes_with_less_load(commands: &str) -> bool {
 fn an_existing_high_voltage_may_move_only_within_a_regulator_s_band() {
     let passes = |band_volts: f64| {
         passes_with_less_load(&format!(
-            "New Transformer.r phases=1 buses=[s.1 c.1] kvs=[1 1] kvas=[9000 9000] xhl=0.001 taps=[1 1.08]
-            New RegControl.r transformer=r winding=2 vreg=107.5 band={band_volts} ptratio=10 maxtapchange=0"
+            "New Transformer.r phases=1 buses=[s.1 c.1] kvs=[1 1] kvas=[9000 9000] xhl=0.001 taps=[1 1.08] wdg=2 mintap=1.08
+            New RegControl.r transformer=r winding=2 vreg=100 band={band_volts} ptratio=10"
         ))
     };
     assert_eq!([passes(1.5), passes(0.5)], [true, false]);
