@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use super::decisions::Decision;
 use super::piece::Piece;
 use crate::error::Result;
+use crate::network::HOURS_A_DAY;
 use crate::solver::{Budget, Column, Solution, is_fractional};
 
 /// A round takes only fractions at least this share of the largest.
@@ -13,11 +14,12 @@ const SHARE_OF_LARGEST: f64 = 0.5;
 impl Piece<'_> {
     /// A whole solution near `relaxed`, if one is found. It rounds up, since spare capacity is cheap beside lost load.
     pub fn dive(&mut self, relaxed: Solution, budget: &Budget) -> Result<Option<Solution>> {
+        let day = self.master.network().horizon.periods_in(HOURS_A_DAY);
         let mut fixed = Vec::new();
         let mut latest = Some(relaxed);
         while let Some(relaxed) = &latest {
             let decision = |column: Column| self.master.decisions[self.master_columns[column]];
-            let batch = next_batch(&self.binaries, &relaxed.values, decision);
+            let batch = next_batch(&self.binaries, &relaxed.values, day, decision);
             if batch.is_empty() {
                 break;
             }
@@ -47,8 +49,9 @@ impl Piece<'_> {
     }
 }
 
-/// The binaries to round next: the largest fractions of the first subject that has any, one from each cluster.
-fn next_batch(binaries: &[Column], values: &[f64], decision: impl Fn(Column) -> Decision) -> Vec<Column> {
+/// The binaries to round next: the largest fractions of the first subject that has any, one from each cluster in each
+/// `day` periods. Days hardly affect each other, and rounding them one after another would take as many times the solves.
+fn next_batch(binaries: &[Column], values: &[f64], day: usize, decision: impl Fn(Column) -> Decision) -> Vec<Column> {
     let mut batch: Vec<Column> = binaries.iter().copied().filter(|&column| is_fractional(values[column])).collect();
     let Some(subject) = batch.iter().map(|&column| decision(column).subject).min() else { return batch };
     batch.retain(|&column| decision(column).subject == subject);
@@ -56,7 +59,8 @@ fn next_batch(binaries: &[Column], values: &[f64], decision: impl Fn(Column) -> 
 
     let least = SHARE_OF_LARGEST * values[batch[0]];
     let mut clusters = HashSet::new();
-    batch.retain(|&column| values[column] >= least && clusters.insert(decision(column).cluster));
+    let cluster_and_day = |column| (decision(column).cluster, decision(column).period / day);
+    batch.retain(|&column| values[column] >= least && clusters.insert(cluster_and_day(column)));
     batch
 }
 
@@ -73,7 +77,7 @@ mod tests {
             period: 0,
             cluster: Cluster::Sources { case: None, holon: HolonId::from(column.max(1)) },
         };
-        next_batch(&[0, 1, 2, 3, 4], &values, decision)
+        next_batch(&[0, 1, 2, 3, 4], &values, 24, decision)
     }
 
     #[test]
