@@ -5,6 +5,7 @@ use std::collections::{HashMap, HashSet};
 use num_complex::Complex64;
 use typed_index_collections::TiVec;
 
+use super::components::components;
 use super::feeder::{Branch, Feeder, Infeed, THREE_PHASES};
 use super::ids::{BusId, OutletId};
 use super::phases::{Connection, GROUND, Hookup, Line, Node, Phases, Terminal};
@@ -57,8 +58,33 @@ impl Feeder {
         };
         let outlet = |bus, own: Option<&Hookup>| Outlet { bus, hookup: own.cloned().unwrap_or_else(|| at_bus(bus)) };
         let loads = self.loads.iter().map(|load| outlet(load.bus, load.hookup.as_ref()));
-        let units = self.units.iter().map(|unit| outlet(unit.bus, unit.hookup.as_ref()));
+        let grounded = self.grounded_buses(phases);
+        let units = self.units.iter().map(|unit| {
+            let mut outlet = outlet(unit.bus, unit.hookup.as_ref());
+            // A star's currents would have no way back through the ground, and its flow no stable solution.
+            let connection = &mut outlet.hookup.connection;
+            connection.delta |= connection.phases == 3 && !grounded[unit.bus];
+            outlet
+        });
         self.buses.keys().map(|bus| outlet(bus, None)).chain(loads).chain(units).collect()
+    }
+
+    /// Whether lines join each bus to a source, or to a winding in a star.
+    fn grounded_buses(&self, phases: &Phases) -> TiVec<BusId, bool> {
+        let ids: HashMap<&String, BusId> = self.buses.iter_enumerated().map(|(id, bus)| (&bus.id, id)).collect();
+        let windings = phases.transformers.iter().flat_map(|transformer| &transformer.windings);
+        let of_stars = windings.filter(|winding| !winding.connection.delta).filter_map(|winding| ids.get(&winding.bus));
+        let grounding: HashSet<&BusId> = of_stars.chain(self.sources.iter().map(|source| &source.bus)).collect();
+        let lines = phases.lines.iter().filter_map(|line| Some((*ids.get(&line.from.bus)?, *ids.get(&line.to.bus)?)));
+
+        let mut grounded: TiVec<BusId, bool> = vec![false; self.buses.len()].into();
+        for group in components(self.buses.len(), lines) {
+            let is_grounded = group.iter().any(|bus| grounding.contains(bus));
+            for bus in group {
+                grounded[bus] = is_grounded;
+            }
+        }
+        grounded
     }
 
     /// Those of the usual three that a line, a winding or a source has at each bus.

@@ -80,7 +80,9 @@ class Writer:
         self.new("Line", f"bus1={near}{suffix} bus2={far}{suffix} {choice(LINES[len(nodes)])} {length}")
 
     def load(self, terminal, kw):
-        size = self.random.choice([f"kw={kw} pf=0.93", f"kw={kw} kvar={kw / 3}", f"kva={kw} pf=-0.97", f"xfkva={kw} pf=0.9"])
+        size = self.random.choice(
+            [f"kw={kw} pf=0.93", f"kw={kw} kvar={kw / 3}", f"kva={kw} pf=-0.97", f"xfkva={kw} pf=0.9"]
+        )
         limits = self.random.choice(["", "vminpu=0.8 vmaxpu=1.2", "vminpu=1.1 vmaxpu=1.2", "vminpu=0.7 vmaxpu=0.8"])
         return self.new("Load", f"{terminal} {size} model={self.random.choice(MODELS)} {limits}")
 
@@ -118,7 +120,9 @@ class Writer:
 
     def service(self, bus):
         low, house = self.name(), self.name()
-        self.new("Transformer", f"xfmrcode=service buses=[{bus}.{self.random.choice(self.primary[bus])} {low}.1.0 {low}.0.2]")
+        self.new(
+            "Transformer", f"xfmrcode=service buses=[{bus}.{self.random.choice(self.primary[bus])} {low}.1.0 {low}.0.2]"
+        )
         self.new("Line", f"bus1={low}.1.2 bus2={house}.1.2 linecode=triplex length=80 units=ft")
         self.load(f"phases=1 bus1={house}.1 kv=0.12", 9)
         self.load(f"phases=1 bus1={house}.1.2 kv=0.24", 14)
@@ -162,7 +166,9 @@ class Writer:
     def in_series(self, bus):
         far = self.name()
         self.primary[far] = [1, 2, 3]
-        kind, size = self.random.choice([("Reactor", "r=0.1 x=0.8"), ("Reactor", "z1=[.1 .5] z0=[.3 1]"), ("Capacitor", "cuf=4000")])
+        kind, size = self.random.choice(
+            [("Reactor", "r=0.1 x=0.8"), ("Reactor", "z1=[.1 .5] z0=[.3 1]"), ("Capacitor", "cuf=4000")]
+        )
         self.new(kind, f"bus1={bus} bus2={far} {size}")
 
     def later_command(self, loads):
@@ -191,7 +197,9 @@ def random_script(seed):
     for _ in range(8):
         writer.line()
         three_phase = [bus for bus, nodes in writer.primary.items() if len(nodes) == 3]
-        choice([writer.bank, writer.three_windings, writer.open_delta, writer.four_wires, writer.in_series])(choice(three_phase))
+        choice([writer.bank, writer.three_windings, writer.open_delta, writer.four_wires, writer.in_series])(
+            choice(three_phase)
+        )
         choice([writer.service, writer.device])(choice(list(writer.primary)))
     loads = [writer.load(writer.terminal(bus), 120) for bus in writer.primary]
     for _ in range(3):

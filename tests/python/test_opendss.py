@@ -131,7 +131,9 @@ def assert_confirmed_in_opendss(dss, outage, load_mw):
     live_pu = [pu for pu in dss.Circuit.AllBusMagPu() if pu > 0.3]
     check = outage["ac"]
     if rated_kw > 0:
-        assert [min(live_pu), max(live_pu)] == pytest.approx([check["vmin_pu"], check["vmax_pu"]], abs=2e-4), outage["id"]
+        assert [min(live_pu), max(live_pu)] == pytest.approx([check["vmin_pu"], check["vmax_pu"]], abs=2e-4), outage[
+            "id"
+        ]
         assert max(dss.PDElements.AllPctNorm()) / 100 >= check["max_loading"] - 1e-3, outage["id"]
     assert check["feasible"], outage["id"]
 
@@ -154,7 +156,9 @@ def test_every_plan_for_the_ieee_123_bus_feeder_holds_in_opendss(has_microgrid, 
 def test_an_exported_random_feeder_has_the_plan_s_flow_in_opendss(seed, command, tmp_path):
     (tmp_path / "feeder.dss").write_text(random_script(seed))
     document = with_every_block_faulted(command, tmp_path, "feeder.dss")
-    (tmp_path / "study.json").write_text(json.dumps({**document, "outage_family": [], "islanding": {"hours": 0, "coupling": "path"}}))
+    (tmp_path / "study.json").write_text(
+        json.dumps({**document, "outage_family": [], "islanding": {"hours": 0, "coupling": "path"}})
+    )
     planned(command, tmp_path, "study.json")
     command("export", "study.json", "--plan", "plan.json", "-o", "state.dss")
     flow = json.loads(command("powerflow", "study.json", "--plan", "plan.json", "--json"))
@@ -169,7 +173,9 @@ def test_a_balanced_feeder_s_plans_hold_in_both_tools(command, tmp_path):
     load_mw = sum(holon.get("load_mw", 0) for holon in document["holon"])
     outages = planned(command, tmp_path, "study.json")["outages"]
     for outage in sorted(outages, key=lambda outage: -len(outage["switching"]))[:60:12]:
-        assert_confirmed_in_opendss(solved(exported(command, tmp_path, "study.json", outage, "state.dss")), outage, load_mw)
+        assert_confirmed_in_opendss(
+            solved(exported(command, tmp_path, "study.json", outage, "state.dss")), outage, load_mw
+        )
 
         net = pandapower.from_json(exported(command, tmp_path, "study.json", outage, "state.json"))
         pandapower.runpp(net, numba=False)

@@ -63,6 +63,15 @@ fn commands_count_in_their_order() {
 }
 
 #[test]
+fn a_unit_in_a_star_can_feed_a_delta() {
+    let flow = flow(&format!(
+        "{COUPLED}New Transformer.t buses=[a g] conns=[wye delta] kvs=[(3 sqrt) 0.48] kvas=[100 100] xhl=5 %loadloss=0
+        New Generator.g bus1=g kv=0.48 kw=60 pf=1 vminpu=0.5"
+    ));
+    close(flow["branches"]["t"]["p_mw"].as_f64().unwrap(), -0.06, 1e-6);
+}
+
+#[test]
 fn a_regulator_steps_until_it_is_within_its_band() {
     let flow = flow(&format!(
         "New Transformer.t phases=1 buses=[s.1 a.1] kvs=[1 1] kvas=[9000 9000] xhl=0.001 %loadloss=0.001

@@ -117,7 +117,7 @@ fn heat_map_section(network: &Network, endurance: &Endurance) -> Section {
     section
 }
 
-/// By month, and then by hour of the day.
+/// In whole hours: by month, and then by hour of the day.
 fn mean_hours(network: &Network, endurance: &Endurance) -> IndexMap<String, Vec<Option<f64>>> {
     let mut months: IndexMap<String, Vec<Vec<f64>>> = IndexMap::new();
     for (period, start) in endurance.starts.iter().enumerate() {
@@ -125,6 +125,6 @@ fn mean_hours(network: &Network, endurance: &Endurance) -> IndexMap<String, Vec<
         let name = time.strftime(if network.start.is_some() { "%b %Y" } else { "%b" }).to_string();
         months.entry(name).or_insert_with(|| vec![Vec::new(); HOURS])[time.hour() as usize].push(start.hours);
     }
-    let mean = |hours: &Vec<f64>| (!hours.is_empty()).then(|| hours.iter().sum::<f64>() / hours.len() as f64);
+    let mean = |hours: &Vec<f64>| (!hours.is_empty()).then(|| (hours.iter().sum::<f64>() / hours.len() as f64).round());
     months.into_iter().map(|(name, by_hour)| (name, by_hour.iter().map(mean).collect())).collect()
 }
