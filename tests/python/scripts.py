@@ -84,7 +84,9 @@ class Writer:
             [f"kw={kw} pf=0.93", f"kw={kw} kvar={kw / 3}", f"kva={kw} pf=-0.97", f"xfkva={kw} pf=0.9"]
         )
         limits = self.random.choice(["", "vminpu=0.8 vmaxpu=1.2", "vminpu=1.1 vmaxpu=1.2", "vminpu=0.7 vmaxpu=0.8"])
-        return self.new("Load", f"{terminal} {size} model={self.random.choice(MODELS)} {limits}")
+        # `Set allocationfactors` leaves OpenDSS with the old kvar of a load whose kvar is fixed.
+        models = [model for model in MODELS if not (size.startswith("xfkva") and model in ("6", "7"))]
+        return self.new("Load", f"{terminal} {size} model={self.random.choice(models)} {limits}")
 
     def terminal(self, bus):
         nodes = self.primary[bus]
@@ -116,6 +118,9 @@ class Writer:
         # OpenDSS miscounts the power of an impedance generator between two phases.
         if "model=2" in properties and terminal.startswith("phases=1 conn=delta"):
             properties = properties.replace("model=2", "model=1")
+        # It counts the earlier steps of a delta again with each later one.
+        if "conn=delta" in terminal:
+            properties = properties.replace("states=[1 1 0]", "states=[0 1 0]")
         self.new(kind, f"{terminal} {properties}")
 
     def service(self, bus):
@@ -179,7 +184,8 @@ class Writer:
                     f"Edit {load} kw=55",
                     f"{load}.pf=0.8",
                     f"Disable {load}",
-                    f"New Load.{self.name()} like={load.split('.')[1]} bus1=s.1.2.3 kw=70",
+                    # Without `conn`, OpenDSS grounds the third leg of a delta's copy.
+                    f"New Load.{self.name()} like={load.split('.')[1]} bus1=s.1.2.3 conn=wye kw=70",
                     "BatchEdit Load.n1.* model=2",
                     "Set loadmult=0.7",
                     "Set allocationfactors=0.8",

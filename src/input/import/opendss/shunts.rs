@@ -95,6 +95,8 @@ fn capacitor(object: &Object, ohms_for_a_kvar: f64, radians: f64, circuit: &mut 
     }
     let of_step = |name, step: usize| object.list(name).and_then(|values| values.get(step).or(values.last()).copied());
 
+    // OpenDSS puts it in the lines, where it acts as three times as much would in each leg.
+    let is_filter_outside_delta = object.phases() == 3 && object.get("conn").is_some_and(|conn| conn.is_delta());
     let step = |step: usize| {
         let susceptance = if is_by_farads {
             radians * 1e-6 * sizes.get(step).unwrap_or(&first_size)
@@ -106,6 +108,7 @@ fn capacitor(object: &Object, ohms_for_a_kvar: f64, radians: f64, circuit: &mut 
             of_step("harm", step).filter(|&order| order > 0.0).map(|order| 1.0 / (susceptance * order * order));
         let filter =
             Complex64::new(of_step("r", step).unwrap_or(0.0), tuned_ohms.or(of_step("xl", step)).unwrap_or(0.0));
+        let filter = if is_filter_outside_delta { 3.0 * filter } else { filter };
         let alone = Complex64::new(0.0, susceptance);
         let is_on = object.list("states").and_then(|states| states.get(step).copied()) != Some(0.0);
         Step::new(alone / (1.0 + alone * filter), is_on)
