@@ -3,6 +3,9 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+/// The unit of a [`Shortfall`] that is an amount of money.
+pub(crate) const MONEY_UNIT: &str = "in cost";
+
 /// The result of a fallible call in this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
+use crate::network::Units;
 use crate::plan::{Iteration, Method, Settings};
 use crate::solver::Budget;
 use crate::text::counted;
@@ -159,7 +160,14 @@ impl Options {
         let started = Instant::now();
         let budget = Budget::new(self.deadline(started), self.interrupt.clone());
         let log_level = if self.is_quiet { log::Level::Debug } else { log::Level::Info };
-        let run = Run { budget, gap: self.settings.gap, log_level, started, listener: self.listener.clone() };
+        let run = Run {
+            budget,
+            gap: self.settings.gap,
+            log_level,
+            units: Units::PLAIN,
+            started,
+            listener: self.listener.clone(),
+        };
         // To rayon, zero threads means one a core.
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.unwrap_or(0))
@@ -193,6 +201,8 @@ pub(crate) struct Run {
     pub gap: f64,
     /// For its main steps. A solve that is one of many would flood the log at `Info`.
     pub log_level: log::Level,
+    /// Those of the figures that it is told.
+    units: Units,
     started: Instant,
     listener: Option<Listener>,
 }
@@ -231,10 +241,19 @@ impl Run {
         }
     }
 
-    fn tell(&self, progress: Progress) {
+    fn tell(&self, mut progress: Progress) {
         if let Some(listener) = &self.listener {
+            self.units.restore_money(progress.objective.iter_mut().chain(&mut progress.bound));
+            if let Some((_, iteration)) = &mut progress.iteration {
+                self.units.restore_iteration(iteration);
+            }
             listener(&progress);
         }
+    }
+
+    /// This run, for a network that is expressed in other units.
+    pub fn in_units(&self, units: Units) -> Self {
+        Self { units, ..self.clone() }
     }
 
     pub fn with_gap(self, gap: f64) -> Self {

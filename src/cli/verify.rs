@@ -29,18 +29,30 @@ impl Arguments {
     pub fn run(self) -> Result<Exit> {
         let Planned { network, plan } = Planned::load(&Source::open(&self.network)?, &self.plan)?;
         let violations = crate::verify(&network, &plan).map_err(blame(&self.plan))?;
-        let verdict = if self.json { json_verdict(&plan, &violations) } else { text_verdict(&plan, &violations) };
+        let weakenings = plan.options.weakenings(&network);
+        let verdict = match self.json {
+            true => json_verdict(&plan, &violations, &weakenings),
+            false => text_verdict(&plan, &violations) + &caveat(&weakenings),
+        };
         print(&verdict)?;
         Ok(if violations.is_empty() { Exit::Done } else { Exit::Failed })
     }
 }
 
-fn json_verdict(plan: &Plan, violations: &[Violation]) -> String {
+fn json_verdict(plan: &Plan, violations: &[Violation], weakenings: &[String]) -> String {
     to_json(&serde_json::json!({
         "valid": violations.is_empty(),
         "violations": violations,
         "ac_feasible": plan.ac.as_ref().map(|ac| ac.feasible),
+        "weaker_options": weakenings,
     }))
+}
+
+fn caveat(weakenings: &[String]) -> String {
+    if weakenings.is_empty() {
+        return String::new();
+    }
+    format!("The plan's options ask less than the file does: {}.\n", weakenings.join("; "))
 }
 
 fn text_verdict(plan: &Plan, violations: &[Violation]) -> String {

@@ -7,10 +7,15 @@ use crate::text::{abridged, tidy};
 
 /// With this many, a warning stays within a line or two.
 const MOST_NAMED: usize = 4;
+/// A price below this, with lost load worth this many times more, was typed for a kWh.
+const PRICE_OF_A_KWH: f64 = 1.0;
+const MOST_VOLL_TO_PRICE: f64 = 5000.0;
 
 pub(super) fn warn(network: &Network) {
     warn_of_dark_holons(network);
     warn_of_outages_cut_short(network);
+    warn_of_cheap_lost_load(network);
+    warn_of_prices_per_kwh(network);
     for holon in network.holons() {
         warn_of_cheap_critical_load(holon);
     }
@@ -33,6 +38,33 @@ fn warn_of_outages_cut_short(network: &Network) {
         let named = abridged(cut_short.into_iter().map(describe), MOST_NAMED);
         note(format!("warning: the horizon's end cuts outage {named}"));
         note("  fix: to study all of it, raise `periods` or --days".to_owned());
+    }
+}
+
+/// The default value is in no particular currency, and is far too low in some.
+fn warn_of_cheap_lost_load(network: &Network) {
+    let is_too_cheap = |holon: &&Holon| {
+        let units = holon.devices.iter().filter(|device| device.is_generating_unit());
+        let cheapest_fuel = units.map(|unit| unit.marginal_cost_per_mwh()).reduce(f64::min).unwrap_or(0.0);
+        let mean_price = holon.price_per_mwh.iter().sum::<f64>() / network.periods() as f64;
+        holon.load_mw.iter().any(|&mw| mw > 0.0) && holon.highest_voll() < cheapest_fuel.max(mean_price)
+    };
+    let ids: Vec<&String> = network.holons().filter(is_too_cheap).map(|holon| &holon.id).collect();
+    if !ids.is_empty() {
+        note(format!(
+            "warning: lost load is worth less than fuel or the grid's energy in holon {}",
+            abridged(ids, MOST_NAMED)
+        ));
+        note("  fix: set `voll_per_mwh` in the currency of the prices; it is usually about 100 times the grid's");
+    }
+}
+
+fn warn_of_prices_per_kwh(network: &Network) {
+    let dearest = network.holons().flat_map(|holon| &holon.price_per_mwh).copied().fold(0.0, f64::max);
+    let lowest_voll = network.lowest_voll();
+    if dearest > 0.0 && dearest < PRICE_OF_A_KWH && lowest_voll > MOST_VOLL_TO_PRICE * dearest {
+        note(format!("warning: the grid's price is at most {dearest} a MWh, and lost load is worth {lowest_voll}"));
+        note("  fix: if that is the price of a kWh, give 1000 times as much as `price_per_mwh`");
     }
 }
 

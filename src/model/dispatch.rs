@@ -198,8 +198,12 @@ impl Dispatch {
         for (device, dispatch) in holon.devices.iter().zip(&self.devices) {
             charge(&dispatch.mw, &|_| physics(device).price_per_mwh());
         }
-        for dispatch in &self.devices {
-            charge(&dispatch.surcharge_per_hour, &|_| 1.0);
+        for (device, dispatch) in holon.devices.iter().zip(&self.devices) {
+            let surcharge = Track::over(dispatch.surcharge_per_hour.periods(), |period| {
+                let fixed = constant(&dispatch.mw[period]).map(|mw| physics(device).surcharge_per_hour_at(mw).into());
+                fixed.unwrap_or_else(|| dispatch.surcharge_per_hour[period].clone())
+            });
+            charge(&surcharge, &|_| 1.0);
         }
         charge(&self.spill, &|_| holon.curtailment_per_mwh);
         charge(&self.grid, &|period| holon.price_per_mwh[period]);

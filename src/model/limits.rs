@@ -2,6 +2,7 @@
 
 use super::builder::{Model, Owner, Place};
 use super::scenario::Scenario;
+use crate::error::MONEY_UNIT;
 use crate::network::{HolonId, Risk};
 use crate::solver::{Expression, weighted};
 
@@ -45,7 +46,7 @@ pub(crate) fn limit_risk(model: &mut Model, risk: Risk, costs: &[WeightedCost]) 
         mean.add_mul(*probability, cost);
     }
     let anywhere = Place { holon: HolonId::default(), outage: None, period: 0 };
-    let allowance = model.slack(anywhere, "in cost", || {
+    let allowance = model.slack(anywhere, MONEY_UNIT, || {
         "of CVaR, over all holons and periods, exceeds the limit in [risk]; raise beta".into()
     });
     model.program.at_most(cvar, mean * beta + allowance, format_args!("risk_limit"));

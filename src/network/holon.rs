@@ -143,6 +143,11 @@ impl Holon {
         self.devices_in(Role::Load).map(|(_, load)| load.max_mw()).sum()
     }
 
+    /// Its own value of lost load, or a tier's if that is higher.
+    pub fn highest_voll(&self) -> f64 {
+        self.tiers.iter().map(|tier| tier.voll_per_mwh).fold(self.voll_per_mwh, f64::max)
+    }
+
     /// What the loss of all of its fixed load costs an hour.
     pub fn hourly_value(&self, period: usize) -> f64 {
         let premium = |tier: &LoadTier| (tier.voll_per_mwh - self.voll_per_mwh) * self.tier_mw(tier, period);

@@ -18,12 +18,14 @@ mod outage;
 mod outlets;
 pub(crate) mod phases;
 mod reach;
+mod scaling;
 mod snapshot;
 mod study;
 mod tariff;
 mod tie;
 mod timing;
 mod uncertainty;
+mod units;
 mod variants;
 mod window;
 mod wiring;
@@ -53,6 +55,7 @@ pub(crate) use tariff::{BilledMonth, DemandCharge, Tariff};
 pub(crate) use tie::Tie;
 pub use timing::Timing;
 pub(crate) use uncertainty::{Forecast, Interval, Quantity, RampLimit, Risk, Robust};
+pub(crate) use units::Units;
 pub(crate) use wiring::{Link, Powers, Site, Wiring};
 
 /// Holons, the ties that may join them, and the outages that they must ride through.

@@ -90,6 +90,10 @@ impl Network {
         network
     }
 
+    pub(crate) fn without_risk_limit(&self) -> Self {
+        Self { risk: None, ..self.clone() }
+    }
+
     /// The same network with ramp limits that never bind. They are kept, so that it may shed as this one does.
     pub(crate) fn with_free_ramps(&self) -> Self {
         let mut network = self.clone();

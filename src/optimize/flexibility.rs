@@ -1,6 +1,7 @@
 //! The step that ramp limits add: what the objective would fall by without them.
 
 use super::job::{Draft, Job};
+use super::posed::Posed;
 use crate::error::{Error, Result};
 use crate::network::{Network, Study};
 use crate::options::Run;
@@ -32,8 +33,10 @@ pub(super) fn price_ramp_limits(
     let free_objective = if network.wiring.is_some() || network.horizon.is_rolling() {
         replan(&job.variant(&network, "free-ramps"), run).map(|draft| draft.plan.objective)
     } else {
-        let record = schedule::solve(&Study::of(&network), job.settings.method, run);
-        record.and_then(|record| record.best.ok_or(Error::Stopped)).map(|schedule| schedule.objective)
+        let posed = Posed::new(&network, run)?;
+        let record = schedule::solve(&Study::of(&posed.network), job.settings.method, &posed.run);
+        let schedule = record.and_then(|record| record.best.ok_or(Error::Stopped));
+        schedule.map(|schedule| schedule.objective * posed.units.money())
     };
     match free_objective {
         Ok(free_objective) => Ok(Some(tidy((plan.objective - free_objective).max(0.0)))),

@@ -7,8 +7,11 @@ mod job;
 mod journal;
 mod operate;
 mod pipeline;
+mod posed;
 mod robust;
+
 mod rolling;
+mod size;
 mod two_stage;
 
 pub(crate) use job::{Draft, Job};

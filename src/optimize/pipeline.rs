@@ -5,6 +5,7 @@ use std::borrow::Cow;
 
 use super::job::{Draft, Job};
 use super::operate::operate;
+use super::size::check_size;
 use super::{feeder, flexibility};
 use crate::error::{Error, Result, joined};
 use crate::network::Network;
@@ -16,6 +17,7 @@ use crate::verify::{self, Violation};
 const VIOLATIONS_SHOWN: usize = 10;
 
 pub(crate) fn solve(job: &Job, run: &Run) -> Result<Draft> {
+    check_size(job.network)?;
     let planning = flexibility::leave_time(job.network, run);
     let mut draft = plan(job, &planning)?;
     draft.plan.flexibility_cost = flexibility::price_ramp_limits(job, &draft.plan, run, plan)?;

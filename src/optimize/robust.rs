@@ -6,10 +6,11 @@ use indexmap::IndexMap;
 
 use super::assemble;
 use super::job::Job;
+use super::posed::Posed;
 use super::two_stage::plan_outages;
 use crate::error::{Error, Result};
 use crate::model::{Commitments, FirstStage, Model, TieStates};
-use crate::network::{Network, OutageId, Quantity, Robust, Study};
+use crate::network::{Network, OutageId, Quantity, Robust, Study, Units};
 use crate::options::Run;
 use crate::plan::{Plan, Series, WorstCase};
 use crate::schedule::{Schedule, stop_wheeling};
@@ -18,28 +19,35 @@ use crate::text::tidy;
 use crate::uncertainty::{self, Guarded, Realisation};
 
 pub(super) fn plan(job: &Job, robust: &Robust, run: &Run) -> Result<Plan> {
-    let outcome = uncertainty::solve(job.network, robust, run)?;
+    let posed = Posed::new(job.network, run)?;
+    let Posed { network, units, run } = &posed;
+    let mut outcome = posed.explained(uncertainty::solve(network, robust, run))?;
+    for iteration in &mut outcome.iterations {
+        units.restore_iteration(iteration);
+    }
     let Guarded { commitment, most_loss, most_cost } = outcome.best;
-    let mut costliest = job.network.with_holons(most_cost.holons.clone());
+    let mut costliest = network.with_holons(most_cost.holons.clone());
     let mut first = cheapest_dispatch(&costliest, &commitment)?;
     stop_wheeling(&costliest, &mut first.grid_connected, None)?;
 
-    let struck = most_loss.network(job.network);
+    let struck = most_loss.network(network);
     let worst_outage = &struck.outages[OutageId::default()];
     let all_closed = TieStates::all_closed(&struck, worst_outage, &struck.whole_area()).arrangement_at(&[]);
     let schedule = Schedule { firsts: vec![first], arrangements: vec![Some(all_closed)], objective: 0.0 };
     let outages = plan_outages(&Study::of(&struck), &schedule, run)?;
 
     costliest.outages = struck.outages;
-    let operation = assemble::scenario_plan(&costliest, &schedule.firsts[0], outages);
+    let mut operation = assemble::scenario_plan(&costliest, &schedule.firsts[0], outages);
+    units.restore_operation(&mut operation);
     let worst_case = WorstCase {
         shed_mwh: operation.shed_mwh,
         loss: operation.outages[0].loss,
         islanded_periods: most_loss.islanded.iter().map(|period| period + 1).collect(),
-        most_loss: series_by_holon(&most_loss),
-        most_cost: series_by_holon(&most_cost),
+        most_loss: series_by_holon(&most_loss, *units),
+        most_cost: series_by_holon(&most_cost, *units),
     };
-    let plan = assemble::plan(job.network, job.settings, vec![operation], outcome.bound + worst_case.loss);
+    let plan =
+        assemble::plan(job.network, job.settings, vec![operation], outcome.bound * units.money() + worst_case.loss);
     Ok(Plan { iterations: outcome.iterations, worst_case: Some(worst_case), ..plan })
 }
 
@@ -53,17 +61,21 @@ fn cheapest_dispatch(network: &Network, commitment: &Arc<Commitments>) -> Result
     Ok(first.fixed(commitment, &solution.values))
 }
 
-fn series_by_holon(realisation: &Realisation) -> IndexMap<String, Series> {
+fn series_by_holon(realisation: &Realisation, units: Units) -> IndexMap<String, Series> {
     let mut by_holon = IndexMap::new();
     for holon in &realisation.holons {
         let values = |quantity: Quantity| quantity.of(holon).iter().copied().map(tidy).collect();
-        let series = Series {
+        let mut series = Series {
             load_mw: values(Quantity::Load),
             renewable_mw: values(Quantity::Renewable),
             price_per_mwh: values(Quantity::Price),
             neighbour_mw: values(Quantity::NeighbourCapacity),
             neighbour_price_per_mwh: values(Quantity::NeighbourPrice),
         };
+        units.restore_powers(
+            [&mut series.load_mw, &mut series.renewable_mw, &mut series.neighbour_mw].into_iter().flatten(),
+        );
+        units.restore_prices([&mut series.price_per_mwh, &mut series.neighbour_price_per_mwh].into_iter().flatten());
         by_holon.insert(holon.id.clone(), series);
     }
     by_holon

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 
 use super::assemble;
 use super::job::Job;
+use super::posed::Posed;
 use crate::error::{Error, Result};
 use crate::model::FirstStage;
 use crate::network::{Case, Network, Study};
@@ -14,19 +15,26 @@ use crate::topology::{self, Scribe, Topology};
 
 /// The plan of least objective; with scenarios, of least expected objective.
 pub(super) fn plan(job: &Job, run: &Run) -> Result<Plan> {
-    let study = Study::of(job.network);
-    let record = schedule::solve(&study, job.settings.method, run)?;
+    let posed = Posed::new(job.network, run)?;
+    let Posed { units, run, .. } = &posed;
+    let study = Study::of(&posed.network);
+    let mut record = posed.explained(schedule::solve(&study, job.settings.method, run))?;
     let schedule = record.best.ok_or(Error::Stopped)?;
 
     run.report("choosing ties", schedule.objective, record.bound);
     let outages = plan_outages(&study, &schedule, run)?;
-    let bound = record.bound + added_bound(&study, &outages);
+    let bound = (record.bound + added_bound(&study, &outages)) * units.money();
 
     let mut outages = outages.into_iter();
     let mut operations = Vec::new();
     for (world, first) in study.worlds.iter().zip(&schedule.firsts) {
         let of_world = outages.by_ref().take(world.network.outages.len()).collect();
-        operations.push(assemble::scenario_plan(&world.network, first, of_world));
+        let mut operation = assemble::scenario_plan(&world.network, first, of_world);
+        units.restore_operation(&mut operation);
+        operations.push(operation);
+    }
+    for iteration in &mut record.iterations {
+        units.restore_iteration(iteration);
     }
     let plan = assemble::plan(job.network, job.settings, operations, bound);
     Ok(Plan { iterations: record.iterations, ..plan })

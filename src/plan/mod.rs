@@ -18,6 +18,7 @@ mod settings;
 mod status;
 pub(crate) mod survival;
 mod uncertainty;
+mod units;
 
 use indexmap::IndexMap;
 use schemars::JsonSchema;

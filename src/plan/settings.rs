@@ -108,6 +108,25 @@ impl Settings {
         if problems.is_empty() { Ok(network) } else { Err(Error::Input(problems)) }
     }
 
+    /// Where these options ask less of a plan than the network's file does.
+    pub(crate) fn weakenings(&self, network: &Network) -> Vec<String> {
+        let rules = &network.islanding;
+        let mut found = Vec::new();
+        if let Some(hours) = self.outage_hours.filter(|&hours| hours < rules.hours) {
+            found.push(format!("outage_hours is {hours}, where the file has {}", rules.hours));
+        }
+        if self.foresight == Some(true) && !rules.foresight {
+            found.push("foresight is on, where the file has it off".to_owned());
+        }
+        if self.radial == Some(false) && rules.radial {
+            found.push("radial is off, where the file has it on".to_owned());
+        }
+        if self.independent {
+            found.push("independent is on, which lifts the coupling rule".to_owned());
+        }
+        found
+    }
+
     /// What these options ask for that some studies cannot do.
     fn features(&self) -> Vec<Feature> {
         let requests = [

@@ -26,6 +26,7 @@ mod restoration;
 mod route;
 mod schedule;
 mod sheet;
+mod shortage;
 mod summary;
 mod survival;
 mod sweep;

@@ -1,14 +1,17 @@
 //! A plan at a glance, for the terminal.
 
+use indexmap::IndexMap;
+
 use super::ac_check::ac_summary;
 use super::bills::{bills_summary, critical_verdict};
 use super::coordination::gains_summary;
 use super::numbers::{VISIBLE_MW, amount, percent, visible_mwh};
 use super::restoration::{ranking, restoration_verdict};
+use super::shortage::why_shed;
 use super::table::{Cell, Table};
 use super::tidy::{SCENARIO_HEADER, scenario_table, survival, unserved_mwh};
 use super::ties::ties_summary;
-use crate::network::Network;
+use crate::network::{Network, Units};
 use crate::plan::{OutagePlan, Plan, Status, WorstCase, likeliest};
 use crate::text::{abridged, counted, grouped};
 
@@ -16,6 +19,8 @@ use crate::text::{abridged, counted, grouped};
 const MOST_PERIODS: usize = 12;
 const MOST_SCENARIOS: usize = 12;
 const MOST_SHEDDING_HOLONS: usize = 4;
+const MOST_REASONS: usize = 12;
+const MOST_OUTAGES_OF_A_REASON: usize = 4;
 
 pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
     let paragraphs = [
@@ -30,6 +35,7 @@ pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
         reliability(network, plan),
         ties_summary(network, plan),
         shedding(network, plan),
+        reasons(network, plan),
         critical_verdict(network, plan),
         ac_summary(plan),
     ];
@@ -162,6 +168,27 @@ fn shedding(network: &Network, plan: &Plan) -> Option<String> {
     let shedding = grouped(table.rows.len() as f64, 0);
     let all = grouped(plan.outages.len() as f64, 0);
     Some(format!("Outages that shed ({shedding} of {all})\n{}", table.into_short_text("shed.csv")))
+}
+
+/// A feeder's ranking has them already.
+fn reasons(network: &Network, plan: &Plan) -> Option<String> {
+    let table = reason_table(network, plan);
+    let is_shown = plan.ac.is_none() && !table.rows.is_empty();
+    is_shown.then(|| format!("Why they shed\n{}", table.into_text_of_first(MOST_REASONS, "outages.csv")))
+}
+
+/// A row for the outages that shed for the same reasons.
+pub(super) fn reason_table(network: &Network, plan: &Plan) -> Table {
+    let units = Units::of(network);
+    let mut outages_by_reason: IndexMap<String, Vec<&str>> = IndexMap::new();
+    for (outage, planned) in network.outages.iter().zip(&plan.outages) {
+        outages_by_reason.entry(why_shed(network, plan, outage, planned, units)).or_default().push(&outage.id);
+    }
+    let mut table = Table::new(["outages", "what binds, and the key that would lift it"]);
+    for (reason, ids) in outages_by_reason.into_iter().filter(|(reason, _)| !reason.is_empty()) {
+        table.push([Cell::from(abridged(ids, MOST_OUTAGES_OF_A_REASON)), Cell::from(reason)]);
+    }
+    table
 }
 
 /// A row for each outage that sheds or dumps.

@@ -8,8 +8,9 @@ use super::bills::bills;
 use super::columns::{WHEN, header, when};
 use super::restoration::restoration_table;
 use super::schedule::schedule;
+use super::shortage::why_shed;
 use super::table::{Cell, Push, Table};
-use crate::network::{Network, OutageId, Tie};
+use crate::network::{Network, OutageId, Tie, Units};
 use crate::plan::{HolonPlan, Plan};
 
 /// A scenario table's column names, for programs and for people.
@@ -84,10 +85,11 @@ fn outages(network: &Network, plan: &Plan, push: Push) {
     if network.start.is_some() {
         names.push("time");
     }
-    names.extend(["start_hour", "hours", "weight", "loss", "shed_mwh", "super_holons", "topology"]);
+    names.extend(["start_hour", "hours", "weight", "loss", "shed_mwh", "super_holons", "topology", "why_shed"]);
     push(header(network, &names));
 
     let topologies = topology_numbers(network, plan);
+    let units = Units::of(network);
     for ((id, outage), planned) in network.outages.iter_enumerated().zip(&plan.outages) {
         let mut row = vec![Cell::from(&outage.id)];
         if let Some(stamp) = network.stamp(outage.periods.start) {
@@ -101,6 +103,7 @@ fn outages(network: &Network, plan: &Plan, push: Push) {
             Cell::mw(planned.shed_mwh),
             Cell::Count(planned.super_holons.len()),
             Cell::Count(topologies[id]),
+            Cell::from(why_shed(network, plan, outage, planned, units)),
         ]);
         push(row);
     }

@@ -15,7 +15,7 @@ use super::logging::{self, Standing};
 use super::master::{Detail, Master, feasible};
 use super::piece::Piece;
 use super::record::Record;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::network::Study;
 use crate::options::Run;
 use crate::solver::{Assignment, Budget, Column, Effort, Outcome, Solution, Term, terms};
@@ -47,7 +47,11 @@ impl Cut {
     fn add_to(&self, root: &mut Piece) -> Result<()> {
         let mut row: Vec<Term> = self.gradient.iter().map(|&(column, slope)| (column, -slope)).collect();
         row.extend(terms(&root.master.cases[self.case].loss));
-        root.lp.add_row(self.constant, f64::INFINITY, &row)?;
+        let voll = root.master.network().lowest_voll();
+        for (_, coefficient) in &mut row {
+            *coefficient /= voll;
+        }
+        root.lp.add_row(self.constant / voll, f64::INFINITY, &row)?;
         Ok(())
     }
 }
@@ -93,6 +97,10 @@ pub(super) fn solve(study: &Study, run: &Run, level: Level) -> Result<Record> {
 
 impl Benders<'_> {
     fn solve_master(&mut self, master: &Master) -> Result<Step> {
+        // Such a row lies in no piece.
+        if master.matrix().is_contradictory() {
+            return Err(Error::Infeasible(Vec::new()));
+        }
         // This piece has all of the master's columns, in their order, but not its objective's constant.
         let holons = master.network().whole_area().holons;
         let mut root = Piece::new(master, &holons, &vec![0.0; master.matrix().columns()], |_| true)?;

@@ -180,7 +180,9 @@ impl ScheduleModel<'_> {
     fn add_case(&self, model: &mut Model, case: &Case, ties: TieStates, detail: &Detail) -> CaseModel {
         let outage = case.outage();
         if let Detail::Estimate = detail {
-            let loss = model.program.continuous(0.0, f64::INFINITY, format_args!("loss({})", outage.id));
+            // Counted in MWh, its cuts have coefficients of ordinary size however dear lost load is.
+            let loss_mwh = model.program.continuous(0.0, f64::INFINITY, format_args!("loss({})", outage.id));
+            let loss = loss_mwh * case.network.lowest_voll();
             return CaseModel { ties, loss, is_modelled: false, capacities: Vec::new(), exchanges: Vec::new() };
         }
         let first = &self.firsts[case.world];
@@ -274,6 +276,13 @@ pub(crate) fn relaxed_imports_mw(network: &Network, budget: &Budget) -> Result<O
     let holons = master.firsts[0].grid_connected.holons.values();
     let imports = holons.map(|holon| holon.grid.items().iter().map(|mw| evaluate(mw, &solution.values)).collect());
     Ok(Some(imports.collect()))
+}
+
+/// The least grid-connected cost likewise; over scenarios, its mean.
+pub(crate) fn relaxed_cost(network: &Network, budget: &Budget) -> Result<Option<f64>> {
+    let study = without_outages(&Study::of(network));
+    let outcome = Solver::new(Master::new(&study, &[]).matrix())?.solve_lp(budget)?;
+    Ok(outcome.solution.map(|solution| solution.objective))
 }
 
 /// Turns a proof of infeasibility into the error that asks for a diagnosis.

@@ -28,7 +28,7 @@ mod search;
 mod small;
 mod wheeling;
 
-pub(crate) use master::{Detail, relaxed_imports_mw, trivial_bound};
+pub(crate) use master::{Detail, relaxed_cost, relaxed_imports_mw, trivial_bound};
 pub(crate) use model_file::model_file;
 pub(crate) use priced::{Priced, Terms};
 pub(crate) use record::{Record, Schedule};

@@ -3,7 +3,7 @@
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::costs;
-use super::findings::{Findings, MONEY_TOLERANCE};
+use super::findings::Findings;
 use super::operation::{Event, Operation};
 use super::violation::Rule;
 use crate::network::{Holon, HolonId, Horizon, Network, Outage};
@@ -40,22 +40,30 @@ pub(super) fn check_outage(network: &Network, operation: &Operation, event: Even
         let response = &planned.holons[&holon.id];
         check_tiers(holon, horizon, outage, response, findings.holon(&holon.id));
         loss += costs::loss(holon, horizon, outage, response);
-        rounding += highest_voll(holon) * ROUNDING_MW * planned.hours;
+        rounding += holon.highest_voll() * ROUNDING_MW * findings.units().mw * planned.hours;
         if planned.cost.is_some() {
             cost += costs::with_outage(holon, horizon, &operation.holons[&holon.id], outage, response);
         }
     }
-    findings.equal_within(Rule::Accounts, "loss", planned.loss, loss, MONEY_TOLERANCE + rounding);
+    findings.equal_within(Rule::Accounts, "loss", planned.loss, loss, findings.money_tolerance() + rounding);
     if let Some(bound) = planned.loss_bound {
         findings.at_most(Rule::Bound, "loss_bound", bound, planned.loss);
+    }
+    if !planned.limited_by.is_empty() {
+        let explained_mwh = planned.limited_by.iter().map(|obstacle| obstacle.shed_mwh).sum();
+        let shed_mw: f64 = planned.holons.values().flat_map(|holon| &holon.shed_mw).sum();
+        let tolerance = findings.tolerance() * network.holon_count() as f64 * planned.hours.max(1.0);
+        findings.equal_within(
+            Rule::Accounts,
+            "limited_by's shed",
+            explained_mwh,
+            shed_mw * horizon.step_hours(),
+            tolerance,
+        );
     }
     if let Some(stated) = planned.cost {
         findings.equal_money(Rule::Accounts, "cost", stated, cost);
     }
-}
-
-fn highest_voll(holon: &Holon) -> f64 {
-    holon.tiers.iter().map(|tier| tier.voll_per_mwh).fold(holon.voll_per_mwh, f64::max)
 }
 
 fn check_tiers(holon: &Holon, horizon: &Horizon, outage: &Outage, response: &OutageDispatch, findings: Findings) {
@@ -90,7 +98,8 @@ pub(super) fn check_totals(network: &Network, operation: &Operation, findings: F
         findings.equal_money(Rule::Accounts, "settlement", planned.settlement, settlements[id]);
         findings.equal(Rule::Accounts, "shed_mwh", planned.shed_mwh, shed_mwh[id]);
     }
-    findings.equal(Rule::Accounts, "shed_mwh", operation.shed_mwh, shed_mwh.iter().sum());
+    let tolerance = findings.tolerance() + ROUNDING_MW * operation.outages.len() as f64;
+    findings.equal_within(Rule::Accounts, "shed_mwh", operation.shed_mwh, shed_mwh.iter().sum(), tolerance);
     findings.equal_money(Rule::Accounts, "objective", operation.objective, objective(network, operation));
 }
 

@@ -4,10 +4,12 @@ use super::findings::Findings;
 use super::operation::Event;
 use super::violation::Rule;
 use crate::network::Network;
-use crate::plan::{AcCheck, OutagePlan, Plan, ScenarioPlan};
+use crate::plan::{AcCheck, AcViolation, OutagePlan, Plan, ScenarioPlan};
 use crate::powerflow::{self, NormalState};
 
 const KWH_PER_MWH: f64 = 1e3;
+/// In pu, MW, hours or shares of a rating.
+const SAME_READING: f64 = 1e-5;
 
 /// `normal` is `None` without a feeder.
 pub(super) fn check_outage(normal: Option<&NormalState>, event: Event, findings: Findings) {
@@ -62,7 +64,16 @@ fn compare_broken_limits(stated: &AcCheck, actual: &AcCheck, findings: Findings)
     let blames_normal_state =
         stated.violations.iter().zip(&actual.violations).any(|(stated, actual)| stated.existing && !actual.existing);
     let should_pass = stated.violations.iter().all(|violation| violation.existing);
-    if stated.feasible != should_pass || blames_normal_state || stated_limits.ne(actual_limits) {
+    let is_alike = |(stated, actual): (&AcViolation, &AcViolation)| {
+        let is_near = |a: f64, b: f64| (a - b).abs() <= SAME_READING;
+        stated.at == actual.at
+            && stated.after_step == actual.after_step
+            && is_near(stated.after_hours, actual.after_hours)
+            && is_near(stated.value, actual.value)
+            && is_near(stated.allowed, actual.allowed)
+    };
+    let are_alike = stated_limits.eq(actual_limits) && stated.violations.iter().zip(&actual.violations).all(is_alike);
+    if stated.feasible != should_pass || blames_normal_state || !are_alike {
         let found = actual.violations.first().map_or("no violation".to_owned(), ToString::to_string);
         findings.fail(Rule::AcFlow, format!("the AC check is misreported: the power flow finds {found}"));
     }

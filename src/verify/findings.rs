@@ -5,13 +5,17 @@ use std::cell::RefCell;
 use rayon::prelude::*;
 
 use super::violation::{Rule, Violation};
+use crate::network::Units;
 
-/// Powers and energies may be off by this many MW or MWh, which covers the solver's tolerances.
+/// Powers and energies may be off by this many of the network's units, which covers the solver's tolerances.
 const ABSOLUTE_TOLERANCE: f64 = 1e-5;
 /// Any number may also be off by this share of its size, since rounding grows with it.
 const RELATIVE_TOLERANCE: f64 = 1e-7;
 /// Money may be off by more than power, as prices magnify the errors.
-pub(super) const MONEY_TOLERANCE: f64 = 1e-3;
+const MONEY_TOLERANCE: f64 = 1e-3;
+/// A plan's totals have nine decimals, so however small the units are, no tolerance is below these.
+const LEAST_TOLERANCE: f64 = 1e-8;
+const LEAST_MONEY_TOLERANCE: f64 = 1e-7;
 
 /// A place in the plan, and the list that its violations join.
 #[derive(Clone, Copy)]
@@ -25,6 +29,7 @@ pub(super) struct Findings<'a> {
     period: Option<usize>,
     /// The horizon's period that the arrays being checked begin with.
     first_period: usize,
+    units: Units,
 }
 
 impl<'a> Findings<'a> {
@@ -39,16 +44,17 @@ impl<'a> Findings<'a> {
             device: None,
             period: None,
             first_period: 0,
+            units: Units::PLAIN,
         });
         list.into_inner()
     }
 
     /// Runs `check` on each item, on all cores, and keeps the items' order in what is found.
     pub fn check_each<Item: Sync>(self, items: &[Item], check: impl Fn(&Item, Findings) + Sync) {
-        let Self { scenario, outage, holon, device, period, first_period, .. } = self;
+        let Self { scenario, outage, holon, device, period, first_period, units, .. } = self;
         let check_one = |item| {
             Findings::collect(|found| {
-                check(item, Findings { scenario, outage, holon, device, period, first_period, ..found })
+                check(item, Findings { scenario, outage, holon, device, period, first_period, units, ..found })
             })
         };
         let found: Vec<Vec<Violation>> = items.par_iter().map(check_one).collect();
@@ -86,6 +92,29 @@ impl<'a> Findings<'a> {
         Self { first_period, ..self }
     }
 
+    /// With tolerances that suit a network of these units.
+    pub fn in_units(self, units: Units) -> Self {
+        Self { units, ..self }
+    }
+
+    /// For times, shares and voltages, whose size does not depend on the network's.
+    pub fn unitless(self) -> Self {
+        self.in_units(Units::PLAIN)
+    }
+
+    pub fn units(self) -> Units {
+        self.units
+    }
+
+    /// On a power or an energy.
+    pub fn tolerance(self) -> f64 {
+        (ABSOLUTE_TOLERANCE * self.units.mw).max(LEAST_TOLERANCE)
+    }
+
+    pub fn money_tolerance(self) -> f64 {
+        (MONEY_TOLERANCE * self.units.money()).max(LEAST_MONEY_TOLERANCE)
+    }
+
     pub fn add(self, rule: Rule, size: f64, message: String) {
         self.list.borrow_mut().push(Violation {
             rule,
@@ -115,9 +144,14 @@ impl<'a> Findings<'a> {
         let is_below = value < least;
         let limit = if is_below { least } else { most };
         let excess = (least - value).max(value - most);
-        if excess > ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * limit.abs() {
+        if excess > self.tolerance() + RELATIVE_TOLERANCE * limit.abs() {
             let side = if is_below { "below" } else { "above" };
-            self.add(rule, excess, format!("{what} is {value:.6}, {excess:.6} {side} its limit of {limit:.6}"));
+            let places = decimals(excess);
+            self.add(
+                rule,
+                excess,
+                format!("{what} is {value:.places$}, {excess:.places$} {side} its limit of {limit:.places$}"),
+            );
         }
     }
 
@@ -130,19 +164,27 @@ impl<'a> Findings<'a> {
     }
 
     pub fn equal(self, rule: Rule, what: &str, value: f64, expected: f64) {
-        self.equal_within(rule, what, value, expected, ABSOLUTE_TOLERANCE);
+        self.equal_within(rule, what, value, expected, self.tolerance());
     }
 
     pub fn equal_money(self, rule: Rule, what: &str, value: f64, expected: f64) {
-        self.equal_within(rule, what, value, expected, MONEY_TOLERANCE);
+        self.equal_within(rule, what, value, expected, self.money_tolerance());
     }
 
     pub fn equal_within(self, rule: Rule, what: &str, value: f64, expected: f64, tolerance: f64) {
         let error = (value - expected).abs();
         if error > tolerance + RELATIVE_TOLERANCE * expected.abs() || !error.is_finite() {
-            self.add(rule, error, format!("{what} is {value:.6} and should be {expected:.6}, off by {error:.6}"));
+            let places = decimals(error);
+            let message =
+                format!("{what} is {value:.places$} and should be {expected:.places$}, off by {error:.places$}");
+            self.add(rule, error, message);
         }
     }
+}
+
+/// Enough to show an error of this size.
+fn decimals(error: f64) -> usize {
+    if error < ABSOLUTE_TOLERANCE { 9 } else { 6 }
 }
 
 /// What `check` finds, as people read it.

@@ -35,7 +35,7 @@ use operation::Operation;
 pub use violation::{Rule, Violation};
 
 use crate::error::{Error, Result};
-use crate::network::Network;
+use crate::network::{Network, Units};
 use crate::plan::{OutagePlan, Plan};
 
 /// Lists every rule that a plan breaks. The list is empty for a valid plan.
@@ -65,6 +65,7 @@ pub(crate) fn violations(network: &Network, plan: &Plan) -> Vec<Violation> {
     let coordinated = plan.coordination.as_ref().map(|_| network.coordinated());
     let network = coordinated.as_ref().unwrap_or(network);
     Findings::collect(|findings| {
+        let findings = findings.in_units(units_of(network, plan));
         let has_stray_scenarios = network.forecasts.is_empty() && !plan.scenarios.is_empty();
         findings.require(Rule::Shape, !has_stray_scenarios, "the plan has scenarios, and the network has none");
         if let Some(uncertainty_set) = &network.robust {
@@ -78,6 +79,12 @@ pub(crate) fn violations(network: &Network, plan: &Plan) -> Vec<Violation> {
     })
 }
 
+/// Agents solve in the file's own units, since none knows the size of the others.
+fn units_of(network: &Network, plan: &Plan) -> Units {
+    let units = Units::of(network);
+    if plan.coordination.is_some() { Units { mw: units.mw.max(1.0), price: units.price.max(1.0) } } else { units }
+}
+
 /// [`violations`], for a rolling plan without scenarios whose outages' powers are fetched a day at a time.
 pub(crate) fn day_by_day<'a>(
     network: &Network,
@@ -86,6 +93,7 @@ pub(crate) fn day_by_day<'a>(
 ) -> Result<Vec<Violation>> {
     let mut fetched = Ok(());
     let violations = Findings::collect(|findings| {
+        let findings = findings.in_units(units_of(network, plan));
         fetched = deterministic::check_day_by_day(network, plan, outages_of, findings);
         if fetched.is_ok() && !findings.any() {
             summary::check(network, plan, findings);

@@ -51,7 +51,13 @@ impl HolonPower<'_> {
         if let Some(event) = self.event {
             for device in &self.holon.devices {
                 let findings = findings.device(device.id());
-                device::checks(device).check_outage_states(self.dispatch, self.schedule, event.outage, findings);
+                device::checks(device).check_outage_states(
+                    self.dispatch,
+                    self.schedule,
+                    event.outage,
+                    &self.network.horizon,
+                    findings,
+                );
             }
         }
         for (id, device) in self.holon.devices.iter_enumerated() {

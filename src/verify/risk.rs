@@ -1,6 +1,6 @@
 //! The value at risk and the conditional value at risk of the scenarios' costs.
 
-use super::findings::{Findings, MONEY_TOLERANCE};
+use super::findings::Findings;
 use super::violation::Rule;
 use crate::network::Network;
 use crate::plan::Plan;
@@ -24,12 +24,13 @@ pub(super) fn check(network: &Network, plan: &Plan, findings: Findings) {
         .map(|scenario| Outcome { probability: scenario.probability, cost: scenario.cost })
         .collect();
     let cvar = cvar(&outcomes, rule.alpha);
-    findings.equal_money(Rule::Risk, "alpha", stated.alpha, rule.alpha);
+    findings.equal_within(Rule::Risk, "alpha", stated.alpha, rule.alpha, SAME_PROBABILITY);
     findings.equal_money(Rule::Risk, "expected_cost", stated.expected_cost, plan.cost);
     findings.equal_money(Rule::Risk, "var", stated.var, var(&outcomes, rule.alpha));
     findings.equal_money(Rule::Risk, "cvar", stated.cvar, cvar);
     if let Some(beta) = rule.beta {
-        findings.at_most(Rule::Risk, "the CVaR", cvar, beta * plan.cost + MONEY_TOLERANCE);
+        let most = plan.cost + (beta - 1.0) * plan.cost.abs();
+        findings.at_most(Rule::Risk, "the CVaR", cvar, most + findings.money_tolerance());
     }
 }
 

@@ -39,7 +39,7 @@ pub(super) fn check_outages(network: &Network, outages: &[Outage], plans: &[Outa
         return;
     }
     for (outage, planned) in outages.iter().zip(plans) {
-        check_outage(network, outage, planned, findings.outage(&outage.id));
+        check_outage(network, outage, planned, findings.outage(&outage.id).unitless());
     }
 }
 

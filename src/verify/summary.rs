@@ -15,7 +15,7 @@ const GAP_ALLOWANCE: f64 = 2e-7;
 pub(super) fn check(network: &Network, plan: &Plan, findings: Findings) {
     // The indices need a plan of the network's shape.
     if !findings.any() && network.robust.is_none() {
-        check_reliability(network, plan, findings);
+        check_reliability(network, plan, findings.unitless());
     }
     days::check(network, plan, findings);
     check_bound(plan, findings);
@@ -47,6 +47,8 @@ fn figures(reliability: &Reliability) -> Vec<f64> {
 fn check_bound(plan: &Plan, findings: Findings) {
     findings.at_most(Rule::Bound, "bound", plan.bound, plan.objective);
     let gap = ((plan.objective - plan.bound) / plan.objective.abs().max(1.0)).max(0.0);
+    let has_negative_gap = plan.days.iter().any(|day| day.gap < 0.0);
+    findings.require(Rule::Bound, !has_negative_gap, "a day's gap is negative");
     findings.equal_within(Rule::Bound, "gap", plan.gap, gap, GAP_ROUNDING);
     if plan.status == Status::Optimal {
         let is_proven = gap <= plan.options.gap + GAP_ALLOWANCE;

@@ -1,5 +1,6 @@
 //! The integration tests, as one program so that HiGHS is linked once.
 
+mod answers;
 mod cli;
 mod combined;
 mod common;
@@ -26,6 +27,7 @@ mod reserve;
 mod restoration;
 mod robust;
 mod rolling;
+mod scale;
 mod schema;
 mod series;
 mod sketch;

@@ -48,6 +48,10 @@ impl Physics for FlexibleLoad {
         0.0
     }
 
+    fn surcharge_per_hour_at(&self, _: f64) -> f64 {
+        0.0
+    }
+
     fn commitment_cost(&self, _: &DeviceStates, _: &Horizon) -> Expression {
         Expression::default()
     }

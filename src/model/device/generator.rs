@@ -26,7 +26,8 @@ impl Physics for Generator {
         DeviceStates { producing: OnOff::new(model, &rules, name), ..DeviceStates::default() }
     }
 
-    /// A quick-start unit is on where it is scheduled, and wherever else it chooses.
+    /// A quick-start unit is on where it is scheduled, and wherever else it chooses. After the outage it may
+    /// stay on while it ramps down.
     fn leave_schedule(
         &self,
         model: &mut Model,
@@ -34,7 +35,10 @@ impl Physics for Generator {
         periods: Range<usize>,
         name: &str,
     ) -> DeviceStates {
-        let needs_starts = needs_starts(self, &model.network.horizon);
+        let horizon = &model.network.horizon;
+        let outage_end = periods.end;
+        let periods = horizon.clip(&(periods.start..outage_end + self.wind_down_periods(horizon)));
+        let needs_starts = needs_starts(self, horizon);
         let is_free = self.idles_freely() && self.no_load_cost_per_hour == 0.0 && !needs_starts;
         let program = &mut model.program;
         let on_in_outage = Track::over(periods.clone(), |period| {
@@ -46,6 +50,10 @@ impl Physics for Generator {
             program.at_least(on.clone(), scheduled_on, format_args!("stays_on({name},{})", period + 1));
             on
         });
+        for period in outage_end..periods.end {
+            let may_be_on = on_in_outage[period - 1].clone() + &scheduled.producing.on[period];
+            program.at_most(on_in_outage[period].clone(), may_be_on, format_args!("winds_down({name},{})", period + 1));
+        }
         let mut producing = scheduled.producing.overridden(&on_in_outage);
         if needs_starts {
             producing.recount_starts(program, periods, name);
@@ -79,6 +87,10 @@ impl Physics for Generator {
 
     fn price_per_mwh(&self) -> f64 {
         self.cost_per_mwh
+    }
+
+    fn surcharge_per_hour_at(&self, mw: f64) -> f64 {
+        self.added_by_cost_steps(mw)
     }
 
     /// No-load, start and stop costs.

@@ -85,6 +85,9 @@ pub(in crate::model) trait Physics {
     /// What each MWh of [`DeviceDispatch::mw`] costs.
     fn price_per_mwh(&self) -> f64;
 
+    /// [`DeviceDispatch::surcharge_per_hour`] at a power that is fixed. A variable is exact only where it has a weight.
+    fn surcharge_per_hour_at(&self, mw: f64) -> f64;
+
     /// What its states cost, whatever its power.
     fn commitment_cost(&self, states: &DeviceStates, horizon: &Horizon) -> Expression;
 

@@ -73,6 +73,10 @@ impl Physics for Storage {
         0.0
     }
 
+    fn surcharge_per_hour_at(&self, mw: f64) -> f64 {
+        self.cost_per_mwh * mw.max(0.0)
+    }
+
     fn commitment_cost(&self, _: &DeviceStates, _: &Horizon) -> Expression {
         Expression::default()
     }

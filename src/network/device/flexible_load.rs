@@ -6,6 +6,7 @@ use super::history::History;
 use super::spec::{DeviceSpec, Role};
 use crate::network::fuel::Fuel;
 use crate::network::horizon::Horizon;
+use crate::network::units::Units;
 
 #[derive(Clone, Debug)]
 pub(crate) struct FlexibleLoad {
@@ -112,6 +113,12 @@ impl DeviceSpec for FlexibleLoad {
 
     fn is_generating_unit(&self) -> bool {
         false
+    }
+
+    fn express_in(&mut self, units: Units) {
+        units.express_powers([&mut self.min_mw, &mut self.max_mw, &mut self.energy_mwh]);
+        units.express_powers(&mut self.owed_mwh);
+        units.express_prices([&mut self.inconvenience_per_mwh]);
     }
 
     fn series_mut(&mut self) -> Vec<&mut Vec<f64>> {

@@ -4,6 +4,7 @@ use super::history::History;
 use super::spec::{DeviceSpec, Role};
 use crate::network::fuel::Fuel;
 use crate::network::horizon::Horizon;
+use crate::network::units::Units;
 
 /// Spinning reserve must arrive within this time (Albaker, eq. 6.23).
 const RESERVE_MINUTES: f64 = 10.0;
@@ -47,6 +48,24 @@ impl Generator {
     /// Whether being on forces no output and burns no fuel that is limited.
     pub fn idles_freely(&self) -> bool {
         self.min_mw == 0.0 && self.fuel.is_none_or(|fuel| fuel.idle_per_hour == 0.0)
+    }
+
+    /// What the cost steps add an hour to the first price, at this output.
+    pub fn added_by_cost_steps(&self, mw: f64) -> f64 {
+        let mut added = 0.0;
+        let mut price_below = self.cost_per_mwh;
+        for step in &self.cost_steps {
+            added += (step.cost_per_mwh - price_below) * (mw - step.above_mw).max(0.0);
+            price_below = step.cost_per_mwh;
+        }
+        added
+    }
+
+    /// The periods after an outage for which a quick-start unit may stay on, to ramp down from its most.
+    pub fn wind_down_periods(&self, horizon: &Horizon) -> usize {
+        let ramp_mw = self.ramp_mw(horizon);
+        let above_last_step_mw = self.max_mw - ramp_mw.max(self.min_mw);
+        if ramp_mw == 0.0 { 0 } else { ((above_last_step_mw / ramp_mw).ceil() as usize).min(horizon.periods) }
     }
 
     /// The most that output can move in one period while the unit stays on.
@@ -100,6 +119,23 @@ impl DeviceSpec for Generator {
 
     fn is_generating_unit(&self) -> bool {
         true
+    }
+
+    fn express_in(&mut self, units: Units) {
+        let Self { most_mwh, ramp_mw_per_hour, sustained_ramp_mw_per_minute, initial_mw, .. } = self;
+        units.express_powers(
+            [most_mwh, ramp_mw_per_hour, sustained_ramp_mw_per_minute, initial_mw].into_iter().flatten(),
+        );
+        units.express_powers([&mut self.min_mw, &mut self.max_mw]);
+        units.express_prices([&mut self.cost_per_mwh]);
+        units.express_money([&mut self.startup_cost, &mut self.shutdown_cost, &mut self.no_load_cost_per_hour]);
+        for step in &mut self.cost_steps {
+            units.express_powers([&mut step.above_mw]);
+            units.express_prices([&mut step.cost_per_mwh]);
+        }
+        if let Some(fuel) = &mut self.fuel {
+            units.express_powers([&mut fuel.idle_per_hour].into_iter().chain(&mut fuel.limit));
+        }
     }
 
     fn series_mut(&mut self) -> Vec<&mut Vec<f64>> {

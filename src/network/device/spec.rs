@@ -1,6 +1,7 @@
 //! What any code may ask of a device, whatever its kind.
 
 use crate::network::fuel::Fuel;
+use crate::network::units::Units;
 
 /// The side of the power balance on which a device's MW count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +47,9 @@ pub(crate) trait DeviceSpec {
 
     /// All of its data that has a value for each period of the horizon, so that a rolling horizon can cut it to a day.
     fn series_mut(&mut self) -> Vec<&mut Vec<f64>>;
+
+    /// Converts every power, energy, price and cost that it has.
+    fn express_in(&mut self, units: Units);
 
     /// Whether it can supply power in an outage only if the schedule has it running already.
     fn must_run_ahead(&self) -> bool {

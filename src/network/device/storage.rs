@@ -4,6 +4,7 @@ use super::history::History;
 use super::spec::{DeviceSpec, Role};
 use crate::network::fuel::Fuel;
 use crate::network::horizon::Horizon;
+use crate::network::units::Units;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Storage {
@@ -76,6 +77,12 @@ impl DeviceSpec for Storage {
 
     fn is_generating_unit(&self) -> bool {
         false
+    }
+
+    fn express_in(&mut self, units: Units) {
+        units.express_powers([&mut self.capacity_mwh, &mut self.min_mwh, &mut self.initial_mwh, &mut self.final_mwh]);
+        units.express_powers([&mut self.min_mw, &mut self.max_mw]);
+        units.express_prices([&mut self.cost_per_mwh]);
     }
 
     fn series_mut(&mut self) -> Vec<&mut Vec<f64>> {

@@ -26,7 +26,7 @@ pub(super) type Holons = IndexMap<String, HolonPlan>;
 
 pub(super) struct Days {
     /// Each over the whole horizon.
-    pub worlds: Vec<World>,
+    worlds: Vec<World>,
     /// The same as each day's schedule sees them.
     planning_worlds: Vec<World>,
     horizon: Horizon,

@@ -10,10 +10,11 @@ mod peaks;
 
 use super::job::{Draft, Job};
 use super::journal::{Entry, Journal};
+use super::posed::Posed;
 use crate::error::{Error, Result};
 use crate::options::Run;
 use crate::plan::Settings;
-use day::Days;
+use day::{Days, Holons};
 use ledger::Ledger;
 
 const DEFAULT_LOOK_AHEAD_HOURS: f64 = 12.0;
@@ -21,11 +22,21 @@ const DEFAULT_LOOK_AHEAD_HOURS: f64 = 12.0;
 /// With a journal, finished days are not redone.
 pub(super) fn roll(job: &Job, run: &Run) -> Result<Draft> {
     let look_ahead_hours = job.settings.look_ahead_hours.unwrap_or(DEFAULT_LOOK_AHEAD_HOURS);
-    let days = Days::new(job.network, job.settings.method, look_ahead_hours, &run.budget)?;
+    let posed = Posed::new(job.network, run)?;
+    let days = Days::new(&posed.network, job.settings.method, look_ahead_hours, &run.budget)?;
     let journal = job.journal.as_ref();
     // Only a plan's own outages can be streamed from a journal, and not its scenarios'.
     let outages_in = journal.filter(|_| job.network.forecasts.is_empty());
-    let mut ledger = Ledger::new(&days.worlds, outages_in.is_none());
+    let worlds = job.network.worlds();
+    let mut ledger = Ledger::new(&worlds, outages_in.is_none());
+    // Decided days stay in the solver's units, since later days go on from them.
+    let finish = |day: usize, decided: &[Holons], run: &Run| {
+        let mut finished = days.finish(day, decided, run)?;
+        for operation in &mut finished.operations {
+            posed.units.restore_operation(operation);
+        }
+        Ok(finished)
+    };
 
     while ledger.finished_days() < days.count() {
         let step = ledger.decided_days();
@@ -36,10 +47,10 @@ pub(super) fn roll(job: &Job, run: &Run) -> Result<Draft> {
         let day_run = run.silent().within(run.budget.share(1.0 / days_left as f64));
         let (decided, finished) = rayon::join(
             || to_decide.map(|day| journalled(journal, day, run, || days.decide(day, &ledger.decided, &day_run))),
-            || to_finish.map(|day| journalled(journal, day, run, || days.finish(day, &ledger.decided, &day_run))),
+            || to_finish.map(|day| journalled(journal, day, run, || finish(day, &ledger.decided, &day_run))),
         );
         if let Some(decided) = decided {
-            let decided = decided?;
+            let decided = posed.explained(decided)?;
             log::log!(
                 run.log_level,
                 "day {} of {} is scheduled: gap {:.3}%",
@@ -50,12 +61,12 @@ pub(super) fn roll(job: &Job, run: &Run) -> Result<Draft> {
             ledger.add_decided(decided);
         }
         if let Some(finished) = finished {
-            ledger.add_finished(finished?);
+            ledger.add_finished(posed.explained(finished)?);
         }
     }
 
     // Days that were each best do not make the best year, so only a bound that needs no solve holds.
-    let bound = (0..days.count()).map(|day| days.loosest_bound(day)).sum();
+    let bound = (0..days.count()).map(|day| days.loosest_bound(day)).sum::<f64>() * posed.units.money();
     let settings = Settings { look_ahead_hours: Some(look_ahead_hours), ..job.settings.clone() };
     Ok(Draft { plan: ledger.into_plan(job.network, &settings, bound), outages_in: outages_in.cloned() })
 }

@@ -24,13 +24,8 @@ impl Planned for Generator {
     fn hourly_fuel_cost(&self, schedule: &Dispatch, period: usize) -> f64 {
         let planned = &schedule.generators[&self.id];
         let mw = planned.mw[period];
-        let mut cost = self.cost_per_mwh * mw + if planned.on[period] { self.no_load_cost_per_hour } else { 0.0 };
-        let mut price_below = self.cost_per_mwh;
-        for step in &self.cost_steps {
-            cost += (step.cost_per_mwh - price_below) * (mw - step.above_mw).max(0.0);
-            price_below = step.cost_per_mwh;
-        }
-        cost
+        let no_load_cost = if planned.on[period] { self.no_load_cost_per_hour } else { 0.0 };
+        self.cost_per_mwh * mw + self.added_by_cost_steps(mw) + no_load_cost
     }
 
     fn resume(&mut self, schedule: &Dispatch, _: &Horizon, periods: usize) {

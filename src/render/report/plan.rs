@@ -14,7 +14,7 @@ use crate::render::ac_check::{ac_table, ac_verdict};
 use crate::render::bills::bill_table;
 use crate::render::numbers::percent;
 use crate::render::restoration::{ranking, restoration_verdict};
-use crate::render::summary::sizes;
+use crate::render::summary::{reason_table, sizes};
 use crate::render::table::Table;
 use crate::render::tidy::{SCENARIO_HEADER, scenario_table};
 use crate::text::{counted, grouped};
@@ -126,7 +126,12 @@ fn sections(network: &Network, plan: &Plan) -> Vec<Section> {
         sections.push(Section::of_table("Bills", &bills));
     }
     if !plan.outages.is_empty() {
-        sections.push(shed_section(network, plan));
+        let mut shed = shed_section(network, plan);
+        let reasons = reason_table(network, plan);
+        if plan.ac.is_none() && !reasons.rows.is_empty() {
+            shed.add_table("Why they shed", &reasons);
+        }
+        sections.push(shed);
     }
     if let Some(reliability) = &plan.reliability {
         sections.push(reliability_section(reliability));

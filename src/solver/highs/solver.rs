@@ -45,6 +45,7 @@ pub(crate) struct Solver {
     /// A row without columns is violated, which HiGHS does not look for in an empty model.
     is_contradictory: bool,
     presolves_lp: bool,
+    presolves_mip: bool,
 }
 
 impl Solver {
@@ -56,6 +57,7 @@ impl Solver {
             offset: matrix.offset,
             is_contradictory: matrix.is_contradictory(),
             presolves_lp: true,
+            presolves_mip: true,
         })
     }
 
@@ -139,7 +141,14 @@ impl Solver {
         self.highs.forget_solution();
         presets::scaled(&mut self.highs)?;
         self.presolves_lp = true;
-        self.run(Problem::Linear, &watch)
+        if let Ok(outcome) = self.run(Problem::Linear, &watch) {
+            return Ok(outcome);
+        }
+        self.highs.forget_solution();
+        self.set("solver", "ipm")?;
+        let by_interior_point = self.run(Problem::Linear, &watch);
+        self.set("solver", "choose")?;
+        by_interior_point
     }
 
     /// The first solve of a lean solver whose relaxation, `matrix`, is large. It has a bound even if it is stopped.
@@ -201,7 +210,15 @@ impl Solver {
         let observer = |reported: f64, bound: f64| {
             effort.observer.is_some_and(|observer| observer(incumbent_objective(reported, cutoff), bound))
         };
-        let found = self.run(Problem::MixedInteger, &Watch { budget, observer: Some(&observer) });
+        let watch = Watch { budget, observer: Some(&observer) };
+        let mut found = self.run(Problem::MixedInteger, &watch);
+        if found.is_err() {
+            // Presolve's tolerances and an unscaled simplex are the usual causes of a status that proves nothing.
+            self.highs.forget_solution();
+            presets::scaled(&mut self.highs)?;
+            self.presolves_mip = false;
+            found = self.run(Problem::MixedInteger, &watch);
+        }
         self.highs.set_integrality(&self.integer_columns, false)?;
         self.set("objective_bound", f64::INFINITY)?;
         found
@@ -211,7 +228,7 @@ impl Solver {
         if let Some(outcome) = self.outcome_without_solving(watch.budget) {
             return Ok(outcome);
         }
-        let presolves = problem == Problem::MixedInteger || self.presolves_lp;
+        let presolves = if problem == Problem::MixedInteger { self.presolves_mip } else { self.presolves_lp };
         self.set("presolve", if presolves { "choose" } else { "off" })?;
         let started = log_enabled!(Level::Debug).then(Instant::now);
         let outcome = self.highs.run(watch).map(|termination| self.read_outcome(problem, termination));

@@ -37,7 +37,7 @@ impl DeviceChecks for FlexibleLoad {
     }
 
     /// An outage lists no states for it.
-    fn check_outage_states(&self, _: &Dispatch, _: &Dispatch, _: &Outage, _: Findings) {}
+    fn check_outage_states(&self, _: &Dispatch, _: &Dispatch, _: &Outage, _: &Horizon, _: Findings) {}
 
     /// It does not stop in a dark holon: its draw is shed with the rest of the load.
     fn check_power(&self, dispatch: &Dispatch, conditions: &Conditions, findings: Findings) {

@@ -40,11 +40,21 @@ impl DeviceChecks for Generator {
         );
     }
 
-    /// An outage may start a quick-start unit, while it lasts.
-    fn check_outage_states(&self, dispatch: &Dispatch, schedule: &Dispatch, outage: &Outage, findings: Findings) {
+    /// An outage may start a quick-start unit while it lasts, which may then stay on until it has ramped down.
+    fn check_outage_states(
+        &self,
+        dispatch: &Dispatch,
+        schedule: &Dispatch,
+        outage: &Outage,
+        horizon: &Horizon,
+        findings: Findings,
+    ) {
         let scheduled = &schedule.generators[&self.id].on;
-        for (period, &is_on) in dispatch.generators[&self.id].on.iter().enumerate() {
-            let is_on_for_outage = is_on && outage.periods.contains(&period);
+        let on = &dispatch.generators[&self.id].on;
+        let wind_down = outage.periods.end..outage.periods.end + self.wind_down_periods(horizon);
+        for (period, &is_on) in on.iter().enumerate() {
+            let is_winding_down = wind_down.contains(&period) && on[period - 1];
+            let is_on_for_outage = is_on && (outage.periods.contains(&period) || is_winding_down);
             findings.at(period).require(
                 Rule::OutageState,
                 is_on == scheduled[period] || is_on_for_outage,

@@ -51,7 +51,14 @@ pub(in crate::verify) trait DeviceChecks {
     fn check_states(&self, schedule: &Dispatch, horizon: &Horizon, findings: Findings);
 
     /// An outage leaves the schedule's states only as it may.
-    fn check_outage_states(&self, dispatch: &Dispatch, schedule: &Dispatch, outage: &Outage, findings: Findings);
+    fn check_outage_states(
+        &self,
+        dispatch: &Dispatch,
+        schedule: &Dispatch,
+        outage: &Outage,
+        horizon: &Horizon,
+        findings: Findings,
+    );
 
     /// Its power and energy in every period.
     fn check_power(&self, dispatch: &Dispatch, conditions: &Conditions, findings: Findings);

@@ -11,6 +11,8 @@ use crate::verify::findings::Findings;
 use crate::verify::violation::Rule;
 
 pub(super) const KIND: &str = "storage";
+/// Over the whole horizon, a level may be off by this many times what one period may.
+const DRIFT_TOLERANCES: f64 = 3.0;
 
 impl DeviceChecks for Storage {
     fn kind(&self) -> &'static str {
@@ -30,7 +32,14 @@ impl DeviceChecks for Storage {
     }
 
     /// An outage may change a free storage's mode, while it lasts.
-    fn check_outage_states(&self, dispatch: &Dispatch, schedule: &Dispatch, outage: &Outage, findings: Findings) {
+    fn check_outage_states(
+        &self,
+        dispatch: &Dispatch,
+        schedule: &Dispatch,
+        outage: &Outage,
+        _: &Horizon,
+        findings: Findings,
+    ) {
         let scheduled = &schedule.storage[&self.id].mode;
         for (period, &mode) in dispatch.storage[&self.id].mode.iter().enumerate() {
             findings.at(period).require(
@@ -45,17 +54,32 @@ impl DeviceChecks for Storage {
         let horizon = conditions.horizon;
         let planned = &dispatch.storage[&self.id];
         let modes = in_force(&planned.mode, &conditions.schedule.storage[&self.id].mode);
+        let retention = (1.0 - self.self_discharge_per_hour).powf(horizon.step_hours());
         let mut level_mwh = self.initial_mwh;
+        // The errors that each period's tolerance has let pass, which must not add up to energy from nowhere.
+        let mut drift_mwh: f64 = 0.0;
         for period in horizon.all() {
             let findings = findings.at(period);
             let mw = planned.mw[period];
             let mode = if conditions.stopped.contains(&period) { Mode::Idle } else { modes[period] };
             check_range(self, mode, mw, findings);
 
-            let kept_mwh = level_mwh * (1.0 - self.self_discharge_per_hour).powf(horizon.step_hours());
+            let kept_mwh = level_mwh * retention;
             let expected_mwh = kept_mwh - depletion_mw(self, mw) * horizon.step_hours();
             level_mwh = planned.mwh[period];
             findings.equal(Rule::StorageEnergy, "the level (MWh)", level_mwh, expected_mwh);
+            if (level_mwh - expected_mwh).abs() <= findings.tolerance() {
+                drift_mwh = drift_mwh * retention + level_mwh - expected_mwh;
+            }
+            if drift_mwh.abs() > DRIFT_TOLERANCES * findings.tolerance() {
+                findings.equal(
+                    Rule::StorageEnergy,
+                    "the level, from all its power so far (MWh),",
+                    level_mwh,
+                    level_mwh - drift_mwh,
+                );
+                drift_mwh = 0.0;
+            }
             findings.within(Rule::StorageLevel, "the level (MWh)", level_mwh, self.min_mwh, self.capacity_mwh);
         }
         // An outage may use up what the schedule has to leave.

@@ -1,0 +1,124 @@
+//! Brings results that were found in other units back into the file's.
+
+use super::dispatch::{DevicePlan, Dispatch, StoragePlan};
+use super::holon::HolonPlan;
+use super::outage::{OutageDispatch, OutagePlan};
+use super::status::Iteration;
+use super::uncertainty::ScenarioPlan;
+use crate::error::Error;
+use crate::network::Units;
+
+/// Multiplying by a power of ten leaves noise in the digits after these.
+const SIGNIFICANT_DIGITS: usize = 14;
+
+impl Units {
+    #[deny(unused_variables)]
+    pub(crate) fn restore_operation(self, operation: &mut ScenarioPlan) {
+        // No field is skipped, here or below, so that a new one does not compile until it is listed.
+        let ScenarioPlan { objective, cost, shed_mwh, holons, flow_mw, outages, id: _, probability: _, ac: _ } =
+            operation;
+        self.restore_money([objective, cost]);
+        self.restore_powers(flow_mw.values_mut().flatten().chain([shed_mwh]));
+        for HolonPlan { cost, inconvenience, settlement, shed_mwh, reserve_mw, dispatch } in holons.values_mut() {
+            self.restore_money([cost, inconvenience, settlement]);
+            self.restore_powers(reserve_mw.iter_mut().chain([shed_mwh]));
+            self.restore_dispatch(dispatch);
+        }
+        for outage in outages {
+            self.restore_outage(outage);
+        }
+    }
+
+    #[deny(unused_variables)]
+    fn restore_outage(self, outage: &mut OutagePlan) {
+        let OutagePlan {
+            loss,
+            loss_bound,
+            cost,
+            shed_mwh,
+            limited_by,
+            flow_mw,
+            horizon_flow_mw,
+            holons,
+            id: _,
+            start_hour: _,
+            hours: _,
+            closed_ties: _,
+            super_holons: _,
+            reswitched: _,
+            dark_holons: _,
+            topology_proven: _,
+            switching: _,
+            ac: _,
+            dispatch_start_hour: _,
+        } = outage;
+        self.restore_money([loss].into_iter().chain(loss_bound).chain(cost));
+        self.restore_powers(limited_by.iter_mut().map(|obstacle| &mut obstacle.shed_mwh).chain([shed_mwh]));
+        self.restore_powers(flow_mw.values_mut().chain(horizon_flow_mw.values_mut()).flatten());
+        for OutageDispatch { shed_mw, dump_mw, shed_by_tier_mwh, dispatch } in holons.values_mut() {
+            self.restore_powers([shed_mw, dump_mw].into_iter().flatten().chain(shed_by_tier_mwh.values_mut()));
+            self.restore_dispatch(dispatch);
+        }
+    }
+
+    #[deny(unused_variables)]
+    fn restore_dispatch(self, dispatch: &mut Dispatch) {
+        let Dispatch {
+            grid_mw,
+            spill_mw,
+            neighbour_mw,
+            demand_response_mw,
+            unserved_mw,
+            surplus_mw,
+            generators,
+            storage,
+            flexible_loads,
+        } = dispatch;
+        self.restore_powers([grid_mw, spill_mw, neighbour_mw, unserved_mw, surplus_mw].into_iter().flatten());
+        self.restore_powers(demand_response_mw.values_mut().flatten());
+        for DevicePlan { mw, on: _ } in generators.values_mut().chain(flexible_loads.values_mut()) {
+            self.restore_powers(mw);
+        }
+        for StoragePlan { mw, mwh, mode: _ } in storage.values_mut() {
+            self.restore_powers(mw.iter_mut().chain(mwh));
+        }
+    }
+
+    pub(crate) fn restore_iteration(self, iteration: &mut Iteration) {
+        self.restore_money(iteration.objective.iter_mut().chain(&mut iteration.bound));
+        self.restore_powers([&mut iteration.mismatch_mwh]);
+    }
+
+    /// What an infeasible network falls short of.
+    pub(crate) fn restore_error(self, mut error: Error) -> Error {
+        if let Error::Infeasible(shortfalls) = &mut error {
+            for shortfall in shortfalls {
+                let is_money = shortfall.unit == crate::error::MONEY_UNIT;
+                multiply([&mut shortfall.amount], if is_money { self.money() } else { self.mw });
+            }
+        }
+        error
+    }
+
+    pub(crate) fn restore_powers<'a>(self, values: impl IntoIterator<Item = &'a mut f64>) {
+        multiply(values, self.mw);
+    }
+
+    pub(crate) fn restore_prices<'a>(self, values: impl IntoIterator<Item = &'a mut f64>) {
+        multiply(values, self.price);
+    }
+
+    pub(crate) fn restore_money<'a>(self, values: impl IntoIterator<Item = &'a mut f64>) {
+        multiply(values, self.money());
+    }
+}
+
+fn multiply<'a>(values: impl IntoIterator<Item = &'a mut f64>, unit: f64) {
+    if unit == 1.0 {
+        return;
+    }
+    for value in values.into_iter().filter(|value| **value != 0.0) {
+        let product = *value * unit;
+        *value = format!("{product:.*e}", SIGNIFICANT_DIGITS - 1).parse().unwrap_or(product);
+    }
+}

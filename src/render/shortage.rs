@@ -1,0 +1,161 @@
+//! Why an outage sheds: the limits that bind where and when it sheds most, each with the key that would lift it.
+
+use indexmap::IndexSet;
+
+use crate::network::{Device, DeviceId, Generator, HolonId, Network, Outage, Storage, Units};
+use crate::plan::{Dispatch, Mode, OutagePlan, Plan};
+use crate::text::abridged;
+
+/// A power or an energy this near to a limit, in the network's units, is at it.
+const AT_LIMIT: f64 = 1e-4;
+const MOST_REASONS: usize = 3;
+
+/// In words; empty if the outage sheds nothing. On a feeder, the plan has its own reasons.
+pub(super) fn why_shed(network: &Network, plan: &Plan, outage: &Outage, planned: &OutagePlan, units: Units) -> String {
+    if !planned.limited_by.is_empty() {
+        return abridged(&planned.limited_by, MOST_REASONS);
+    }
+    let mut worst = None;
+    let mut most_mw = AT_LIMIT * units.mw;
+    for (id, holon) in network.holons_enumerated() {
+        for (offset, &mw) in planned.holons[&holon.id].shed_mw.iter().enumerate() {
+            if mw > most_mw {
+                (worst, most_mw) = (Some((id, offset)), mw);
+            }
+        }
+    }
+    let Some((holon, offset)) = worst else { return String::new() };
+    let shortage = Shortage { network, plan, outage, planned, offset, margin: AT_LIMIT * units.mw };
+    let mut reasons = shortage.reasons(holon);
+    reasons.truncate(MOST_REASONS);
+    reasons.join("; ")
+}
+
+/// One period of one outage.
+struct Shortage<'a> {
+    network: &'a Network,
+    plan: &'a Plan,
+    outage: &'a Outage,
+    planned: &'a OutagePlan,
+    /// From the outage's start.
+    offset: usize,
+    margin: f64,
+}
+
+/// The settings come first, since they cost nothing to change.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Reason {
+    Setting(String),
+    Tie(String),
+    Equipment(String),
+}
+
+impl Shortage<'_> {
+    fn reasons(&self, short: HolonId) -> Vec<String> {
+        let id = &self.network.holon(short).id;
+        if self.outage.dark.contains(&short) {
+            return vec![format!("{id} has failed")];
+        }
+        if self.network.dark_holons(self.outage)[short] {
+            return vec![format!("nothing forms a grid for {id} (a tie, `grid_forming` or `coupling`)")];
+        }
+        if self.planned.dark_holons.contains(id) {
+            return vec![format!("{id} cannot be served as a whole (`shedding` or `max_switches`)")];
+        }
+        let mut reasons = Vec::new();
+        for holon in self.within_reach(short, &mut reasons) {
+            reasons.extend(self.network.holon(holon).devices.keys().filter_map(|device| self.of_device(holon, device)));
+            if self.network.keeps_grid(self.outage, holon) {
+                let name = &self.network.holon(holon).id;
+                reasons.push(Reason::Tie(format!("the connection of {name} is full (`grid_limit_mw`)")));
+            }
+        }
+        if reasons.is_empty() {
+            return vec![format!("all sources that reach {id} give their most (`max_mw`)")];
+        }
+        reasons.sort();
+        reasons.into_iter().map(|(Reason::Setting(text) | Reason::Tie(text) | Reason::Equipment(text))| text).collect()
+    }
+
+    /// The holons from which more power could flow to the short one. The ties that hold back the others are reasons.
+    fn within_reach(&self, short: HolonId, reasons: &mut Vec<Reason>) -> IndexSet<HolonId> {
+        let network = self.network;
+        let closed = self.planned.closed_in(&network.horizon, self.offset);
+        let mut reached = IndexSet::from([short]);
+        let mut blocked = Vec::new();
+        let mut next = 0;
+        while let Some(&near) = reached.get_index(next) {
+            next += 1;
+            for id in network.ties_at(near).into_iter().filter(|&tie| self.outage.allows(tie)) {
+                let tie = network.tie(id);
+                let (far, inward) = if tie.to == near { (tie.from, 1.0) } else { (tie.to, -1.0) };
+                let inflow_mw = self.planned.flow_mw.get(&tie.id).map_or(0.0, |mw| inward * mw[self.offset]);
+                let is_closed = closed.contains(&tie.id);
+                let rules = network.islanding;
+                if !is_closed && (rules.radial || rules.max_switches.is_some()) {
+                    blocked.push((far, format!("tie {} may not close as well (`radial` or `max_switches`)", tie.id)));
+                } else if is_closed && inflow_mw > tie.limit_mw - self.margin {
+                    blocked.push((far, format!("tie {} is full (`limit_mw`)", tie.id)));
+                } else if !self.planned.dark_holons.contains(&network.holon(far).id) {
+                    reached.insert(far);
+                }
+            }
+        }
+        reasons
+            .extend(blocked.into_iter().filter(|(far, _)| !reached.contains(far)).map(|(_, text)| Reason::Tie(text)));
+        reached
+    }
+
+    /// `None` if it gives its most, or gives nothing by its nature.
+    fn of_device(&self, holon_id: HolonId, id: DeviceId) -> Option<Reason> {
+        let holon = self.network.holon(holon_id);
+        let device = &holon.devices[id];
+        let name = format!("{}/{}", holon.id, device.id());
+        if self.outage.trips(holon_id, id) {
+            return Some(Reason::Equipment(format!("{name} has tripped")));
+        }
+        let schedule = &self.plan.holons[&holon.id].dispatch;
+        let dispatch = &self.planned.holons[&holon.id].dispatch;
+        // A long plan's summary has no powers of its outages, but the schedule's states still tell something.
+        let position = self.period() - self.network.covered(self.outage).start;
+        let found = dispatch.find(device);
+        if found.is_some_and(|found| found.mw[position] > device.max_mw() - self.margin) {
+            return None;
+        }
+        match device {
+            Device::Generator(unit) => self.of_unit(unit, &name, schedule, found.is_some()),
+            Device::Storage(storage) => {
+                let level_mwh = found.and_then(|found| found.stored_mwh).map(|mwh| mwh[position]);
+                self.of_storage(storage, &name, schedule, level_mwh)
+            }
+            Device::FlexibleLoad(_) => None,
+        }
+    }
+
+    fn of_unit(&self, unit: &Generator, name: &str, schedule: &Dispatch, is_below_most: bool) -> Option<Reason> {
+        if !unit.quick_start && !schedule.generators[&unit.id].on[self.period()] {
+            return Some(Reason::Setting(format!("{name} is off and may not start (`quick_start`)")));
+        }
+        let limit = match unit.fuel {
+            _ if !is_below_most => return None,
+            Some(fuel) if fuel.tank.is_some() => "is short of fuel (its tank's `capacity`)",
+            Some(_) => "is short of fuel (`fuel_limit`)",
+            None if unit.ramp_mw(&self.network.horizon) < unit.max_mw => "cannot rise faster (`ramp_mw_per_hour`)",
+            None if unit.most_mwh.is_some() => "is at its emission cap (`emissions_limit_t`)",
+            None => "costs more than the load is worth (`voll_per_mwh`)",
+        };
+        Some(Reason::Equipment(format!("{name} {limit}")))
+    }
+
+    fn of_storage(&self, storage: &Storage, name: &str, schedule: &Dispatch, level_mwh: Option<f64>) -> Option<Reason> {
+        let is_held = !storage.free_in_outage && schedule.storage[&storage.id].mode[self.period()] != Mode::Discharge;
+        if is_held && level_mwh.is_none_or(|mwh| mwh > storage.min_mwh + self.margin) {
+            return Some(Reason::Setting(format!("{name} is held in its mode (`free_in_outage`)")));
+        }
+        level_mwh.map(|_| Reason::Equipment(format!("{name} is short of energy (`capacity_mwh`)")))
+    }
+
+    fn period(&self) -> usize {
+        self.outage.periods.start + self.offset
+    }
+}
