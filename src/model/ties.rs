@@ -8,7 +8,7 @@ use super::builder::{Model, Owner, Place};
 use super::commitment::{Commitment, Commitments};
 use super::tie_set::TieSet;
 use crate::network::{Area, Arrangement, Coupling, HolonId, Network, Outage, Shedding, TieId};
-use crate::solver::{Expression, constant, evaluate};
+use crate::solver::{Column, Expression, Matrix, constant, evaluate, terms};
 
 /// One outage's yes-or-no decisions, as variables or as values: its ties, its dark holons, and any devices that
 /// leave the schedule.
@@ -229,6 +229,13 @@ impl TieStates {
         self.operations(network, outage)
             .map(|operation| operation.happens * network.tie(operation.tie).switch_cost)
             .sum()
+    }
+
+    /// The binaries of the ties and of the holons that may be dark, sorted.
+    pub fn choices(&self, matrix: &Matrix) -> Vec<Column> {
+        let states = self.sets.iter().flat_map(|set| set.closed.values()).chain(self.live_by_choice.values());
+        let columns: BTreeSet<Column> = states.flat_map(terms).map(|(column, _)| column).collect();
+        columns.into_iter().filter(|&column| matrix.integer[column]).collect()
     }
 
     /// The closed ties at a solution's values, and the holons that it chooses to be dark.

@@ -2,6 +2,8 @@
 //!
 //! Parts of the network that nothing joins are solved apart, and their bounds add up.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use log::{Level, log};
 use rayon::prelude::*;
 
@@ -46,8 +48,14 @@ impl<'a> Search<'a> {
         let parts = groups.into_iter().map(|holons| Part::new(master, holons, part_level)).collect();
         let mut search = Self { master, level, parts, best: None };
 
-        let found =
-            search.parts.par_iter_mut().with_max_len(1).map(|part| part.first_pass(run)).collect::<Result<_>>()?;
+        // A part that began when the others had used all the time would get only the crudest rounding.
+        let waiting = AtomicUsize::new(search.parts.len());
+        let in_its_turn = |part: &mut Part| {
+            let turns_left = waiting.fetch_sub(1, Ordering::Relaxed).div_ceil(rayon::current_num_threads());
+            let share = if part.is_small() { 1.0 / turns_left as f64 } else { 1.0 };
+            part.first_pass(&run.within(run.budget.share(share)))
+        };
+        let found = search.parts.par_iter_mut().with_max_len(1).map(in_its_turn).collect::<Result<_>>()?;
         if let Some(changes) = joined(found) {
             search.adopt(changes)?;
         }

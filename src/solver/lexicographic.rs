@@ -8,6 +8,7 @@ use good_lp::{Expression, IntoAffineExpression};
 use super::budget::Budget;
 use super::column::{Assignment, Bounds, Column, INTEGER_TOLERANCE, Term, is_fractional};
 use super::expression::{evaluate, terms};
+use super::free_rounding::Rounding;
 use super::highs::{Effort, Solver};
 use super::matrix::Matrix;
 use super::outcome::{Outcome, Solution, Termination};
@@ -18,6 +19,9 @@ use crate::error::Result;
 const FEW_BINARIES: usize = 16;
 /// The LPs that it may solve before HiGHS's search takes over.
 const SEARCH_SOLVES: usize = 400;
+/// With more other binaries than this, only the leading ones are searched, for this many LPs.
+const MANY_BINARIES: usize = 200;
+const LEADING_SOLVES: usize = 40;
 /// Objectives this close are equal.
 const EQUAL: f64 = 1e-7;
 /// An objective that is always whole can only improve by one, less some room for rounding.
@@ -25,6 +29,8 @@ const WHOLE_STEP: f64 = 1.0 - 1e-4;
 
 pub(crate) struct Lexicographic {
     solver: Solver,
+    /// Where most binaries are rounded and not searched.
+    rounded: Option<Rounded>,
     /// Those that are not fixed, sorted.
     binaries: Vec<Column>,
     /// The rows that hold earlier objectives at their optima.
@@ -39,11 +45,18 @@ pub(crate) struct Lexicographic {
     pub bound: f64,
 }
 
+struct Rounded {
+    matrix: Matrix,
+    /// The binaries that are searched, sorted.
+    leading: Vec<Column>,
+}
+
 impl Lexicographic {
     /// Every integer column of `matrix` must be binary.
     pub fn new(matrix: &Matrix, max_nodes: Option<i32>) -> Result<Self> {
         Ok(Self {
             solver: Solver::brief(matrix)?,
+            rounded: None,
             binaries: matrix.integer_columns().collect(),
             held_rows: Vec::new(),
             max_nodes,
@@ -53,10 +66,22 @@ impl Lexicographic {
         })
     }
 
+    /// Searches only the sorted `leading` binaries, if the others are too many. Those are then rounded.
+    pub fn led_by(mut self, leading: Vec<Column>, matrix: &Matrix) -> Self {
+        if leading.len() <= FEW_BINARIES && self.binaries.len() > leading.len() + MANY_BINARIES {
+            self.rounded = Some(Rounded { matrix: matrix.clone(), leading });
+        }
+        self
+    }
+
+    pub fn rounds_binaries(&self) -> bool {
+        self.rounded.is_some()
+    }
+
     /// Minimises `objective`, and keeps it within `slack` of its minimum from now on.
     ///
-    /// Returns the minimum, or `None` if no solution is known. The budget bounds only HiGHS's
-    /// mixed-integer search, so that there is an answer even when no time is left.
+    /// Returns the minimum, or `None` if no solution is known. The budget bounds only the
+    /// search beyond a first solution, so that there is an answer even when no time is left.
     pub fn minimise(&mut self, objective: &Expression, slack: f64, budget: &Budget) -> Result<Option<f64>> {
         let costs = terms(objective);
         if costs.is_empty() && self.values.is_some() {
@@ -66,7 +91,10 @@ impl Lexicographic {
         self.solver.set_objective(objective.constant(), &costs)?;
         let known = self.values.take().map(|values| Solution { objective: evaluate(objective, &values), values });
         let margin = if self.is_always_whole(&costs) { WHOLE_STEP } else { EQUAL };
-        let outcome = self.search(known, margin, budget)?;
+        let outcome = match self.rounded {
+            Some(_) => self.search_leading(objective, known, margin, budget)?,
+            None => self.search(known, margin, budget)?,
+        };
         self.bound = outcome.bound;
         self.proven &= outcome.termination != Termination::Stopped;
 
@@ -96,6 +124,39 @@ impl Lexicographic {
         Ok(Outcome { bound: warm.bound.max(outcome.bound), ..outcome })
     }
 
+    /// The best of the leading binaries with the others relaxed is a bound. If rounding the others meets it, that is a proof.
+    fn search_leading(
+        &mut self,
+        objective: &Expression,
+        known: Option<Solution>,
+        margin: f64,
+        budget: &Budget,
+    ) -> Result<Outcome> {
+        let leading = self.rounded.as_ref().map(|rounded| rounded.leading.clone()).unwrap_or_default();
+        let budget = if known.is_some() { budget.clone() } else { Budget::unlimited() };
+        let margin_at = |_| margin;
+        let relaxed =
+            Tree::new(&mut self.solver, &leading, known.clone(), &margin_at).search(LEADING_SOLVES, &budget)?;
+        let is_better = |found: &&Solution| known.as_ref().is_none_or(|known| found.objective < known.objective);
+        let Some(promising) = relaxed.solution.as_ref().filter(is_better) else { return Ok(relaxed) };
+
+        let whole = |&column: &Column| Assignment { column, value: promising.values[column].round() };
+        let rounded = self.round_others(objective, &leading.iter().map(whole).collect::<Vec<_>>())?;
+        let Some(best) = Solution::better(rounded, known) else { return self.search(None, margin, &budget) };
+        let meets_bound = best.objective <= promising.objective + margin;
+        let termination = if meets_bound { relaxed.termination } else { Termination::Stopped };
+        Ok(Outcome { termination, solution: Some(best), bound: relaxed.bound })
+    }
+
+    fn round_others(&mut self, objective: &Expression, given: &[Assignment]) -> Result<Option<Solution>> {
+        let Self { solver, rounded: Some(Rounded { matrix, .. }), binaries, .. } = self else { return Ok(None) };
+        for binary in given {
+            solver.fix(binary.column, binary.value)?;
+        }
+        // That releases the given ones too.
+        Rounding { solver, matrix, offset: objective.constant(), costs: &terms(objective) }.round(binaries)
+    }
+
     /// The relaxation with its fractions rounded up, which is often feasible and fairly good.
     fn round_up(&mut self) -> Result<Option<Solution>> {
         let Some(relaxed) = self.solver.solve_lp(&Budget::unlimited())?.solution else { return Ok(None) };
@@ -122,7 +183,11 @@ impl Lexicographic {
     pub fn seed(&mut self, objective: &Expression, binaries: &[(Column, f64)]) -> Result<()> {
         self.solver.set_objective(objective.constant(), &terms(objective))?;
         let binaries: Vec<Assignment> = binaries.iter().map(|&(column, value)| Assignment { column, value }).collect();
-        let values = self.solver.solve_fixed(&binaries)?.map(|solution| solution.values);
+        let seeded = match self.rounded {
+            Some(_) => self.round_others(objective, &binaries)?,
+            None => self.solver.solve_fixed(&binaries)?,
+        };
+        let values = seeded.map(|solution| solution.values);
         self.values = values.filter(|values| !self.binaries.iter().any(|&column| is_fractional(values[column])));
         Ok(())
     }
@@ -135,6 +200,7 @@ impl Lexicographic {
     /// Fixes the binaries at the best values and forgets the objectives, leaving a linear program.
     pub fn fix_binaries(&mut self) -> Result<()> {
         if let Some(values) = self.values.take() {
+            self.rounded = None;
             for column in self.binaries.drain(..) {
                 self.solver.fix(column, values[column].round())?;
             }

@@ -5,6 +5,7 @@ mod budget;
 mod column;
 mod dual;
 mod expression;
+mod free_rounding;
 mod highs;
 mod lexicographic;
 mod matrix;

@@ -85,7 +85,8 @@ impl TieSearch<'_> {
             }
         }
         let with_known_ties = self.dispatch(area, self.known)?;
-        Ok(with_known_ties.map(|dispatched| Topology { proven: !has_choice, ..dispatched.topology }))
+        Ok(with_known_ties
+            .map(|dispatched| Topology { proven: !has_choice && dispatched.topology.proven, ..dispatched.topology }))
     }
 
     /// While it is open whether a holon is dark, the model lets its devices leave their schedule. Once it is, they may not.
@@ -104,6 +105,10 @@ impl TieSearch<'_> {
             return Ok(None);
         }
         let mut compact = self.model(area, None, Extent::Compact)?;
+        // What a rounding promises, another would seldom keep.
+        if compact.search.rounds_binaries() {
+            return Ok(None);
+        }
         let proven = compact.choose_ties(self.known, &self.budget)?;
         let Some(promised) = compact.dispatch_exactly()? else { return Ok(None) };
         if area.ties.len() <= FEW_TIES {
@@ -125,7 +130,7 @@ impl TieSearch<'_> {
     fn choose_on_whole(&self, area: &Area) -> Result<Option<Topology>> {
         let mut whole = self.model(area, None, Extent::Whole)?;
         let proven = whole.choose_ties(self.known, &self.budget)?;
-        if area.ties.len() <= FEW_TIES {
+        if area.ties.len() <= FEW_TIES && !whole.search.rounds_binaries() {
             whole.choose_cheapest_ties(&self.budget)?;
         }
         whole.dispatch_exactly()?;
@@ -147,8 +152,10 @@ impl TieSearch<'_> {
     }
 
     fn dispatch_part(&self, part: &Area, given: &Arrangement) -> Result<Option<Dispatched>> {
-        if !self.network.islanding.expected {
-            let mut compact = self.model(part, Some(given), Extent::Compact)?;
+        if !self.network.islanding.expected
+            && let mut compact = self.model(part, Some(given), Extent::Compact)?
+            && !compact.search.rounds_binaries()
+        {
             let Some(promised) = compact.dispatch_exactly()? else { return Ok(None) };
             let mut whole = self.model(part, Some(given), Extent::Whole)?;
             whole.hold(promised)?;
@@ -158,7 +165,8 @@ impl TieSearch<'_> {
         }
         let mut whole = self.model(part, Some(given), Extent::Whole)?;
         let Some(scores) = whole.dispatch_exactly()? else { return Ok(None) };
-        Ok(whole.minimise_running_cost(true)?.map(|topology| Dispatched { topology, scores }))
+        let proven = whole.search.proven;
+        Ok(whole.minimise_running_cost(proven)?.map(|topology| Dispatched { topology, scores }))
     }
 
     /// As `given`, or else with the ties free.
@@ -188,7 +196,9 @@ impl TieSearch<'_> {
             moved_mwh: scenario.moved_mwh(&mut model, outage, &ties),
         };
         let has_many_choices = given.is_none() && area.ties.len() > FEW_TIES;
-        let search = Lexicographic::new(&model.program.matrix, has_many_choices.then_some(MAX_NODES))?;
+        let matrix = &model.program.matrix;
+        let search =
+            Lexicographic::new(matrix, has_many_choices.then_some(MAX_NODES))?.led_by(ties.choices(matrix), matrix);
         Ok(OutageModel { network, search, ties, scenario, criteria })
     }
 }
