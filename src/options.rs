@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::network::Units;
 use crate::plan::{Iteration, Method, Settings};
 use crate::solver::Budget;
+use crate::solver::cutoff::Cutoff;
 use crate::text::counted;
 
 /// HiGHS runs on these threads, so they get more than Rust's default of 2 MiB: twice a main thread's usual stack.
@@ -30,6 +31,10 @@ pub struct Options {
     listener: Option<Listener>,
     /// Whether the solve is one of many, or a side issue.
     is_quiet: bool,
+    /// When the time limit began, if before the solve does.
+    started: Option<Instant>,
+    /// The share of the time then left that the search may take, if not all.
+    time_share: Option<f64>,
 }
 
 /// How a running optimization stands.
@@ -68,7 +73,8 @@ impl Options {
         self
     }
 
-    /// Returns the best plan found within about this time.
+    /// Returns the best plan found within this time, which holds to a tenth plus a second.
+    /// Without a limit, the search ends once the gap is proven or has long stalled.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.settings.time_limit = Some(limit.as_secs_f64());
         self
@@ -135,30 +141,28 @@ impl Options {
         self
     }
 
-    /// These options for the next of `left` jobs that share a time limit which began at `started`.
-    pub(crate) fn sharing_time(&self, started: Instant, left: usize) -> Self {
-        let mut options = self.clone();
-        let Some(seconds) = self.settings.time_limit else { return options };
-        if seconds < 0.0 {
-            // It stays as it is, for the check of the settings to refuse.
-            return options;
-        }
-        let seconds_left = (seconds - started.elapsed().as_secs_f64()).max(0.0);
-        options.settings.time_limit = Some(seconds_left / left as f64);
-        options
+    /// Starts the time limit now, unless it has begun, so that it covers several steps.
+    pub(crate) fn started(self) -> Self {
+        Self { started: self.started.or_else(|| Some(Instant::now())), ..self }
     }
 
-    /// These options with no listener.
+    /// These options for a step whose search may take this share of the time that is left.
+    pub(crate) fn with_time_share(&self, share: f64) -> Self {
+        Self { time_share: Some(share), ..self.clone() }
+    }
+
+    /// These options for a solve on the side, which has no listener and a time limit of its own.
     pub(crate) fn quiet(&self) -> Self {
-        Self { listener: None, is_quiet: true, ..self.clone() }
+        Self { listener: None, is_quiet: true, started: None, time_share: None, ..self.clone() }
     }
 
     /// Starts the clock and runs `work` on threads of our own.
     ///
     /// HiGHS fixes an OS thread's settings at its first solve, so the caller's is left alone.
     pub(crate) fn run<T: Send>(&self, work: impl FnOnce(&Run) -> Result<T> + Send) -> Result<T> {
-        let started = Instant::now();
-        let budget = Budget::new(self.deadline(started), self.interrupt.clone());
+        let started = self.started.unwrap_or_else(Instant::now);
+        let cutoff = Arc::new(Cutoff::new(started, self.limit(), self.interrupt.clone()));
+        let budget = Budget::new(self.deadline(started), self.interrupt.clone()).share(self.time_share.unwrap_or(1.0));
         let log_level = if self.is_quiet { log::Level::Debug } else { log::Level::Info };
         let run = Run {
             budget,
@@ -172,6 +176,7 @@ impl Options {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.unwrap_or(0))
             .stack_size(STACK_BYTES)
+            .start_handler(move |_| cutoff.bind_thread())
             .build()
             .map_err(|error| Error::Solver(format!("cannot start threads: {error}")))?;
         log::debug!("working on {}", counted(pool.current_num_threads(), "thread"));
@@ -180,8 +185,11 @@ impl Options {
 
     /// `None` without a time limit, or with one too long for the clock.
     fn deadline(&self, started: Instant) -> Option<Instant> {
-        let limit = Duration::try_from_secs_f64(self.settings.time_limit?).ok()?;
-        started.checked_add(limit)
+        started.checked_add(self.limit()?)
+    }
+
+    pub(crate) fn limit(&self) -> Option<Duration> {
+        Duration::try_from_secs_f64(self.settings.time_limit?).ok()
     }
 }
 
@@ -278,10 +286,10 @@ mod tests {
     #[test]
     fn jobs_share_what_is_left_of_the_time_limit() {
         let options = Options::new().time_limit(Duration::from_secs(1000));
-        let started = Instant::now();
-        let share = options.sharing_time(started, 4).settings.time_limit.unwrap();
+        let left = |options: &Options| options.with_time_share(0.25).run(|run| Ok(run.budget.remaining())).unwrap();
+        let share = left(&options.started()).unwrap().as_secs_f64();
         assert!((240.0..=250.0).contains(&share), "{share}");
-        assert_eq!(Options::new().sharing_time(started, 4).settings.time_limit, None);
+        assert_eq!(left(&Options::new()), None);
     }
 
     #[test]

@@ -49,20 +49,13 @@ fn write_synced(path: &Path, mut contents: impl Read) -> io::Result<()> {
 }
 
 /// What a file is to hold.
-pub(crate) enum Contents {
+enum Contents {
     Bytes(Vec<u8>),
     /// A file that is too large to hold in memory.
     CopyOf(File),
 }
 
 impl Contents {
-    pub fn into_reader(self) -> Box<dyn Read> {
-        match self {
-            Self::Bytes(bytes) => Box::new(io::Cursor::new(bytes)),
-            Self::CopyOf(original) => Box::new(original),
-        }
-    }
-
     fn write_to(&self, path: &Path) -> io::Result<()> {
         match self {
             Self::Bytes(bytes) => write_synced(path, bytes.as_slice()),
@@ -100,7 +93,7 @@ impl OutputFolder {
         self.add_contents(name, Contents::Bytes(bytes.into()));
     }
 
-    pub fn add_contents(&mut self, name: impl Into<String>, contents: Contents) {
+    fn add_contents(&mut self, name: impl Into<String>, contents: Contents) {
         self.files.push(OutputFile { name: name.into(), contents });
     }
 

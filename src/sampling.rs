@@ -5,9 +5,12 @@ use std::f64::consts::SQRT_2;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
+use rayon::prelude::*;
 
 /// A less likely state would add a scenario and change no result.
 const LEAST_PROBABILITY: f64 = 1e-12;
+/// Gains that differ by less than this share of the mean distance may be equal but for rounding.
+const EQUAL_GAIN: f64 = 1e-9;
 
 /// One value that a discretised error can take.
 pub(crate) struct ErrorState {
@@ -139,12 +142,13 @@ struct Nearest {
 /// rest nearest to a kept one, and at the end each point's probability goes to its nearest.
 fn fast_forward(points: &[Vec<f64>], probabilities: &[f64], keep: usize) -> Vec<Kept> {
     let distances_from = |from: &Vec<f64>| points.iter().map(|to| distance(from, to)).collect();
-    let distances: Vec<Vec<f64>> = points.iter().map(distances_from).collect();
+    let distances: Vec<Vec<f64>> = points.par_iter().map(distances_from).collect();
 
     let mut nearest = vec![Nearest { distance: f64::INFINITY, place_in_kept: 0 }; points.len()];
+    let mut most_gains = vec![f64::INFINITY; points.len()];
     let mut kept = Vec::new();
     while kept.len() < keep
-        && let Some(chosen) = best_to_keep(&distances, &nearest, probabilities)
+        && let Some(chosen) = best_to_keep(&distances, &nearest, probabilities, &mut most_gains)
     {
         for (nearest, &distance) in nearest.iter_mut().zip(&distances[chosen]) {
             if distance < nearest.distance {
@@ -160,16 +164,28 @@ fn fast_forward(points: &[Vec<f64>], probabilities: &[f64], keep: usize) -> Vec<
 }
 
 /// The point that would leave the least mean distance to a kept one. `None` once every point equals a kept one.
-fn best_to_keep(distances: &[Vec<f64>], nearest: &[Nearest], probabilities: &[f64]) -> Option<usize> {
+///
+/// What a point gains only falls as others are kept. So `most_gains` remembers it, and few points are weighed again.
+fn best_to_keep(
+    distances: &[Vec<f64>],
+    nearest: &[Nearest],
+    probabilities: &[f64],
+    most_gains: &mut [f64],
+) -> Option<usize> {
+    let mean_now: f64 = nearest.iter().zip(probabilities).map(|(near, probability)| probability * near.distance).sum();
+    let mut candidates: Vec<usize> = (0..nearest.len()).filter(|&point| nearest[point].distance > 0.0).collect();
+    candidates.sort_by(|&a, &b| most_gains[b].total_cmp(&most_gains[a]));
+
     let mut best = None;
     let mut least_mean = f64::INFINITY;
-    for (candidate, from_candidate) in distances.iter().enumerate() {
-        if nearest[candidate].distance == 0.0 {
-            continue;
+    for candidate in candidates {
+        if most_gains[candidate] + EQUAL_GAIN * mean_now < mean_now - least_mean {
+            break;
         }
-        let left = from_candidate.iter().zip(nearest).map(|(distance, nearest)| distance.min(nearest.distance));
+        let left = distances[candidate].iter().zip(nearest).map(|(distance, nearest)| distance.min(nearest.distance));
         let mean: f64 = left.zip(probabilities).map(|(distance, probability)| probability * distance).sum();
-        if best.is_none() || mean < least_mean {
+        most_gains[candidate] = mean_now - mean;
+        if best.is_none_or(|best| (mean, candidate) < (least_mean, best)) {
             best = Some(candidate);
             least_mean = mean;
         }

@@ -15,6 +15,9 @@ const PEAK_HOUR: usize = 18;
 /// How much more than the reference a result may shed, and switch.
 const SHED_MARGIN: f64 = 1.02;
 const STEPS_MARGIN: f64 = 1.05;
+/// The limits within which the references were found.
+const VMIN_PU: f64 = 0.9;
+const VMAX_PU: f64 = 1.1;
 const MOST_MEGABYTES: f64 = 1024.0;
 
 /// The totals of the best plans that a long, separately written annealing search found. They are not proven.
@@ -68,11 +71,13 @@ const CASES: [Case; 5] = [
 
 pub fn block_faults(bench: &Bench) {
     for case in &CASES {
-        if let Some(network) = faulted(bench, case) {
-            measure(bench, case, &network);
+        let Some(network) = faulted(bench, case) else { continue };
+        measure(bench, case, &with_wide_limits(&network));
+        if network["feeder"]["vmin_pu"].as_f64().is_some_and(|pu| pu > VMIN_PU) {
+            measure(bench, &Case { name: "the same, with its file's limits", reference: None, ..*case }, &network);
         }
     }
-    let Some(peak) = faulted(bench, &OBERRHEIN) else { return };
+    let Some(peak) = faulted(bench, &OBERRHEIN).as_ref().map(with_wide_limits) else { return };
     let mut daily = shaped(&peak, &DAY);
     daily["outage_family"][0]["start_hours"] = json!(PEAK_HOUR);
     measure(bench, &Case { name: "mv_oberrhein, a day, faults at its peak", seconds: 8.0, ..OBERRHEIN }, &daily);
@@ -107,6 +112,13 @@ fn faulted(bench: &Bench, case: &Case) -> Option<Value> {
     }
     network["outage_family"] = json!([{ "id": "n-1", "each": "block", "start_hours": 0 }]);
     Some(network)
+}
+
+fn with_wide_limits(network: &Value) -> Value {
+    let mut widened = network.clone();
+    widened["feeder"]["vmin_pu"] = json!(VMIN_PU);
+    widened["feeder"]["vmax_pu"] = json!(VMAX_PU);
+    widened
 }
 
 /// With a period for each of these shares of every holon's load.

@@ -1,7 +1,6 @@
 //! `holonic compare`.
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use serde::Serialize;
 
@@ -67,11 +66,12 @@ impl Arguments {
     pub fn run(self) -> Result<Exit> {
         let source = Source::open(&self.file)?;
         let mut folder = open_folder(self.out.as_deref())?;
-        let started = Instant::now();
+        let options = self.flags.solve.limits.options();
+        let watchdog = self.flags.solve.limits.enforce();
         let Snapshots { snapshots, outage_ids } = self.snapshots(&source)?;
         let ranking = self.ranking();
-        let options = self.flags.solve.limits.options();
-        let comparisons = watched(options, |options| compare_each(&snapshots, &ranking, options, started))?;
+        let comparisons = watched(options, |options| compare_each(&snapshots, &ranking, options))?;
+        drop(watchdog);
 
         let is_single = outage_ids.is_none();
         let json = match &outage_ids {
@@ -136,17 +136,12 @@ fn parse_configuration(text: &str) -> Vec<Vec<String>> {
     text.split('|').map(holon_ids).collect()
 }
 
-/// The snapshots share what is left of a time limit that began at `started`.
-fn compare_each(
-    snapshots: &[Snapshot],
-    ranking: &Ranking,
-    options: &Options,
-    started: Instant,
-) -> Result<Vec<Comparison>> {
+/// The snapshots share what is left of the time limit.
+fn compare_each(snapshots: &[Snapshot], ranking: &Ranking, options: &Options) -> Result<Vec<Comparison>> {
     let mut comparisons = Vec::new();
     for snapshot in snapshots {
         let left = snapshots.len() - comparisons.len();
-        comparisons.push(compare(snapshot, ranking, &options.sharing_time(started, left))?);
+        comparisons.push(compare(snapshot, ranking, &options.with_time_share(1.0 / left as f64))?);
     }
     Ok(comparisons)
 }

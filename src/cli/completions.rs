@@ -2,7 +2,7 @@
 
 use clap_complete::Shell;
 
-use super::console::print_from;
+use super::console::print_with;
 use super::exit::Exit;
 use crate::error::Result;
 
@@ -20,7 +20,7 @@ impl Arguments {
         // The generator panics if it cannot write, so it writes to memory.
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut command_line, "holonic", &mut script);
-        print_from(script.as_slice())?;
+        print_with(|output| output.write_all(&script))?;
         Ok(Exit::Done)
     }
 }

@@ -1,7 +1,7 @@
 //! Standard output, for results, and standard error, for everything else.
 
 use std::fmt::Display;
-use std::io::{ErrorKind, Read, Write};
+use std::io::{ErrorKind, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -20,13 +20,13 @@ fn shown_line() -> MutexGuard<'static, Option<ProgressBar>> {
 }
 
 pub(super) fn print(text: &str) -> Result<()> {
-    print_from(text.as_bytes())
+    print_with(|output| output.write_all(text.as_bytes()))
 }
 
 /// Writes to standard output. A reader that has left, as `head` does, is no error.
-pub(super) fn print_from(mut text: impl Read) -> Result<()> {
+pub(super) fn print_with(write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>) -> Result<()> {
     let mut output = std::io::stdout().lock();
-    let written = std::io::copy(&mut text, &mut output).and_then(|_| output.flush());
+    let written = write(&mut output).and_then(|()| output.flush());
     match written {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         written => written.map_err(Error::io("write", "standard output".as_ref())),

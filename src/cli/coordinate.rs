@@ -83,6 +83,7 @@ impl Arguments {
     pub fn run(self) -> Result<Exit> {
         let source = Source::open(&self.network)?;
         let folder = open_folder(self.out.as_deref())?;
+        let watchdog = self.limits.enforce();
         let Loaded { network, options } = self.load(&source)?;
         let studied = options.settings.apply(&network)?;
 
@@ -95,6 +96,7 @@ impl Arguments {
                 Ok(Agreed::Flows(self.with_processes(&studied, &coordination, options, &mut transcript)?.into()))
             }
         });
+        drop(watchdog);
 
         // The transcript matters most when something went wrong, and a failure to write it must not lose the result.
         let transcript_written = self.write_transcript(transcript);

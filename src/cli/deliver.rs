@@ -1,9 +1,9 @@
 //! Hands over a command's result: printed, as one file, or as a folder.
 
-use std::io::Read;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::console::{note, print, print_from};
+use super::console::{note, print, print_with};
 use crate::error::{Error, Result};
 use crate::output::{OutputFolder, write_atomically};
 use crate::text::{abridged, counted};
@@ -16,11 +16,19 @@ pub(super) fn open_folder(path: Option<&Path>) -> Result<Option<OutputFolder>> {
 }
 
 /// Writes the folder, if there is one, and prints the result even if that fails.
-pub(super) fn deliver(folder: Option<OutputFolder>, result: impl Read) -> Result<()> {
-    let Some(folder) = folder else { return print_from(result) };
+pub(super) fn deliver(folder: Option<OutputFolder>, result: &[u8]) -> Result<()> {
+    deliver_with(folder, |output| output.write_all(result))
+}
+
+/// The same for a result that is written as it is made.
+pub(super) fn deliver_with(
+    folder: Option<OutputFolder>,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    let Some(folder) = folder else { return print_with(write) };
     let path = folder.path().to_owned();
     let written = folder.commit();
-    print_from(result)?;
+    print_with(write)?;
     note(format!("\nWrote {} to {}", counted(written?, "file"), path.display()));
     Ok(())
 }

@@ -18,6 +18,11 @@ pub(super) enum Exit {
 }
 
 impl Exit {
+    /// Ends the process from any thread.
+    pub fn now(self) -> ! {
+        std::process::exit(self as i32)
+    }
+
     pub fn after(error: &Error) -> Self {
         match error {
             Error::Input(_) => Self::BadInput,

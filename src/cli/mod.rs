@@ -31,6 +31,7 @@ mod survive;
 mod sweep;
 mod verify;
 mod warnings;
+mod watchdog;
 
 use std::process::ExitCode;
 

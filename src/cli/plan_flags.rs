@@ -31,11 +31,9 @@ impl PlanFlags {
         if let Some(path) = &self.plan {
             return Planned::load(source, path);
         }
-        let Loaded { network, mut options } = self.solve.load(source)?;
-        if let Some(seconds) = &mut options.settings.time_limit {
-            *seconds *= time_share;
-        }
-        let plan = watched(options, |options| crate::optimize(&network, options))?;
+        let _watchdog = self.solve.limits.enforce();
+        let Loaded { network, options } = self.solve.load(source)?;
+        let plan = watched(options.with_time_share(time_share), |options| crate::optimize(&network, options))?;
         Ok(Planned { network, plan })
     }
 }

@@ -16,10 +16,14 @@ static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
     Arc::default()
 });
 
+pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
+    Arc::clone(&INTERRUPTED)
+}
+
 fn on_ctrl_c() {
     let is_second = INTERRUPTED.swap(true, Ordering::Relaxed);
     if is_second {
-        std::process::exit(Exit::Abandoned as i32);
+        Exit::Abandoned.now();
     }
     // A terminal echoes "^C". Clearing the progress line removes that; otherwise a new line leaves it behind.
     let line_break = if ProgressLine::is_showing() { "" } else { "\n" };
@@ -37,7 +41,7 @@ pub(super) fn watched_by_iteration<T>(options: Options, work: impl FnOnce(&Optio
 }
 
 fn with_listener<T>(options: Options, listener: fn(&Progress), work: impl FnOnce(&Options) -> T) -> T {
-    let options = options.interrupt(Arc::clone(&INTERRUPTED)).on_progress(listener);
+    let options = options.interrupt(interrupt_flag()).on_progress(listener);
     let _line = ProgressLine::show("building the model");
     work(&options)
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::watchdog::Watchdog;
 use crate::error::Result;
 use crate::input::{Reading, Source, read_topology};
 use crate::network::{Network, Timing};
@@ -100,10 +101,16 @@ fn method_parser() -> impl TypedValueParser<Value = Method> {
 }
 
 impl LimitFlags {
+    /// Holds the command to its time limit and to Ctrl-C, from now until the result is dropped.
+    pub fn enforce(&self) -> Watchdog {
+        Watchdog::start(self.options().limit())
+    }
+
+    /// The time limit begins here, so reading the network counts.
     pub fn options(&self) -> Options {
         let mut options = Options::new().gap(self.gap).threads(self.threads.map_or(0, usize::from));
         options.settings.time_limit = self.time_limit;
-        options
+        options.started()
     }
 }
 

@@ -52,12 +52,14 @@ impl Arguments {
     pub fn run(self) -> Result<Exit> {
         let source = Source::open(&self.network)?;
         let mut folder = open_folder(self.out.as_deref())?;
-        let (network, question) = self.read(&source)?;
+        let watchdog = self.limits.enforce();
         let mut options = self.limits.options().independent(self.independent);
+        let (network, question) = self.read(&source)?;
         if self.radial {
             options = options.radial(true);
         }
         let endurance = watched(options, |options| survive(&network, &question, options))?;
+        drop(watchdog);
 
         if let Some(folder) = &mut folder {
             folder.add("survival.json", to_json(&endurance));

@@ -200,7 +200,7 @@ impl Session {
 
 fn read_latest<'a>(latest: &'a mut Option<FirstStage>, priced: &Priced) -> Result<&'a FirstStage> {
     if latest.is_none() {
-        *latest = priced.schedule();
+        *latest = priced.schedule()?;
     }
     latest.as_ref().ok_or_else(|| misuse("it has no commitment yet"))
 }

@@ -18,15 +18,24 @@ impl Plan {
     /// # Errors
     /// [`Error::Input`](crate::Error::Input) if it is not a plan, or comes from a newer release.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        load_result(path.as_ref(), PLAN)
+        Self::read(&Source::open_within(path.as_ref(), MAX_PLAN_BYTES)?)
     }
 
-    /// Reads a plan from the text that [`Plan::to_json`] gives.
+    /// Reads a plan from the text that [`Plan::to_json`] or [`Plan::to_compact_json`] gives.
     ///
     /// # Errors
     /// As [`Plan::load`].
     pub fn parse(text: &str) -> Result<Self> {
-        read_versioned(&Source::new("plan", text), PLAN, PLAN_FORMAT)
+        Self::read(&Source::new("plan", text))
+    }
+
+    fn read(source: &Source) -> Result<Self> {
+        let mut plan: Self = read_versioned(source, PLAN, PLAN_FORMAT)?;
+        plan.unpack().map_err(|id| {
+            let at = source.text.find(&serde_json::Value::from(id.as_str()).to_string()).unwrap_or(0);
+            source.fail(at, format!("the `changes` of outage {id:?} do not fit the schedule"), format!("give {PLAN}"))
+        })?;
+        Ok(plan)
     }
 }
 

@@ -111,18 +111,20 @@ impl Units {
 }
 
 fn power_unit(network: &Network) -> f64 {
-    let sizes_mw = || network.holons().map(size_mw).filter(|&mw| mw > 0.0);
+    let sizes_mw = || network.holons().map(Holon::size_mw).filter(|&mw| mw > 0.0);
     let largest_mw = sizes_mw().fold(0.0, f64::max);
     let smallest_mw = sizes_mw().fold(largest_mw, f64::min).max(LEAST_SIZE_SHARE * largest_mw);
     let middle_mw = (smallest_mw * largest_mw).sqrt();
     if largest_mw == 0.0 || ORDINARY_MW.contains(&middle_mw) { 1.0 } else { power_of_ten_below(middle_mw) }
 }
 
-/// Its peak load or renewable output. A device's rating counts only without those, since it may stand for "no limit".
-fn size_mw(holon: &Holon) -> f64 {
-    let peak_mw = holon.load_mw.iter().chain(&holon.renewable_mw).copied().fold(0.0, f64::max);
-    let largest_device_mw = holon.devices.iter().map(|device| device.max_mw()).fold(0.0, f64::max);
-    if peak_mw > 0.0 { peak_mw } else { largest_device_mw }
+impl Holon {
+    /// Its peak load or renewable output. A device's rating counts only without those, since it may stand for "no limit".
+    pub fn size_mw(&self) -> f64 {
+        let peak_mw = self.load_mw.iter().chain(&self.renewable_mw).copied().fold(0.0, f64::max);
+        let largest_device_mw = self.devices.iter().map(|device| device.max_mw()).fold(0.0, f64::max);
+        if peak_mw > 0.0 { peak_mw } else { largest_device_mw }
+    }
 }
 
 fn price_unit(network: &Network) -> f64 {

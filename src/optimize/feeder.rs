@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::job::{Draft, Job};
+use super::job::Job;
 use super::operate::operate;
 use crate::error::{Error, Result};
 use crate::network::{Network, Outage};
@@ -11,12 +11,12 @@ use crate::plan::{Cause, Obstacle, OutagePlan, Plan, Status, relative_gap};
 use crate::text::{counted, tidy};
 
 /// Where outages shed or fail the AC check while units are off, tries again with those units on, and keeps the better plan.
-pub(super) fn retry_with_units_ready(job: &Job, first: Draft, run: &Run) -> Result<Draft> {
+pub(super) fn retry_with_units_ready(job: &Job, first: Plan, run: &Run) -> Result<Plan> {
     if job.network.wiring.is_none() || run.budget.is_spent() {
         return Ok(first);
     }
-    let periods = troubled_periods(job.network, &first.plan);
-    if !has_unit_off(job.network, &first.plan, &periods) {
+    let periods = troubled_periods(job.network, &first);
+    if !has_unit_off(job.network, &first, &periods) {
         return Ok(first);
     }
     log::log!(
@@ -30,15 +30,14 @@ pub(super) fn retry_with_units_ready(job: &Job, first: Draft, run: &Run) -> Resu
         Err(Error::Infeasible(_) | Error::Stopped) => return Ok(first),
         Err(error) => return Err(error),
     };
-    if Rank::of(&second.plan) >= Rank::of(&first.plan) {
+    if Rank::of(&second) >= Rank::of(&first) {
         return Ok(first);
     }
     // Only the first bound covers every schedule.
-    let plan = &mut second.plan;
-    plan.bound = first.plan.bound.min(plan.objective);
-    plan.gap = tidy(relative_gap(plan.objective, plan.bound));
-    plan.status = Status::of(plan.gap, job.settings.gap);
-    plan.iterations = first.plan.iterations;
+    second.bound = first.bound.min(second.objective);
+    second.gap = tidy(relative_gap(second.objective, second.bound));
+    second.status = Status::of(second.gap, job.settings.gap);
+    second.iterations = first.iterations;
     Ok(second)
 }
 

@@ -1,6 +1,6 @@
 //! The step that ramp limits add: what the objective would fall by without them.
 
-use super::job::{Draft, Job};
+use super::job::Job;
 use super::posed::Posed;
 use crate::error::{Error, Result};
 use crate::network::{Network, Study};
@@ -22,7 +22,7 @@ pub(super) fn price_ramp_limits(
     job: &Job,
     plan: &Plan,
     run: &Run,
-    replan: impl Fn(&Job, &Run) -> Result<Draft>,
+    replan: impl Fn(&Job, &Run) -> Result<Plan>,
 ) -> Result<Option<f64>> {
     if job.network.ramp_limits.is_empty() {
         return Ok(None);
@@ -31,7 +31,7 @@ pub(super) fn price_ramp_limits(
     let network = job.network.with_free_ramps();
     // The schedule alone gives the objective, unless a feeder adds to it later or it is made day by day.
     let free_objective = if network.wiring.is_some() || network.horizon.is_rolling() {
-        replan(&job.variant(&network, "free-ramps"), run).map(|draft| draft.plan.objective)
+        replan(&job.variant(&network, "free-ramps"), run).map(|free| free.objective)
     } else {
         let posed = Posed::new(&network, run)?;
         let record = schedule::solve(&Study::of(&posed.network), job.settings.method, &posed.run);

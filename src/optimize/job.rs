@@ -1,8 +1,8 @@
-//! What each step of the pipeline is given, and what it passes on.
+//! What each step of the pipeline is given.
 
 use super::journal::Journal;
 use crate::network::Network;
-use crate::plan::{Plan, Settings};
+use crate::plan::Settings;
 
 pub(crate) struct Job<'a> {
     /// With `settings` already applied.
@@ -17,11 +17,4 @@ impl Job<'_> {
     pub(super) fn variant<'v>(&'v self, network: &'v Network, name: &str) -> Job<'v> {
         Job { network, settings: self.settings, journal: self.journal.as_ref().map(|journal| journal.section(name)) }
     }
-}
-
-/// A plan on its way through the pipeline.
-pub(crate) struct Draft {
-    pub plan: Plan,
-    /// The journal that holds the outages' powers, where the plan leaves them out to save memory.
-    pub outages_in: Option<Journal>,
 }

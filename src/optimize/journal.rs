@@ -1,8 +1,7 @@
-//! A rolling run's finished days, on disk, so that it can resume and need not hold them in memory.
+//! A rolling run's finished days, on disk, so that it can resume.
 
 use std::fmt::Write as _;
 use std::hash::{DefaultHasher, Hasher};
-use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
@@ -12,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::network::Network;
 use crate::output::write_atomically;
-use crate::plan::{HolonPlan, OutagePlan, Plan, ScenarioPlan, Settings, write_streamed};
+use crate::plan::{HolonPlan, ScenarioPlan, Settings};
 
 #[derive(Clone)]
 pub(crate) struct Journal {
@@ -94,34 +93,6 @@ impl Journal {
 
     pub(super) fn write<E: Entry>(&self, day: usize, entry: &E) -> Result<()> {
         write_atomically(&self.path::<E>(day), &serde_json::to_vec(entry).expect("results have text keys"))
-    }
-
-    /// The outages of a finished day, in a study without scenarios.
-    pub(super) fn outages(&self, day: usize) -> Result<Vec<OutagePlan>> {
-        let finished: FinishedDay = self.read(day)?;
-        Ok(finished.operations.into_iter().flat_map(|operation| operation.outages).collect())
-    }
-
-    /// Writes a plan with its outages in full, and returns the file. They come from `outages_in`, or else from the plan.
-    pub fn write_whole_plan(&self, plan: &mut Plan, outages_in: Option<&Journal>) -> Result<PathBuf> {
-        let path = self.folder.join("plan.json");
-        let Some(outages_in) = outages_in else {
-            write_atomically(&path, plan.to_json().as_bytes())?;
-            return Ok(path);
-        };
-        let summaries = std::mem::take(&mut plan.outages);
-        let outages = (0..plan.days.len()).flat_map(|day| match outages_in.outages(day) {
-            Ok(outages) => outages.into_iter().map(Ok).collect(),
-            Err(error) => vec![Err(std::io::Error::other(error))],
-        });
-        let written = std::fs::File::create(&path).and_then(|file| {
-            let mut file = std::io::BufWriter::new(file);
-            write_streamed(plan, outages, &mut file)?;
-            file.flush()
-        });
-        plan.outages = summaries;
-        written.map_err(Error::io("write", &path))?;
-        Ok(path)
     }
 
     pub fn remove(self) -> Result<()> {

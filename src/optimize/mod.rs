@@ -9,12 +9,11 @@ mod operate;
 mod pipeline;
 mod posed;
 mod robust;
-
 mod rolling;
 mod size;
 mod two_stage;
 
-pub(crate) use job::{Draft, Job};
+pub(crate) use job::Job;
 pub(crate) use journal::Journal;
 pub(crate) use pipeline::{solve, verified};
 
@@ -32,10 +31,15 @@ use crate::plan::{Baseline, Plan};
 /// [`Error::Input`] for options that do not fit the network, [`Error::Infeasible`] with what falls
 /// short, and [`Error::Stopped`] if a time limit or an interrupt came before any plan.
 pub fn optimize(network: &Network, options: &Options) -> Result<Plan> {
+    let mut plan = packed_plan(network, options)?;
+    plan.unpack().expect("changes fit what they were counted from");
+    Ok(Plan { baseline: baseline(network, options)?, ..plan })
+}
+
+fn packed_plan(network: &Network, options: &Options) -> Result<Plan> {
     let studied = options.settings.apply(network)?;
     let job = Job { network: &studied, settings: &options.settings, journal: None };
-    let plan = options.run(|run| solve(&job, run))?.plan;
-    Ok(Plan { baseline: baseline(network, options)?, ..plan })
+    options.run(|run| solve(&job, run))
 }
 
 /// Independent operation, if the options ask for it and it has a plan.
@@ -45,7 +49,7 @@ pub(crate) fn baseline(network: &Network, options: &Options) -> Result<Option<Ba
     }
     let mut alone = options.quiet().baseline(false).independent(true);
     alone.settings.topology.clear();
-    match optimize(network, &alone) {
+    match packed_plan(network, &alone) {
         Ok(plan) => Ok(Some(Baseline::of(&plan))),
         Err(Error::Infeasible(_) | Error::Stopped) => Ok(None),
         Err(error) => Err(error),

@@ -1,5 +1,7 @@
 //! One horizon at once: stage one finds the schedule, and stage two each outage's ties.
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 
 use super::assemble;
@@ -7,9 +9,9 @@ use super::job::Job;
 use super::posed::Posed;
 use crate::error::{Error, Result};
 use crate::model::FirstStage;
-use crate::network::{Case, Network, Study};
+use crate::network::{Case, Network, Study, World};
 use crate::options::Run;
-use crate::plan::{HolonPlan, OutagePlan, Plan};
+use crate::plan::{HolonPlan, OutagePlan, Plan, Reference, ScenarioPlan};
 use crate::schedule::{self, Schedule};
 use crate::topology::{self, Scribe, Topology};
 
@@ -22,17 +24,22 @@ pub(super) fn plan(job: &Job, run: &Run) -> Result<Plan> {
     let schedule = record.best.ok_or(Error::Stopped)?;
 
     run.report("choosing ties", schedule.objective, record.bound);
-    let outages = plan_outages(&study, &schedule, run)?;
+    let mut operations: Vec<ScenarioPlan> = Vec::new();
+    for (world, first) in study.worlds.iter().zip(&schedule.firsts) {
+        operations.push(assemble::scenario_plan(&world.network, first, Vec::new()));
+    }
+    let references = operations.iter().map(|planned| Reference::schedule(&planned.holons, &planned.flow_mw)).collect();
+    let outages = topology::choose(&study, &schedule, run, &Assembler { references })?;
     let bound = (record.bound + added_bound(&study, &outages)) * units.money();
 
     let mut outages = outages.into_iter();
-    let mut operations = Vec::new();
-    for (world, first) in study.worlds.iter().zip(&schedule.firsts) {
+    let with_outages = |(world, planned): (&World, ScenarioPlan)| {
         let of_world = outages.by_ref().take(world.network.outages.len()).collect();
-        let mut operation = assemble::scenario_plan(&world.network, first, of_world);
+        let mut operation = assemble::totalled(&world.network, planned.holons, planned.flow_mw, of_world);
         units.restore_operation(&mut operation);
-        operations.push(operation);
-    }
+        operation
+    };
+    let operations = study.worlds.iter().zip(operations).map(with_outages).collect();
     for iteration in &mut record.iterations {
         units.restore_iteration(iteration);
     }
@@ -42,10 +49,13 @@ pub(super) fn plan(job: &Job, run: &Run) -> Result<Plan> {
 
 /// Stage two, for each of the study's cases.
 pub(super) fn plan_outages(study: &Study, schedule: &Schedule, run: &Run) -> Result<Vec<OutagePlan>> {
-    topology::choose(study, schedule, run, &Assembler)
+    topology::choose(study, schedule, run, &Assembler { references: Vec::new() })
 }
 
-struct Assembler;
+struct Assembler {
+    /// For each world, the schedule against which its outages are packed. Without one they stay whole.
+    references: Vec<Arc<Reference>>,
+}
 
 impl Scribe for Assembler {
     fn schedule(&self, network: &Network, first: &FirstStage) -> IndexMap<String, HolonPlan> {
@@ -54,6 +64,13 @@ impl Scribe for Assembler {
 
     fn outage(&self, case: &Case, first: &FirstStage, topology: &Topology) -> OutagePlan {
         assemble::outage(&case.network, first, case.outage(), topology)
+    }
+
+    fn put_away(&self, case: &Case, mut planned: OutagePlan) -> OutagePlan {
+        if let Some(reference) = self.references.get(case.world) {
+            planned.pack(reference, 0);
+        }
+        planned
     }
 }
 

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::device::planned_mut;
-use super::dispatch::{DevicePlan, Dispatch, Mode, StoragePlan};
+use super::dispatch::{Dispatch, cut};
 use super::holon::HolonPlan;
 use crate::network::{DecidedPowers, Holon, Network};
 use crate::text::tidy;
@@ -24,76 +24,18 @@ pub struct Day {
     pub gap: f64,
 }
 
-/// Arrays that a plan leaves empty stay so.
-pub(crate) fn cut<T: Clone>(values: &[T], periods: &Range<usize>) -> Vec<T> {
-    values.get(periods.clone()).unwrap_or_default().to_vec()
-}
-
-/// All that a holon's plan has for each period.
-#[derive(Default)]
-struct Arrays<'a> {
-    numbers: Vec<&'a mut Vec<f64>>,
-    states: Vec<&'a mut Vec<bool>>,
-    modes: Vec<&'a mut Vec<Mode>>,
-}
-
 impl HolonPlan {
-    #[deny(unused_variables)]
-    fn arrays(&mut self) -> Arrays<'_> {
-        // No field is skipped, so that a new one does not compile until it is listed here.
-        let Dispatch {
-            grid_mw,
-            spill_mw,
-            neighbour_mw,
-            demand_response_mw,
-            unserved_mw,
-            surplus_mw,
-            generators,
-            storage,
-            flexible_loads,
-        } = &mut self.dispatch;
-        let mut arrays = Arrays::default();
-        arrays.numbers.extend([&mut self.reserve_mw, grid_mw, spill_mw, neighbour_mw, unserved_mw, surplus_mw]);
-        arrays.numbers.extend(demand_response_mw.values_mut());
-        for DevicePlan { on, mw } in generators.values_mut().chain(flexible_loads.values_mut()) {
-            arrays.numbers.push(mw);
-            arrays.states.push(on);
-        }
-        for StoragePlan { mode, mw, mwh } in storage.values_mut() {
-            arrays.numbers.extend([mw, mwh]);
-            arrays.modes.push(mode);
-        }
-        arrays
-    }
-
     /// Its arrays in these periods; the totals stay.
-    pub(crate) fn cut(mut self, periods: &Range<usize>) -> Self {
-        fn cut_each<T: Clone>(arrays: Vec<&mut Vec<T>>, periods: &Range<usize>) {
-            for array in arrays {
-                *array = cut(array, periods);
-            }
-        }
-        let arrays = self.arrays();
-        cut_each(arrays.numbers, periods);
-        cut_each(arrays.states, periods);
-        cut_each(arrays.modes, periods);
-        self
+    pub(crate) fn cut(&self, periods: &Range<usize>) -> Self {
+        Self { reserve_mw: cut(&self.reserve_mw, periods), dispatch: self.dispatch.cut(periods), ..*self }
     }
 
     /// Adds the same holon's next day.
-    pub(crate) fn extend(&mut self, mut next_day: Self) {
-        fn append_each<T>(arrays: Vec<&mut Vec<T>>, later: Vec<&mut Vec<T>>) {
-            for (array, later) in arrays.into_iter().zip(later) {
-                array.append(later);
-            }
-        }
+    pub(crate) fn extend(&mut self, next_day: Self) {
         self.cost = tidy(self.cost + next_day.cost);
         self.inconvenience = tidy(self.inconvenience + next_day.inconvenience);
-        let arrays = self.arrays();
-        let later = next_day.arrays();
-        append_each(arrays.numbers, later.numbers);
-        append_each(arrays.states, later.states);
-        append_each(arrays.modes, later.modes);
+        self.reserve_mw.extend(next_day.reserve_mw);
+        self.dispatch.extend(next_day.dispatch);
     }
 }
 

@@ -1,5 +1,8 @@
 //! A holon's power in one scenario.
 
+use std::fmt;
+use std::ops::Range;
+
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -72,12 +75,127 @@ pub enum Mode {
     Discharge,
 }
 
-impl std::fmt::Display for Mode {
-    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(match self {
             Self::Charge => "charge",
             Self::Idle => "idle",
             Self::Discharge => "discharge",
         })
+    }
+}
+
+/// An array's place in a dispatch.
+pub(super) struct ArrayName<'a> {
+    /// The list and the id that it is under, if any.
+    entry: Option<(&'static str, &'a str)>,
+    pub key: &'static str,
+}
+
+impl fmt::Display for ArrayName<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.entry {
+            Some((list, id)) => write!(f, "{list}/{id}/{}", self.key),
+            None => f.write_str(self.key),
+        }
+    }
+}
+
+/// An array that has a value for each period, or none.
+#[derive(PartialEq)]
+pub(super) enum Values<'a> {
+    Numbers(&'a mut Vec<f64>),
+    States(&'a mut Vec<bool>),
+    Modes(&'a mut Vec<Mode>),
+}
+
+impl Values<'_> {
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Numbers(values) => values.is_empty(),
+            Self::States(values) => values.is_empty(),
+            Self::Modes(values) => values.is_empty(),
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.cut(&(0..0));
+    }
+
+    fn cut(&mut self, periods: &Range<usize>) {
+        match self {
+            Self::Numbers(values) => **values = cut(values, periods),
+            Self::States(values) => **values = cut(values, periods),
+            Self::Modes(values) => **values = cut(values, periods),
+        }
+    }
+}
+
+/// Arrays that a plan leaves empty stay so.
+pub(crate) fn cut<T: Clone>(values: &[T], periods: &Range<usize>) -> Vec<T> {
+    values.get(periods.clone()).unwrap_or_default().to_vec()
+}
+
+impl Dispatch {
+    /// Every number in them is a power or an energy.
+    #[deny(unused_variables)]
+    pub(super) fn arrays(&mut self) -> Vec<(ArrayName<'_>, Values<'_>)> {
+        // No field is skipped, so that a new one does not compile until it is listed here.
+        let Self {
+            grid_mw,
+            spill_mw,
+            neighbour_mw,
+            demand_response_mw,
+            unserved_mw,
+            surplus_mw,
+            generators,
+            storage,
+            flexible_loads,
+        } = self;
+        let plain = |key, values| (ArrayName { entry: None, key }, Values::Numbers(values));
+        let mut arrays = vec![
+            plain("grid_mw", grid_mw),
+            plain("spill_mw", spill_mw),
+            plain("neighbour_mw", neighbour_mw),
+            plain("unserved_mw", unserved_mw),
+            plain("surplus_mw", surplus_mw),
+        ];
+        let mut add = |list, id, key, values| arrays.push((ArrayName { entry: Some((list, id)), key }, values));
+        for (id, mw) in demand_response_mw {
+            add("demand_response_mw", id.as_str(), "mw", Values::Numbers(mw));
+        }
+        for (list, devices) in [("generators", generators), ("flexible_loads", flexible_loads)] {
+            for (id, DevicePlan { on, mw }) in devices {
+                add(list, id, "on", Values::States(on));
+                add(list, id, "mw", Values::Numbers(mw));
+            }
+        }
+        for (id, StoragePlan { mode, mw, mwh }) in storage {
+            add("storage", id, "mode", Values::Modes(mode));
+            add("storage", id, "mw", Values::Numbers(mw));
+            add("storage", id, "mwh", Values::Numbers(mwh));
+        }
+        arrays
+    }
+
+    /// Its arrays in these periods.
+    pub(super) fn cut(&self, periods: &Range<usize>) -> Self {
+        let mut part = self.clone();
+        for (_, mut values) in part.arrays() {
+            values.cut(periods);
+        }
+        part
+    }
+
+    /// Adds the same holon's later periods.
+    pub(super) fn extend(&mut self, mut later: Self) {
+        for ((_, values), (_, later)) in self.arrays().into_iter().zip(later.arrays()) {
+            match (values, later) {
+                (Values::Numbers(values), Values::Numbers(later)) => values.append(later),
+                (Values::States(values), Values::States(later)) => values.append(later),
+                (Values::Modes(values), Values::Modes(later)) => values.append(later),
+                _ => unreachable!("both are of one holon, so they have the same arrays"),
+            }
+        }
     }
 }

@@ -1,35 +1,22 @@
 //! JSON that is indented, but keeps each array of numbers on one line.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 
 pub(crate) fn to_json(value: &impl Serialize) -> String {
     let mut bytes = Vec::new();
-    value
-        .serialize(&mut Serializer::with_formatter(&mut bytes, Layout::default()))
-        .expect("results have text keys, and memory takes any write");
-    bytes.push(b'\n');
+    write_json(value, &mut bytes).expect("results have text keys, and memory takes any write");
     String::from_utf8(bytes).expect("serde_json writes UTF-8")
 }
 
-/// Writes what [`to_json`] would for a plan, with outages that are never all in memory. `plan` must have none.
-pub(crate) fn write_streamed(
-    plan: &impl Serialize,
-    outages: impl Iterator<Item = io::Result<impl Serialize>>,
-    writer: &mut impl Write,
-) -> io::Result<()> {
-    // Text has its line breaks escaped, so only the top-level key can match.
-    const KEY: &str = "\n  \"outages\": [";
-    let text = to_json(plan);
-    let (head, tail) = text.split_at(text.find(KEY).expect("every plan has outages") + KEY.len());
-    writer.write_all(head.as_bytes())?;
-    for (position, outage) in outages.enumerate() {
-        writer.write_all(if position == 0 { b"" } else { b"," })?;
-        outage?.serialize(&mut Serializer::with_formatter(&mut *writer, Layout { depth: 1, has_keys: false }))?;
-    }
-    writer.write_all(tail.as_bytes())
+/// The same text, for a value whose text may not fit in memory.
+pub(crate) fn write_json(value: &impl Serialize, writer: impl Write) -> io::Result<()> {
+    let mut writer = BufWriter::new(writer);
+    value.serialize(&mut Serializer::with_formatter(&mut writer, Layout::default()))?;
+    writer.write_all(b"\n")?;
+    writer.flush()
 }
 
 #[derive(Default)]

@@ -3,6 +3,7 @@
 //! Arrays have one entry a period of the horizon unless they say otherwise.
 
 mod bill;
+mod changes;
 mod coordination;
 mod days;
 mod device;
@@ -12,6 +13,7 @@ mod holon;
 mod json;
 mod obstacle;
 mod outage;
+mod packing;
 mod reliability;
 pub(crate) mod reserve;
 mod settings;
@@ -20,21 +22,24 @@ pub(crate) mod survival;
 mod uncertainty;
 mod units;
 
+use std::sync::Arc;
+
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use bill::Bill;
+pub(crate) use changes::Reference;
 pub(crate) use coordination::Agreement;
 pub use coordination::{Coordinated, Gain, Offer, Scheme};
 pub use days::Day;
-pub(crate) use days::cut;
 pub(crate) use device::{DeviceRecord, States};
+pub(crate) use dispatch::cut;
 pub use dispatch::{DevicePlan, Dispatch, Mode, StoragePlan};
 pub use feeder::{AcCheck, AcLimit, AcSummary, AcViolation, Action, SwitchingStep};
 pub use holon::HolonPlan;
 use json::is_zero;
-pub(crate) use json::{to_json, write_streamed};
+pub(crate) use json::{to_json, write_json};
 pub use obstacle::{Cause, Obstacle};
 pub use outage::{OutageDispatch, OutagePlan, Reswitching};
 pub use reliability::{Reliability, Survival};
@@ -59,6 +64,9 @@ pub struct Plan {
     pub network: String,
     /// Whether the gap target was proven.
     pub status: Status,
+    /// Whether a search with no time limit ended because its gap had long stopped closing.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub stalled: bool,
     /// `cost`, `inconvenience`, and each outage's weight times its loss; over scenarios, its mean.
     /// Under the expected objective, each scenario's probability times its cost and loss.
     pub objective: f64,
@@ -108,6 +116,7 @@ pub struct Plan {
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub flow_mw: IndexMap<String, Vec<f64>>,
     /// In the network's order.
+    #[serde(serialize_with = "packing::serialize_whole")]
     pub outages: Vec<OutagePlan>,
     /// Each scenario of a stochastic study. `holons`, `flow_mw` and `outages` repeat the most probable.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -138,6 +147,40 @@ impl Plan {
     /// The text of `plan.json`.
     pub fn to_json(&self) -> String {
         to_json(self)
+    }
+
+    /// The same in a compact form, in which each outage has only what differs from the schedule.
+    /// [`Plan::load`] and [`Plan::parse`] read either.
+    pub fn to_compact_json(&self) -> String {
+        let mut compact = self.clone();
+        for (schedule, outages) in compact.outage_lists() {
+            for outage in outages.iter_mut().filter(|outage| outage.fits(&schedule)) {
+                *outage = outage.compact(&schedule);
+            }
+        }
+        serde_json::to_string(&compact).expect("results have text keys") + "\n"
+    }
+
+    /// Gives each outage its powers in full, as users of the library get them. Fails with the id of one whose changes do
+    /// not fit the schedule.
+    pub(crate) fn unpack(&mut self) -> Result<(), String> {
+        for (schedule, outages) in self.outage_lists() {
+            for outage in outages {
+                let Some(changes) = &outage.changes else { continue };
+                let reference = changes.reference.as_ref().unwrap_or(&schedule);
+                *outage = outage.unpacked(reference).ok_or_else(|| outage.id.clone())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Its own outages and each scenario's, with their schedules.
+    fn outage_lists(&mut self) -> impl Iterator<Item = (Arc<Reference>, &mut Vec<OutagePlan>)> {
+        let own = (Reference::schedule(&self.holons, &self.flow_mw), &mut self.outages);
+        let scenarios = self.scenarios.iter_mut();
+        let of_scenarios =
+            scenarios.map(|scenario| (Reference::schedule(&scenario.holons, &scenario.flow_mw), &mut scenario.outages));
+        std::iter::once(own).chain(of_scenarios)
     }
 
     /// What its network must be read for, with [`Network::load_for`](crate::Network::load_for).

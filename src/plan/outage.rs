@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::changes::Changes;
 use super::dispatch::Dispatch;
 use super::feeder::{AcCheck, SwitchingStep};
 use super::json::is_zero;
@@ -64,6 +65,9 @@ pub struct OutagePlan {
     pub horizon_flow_mw: IndexMap<String, Vec<f64>>,
     /// Each holon's power in this scenario.
     pub holons: IndexMap<String, OutageDispatch>,
+    /// In a compact file, this stands for `horizon_flow_mw` and the holons' powers over the horizon.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) changes: Option<Box<Changes>>,
 }
 
 /// One holon's power in an outage's scenario.

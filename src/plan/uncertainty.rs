@@ -32,6 +32,7 @@ pub struct ScenarioPlan {
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub flow_mw: IndexMap<String, Vec<f64>>,
     /// As the plan's `outages`.
+    #[serde(serialize_with = "super::packing::serialize_whole")]
     pub outages: Vec<OutagePlan>,
 }
 

@@ -1,6 +1,6 @@
 //! Brings results that were found in other units back into the file's.
 
-use super::dispatch::{DevicePlan, Dispatch, StoragePlan};
+use super::dispatch::{Dispatch, Values};
 use super::holon::HolonPlan;
 use super::outage::{OutageDispatch, OutagePlan};
 use super::status::Iteration;
@@ -38,8 +38,9 @@ impl Units {
             shed_mwh,
             limited_by,
             flow_mw,
-            horizon_flow_mw,
             holons,
+            changes,
+            horizon_flow_mw: _,
             id: _,
             start_hour: _,
             hours: _,
@@ -54,33 +55,29 @@ impl Units {
         } = outage;
         self.restore_money([loss].into_iter().chain(loss_bound).chain(cost));
         self.restore_powers(limited_by.iter_mut().map(|obstacle| &mut obstacle.shed_mwh).chain([shed_mwh]));
-        self.restore_powers(flow_mw.values_mut().chain(horizon_flow_mw.values_mut()).flatten());
-        for OutageDispatch { shed_mw, dump_mw, shed_by_tier_mwh, dispatch } in holons.values_mut() {
+        self.restore_powers(flow_mw.values_mut().flatten());
+        for OutageDispatch { shed_mw, dump_mw, shed_by_tier_mwh, dispatch: _ } in holons.values_mut() {
             self.restore_powers([shed_mw, dump_mw].into_iter().flatten().chain(shed_by_tier_mwh.values_mut()));
-            self.restore_dispatch(dispatch);
+        }
+        match changes {
+            Some(changes) => changes.units = Some(self),
+            None => self.restore_horizon_powers(outage),
         }
     }
 
-    #[deny(unused_variables)]
-    fn restore_dispatch(self, dispatch: &mut Dispatch) {
-        let Dispatch {
-            grid_mw,
-            spill_mw,
-            neighbour_mw,
-            demand_response_mw,
-            unserved_mw,
-            surplus_mw,
-            generators,
-            storage,
-            flexible_loads,
-        } = dispatch;
-        self.restore_powers([grid_mw, spill_mw, neighbour_mw, unserved_mw, surplus_mw].into_iter().flatten());
-        self.restore_powers(demand_response_mw.values_mut().flatten());
-        for DevicePlan { mw, on: _ } in generators.values_mut().chain(flexible_loads.values_mut()) {
-            self.restore_powers(mw);
+    /// Those of an outage's powers that cover the horizon.
+    pub(super) fn restore_horizon_powers(self, outage: &mut OutagePlan) {
+        self.restore_powers(outage.horizon_flow_mw.values_mut().flatten());
+        for holon in outage.holons.values_mut() {
+            self.restore_dispatch(&mut holon.dispatch);
         }
-        for StoragePlan { mw, mwh, mode: _ } in storage.values_mut() {
-            self.restore_powers(mw.iter_mut().chain(mwh));
+    }
+
+    fn restore_dispatch(self, dispatch: &mut Dispatch) {
+        for (_, values) in dispatch.arrays() {
+            if let Values::Numbers(values) = values {
+                self.restore_powers(values);
+            }
         }
     }
 

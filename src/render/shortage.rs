@@ -25,6 +25,7 @@ pub(super) fn why_shed(network: &Network, plan: &Plan, outage: &Outage, planned:
         }
     }
     let Some((holon, offset)) = worst else { return String::new() };
+    let planned = &*planned.whole();
     let shortage = Shortage { network, plan, outage, planned, offset, margin: AT_LIMIT * units.mw };
     let mut reasons = shortage.reasons(holon);
     reasons.truncate(MOST_REASONS);
@@ -116,43 +117,38 @@ impl Shortage<'_> {
         }
         let schedule = &self.plan.holons[&holon.id].dispatch;
         let dispatch = &self.planned.holons[&holon.id].dispatch;
-        // A long plan's summary has no powers of its outages, but the schedule's states still tell something.
         let position = self.period() - self.network.covered(self.outage).start;
-        let found = dispatch.find(device);
-        if found.is_some_and(|found| found.mw[position] > device.max_mw() - self.margin) {
+        let found = dispatch.device(device);
+        if found.mw[position] > device.max_mw() - self.margin {
             return None;
         }
         match device {
-            Device::Generator(unit) => self.of_unit(unit, &name, schedule, found.is_some()),
-            Device::Storage(storage) => {
-                let level_mwh = found.and_then(|found| found.stored_mwh).map(|mwh| mwh[position]);
-                self.of_storage(storage, &name, schedule, level_mwh)
-            }
+            Device::Generator(unit) => Some(self.of_unit(unit, &name, schedule)),
+            Device::Storage(storage) => Some(self.of_storage(storage, &name, schedule, found.stored_mwh?[position])),
             Device::FlexibleLoad(_) => None,
         }
     }
 
-    fn of_unit(&self, unit: &Generator, name: &str, schedule: &Dispatch, is_below_most: bool) -> Option<Reason> {
+    fn of_unit(&self, unit: &Generator, name: &str, schedule: &Dispatch) -> Reason {
         if !unit.quick_start && !schedule.generators[&unit.id].on[self.period()] {
-            return Some(Reason::Setting(format!("{name} is off and may not start (`quick_start`)")));
+            return Reason::Setting(format!("{name} is off and may not start (`quick_start`)"));
         }
         let limit = match unit.fuel {
-            _ if !is_below_most => return None,
             Some(fuel) if fuel.tank.is_some() => "is short of fuel (its tank's `capacity`)",
             Some(_) => "is short of fuel (`fuel_limit`)",
             None if unit.ramp_mw(&self.network.horizon) < unit.max_mw => "cannot rise faster (`ramp_mw_per_hour`)",
             None if unit.most_mwh.is_some() => "is at its emission cap (`emissions_limit_t`)",
             None => "costs more than the load is worth (`voll_per_mwh`)",
         };
-        Some(Reason::Equipment(format!("{name} {limit}")))
+        Reason::Equipment(format!("{name} {limit}"))
     }
 
-    fn of_storage(&self, storage: &Storage, name: &str, schedule: &Dispatch, level_mwh: Option<f64>) -> Option<Reason> {
+    fn of_storage(&self, storage: &Storage, name: &str, schedule: &Dispatch, level_mwh: f64) -> Reason {
         let is_held = !storage.free_in_outage && schedule.storage[&storage.id].mode[self.period()] != Mode::Discharge;
-        if is_held && level_mwh.is_none_or(|mwh| mwh > storage.min_mwh + self.margin) {
-            return Some(Reason::Setting(format!("{name} is held in its mode (`free_in_outage`)")));
+        if is_held && level_mwh > storage.min_mwh + self.margin {
+            return Reason::Setting(format!("{name} is held in its mode (`free_in_outage`)"));
         }
-        level_mwh.map(|_| Reason::Equipment(format!("{name} is short of energy (`capacity_mwh`)")))
+        Reason::Equipment(format!("{name} is short of energy (`capacity_mwh`)"))
     }
 
     fn period(&self) -> usize {

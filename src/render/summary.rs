@@ -22,6 +22,8 @@ const MOST_SHEDDING_HOLONS: usize = 4;
 const MOST_REASONS: usize = 12;
 const MOST_OUTAGES_OF_A_REASON: usize = 4;
 
+const STALLED: &str = "The search ended because its gap had long stalled. With a --time-limit it goes on that long.\n";
+
 pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
     let paragraphs = [
         Some(headline(network, plan)),
@@ -57,7 +59,8 @@ fn headline(network: &Network, plan: &Plan) -> String {
         None if plan.status == Status::Optimal => format!("gap {}", percent(plan.gap)),
         None => format!("gap {}, not proven optimal", percent(plan.gap)),
     };
-    format!("{}: {}, {proof}, verified ({})\n", network.name, plan.status, sizes(network, plan))
+    let stall = if plan.stalled { STALLED } else { "" };
+    format!("{}: {}, {proof}, verified ({})\n{stall}", network.name, plan.status, sizes(network, plan))
 }
 
 /// One row: the objective, and what it is made of.

@@ -87,7 +87,7 @@ pub(super) fn solve(study: &Study, run: &Run, level: Level) -> Result<Record> {
         record: Record::new(),
     };
     loop {
-        let master = Master::new(study, &benders.details);
+        let master = Master::new(study, &benders.details)?;
         logging::model_size(level, study, master.matrix());
         if benders.solve_master(&master)? != Step::Rebuild {
             return Ok(benders.record);

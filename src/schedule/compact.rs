@@ -65,7 +65,7 @@ impl Compact<'_> {
     /// Solves the master in its present detail, until it is proven, found wrong, or out of time.
     fn solve_master(&mut self, start: Vec<Assignment>) -> Result<Step> {
         self.run.report("solving the relaxation", self.record.objective(), self.record.bound);
-        let master = Master::new(self.study, &self.details);
+        let master = Master::new(self.study, &self.details)?;
         let opening = self.run.within(self.allowance.budget().share(OPENING_SHARE));
         let mut search = Search::first_pass(&master, &opening, self.level)?;
         if !start.is_empty() {

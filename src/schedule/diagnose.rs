@@ -38,7 +38,7 @@ fn least_slack(study: &Study, run: &Run) -> Result<Vec<Shortfall>> {
     let network = study.network();
     let mut model = Model::new(network, Program::default());
     model.slacks = Some(Vec::new());
-    let mut program = Master::integrated(&mut model, study).program;
+    let mut program = Master::integrated(&mut model, study)?.program;
     let slacks = model.slacks.unwrap_or_default();
 
     program.matrix.cost.fill(0.0);

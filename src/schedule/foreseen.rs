@@ -8,6 +8,7 @@ use typed_index_collections::TiVec;
 
 use super::master::trivial_bound;
 use super::record::Record;
+use crate::error::Result;
 use crate::network::{Case, Network, Study, World};
 use crate::text::counted;
 
@@ -20,10 +21,11 @@ pub(super) struct Foreseen {
 }
 
 impl Foreseen {
-    pub fn of(whole: &Study) -> Self {
+    pub fn of(whole: &Study) -> Result<Self> {
         let is_modelled: Vec<bool> =
             whole.cases.par_iter().map(|case| case.network.is_foreseen(case.outage())).collect();
-        let least_costs: Vec<f64> = whole.worlds.iter().map(|world| least_cost(&world.network)).collect();
+        let least_costs: Vec<f64> =
+            whole.worlds.iter().map(|world| least_cost(&world.network)).collect::<Result<_>>()?;
         let mut study = Study { worlds: whole.worlds.clone(), cases: Vec::new(), goal: whole.goal };
         let mut least_of_others = 0.0;
         for (case, &is_modelled) in whole.cases.iter().zip(&is_modelled) {
@@ -38,7 +40,7 @@ impl Foreseen {
         if whole.network().is_large_feeder() && !whole.network().foresees_all {
             study = shedding_continuously(study);
         }
-        Self { study, is_modelled, least_of_others }
+        Ok(Self { study, is_modelled, least_of_others })
     }
 
     pub fn log(&self, level: Level) {
@@ -64,12 +66,13 @@ impl Foreseen {
 }
 
 /// No outage's scenario adds less than this to the objective, apart from its loss.
-fn least_cost(network: &Network) -> f64 {
+fn least_cost(network: &Network) -> Result<f64> {
     if !network.islanding.expected || network.wiring.is_none() {
-        return 0.0;
+        return Ok(0.0);
     }
     // A dark holon pays for nothing, so what the others must pay is no bound.
-    trivial_bound(&Study::of(&network.with(network.graph.clone(), TiVec::new()))).min(0.0)
+    let without_outages = network.with(network.graph.clone(), TiVec::new());
+    Ok(trivial_bound(&Study::of(&without_outages))?.min(0.0))
 }
 
 fn shedding_continuously(study: Study) -> Study {

@@ -70,6 +70,8 @@ fn reason_to_stop(record: &Record, run: &Run) -> &'static str {
         "it was interrupted"
     } else if run.budget.remaining().is_some() {
         "its share of the time limit allows no more"
+    } else if run.budget.has_stalled() {
+        "the gap has long stalled"
     } else {
         "the search can prove no more"
     }

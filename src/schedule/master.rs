@@ -12,7 +12,9 @@ use super::record::Schedule;
 use crate::error::{Error, Result};
 use crate::model::{Capacity, Commitment, Envelope, FirstStage, Model, Owner, TieStates, WeightedCost, limit_risk};
 use crate::network::{Area, Case, Goal, HolonId, Network, Study, components};
-use crate::solver::{Budget, Column, Expression, Matrix, Outcome, Program, Solution, Solver, Termination, evaluate};
+use crate::solver::{
+    Budget, Column, Expression, Matrix, Outcome, Program, Solution, Solver, Termination, cutoff, evaluate,
+};
 
 /// One world's.
 type Envelopes = TiVec<HolonId, Envelope>;
@@ -68,26 +70,28 @@ pub(super) struct Master<'a> {
 
 impl<'a> Master<'a> {
     /// `details` has one entry a case.
-    pub fn new(study: &'a Study, details: &[Detail]) -> Self {
+    pub fn new(study: &'a Study, details: &[Detail]) -> Result<Self> {
         Self::build(&mut Model::tight(study.network(), Program::default()), study, details)
     }
 
     /// The published formulation: every outage whole, a binary for every tie, no tightening.
-    pub fn integrated(model: &mut Model<'a>, study: &'a Study) -> Self {
+    pub fn integrated(model: &mut Model<'a>, study: &'a Study) -> Result<Self> {
         Self::build(model, study, &vec![Detail::Whole; study.cases.len()])
     }
 
     /// Builds in `model`, and takes its program.
-    pub fn build(model: &mut Model<'a>, study: &'a Study, details: &[Detail]) -> Self {
+    pub fn build(model: &mut Model<'a>, study: &'a Study, details: &[Detail]) -> Result<Self> {
         let area = study.network().whole_area();
         let commitment = Arc::new(Commitment::all(model));
         let mut firsts = Vec::with_capacity(study.worlds.len());
         for world in &study.worlds {
+            cutoff::check()?;
             firsts.push(FirstStage::new(model.with_series_of(&world.network), &commitment));
         }
         let connect = if model.tight { TieStates::for_least_loss } else { TieStates::free };
         let mut tie_states = Vec::with_capacity(study.cases.len());
         for case in &study.cases {
+            cutoff::check()?;
             let ties = connect(model.with_series_of(&case.network), case.outage(), &area);
             // Quick starts are decided with the ties, so that the check of the outage sees the same ones.
             tie_states.push(ties.with_device_states(model, case.outage(), &commitment));
@@ -98,6 +102,7 @@ impl<'a> Master<'a> {
         let schedule = ScheduleModel { area: &area, firsts: &firsts, envelopes: &envelopes };
         let mut cases = Vec::with_capacity(study.cases.len());
         for ((case, ties), detail) in study.cases.iter().zip(tie_states).zip(details) {
+            cutoff::check()?;
             cases.push(schedule.add_case(model.with_series_of(&case.network), case, ties, detail));
         }
         set_goal(model, study, &firsts, &cases);
@@ -105,7 +110,8 @@ impl<'a> Master<'a> {
         let owners = model.column_owners();
         let tie_states: Vec<&TieStates> = cases.iter().map(|case| &case.ties).collect();
         let decisions = decisions::of(study, &commitment, &tie_states, owners.len());
-        Self { study, program: std::mem::take(&mut model.program), firsts, cases, shared_columns, owners, decisions }
+        let program = std::mem::take(&mut model.program);
+        Ok(Self { study, program, firsts, cases, shared_columns, owners, decisions })
     }
 
     pub fn network(&self) -> &'a Network {
@@ -264,14 +270,14 @@ pub(super) fn without_outages(study: &Study) -> Study {
 }
 
 /// A bound on the objective that needs no solve, and that no initial state can break.
-pub(crate) fn trivial_bound(study: &Study) -> f64 {
-    Master::new(&without_outages(study), &[]).matrix().trivial_bound()
+pub(crate) fn trivial_bound(study: &Study) -> Result<f64> {
+    Ok(Master::new(&without_outages(study), &[])?.matrix().trivial_bound())
 }
 
 /// Each holon's grid-connected import if every binary could be a fraction. `None` if time or feasibility is lacking.
 pub(crate) fn relaxed_imports_mw(network: &Network, budget: &Budget) -> Result<Option<TiVec<HolonId, Vec<f64>>>> {
     let study = without_outages(&Study::of(network));
-    let master = Master::new(&study, &[]);
+    let master = Master::new(&study, &[])?;
     let Some(solution) = Solver::new(master.matrix())?.solve_lp(budget)?.solution else { return Ok(None) };
     let holons = master.firsts[0].grid_connected.holons.values();
     let imports = holons.map(|holon| holon.grid.items().iter().map(|mw| evaluate(mw, &solution.values)).collect());
@@ -281,7 +287,7 @@ pub(crate) fn relaxed_imports_mw(network: &Network, budget: &Budget) -> Result<O
 /// The least grid-connected cost likewise; over scenarios, its mean.
 pub(crate) fn relaxed_cost(network: &Network, budget: &Budget) -> Result<Option<f64>> {
     let study = without_outages(&Study::of(network));
-    let outcome = Solver::new(Master::new(&study, &[]).matrix())?.solve_lp(budget)?;
+    let outcome = Solver::new(Master::new(&study, &[])?.matrix())?.solve_lp(budget)?;
     Ok(outcome.solution.map(|solution| solution.objective))
 }
 

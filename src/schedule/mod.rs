@@ -47,7 +47,7 @@ const WHOLE_MASTER_SHARE: f64 = 0.85;
 
 /// The best schedule that `method` finds within the run's limits.
 pub(crate) fn solve(study: &Study, method: Method, run: &Run) -> Result<Record> {
-    let foreseen = Foreseen::of(study);
+    let foreseen = Foreseen::of(study)?;
     foreseen.log(run.log_level);
     let mut record = solve_by(method, &foreseen.study, run)?;
     foreseen.complete(&mut record);
@@ -82,7 +82,7 @@ pub(crate) fn solve_unchecked(study: &Study, details: &[Detail], run: &Run) -> R
 }
 
 fn search_master(study: &Study, details: &[Detail], run: &Run) -> Result<Record> {
-    let master = Master::new(study, details);
+    let master = Master::new(study, details)?;
     let mut search = Search::first_pass(&master, run, run.log_level)?;
     search.finish(run)?;
     let mut record = Record::new();

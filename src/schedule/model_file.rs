@@ -13,7 +13,7 @@ pub(crate) fn model_file(network: &Network, method: Method, format: ModelFormat)
     if network.robust.is_some() {
         return Err(Error::usage("a robust study has no single model to write", "drop --write-model"));
     }
-    let study = Foreseen::of(&Study::of(network)).study;
+    let study = Foreseen::of(&Study::of(network))?.study;
     let mut model = Model::new(study.network(), Program::named());
     model.tight = method != Method::Integrated;
     let detail = match method {
@@ -22,6 +22,6 @@ pub(crate) fn model_file(network: &Network, method: Method, format: ModelFormat)
         Method::Benders => Detail::Estimate,
         Method::Integrated => Detail::Whole,
     };
-    let master = Master::build(&mut model, &study, &vec![detail; study.cases.len()]);
+    let master = Master::build(&mut model, &study, &vec![detail; study.cases.len()])?;
     master.program.to_file_contents(format)
 }

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::network::HolonId;
 use crate::options::Run;
 use crate::plan::relative_gap;
-use crate::solver::{Assignment, Budget, Column, Effort, Outcome, Solution, assign};
+use crate::solver::{Assignment, Budget, Column, Effort, Outcome, Patience, Solution, assign};
 
 /// The share of the time left that a relaxation may take, so that there is time to round it.
 const RELAXATION_SHARE: f64 = 0.6;
@@ -134,7 +134,8 @@ impl<'a> Part<'a> {
             better_plans.hear(Standing { objective, bound });
             objective.is_finite() && relative_gap(objective, bound) <= run.gap
         };
-        let mut effort = Effort { absolute_gap: margin, ..Effort::default() };
+        let patience = if self.is_small() { Patience::Usual } else { Patience::Short };
+        let mut effort = Effort { absolute_gap: margin, patience, ..Effort::default() };
         // One part of several does not know the whole gap.
         if root.has_every_holon() {
             effort.observer = Some(&observer);

@@ -113,7 +113,7 @@ pub(crate) struct Priced {
     latest: Vec<f64>,
 }
 
-fn compact_master(study: &Study) -> Master<'_> {
+fn compact_master(study: &Study) -> Result<Master<'_>> {
     Master::new(study, &vec![Detail::compact(); study.cases.len()])
 }
 
@@ -139,7 +139,7 @@ fn add_trades(master: &mut Master, ties: usize) {
 impl Priced {
     /// The study's network has one holon, and its outages an `exchange_mw`.
     pub fn new(study: Study, ties: usize) -> Result<Self> {
-        let mut master = compact_master(&study);
+        let mut master = compact_master(&study)?;
         let first_trade_column = master.matrix().columns();
         let holon_costs = master.matrix().cost.iter().copied().enumerate().collect();
         add_trades(&mut master, ties);
@@ -195,7 +195,7 @@ impl Priced {
 
     /// The best commitment and trade. The commitment then stands until it is released.
     pub fn commit(&mut self, terms: &[Terms], run: &Run) -> Result<Trade> {
-        let master = self.priced_master(terms);
+        let master = self.priced_master(terms)?;
         // Every holon commits many times in one negotiation.
         let mut search = Search::first_pass(&master, run, Level::Debug)?;
         if search.best.is_none() {
@@ -209,8 +209,8 @@ impl Priced {
         Ok(trade)
     }
 
-    fn priced_master(&self, terms: &[Terms]) -> Master<'_> {
-        let mut master = compact_master(&self.study);
+    fn priced_master(&self, terms: &[Terms]) -> Result<Master<'_>> {
+        let mut master = compact_master(&self.study)?;
         add_trades(&mut master, self.ties);
         let pricing = self.pricing(terms);
         let matrix = &mut master.program.matrix;
@@ -221,7 +221,7 @@ impl Priced {
         for (column, cost) in pricing.costs {
             matrix.cost[column] = cost;
         }
-        master
+        Ok(master)
     }
 
     pub fn release(&mut self) -> Result<()> {
@@ -229,11 +229,11 @@ impl Priced {
     }
 
     /// The schedule of the latest trade, if that was made under a commitment.
-    pub fn schedule(&self) -> Option<FirstStage> {
+    pub fn schedule(&self) -> Result<Option<FirstStage>> {
         if self.latest.is_empty() || self.binaries.iter().any(|&column| is_fractional(self.latest[column])) {
-            return None;
+            return Ok(None);
         }
-        compact_master(&self.study).schedule_at(&self.latest).firsts.into_iter().next()
+        Ok(compact_master(&self.study)?.schedule_at(&self.latest).firsts.into_iter().next())
     }
 }
 

@@ -21,7 +21,7 @@ use crate::solver::{Assignment, Solution, assign};
 /// Neighbourhood search has stalled when this many rounds close less than this share of the gap.
 const STALLED_ROUNDS: usize = 2 * CYCLE_LENGTH;
 const STALLED_SHARE: f64 = 0.02;
-/// On more holons than this, HiGHS cannot finish even its root within any time limit that is set.
+/// On more holons than this, HiGHS takes longer over its root than anyone waits.
 const MOST_HOLONS_FOR_HIGHS: usize = 2 * REGION_HOLONS;
 
 pub(super) struct Search<'a> {
@@ -98,7 +98,18 @@ impl<'a> Search<'a> {
     /// Goes on until the gap is proven or the budget is spent.
     pub fn finish(&mut self, run: &Run) -> Result<()> {
         self.improve(run)?;
-        if self.is_over(run) { Ok(()) } else { self.prove_with_highs(run) }
+        if self.is_over(run) {
+            return Ok(());
+        }
+        if self.best.is_some() && self.is_beyond_highs() {
+            run.budget.note_stall();
+            return Ok(());
+        }
+        self.prove_with_highs(run)
+    }
+
+    fn is_beyond_highs(&self) -> bool {
+        self.parts.iter().any(|part| part.holons.len() > MOST_HOLONS_FOR_HIGHS)
     }
 
     fn is_over(&self, run: &Run) -> bool {
@@ -119,7 +130,7 @@ impl<'a> Search<'a> {
             assign(&mut relaxed, &part.relaxed);
         }
         let improver = Improver { master: self.master, holons: &holons, relaxed: &relaxed };
-        let may_hand_over = holons.len() <= MOST_HOLONS_FOR_HIGHS || run.budget.remaining().is_none();
+        let may_end = !self.is_beyond_highs() || run.budget.remaining().is_none();
         let better_plans = BetterPlans::below(self.objective(), self.level);
 
         // The objective before each round.
@@ -128,8 +139,8 @@ impl<'a> Search<'a> {
             && !self.is_over(run)
         {
             run.report("improving", best.objective, self.bound());
-            if may_hand_over && has_stalled(&history, self.standing()) {
-                log!(self.level, "neighbourhood search has stalled after {} rounds, and hands over", history.len());
+            if may_end && has_stalled(&history, self.standing()) {
+                log!(self.level, "neighbourhood search has stalled after {} rounds", history.len());
                 break;
             }
             let changes = improver.round(history.len(), best, &run.budget)?;

@@ -9,11 +9,13 @@ use std::time::{Duration, Instant};
 pub(crate) struct Budget {
     deadline: Option<Instant>,
     interrupt: Option<Arc<AtomicBool>>,
+    /// Shared by all parts of a budget.
+    has_stalled: Arc<AtomicBool>,
 }
 
 impl Budget {
     pub fn new(deadline: Option<Instant>, interrupt: Option<Arc<AtomicBool>>) -> Self {
-        Self { deadline, interrupt }
+        Self { deadline, interrupt, has_stalled: Arc::default() }
     }
 
     pub fn unlimited() -> Self {
@@ -28,6 +30,15 @@ impl Budget {
         self.is_interrupted() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
+    /// Records that a search with no deadline gave up.
+    pub fn note_stall(&self) {
+        self.has_stalled.store(true, Ordering::Relaxed);
+    }
+
+    pub fn has_stalled(&self) -> bool {
+        self.has_stalled.load(Ordering::Relaxed)
+    }
+
     pub fn remaining(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
@@ -35,13 +46,13 @@ impl Budget {
     /// A budget that ends after this share of the time that is left.
     pub fn share(&self, share: f64) -> Self {
         let deadline = self.remaining().map(|left| Instant::now() + left.mul_f64(share.clamp(0.0, 1.0)));
-        Self::new(deadline, self.interrupt.clone())
+        Self { deadline, ..self.clone() }
     }
 
     /// A budget that ends earlier, and so keeps `time` for what follows.
     pub fn keeping(&self, time: Duration) -> Self {
         let deadline = self.remaining().map(|left| Instant::now() + left.saturating_sub(time));
-        Self::new(deadline, self.interrupt.clone())
+        Self { deadline, ..self.clone() }
     }
 }
 

@@ -3,6 +3,7 @@
 mod block;
 mod budget;
 mod column;
+pub(crate) mod cutoff;
 mod dual;
 mod expression;
 mod free_rounding;
@@ -22,7 +23,7 @@ pub(crate) use budget::Budget;
 pub(crate) use column::{Assignment, Bounds, Column, Term, assign, is_fractional};
 pub(crate) use expression::{constant, evaluate, terms, weighted};
 pub(crate) use good_lp::Expression;
-pub(crate) use highs::{Effort, Solver};
+pub(crate) use highs::{Effort, Patience, Solver};
 pub(crate) use lexicographic::Lexicographic;
 pub(crate) use matrix::Matrix;
 pub(crate) use outcome::{Outcome, Solution, Termination};

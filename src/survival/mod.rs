@@ -40,6 +40,9 @@ pub use crate::plan::survival::{Chance, Endurance, HolonAlone, Limit, Sharing, S
 use crate::text::tidy;
 use trial::Trial;
 
+/// Of a time limit, for the schedule that storage starts from.
+const SCHEDULE_TIME_SHARE: f64 = 0.4;
+
 /// For a loss of the grid in each period, finds the hours for which every critical load can be served.
 ///
 /// Other load is dropped, the ties close as the network's rules allow, and devices are free of the schedule. The dispatch
@@ -56,10 +59,10 @@ pub fn survive(network: &Network, question: &Question, options: &Options) -> Res
         let fix = "give a holon `load_mw`, or a critical tier a share of it";
         return Err(Error::usage("the network has no critical load to serve", fix));
     }
-    let started = std::time::Instant::now();
-    let levels = question.storage_levels(network, options)?;
+    let options = options.clone().started();
+    let levels = question.storage_levels(network, &options.with_time_share(SCHEDULE_TIME_SHARE))?;
 
-    options.sharing_time(started, 1).run(|run| {
+    options.run(|run| {
         let horizon = &studied.horizon;
         let trial = Trial { network: &studied, levels: &levels, most_periods, failed: &[], run };
         let lasts = trial.of_all_starts("start")?;

@@ -28,6 +28,8 @@ const FEEDER_SHARE: f64 = 2.0;
 pub(crate) trait Scribe: Sync {
     fn schedule(&self, network: &Network, first: &FirstStage) -> IndexMap<String, HolonPlan>;
     fn outage(&self, case: &Case, first: &FirstStage, topology: &Topology) -> OutagePlan;
+    /// A finished outage in the form in which it is kept.
+    fn put_away(&self, case: &Case, planned: OutagePlan) -> OutagePlan;
 }
 
 /// Solves every case, in parallel.
@@ -94,7 +96,8 @@ impl<S: Scribe> Stage<'_, S> {
         let search = self.search(position, budget);
         let mut topology = search.best_ties()?.ok_or_else(|| no_dispatch(&search))?;
         stop_wheeling(search.network, &mut topology.scenario, Some(search.outage))?;
-        Ok(self.scribe.outage(&self.study.cases[position], search.first, &topology))
+        let case = &self.study.cases[position];
+        Ok(self.scribe.put_away(case, self.scribe.outage(case, search.first, &topology)))
     }
 
     /// Most faults are proven at once. The others then share all the time that is left.
@@ -112,7 +115,8 @@ impl<S: Scribe> Stage<'_, S> {
             let case = &study.cases[position];
             let search = self.search(position, budget);
             let describe = |topology: &Topology| scribe.outage(case, search.first, topology);
-            find(Restorer::new(&search, &normal_states[case.world], &describe))
+            let found = find(Restorer::new(&search, &normal_states[case.world], &describe))?;
+            Ok(found.map(|planned| scribe.put_away(case, planned)))
         };
 
         let cases: Vec<usize> = (0..study.cases.len()).collect();

@@ -1,12 +1,10 @@
 //! Every check of one forecast's operation: its schedule, and then each outage.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::findings::Findings;
 use super::operation::{Event, Operation};
 use super::{accounts, coupling, device, feeder, formers, power, ramp_limits, reserve, shape, switching, topology};
-use crate::error::Result;
 use crate::network::Network;
 use crate::plan::{OutagePlan, Plan, cut};
 use crate::powerflow::NormalState;
@@ -21,30 +19,6 @@ pub(super) fn check(network: &Network, plan: &Plan, findings: Findings) {
     check_schedule(network, &operation, findings);
     check_outages(network, &operation, findings);
     feeder::check_summary(network, plan, findings);
-}
-
-/// The same for a rolling plan, with only one day's outages in memory at a time.
-pub(super) fn check_day_by_day<'a>(
-    network: &Network,
-    plan: &Plan,
-    outages_of: &dyn Fn(usize) -> Result<Cow<'a, [OutagePlan]>>,
-    findings: Findings,
-) -> Result<()> {
-    let operation = Operation::of(plan);
-    shape::check_schedule(network, &operation, findings);
-    for (number, day) in network.horizon.cycles().enumerate() {
-        let outages = outages_of(number)?;
-        shape::check_outages(network, network.outages_in(&day), &outages, findings);
-        if !findings.any() {
-            check_outages_of_day(network, &operation, &day, &outages, findings);
-        }
-    }
-    if !findings.any() {
-        check_schedule(network, &operation, findings);
-        accounts::check_totals(network, &operation, findings);
-        feeder::check_summary(network, plan, findings);
-    }
-    Ok(())
 }
 
 /// A rolling horizon is checked in one piece, so every rule holds across midnight.
@@ -84,7 +58,7 @@ fn check_outages_of_day(
 ) {
     let covered = network.covered_from(day.start);
     let window = network.resumed(operation.holons, &covered, day);
-    let holons = operation.holons.iter().map(|(id, holon)| (id.clone(), holon.clone().cut(&covered))).collect();
+    let holons = operation.holons.iter().map(|(id, holon)| (id.clone(), holon.cut(&covered))).collect();
     let flow_mw = operation.flow_mw.iter().map(|(id, flow_mw)| (id.clone(), cut(flow_mw, &covered))).collect();
     let in_window = Operation { holons: &holons, flow_mw: &flow_mw, outages, ..*operation };
     check_each_outage(&window, &in_window, findings.starting_at(day.start));
@@ -95,6 +69,7 @@ fn check_each_outage(network: &Network, operation: &Operation, findings: Finding
     let outages: Vec<_> = network.outages.iter().zip(operation.outages).collect();
     findings.check_each(&outages, |&(outage, planned), findings| {
         let findings = findings.outage(&outage.id);
+        let planned = &*planned.whole();
         let is_dark = coupling::check_dark_holons(network, outage, planned, findings);
         let event = Event { outage, planned, is_dark: &is_dark };
         topology::check(network, event, findings);

@@ -9,6 +9,9 @@ use crate::network::Units;
 
 /// Powers and energies may be off by this many of the network's units, which covers the solver's tolerances.
 const ABSOLUTE_TOLERANCE: f64 = 1e-5;
+/// A small holon or device may be off by only this share of its size, down to what the solver can tell apart.
+const SHARE_OF_SIZE: f64 = 1e-4;
+const SOLVER_TOLERANCE: f64 = 2e-6;
 /// Any number may also be off by this share of its size, since rounding grows with it.
 const RELATIVE_TOLERANCE: f64 = 1e-7;
 /// Money may be off by more than power, as prices magnify the errors.
@@ -30,6 +33,8 @@ pub(super) struct Findings<'a> {
     /// The horizon's period that the arrays being checked begin with.
     first_period: usize,
     units: Units,
+    /// Of the holon or device that is being checked.
+    size_mw: f64,
 }
 
 impl<'a> Findings<'a> {
@@ -45,16 +50,17 @@ impl<'a> Findings<'a> {
             period: None,
             first_period: 0,
             units: Units::PLAIN,
+            size_mw: f64::INFINITY,
         });
         list.into_inner()
     }
 
     /// Runs `check` on each item, on all cores, and keeps the items' order in what is found.
     pub fn check_each<Item: Sync>(self, items: &[Item], check: impl Fn(&Item, Findings) + Sync) {
-        let Self { scenario, outage, holon, device, period, first_period, units, .. } = self;
+        let Self { scenario, outage, holon, device, period, first_period, units, size_mw, .. } = self;
         let check_one = |item| {
             Findings::collect(|found| {
-                check(item, Findings { scenario, outage, holon, device, period, first_period, units, ..found })
+                check(item, Findings { scenario, outage, holon, device, period, first_period, units, size_mw, ..found })
             })
         };
         let found: Vec<Vec<Violation>> = items.par_iter().map(check_one).collect();
@@ -99,7 +105,12 @@ impl<'a> Findings<'a> {
 
     /// For times, shares and voltages, whose size does not depend on the network's.
     pub fn unitless(self) -> Self {
-        self.in_units(Units::PLAIN)
+        self.in_units(Units::PLAIN).of_size(f64::INFINITY)
+    }
+
+    /// With tolerances that suit a holon or a device of this size.
+    pub fn of_size(self, size_mw: f64) -> Self {
+        Self { size_mw, ..self }
     }
 
     pub fn units(self) -> Units {
@@ -108,7 +119,8 @@ impl<'a> Findings<'a> {
 
     /// On a power or an energy.
     pub fn tolerance(self) -> f64 {
-        (ABSOLUTE_TOLERANCE * self.units.mw).max(LEAST_TOLERANCE)
+        let in_units = (SHARE_OF_SIZE * self.size_mw / self.units.mw).clamp(SOLVER_TOLERANCE, ABSOLUTE_TOLERANCE);
+        (in_units * self.units.mw).max(LEAST_TOLERANCE)
     }
 
     pub fn money_tolerance(self) -> f64 {

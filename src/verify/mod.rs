@@ -28,15 +28,13 @@ mod switching;
 mod topology;
 mod violation;
 
-use std::borrow::Cow;
-
 use findings::Findings;
 use operation::Operation;
 pub use violation::{Rule, Violation};
 
 use crate::error::{Error, Result};
 use crate::network::{Network, Units};
-use crate::plan::{OutagePlan, Plan};
+use crate::plan::Plan;
 
 /// Lists every rule that a plan breaks. The list is empty for a valid plan.
 ///
@@ -85,23 +83,6 @@ fn units_of(network: &Network, plan: &Plan) -> Units {
     if plan.coordination.is_some() { Units { mw: units.mw.max(1.0), price: units.price.max(1.0) } } else { units }
 }
 
-/// [`violations`], for a rolling plan without scenarios whose outages' powers are fetched a day at a time.
-pub(crate) fn day_by_day<'a>(
-    network: &Network,
-    plan: &Plan,
-    outages_of: &dyn Fn(usize) -> Result<Cow<'a, [OutagePlan]>>,
-) -> Result<Vec<Violation>> {
-    let mut fetched = Ok(());
-    let violations = Findings::collect(|findings| {
-        let findings = findings.in_units(units_of(network, plan));
-        fetched = deterministic::check_day_by_day(network, plan, outages_of, findings);
-        if fetched.is_ok() && !findings.any() {
-            summary::check(network, plan, findings);
-        }
-    });
-    fetched.map(|()| violations)
-}
-
 /// The deterministic network that a plan shows. It is bad input unless the plan has its ids and lengths.
 pub(crate) fn planned_network(network: &Network, plan: &Plan) -> Result<Network> {
     let network = plan.shown_network(&as_studied(network, plan)?);
@@ -112,29 +93,5 @@ pub(crate) fn planned_network(network: &Network, plan: &Plan) -> Result<Network>
             format!("the plan is not for this network: {first}"),
             "give the network that was optimized",
         )),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::plan::{AcCheck, AcSummary};
-    use crate::{Options, Timing};
-
-    #[test]
-    fn a_plan_read_day_by_day_has_its_ac_summary_checked() {
-        let text = "horizon = { periods = 1, step_minutes = 1440 }
-            islanding = { hours = 0 }
-            holon = [{ id = 'M', kind = 'microgrid', grid_limit_mw = 1, load_mw = 1, price_per_mwh = 1 }]";
-        let folder = tempfile::tempdir().unwrap();
-        let path = folder.path().join("network.toml");
-        std::fs::write(&path, text).unwrap();
-        let network = Network::load_for(&path, &Timing::new().days(2)).unwrap();
-        let mut plan = crate::optimize(&network, &Options::new()).unwrap();
-        let no_outages = |_| Ok(Cow::Owned(Vec::new()));
-        assert_eq!(day_by_day(&network, &plan, &no_outages).unwrap(), []);
-
-        plan.ac = Some(AcSummary { feasible: true, balanced_equivalent: false, schedule: AcCheck::joined([]) });
-        assert_eq!(day_by_day(&network, &plan, &no_outages).unwrap()[0].rule, Rule::AcFlow);
     }
 }

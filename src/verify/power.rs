@@ -17,7 +17,7 @@ use crate::plan::{Dispatch, OutageDispatch};
 pub(super) fn check(network: &Network, operation: &Operation, event: Option<Event>, findings: Findings) {
     let inflows_mw = flows::check(network, operation, event, findings);
     for (id, holon) in network.holons_enumerated() {
-        let findings = findings.holon(&holon.id);
+        let findings = findings.holon(&holon.id).of_size(holon.size_mw());
         let schedule = operation.schedule(holon);
         let response = event.map(|event| &event.planned.holons[&holon.id]);
         let dispatch = response.map_or(schedule, |response| &response.dispatch);
@@ -67,7 +67,7 @@ impl HolonPower<'_> {
                 is_schedule: self.event.is_none(),
                 stopped: self.stopped_periods(id),
             };
-            let findings = findings.device(device.id());
+            let findings = findings.device(device.id()).of_size(device.max_mw());
             device::checks(device).check_power(self.dispatch, &conditions, findings);
             // The model's cuts rely on this for every kind, so it is not left to each.
             if device.role() == Role::Source && !findings.any() {

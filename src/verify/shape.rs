@@ -17,7 +17,7 @@ pub(super) fn check(network: &Network, operation: &Operation, findings: Findings
     check_outages(network, &network.outages.raw, operation.outages, findings);
 }
 
-pub(super) fn check_schedule(network: &Network, operation: &Operation, findings: Findings) {
+fn check_schedule(network: &Network, operation: &Operation, findings: Findings) {
     let periods = network.horizon.periods;
     let shedding_periods = if network.sheds_normally() { periods } else { 0 };
     for (holon, planned) in paired("holon", network.holons(), |holon| &holon.id, operation.holons, findings) {
@@ -31,16 +31,17 @@ pub(super) fn check_schedule(network: &Network, operation: &Operation, findings:
     check_normal_flows(network, operation.flow_mw, periods, findings);
 }
 
-pub(super) fn check_outages(network: &Network, outages: &[Outage], plans: &[OutagePlan], findings: Findings) {
+fn check_outages(network: &Network, outages: &[Outage], plans: &[OutagePlan], findings: Findings) {
     let same_ids = outages.iter().map(|outage| &outage.id).eq(plans.iter().map(|planned| &planned.id));
     if !same_ids {
         let message = format!("the plan's {} outages are not the network's {}, in order", plans.len(), outages.len());
         findings.fail(Rule::Shape, message);
         return;
     }
-    for (outage, planned) in outages.iter().zip(plans) {
-        check_outage(network, outage, planned, findings.outage(&outage.id).unitless());
-    }
+    let pairs: Vec<_> = outages.iter().zip(plans).collect();
+    findings.check_each(&pairs, |&(outage, planned), findings| {
+        check_outage(network, outage, &planned.whole(), findings.outage(&outage.id).unitless());
+    });
 }
 
 fn check_outage(network: &Network, outage: &Outage, planned: &OutagePlan, findings: Findings) {

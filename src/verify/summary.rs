@@ -50,6 +50,12 @@ fn check_bound(plan: &Plan, findings: Findings) {
     let has_negative_gap = plan.days.iter().any(|day| day.gap < 0.0);
     findings.require(Rule::Bound, !has_negative_gap, "a day's gap is negative");
     findings.equal_within(Rule::Bound, "gap", plan.gap, gap, GAP_ROUNDING);
+    let may_stall = plan.status != Status::Optimal && plan.options.time_limit.is_none();
+    findings.require(
+        Rule::Bound,
+        may_stall || !plan.stalled,
+        "a search that is proven or has a time limit does not stall",
+    );
     if plan.status == Status::Optimal {
         let is_proven = gap <= plan.options.gap + GAP_ALLOWANCE;
         findings.require(Rule::Bound, is_proven, "the status is optimal, but the bound does not prove the gap target");

@@ -23,6 +23,8 @@ New LineSpacing.trench nconds=3 nphases=3 units=ft x=[-0.5 0 0.5] h=[-4 -4 -4]
 New LineGeometry.pole3 nconds=4 nphases=3 reduce=y
 ~ cond=1 wire=phase x=-1.2 h=9 units=m cond=2 wire=phase x=0 h=9.5 cond=3 wire=phase x=1.2 h=9
 ~ cond=4 wire=neutral x=0.2 h=7
+New LineGeometry.carson3 nconds=4 nphases=3 reduce=y spacing=pole wires=[phase phase phase neutral]
+New LineGeometry.full3 nconds=4 nphases=3 reduce=y spacing=pole wires=[phase phase phase neutral]
 New LineGeometry.wires4 nconds=4 nphases=3 spacing=pole wires=[phase phase phase neutral]
 New LineGeometry.tape1 nconds=2 nphases=1 units=ft cond=1 tscable=tape x=0 h=-4 cond=2 wire=neutral x=0.25 h=-4
 ~ reduce=y
@@ -38,8 +40,8 @@ LINES = {
         "linecode=mat3",
         "linecode=kron3",
         "geometry=pole3",
-        "geometry=pole3 earthmodel=carson rho=40",
-        "geometry=pole3 earthmodel=fullcarson",
+        "geometry=carson3 earthmodel=carson rho=40",
+        "geometry=full3 earthmodel=fullcarson",
         "spacing=pole wires=[phase phase phase neutral]",
         "spacing=trench cncables=[cable cable cable]",
         "r1=0.0002 x1=0.0004 r0=0.0005 x0=0.001",

@@ -35,7 +35,7 @@ fn scaled(value: &Value, key: &str, power: f64, money: f64) -> Value {
 }
 
 /// Random networks, each with some of the features that those lack.
-fn mixed_networks() -> impl Strategy<Value = Value> {
+pub fn mixed_networks() -> impl Strategy<Value = Value> {
     (networks_of(1..=3), proptest::array::uniform9(weighted(0.35))).prop_map(|(mut file, has)| {
         let [tiers, response, recourse, tank, tariff, steps, reserve, scenarios, ramp_limit] = has;
         for holon in each_mut(&mut file, "holon") {

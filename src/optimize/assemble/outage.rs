@@ -99,5 +99,6 @@ pub(crate) fn tie_outcome(
         dispatch_start_hour: 0.0,
         horizon_flow_mw: IndexMap::new(),
         holons: IndexMap::new(),
+        changes: None,
     }
 }

@@ -109,6 +109,7 @@ pub(crate) fn plan(network: &Network, settings: &Settings, mut scenarios: Vec<Sc
         format: PLAN_FORMAT,
         network: network.name.clone(),
         status: Status::of(gap, settings.gap),
+        stalled: false,
         objective,
         bound,
         gap,

@@ -107,8 +107,8 @@ impl Days {
             .map(|world| World { probability: world.probability, network: Arc::new(world.network.readied_in(&[])) });
         let free = Study::across(free_worlds.collect());
         let bound = match schedule::solve(&free, self.method, run) {
-            Ok(record) => record.bound.max(schedule::trivial_bound(&free)),
-            Err(Error::Stopped) => schedule::trivial_bound(&free),
+            Ok(record) => record.bound.max(schedule::trivial_bound(&free)?),
+            Err(Error::Stopped) => schedule::trivial_bound(&free)?,
             Err(error) => return Err(error),
         };
         Ok(Record { bound, ..readied })
@@ -162,7 +162,7 @@ impl Days {
     }
 
     /// A bound on a day's objective, whatever state the day before leaves.
-    pub fn loosest_bound(&self, day: usize) -> f64 {
+    pub fn loosest_bound(&self, day: usize) -> Result<f64> {
         let no_outages = 0..0;
         let windows = self.worlds.iter().map(|world| World {
             probability: world.probability,

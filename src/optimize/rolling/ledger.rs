@@ -6,13 +6,11 @@ use super::day::Holons;
 use crate::network::{Network, World};
 use crate::optimize::assemble;
 use crate::optimize::journal::{DecidedDay, FinishedDay};
-use crate::plan::{Day, Dispatch, OutagePlan, Plan, ScenarioPlan, Settings};
+use crate::plan::{Day, OutagePlan, Plan, ScenarioPlan, Settings};
 use crate::text::tidy;
 
 pub(super) struct Ledger<'a> {
     worlds: &'a [World],
-    /// Whether the outages keep their powers, or only their summaries.
-    keeps_outage_powers: bool,
     /// For each world, the schedule of the days that are decided.
     pub decided: Vec<Holons>,
     /// For each day that is decided.
@@ -30,7 +28,7 @@ struct Finished {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(worlds: &'a [World], keeps_outage_powers: bool) -> Self {
+    pub fn new(worlds: &'a [World]) -> Self {
         let finished = worlds.iter().map(|world| Finished {
             holons: Holons::new(),
             flow_mw: IndexMap::new(),
@@ -38,7 +36,6 @@ impl<'a> Ledger<'a> {
         });
         Self {
             worlds,
-            keeps_outage_powers,
             decided: vec![Holons::new(); worlds.len()],
             gaps: Vec::new(),
             finished: finished.collect(),
@@ -81,12 +78,7 @@ impl<'a> Ledger<'a> {
             for (tie, flow_mw) in operation.flow_mw {
                 so_far.flow_mw.entry(tie).or_default().extend(flow_mw);
             }
-            for mut outage in operation.outages {
-                if !self.keeps_outage_powers {
-                    drop_powers(&mut outage);
-                }
-                so_far.outages.push(outage);
-            }
+            so_far.outages.extend(packed(operation.outages));
         }
     }
 
@@ -108,10 +100,12 @@ fn append(so_far: &mut Holons, day: Holons) {
     }
 }
 
-fn drop_powers(outage: &mut OutagePlan) {
-    outage.horizon_flow_mw = IndexMap::new();
-    for holon in outage.holons.values_mut() {
-        holon.dispatch = Dispatch::default();
+/// A day's outages cover later days, whose schedule is not finished yet. So they are counted from the first of them.
+fn packed(mut outages: Vec<OutagePlan>) -> Vec<OutagePlan> {
+    if let Some(reference) = outages.first().map(OutagePlan::as_reference) {
+        for outage in &mut outages {
+            outage.pack(&reference, 0);
+        }
     }
-    outage.holons.shrink_to_fit();
+    outages
 }

@@ -8,27 +8,25 @@ mod day;
 mod ledger;
 mod peaks;
 
-use super::job::{Draft, Job};
+use super::job::Job;
 use super::journal::{Entry, Journal};
 use super::posed::Posed;
 use crate::error::{Error, Result};
 use crate::options::Run;
-use crate::plan::Settings;
+use crate::plan::{Plan, Settings};
 use day::{Days, Holons};
 use ledger::Ledger;
 
 const DEFAULT_LOOK_AHEAD_HOURS: f64 = 12.0;
 
 /// With a journal, finished days are not redone.
-pub(super) fn roll(job: &Job, run: &Run) -> Result<Draft> {
+pub(super) fn roll(job: &Job, run: &Run) -> Result<Plan> {
     let look_ahead_hours = job.settings.look_ahead_hours.unwrap_or(DEFAULT_LOOK_AHEAD_HOURS);
     let posed = Posed::new(job.network, run)?;
     let days = Days::new(&posed.network, job.settings.method, look_ahead_hours, &run.budget)?;
     let journal = job.journal.as_ref();
-    // Only a plan's own outages can be streamed from a journal, and not its scenarios'.
-    let outages_in = journal.filter(|_| job.network.forecasts.is_empty());
     let worlds = job.network.worlds();
-    let mut ledger = Ledger::new(&worlds, outages_in.is_none());
+    let mut ledger = Ledger::new(&worlds);
     // Decided days stay in the solver's units, since later days go on from them.
     let finish = |day: usize, decided: &[Holons], run: &Run| {
         let mut finished = days.finish(day, decided, run)?;
@@ -66,9 +64,9 @@ pub(super) fn roll(job: &Job, run: &Run) -> Result<Draft> {
     }
 
     // Days that were each best do not make the best year, so only a bound that needs no solve holds.
-    let bound = (0..days.count()).map(|day| days.loosest_bound(day)).sum::<f64>() * posed.units.money();
+    let bound = (0..days.count()).map(|day| days.loosest_bound(day)).sum::<Result<f64>>()? * posed.units.money();
     let settings = Settings { look_ahead_hours: Some(look_ahead_hours), ..job.settings.clone() };
-    Ok(Draft { plan: ledger.into_plan(job.network, &settings, bound), outages_in: outages_in.cloned() })
+    Ok(ledger.into_plan(job.network, &settings, bound))
 }
 
 /// What the journal has for this day, or else the result of `work`, which it then keeps.

@@ -12,6 +12,7 @@ use highs_sys as sys;
 use super::watch::{INTERRUPTS, Watch, poll};
 use crate::error::{Error, Result};
 use crate::solver::column::{Bounds, Column, Term};
+use crate::solver::cutoff;
 use crate::solver::matrix::Matrix;
 use crate::solver::outcome::{Solution, Termination};
 
@@ -157,8 +158,10 @@ impl Instance {
     }
 
     pub fn run(&mut self, watch: &Watch) -> Result<Termination> {
+        cutoff::check()?;
         // Presolve never polls the callback, so HiGHS gets the deadline as well.
-        self.set("time_limit", watch.budget.remaining().map_or(f64::INFINITY, |left| left.as_secs_f64()))?;
+        let left = watch.budget.remaining().into_iter().chain(cutoff::remaining()).min();
+        self.set("time_limit", left.map_or(f64::INFINITY, |left| left.as_secs_f64()))?;
         let highs = self.pointer();
         // SAFETY: the callback is removed before `watch` goes out of scope.
         let status = unsafe {
@@ -177,9 +180,10 @@ impl Instance {
             sys::MODEL_STATUS_INFEASIBLE
             | sys::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE
             | sys::MODEL_STATUS_OBJECTIVE_BOUND => Ok(Termination::Infeasible),
+            sys::MODEL_STATUS_REACHED_TIME_LIMIT if watch.budget.remaining().is_none() => Err(Error::Stopped),
             sys::MODEL_STATUS_REACHED_TIME_LIMIT
             | sys::MODEL_STATUS_REACHED_SOLUTION_LIMIT
-            | sys::MODEL_STATUS_REACHED_INTERRUPT => Ok(Termination::Stopped),
+            | sys::MODEL_STATUS_REACHED_INTERRUPT => cutoff::check().map(|()| Termination::Stopped),
             _ => Err(Error::Solver(format!("HiGHS ended with status {status}"))),
         }
     }

@@ -4,8 +4,10 @@
 mod instance;
 mod presets;
 mod solver;
+mod stall;
 #[allow(unsafe_code)]
 mod watch;
 
 pub(super) use instance::Basis;
 pub(crate) use solver::{Effort, Solver};
+pub(crate) use stall::Patience;

@@ -1,5 +1,6 @@
 //! One program in HiGHS, solved again and again as its bounds, rows and objective change.
 
+use std::cell::RefCell;
 use std::ffi::{CStr, CString};
 use std::time::{Duration, Instant};
 
@@ -8,6 +9,7 @@ use log::{Level, debug, log_enabled};
 
 use super::instance::{Basis, Instance};
 use super::presets;
+use super::stall::{Patience, Stall};
 use super::watch::{Observer, Watch};
 use crate::error::Result;
 use crate::solver::budget::Budget;
@@ -27,6 +29,8 @@ pub(crate) struct Effort<'a> {
     pub absolute_gap: f64,
     /// Unlike a time limit, a node limit gives the same result on every machine.
     pub max_nodes: Option<i32>,
+    /// It applies where there is no deadline.
+    pub patience: Patience,
     /// Hears the incumbent's objective and the bound, and returns whether they are good enough.
     pub observer: Option<Observer<'a>>,
 }
@@ -133,7 +137,7 @@ impl Solver {
 
     /// Solves the linear relaxation, from the last basis if there is one.
     pub fn solve_lp(&mut self, budget: &Budget) -> Result<Outcome> {
-        let watch = Watch { budget, observer: None };
+        let watch = Watch::of(budget);
         if let Ok(outcome) = self.run(Problem::Linear, &watch) {
             return Ok(outcome);
         }
@@ -167,7 +171,7 @@ impl Solver {
     /// Solves the relaxation from the present basis, and calls it infeasible once its bound passes `limit`.
     pub(in crate::solver) fn solve_below(&mut self, limit: f64, budget: &Budget) -> Result<Outcome> {
         presets::node_solve(&mut self.highs, limit)?;
-        let outcome = self.run(Problem::Linear, &Watch { budget, observer: None });
+        let outcome = self.run(Problem::Linear, &Watch::of(budget));
         presets::full_solve(&mut self.highs)?;
         outcome.or_else(|_| self.solve_lp(budget))
     }
@@ -210,7 +214,8 @@ impl Solver {
         let observer = |reported: f64, bound: f64| {
             effort.observer.is_some_and(|observer| observer(incumbent_objective(reported, cutoff), bound))
         };
-        let watch = Watch { budget, observer: Some(&observer) };
+        let stall = RefCell::new(Stall::new(effort.patience, self.highs.rows(), cutoff));
+        let watch = Watch { budget, observer: Some(&observer), stall: budget.remaining().is_none().then_some(&stall) };
         let mut found = self.run(Problem::MixedInteger, &watch);
         if found.is_err() {
             // Presolve's tolerances and an unscaled simplex are the usual causes of a status that proves nothing.
@@ -218,6 +223,9 @@ impl Solver {
             presets::scaled(&mut self.highs)?;
             self.presolves_mip = false;
             found = self.run(Problem::MixedInteger, &watch);
+        }
+        if stall.borrow().is_reached {
+            budget.note_stall();
         }
         self.highs.set_integrality(&self.integer_columns, false)?;
         self.set("objective_bound", f64::INFINITY)?;

@@ -1,10 +1,13 @@
 //! The callback through which a running solve reports, and is told to stop.
 
+use std::cell::RefCell;
 use std::ffi::{c_char, c_int, c_void};
 
 use highs_sys as sys;
 
+use super::stall::Stall;
 use crate::solver::budget::Budget;
+use crate::solver::cutoff;
 
 // HiGHS's numbers for the kinds of callback.
 const SIMPLEX_INTERRUPT: c_int = 1;
@@ -21,9 +24,28 @@ pub(super) type Observer<'a> = &'a (dyn Fn(f64, f64) -> bool + Sync);
 pub(super) struct Watch<'a> {
     pub budget: &'a Budget,
     pub observer: Option<Observer<'a>>,
+    pub stall: Option<&'a RefCell<Stall>>,
 }
 
-/// Stops the solve once the budget is spent or the observer is satisfied.
+impl<'a> Watch<'a> {
+    pub fn of(budget: &'a Budget) -> Self {
+        Self { budget, observer: None, stall: None }
+    }
+
+    /// Whether a mixed-integer search that stands so should end.
+    fn ends_search(&self, standing: &sys::HighsCallbackDataOut) -> bool {
+        let objective = standing.mip_primal_bound;
+        let bound = standing.mip_dual_bound;
+        let has_stalled = self.stall.is_some_and(|stall| {
+            let mut stall = stall.borrow_mut();
+            stall.hear(objective, bound, standing.mip_total_lp_iterations as f64);
+            stall.is_reached
+        });
+        self.observer.is_some_and(|observer| observer(objective, bound)) || has_stalled
+    }
+}
+
+/// Stops the solve once the budget is spent, the observer is satisfied or the search has stalled.
 ///
 /// # Safety
 /// `watch` must point to a live [`Watch`], and `output` and `input` must be HiGHS's or null.
@@ -36,16 +58,11 @@ pub(super) unsafe extern "C" fn poll(
 ) {
     // SAFETY: the caller's promise.
     let watch = unsafe { &*watch.cast::<Watch>() };
-    let mut is_satisfied = false;
-    if kind == MIP_INTERRUPT
-        && let Some(observer) = watch.observer
-        // SAFETY: the caller's promise.
-        && let Some(output) = unsafe { output.as_ref() }
-    {
-        is_satisfied = observer(output.mip_primal_bound, output.mip_dual_bound);
-    }
+    // SAFETY: the caller's promise.
+    let standing = unsafe { output.as_ref() }.filter(|_| kind == MIP_INTERRUPT);
+    let is_over = standing.is_some_and(|standing| watch.ends_search(standing));
     // SAFETY: the caller's promise.
     if let Some(input) = unsafe { input.as_mut() } {
-        input.user_interrupt = c_int::from(is_satisfied || watch.budget.is_spent());
+        input.user_interrupt = c_int::from(is_over || watch.budget.is_spent() || cutoff::check().is_err());
     }
 }
