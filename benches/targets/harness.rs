@@ -78,6 +78,12 @@ impl Bench {
     }
 
     pub fn run(&self, line: &str) -> Measured {
+        self.try_run(line).unwrap_or_else(|| panic!("holonic {line} found no plan in time"))
+    }
+
+    /// `None` if its time limit came before any plan.
+    pub fn try_run(&self, line: &str) -> Option<Measured> {
+        const STOPPED: i32 = 4;
         let file = |name| std::fs::File::create(self.path(name)).unwrap();
         let mut command = Command::new(binary());
         command
@@ -95,8 +101,9 @@ impl Bench {
         }
         let seconds = started.elapsed().as_secs_f64();
         let read = |name| std::fs::read_to_string(self.path(name)).unwrap();
-        assert!(child.wait().unwrap().success(), "holonic {line}\n{}", read("stderr"));
-        Measured { seconds, megabytes, output: read("stdout") }
+        let status = child.wait().unwrap();
+        assert!(status.success() || status.code() == Some(STOPPED), "holonic {line}\n{}", read("stderr"));
+        status.success().then(|| Measured { seconds, megabytes, output: read("stdout") })
     }
 
     /// The run with the median time of five.

@@ -33,7 +33,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("phases", restoration::unbalanced_block_faults),
     ("survival", survival::starts),
     ("districts", scheduling::districts),
-    ("five-hundred", scheduling::five_hundred),
+    ("thousand", scheduling::thousand),
 ];
 
 fn main() {

@@ -33,39 +33,31 @@ pub fn papers(bench: &Bench) {
     }
 }
 
-/// One run of each method. The compact one gets a minute, and the integrated one 15 times what that took.
-fn ten_times_faster(bench: &Bench, case: &str, arguments: &str) {
-    let compact = bench.run(&format!("optimize {arguments} --json --time-limit 60"));
-    let plan = compact.json();
-    if plan["status"] != "optimal" {
-        let measured = format!("gap {:.2}% after {:.0} s", 100.0 * number(&plan, "gap"), compact.seconds);
-        return row(case, measured, "10 times", false);
-    }
-    let limit = 15.0 * compact.seconds;
-    let integrated = bench.run(&format!("optimize {arguments} --json --method integrated --time-limit {limit}"));
-    let ratio = integrated.seconds / compact.seconds;
-    let over = if integrated.json()["status"] == "optimal" { "" } else { "over " };
-    let measured =
-        format!("{:.2} s against {over}{:.1} s: {over}{ratio:.1} times", compact.seconds, integrated.seconds);
-    row(case, measured, "10 times", ratio >= 10.0);
-}
-
-/// Other networks of the papers' size. The search's settings were compared on seeds 1 to 3 and the higher load, among others.
+/// Five-holon networks on which no setting was chosen, meshed and radial in turn. The integrated method gets 30 times
+/// the time that the default one took, so a speed-up beyond that counts as 30.
 pub fn generated(bench: &Bench) {
-    for seed in [1, 2, 3, 21, 22, 23] {
+    const SEEDS: std::ops::Range<u32> = 101..121;
+    const SECONDS: f64 = 10.0;
+    const MOST_SPEED_UP: f64 = 30.0;
+    let mut speed_ups = Vec::new();
+    let mut gaps = Vec::new();
+    for seed in SEEDS {
         bench.run(&format!("generate --holons 5 --seed {seed} -o small.toml"));
-        ten_times_faster(bench, &format!("5 generated holons, seed {seed}"), "small.toml");
-    }
-    for share in [0.95, 1.05] {
-        let mut scaled = bench.read("five-holons.toml");
-        for holon in scaled["holon"].as_array_mut().unwrap() {
-            for mw in holon["load_mw"].as_array_mut().unwrap() {
-                *mw = json!(share * mw.as_f64().unwrap());
-            }
+        let line = format!("optimize small.toml --json {}", if seed % 2 == 0 { "--radial" } else { "" });
+        let compact = bench.run(&format!("{line} --time-limit {SECONDS}"));
+        if compact.json()["status"] != "optimal" {
+            gaps.push(100.0 * number(&compact.json(), "gap"));
+        } else {
+            let limit = MOST_SPEED_UP * compact.seconds;
+            let integrated = bench.try_run(&format!("{line} --method integrated --time-limit {limit}"));
+            speed_ups.push(integrated.map_or(limit, |run| run.seconds.min(limit)) / compact.seconds);
         }
-        bench.write("scaled.json", scaled);
-        ten_times_faster(bench, &format!("five-holons --radial, {share} times the load"), "scaled.json --radial");
     }
+    let widest = gaps.iter().copied().fold(0.0, f64::max);
+    let proven = format!("{} proven; the others within {widest:.2}%", SEEDS.len() - gaps.len());
+    row(&format!("{} generated networks, {SECONDS} s each", SEEDS.len()), proven, "all proven", gaps.is_empty());
+    let mean = (speed_ups.iter().map(|ratio| ratio.ln()).sum::<f64>() / speed_ups.len() as f64).exp();
+    row("those that were proven", format!("{mean:.1} times by geometric mean"), "25 times", mean >= 25.0);
 }
 
 pub fn benders(bench: &Bench) {
@@ -125,25 +117,31 @@ pub fn growth(bench: &Bench) {
     }
 }
 
-/// A large network within a time limit, a gap, a memory and an objective.
-fn limited(bench: &Bench, file: &str, seconds: f64, [gap, megabytes, objective]: [f64; 3], target: &str) {
-    let run = bench.run(&format!("optimize {file}.toml --json --time-limit {seconds}"));
-    let plan = run.json();
-    let reached = number(&plan, "objective");
-    let proven = 100.0 * number(&plan, "gap");
-    let measured = format!("{reached:.0}, gap {proven:.2}%, {:.1} s, {:.0} MB", run.seconds, run.megabytes);
-    let met = run.seconds <= 1.1 * seconds && proven <= gap && run.megabytes <= megabytes && reached <= objective;
-    row(&format!("{file} --time-limit {seconds}"), measured, target, met);
+/// A generated network within a time limit, a gap in per cent and a memory.
+fn limited(bench: &Bench, size: &str, seconds: f64, gap: f64) {
+    const MOST_MEGABYTES: f64 = 2048.0;
+    bench.run(&format!("generate {size} -o large.toml"));
+    let case = format!("{size}, {seconds} s");
+    let target = format!("gap {gap}%, 2 GB");
+    let Some(run) = bench.try_run(&format!("optimize large.toml --json --compact --time-limit {seconds}")) else {
+        return row(&case, "no plan".into(), &target, false);
+    };
+    let proven = 100.0 * number(&run.json(), "gap");
+    let measured = format!("gap {proven:.2}%, {:.1} s, {:.0} MB", run.seconds, run.megabytes);
+    row(&case, measured, &target, proven <= gap && run.megabytes <= MOST_MEGABYTES);
 }
 
+/// No setting was chosen on these seeds.
 pub fn districts(bench: &Bench) {
-    limited(bench, "district-20", 20.0, [0.5, f64::INFINITY, 37_800.0], "37,800, gap 0.5%");
-    bench.run("generate --holons 20 --seed 1 -o generated-20.toml");
-    limited(bench, "generated-20", 20.0, [0.5, f64::INFINITY, f64::INFINITY], "gap 0.5%");
-    limited(bench, "district-100", 120.0, [1.0, 2048.0, f64::INFINITY], "gap 1%, 2 GB");
+    for seed in 101..104 {
+        limited(bench, &format!("--holons 20 --seed {seed}"), 5.0, 0.25);
+    }
+    for seed in 101..103 {
+        limited(bench, &format!("--holons 100 --seed {seed}"), 15.0, 0.5);
+    }
+    limited(bench, "--holons 5 --days 7 --seed 101", 10.0, 1.0);
 }
 
-pub fn five_hundred(bench: &Bench) {
-    bench.run("generate --holons 500 -o generated-500.toml");
-    limited(bench, "generated-500", 600.0, [3.0, 6144.0, f64::INFINITY], "gap 3%, 6 GB");
+pub fn thousand(bench: &Bench) {
+    limited(bench, "--holons 1000 --seed 101", 100.0, 1.0);
 }

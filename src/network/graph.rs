@@ -124,7 +124,7 @@ impl Network {
         parts
     }
 
-    /// Partitions `seeds` into sorted, connected regions of at most `size`, grown breadth-first from each in turn.
+    /// Partitions `seeds` into sorted, connected regions of about `size`, grown breadth-first from each in turn.
     pub(crate) fn regions(&self, seeds: &[HolonId], size: usize) -> Vec<Vec<HolonId>> {
         let mut is_free: TiVec<HolonId, bool> = ti_vec![false; self.holon_count()];
         for &seed in seeds {
@@ -148,6 +148,29 @@ impl Network {
                 regions.push(region);
             }
         }
+        self.without_scraps(regions, size / 2)
+    }
+
+    /// Joins each region of fewer than `least` holons to its smallest neighbour. Alone, it would be all border.
+    fn without_scraps(&self, mut regions: Vec<Vec<HolonId>>, least: usize) -> Vec<Vec<HolonId>> {
+        let mut region_of: TiVec<HolonId, Option<usize>> = ti_vec![None; self.holon_count()];
+        for (position, region) in regions.iter().enumerate() {
+            for &holon in region {
+                region_of[holon] = Some(position);
+            }
+        }
+        for scrap in 0..regions.len() {
+            let neighbours = regions[scrap].iter().flat_map(|&holon| self.graph.neighbors(node(holon)));
+            let beside = neighbours.filter_map(|next| region_of[HolonId::from(next.index())]);
+            let smallest = beside.filter(|&other| other != scrap).min_by_key(|&other| regions[other].len());
+            let Some(host) = smallest.filter(|_| regions[scrap].len() < least) else { continue };
+            for holon in std::mem::take(&mut regions[scrap]) {
+                region_of[holon] = Some(host);
+                regions[host].push(holon);
+            }
+            regions[host].sort_unstable();
+        }
+        regions.retain(|region| !region.is_empty());
         regions
     }
 }

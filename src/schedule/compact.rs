@@ -16,9 +16,6 @@ use crate::options::Run;
 use crate::solver::{Assignment, Solution};
 use crate::text::counted;
 
-/// The share of stage one's time in which a master must get its first solution.
-const OPENING_SHARE: f64 = 0.6;
-
 struct Compact<'a> {
     study: &'a Study,
     run: &'a Run,
@@ -66,7 +63,7 @@ impl Compact<'_> {
     fn solve_master(&mut self, start: Vec<Assignment>) -> Result<Step> {
         self.run.report("solving the relaxation", self.record.objective(), self.record.bound);
         let master = Master::new(self.study, &self.details)?;
-        let opening = self.run.within(self.allowance.budget().share(OPENING_SHARE));
+        let opening = self.run.within(self.allowance.budget());
         let mut search = Search::first_pass(&master, &opening, self.level)?;
         if !start.is_empty() {
             search.adopt(start)?;

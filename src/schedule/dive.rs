@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::decisions::Decision;
 use super::piece::Piece;
+use super::small::is_small;
 use crate::error::Result;
 use crate::network::HOURS_A_DAY;
 use crate::solver::{Budget, Column, Solution, is_fractional};
@@ -14,12 +15,13 @@ const SHARE_OF_LARGEST: f64 = 0.5;
 impl Piece<'_> {
     /// A whole solution near `relaxed`, if one is found. It rounds up, since spare capacity is cheap beside lost load.
     pub fn dive(&mut self, relaxed: Solution, budget: &Budget) -> Result<Option<Solution>> {
-        let day = self.master.network().horizon.periods_in(HOURS_A_DAY);
+        // Days hardly affect each other, so they are rounded side by side. Among many holons, so are periods.
+        let together = if is_small(&self.holons) { self.master.network().horizon.periods_in(HOURS_A_DAY) } else { 1 };
         let mut fixed = Vec::new();
         let mut latest = Some(relaxed);
         while let Some(relaxed) = &latest {
             let decision = |column: Column| self.master.decisions[self.master_columns[column]];
-            let batch = next_batch(&self.binaries, &relaxed.values, day, decision);
+            let batch = next_batch(&self.binaries, &relaxed.values, together, decision);
             if batch.is_empty() {
                 break;
             }
@@ -50,8 +52,13 @@ impl Piece<'_> {
 }
 
 /// The binaries to round next: the largest fractions of the first subject that has any, one from each cluster in each
-/// `day` periods. Days hardly affect each other, and rounding them one after another would take as many times the solves.
-fn next_batch(binaries: &[Column], values: &[f64], day: usize, decision: impl Fn(Column) -> Decision) -> Vec<Column> {
+/// stretch of `together` periods.
+fn next_batch(
+    binaries: &[Column],
+    values: &[f64],
+    together: usize,
+    decision: impl Fn(Column) -> Decision,
+) -> Vec<Column> {
     let mut batch: Vec<Column> = binaries.iter().copied().filter(|&column| is_fractional(values[column])).collect();
     let Some(subject) = batch.iter().map(|&column| decision(column).subject).min() else { return batch };
     batch.retain(|&column| decision(column).subject == subject);
@@ -59,8 +66,8 @@ fn next_batch(binaries: &[Column], values: &[f64], day: usize, decision: impl Fn
 
     let least = SHARE_OF_LARGEST * values[batch[0]];
     let mut clusters = HashSet::new();
-    let cluster_and_day = |column| (decision(column).cluster, decision(column).period / day);
-    batch.retain(|&column| values[column] >= least && clusters.insert(cluster_and_day(column)));
+    let cluster_and_time = |column| (decision(column).cluster, decision(column).period / together);
+    batch.retain(|&column| values[column] >= least && clusters.insert(cluster_and_time(column)));
     batch
 }
 

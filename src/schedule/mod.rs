@@ -26,6 +26,7 @@ mod record;
 mod regions;
 mod search;
 mod small;
+mod swept;
 mod wheeling;
 
 pub(crate) use master::{Detail, relaxed_cost, relaxed_imports_mw, trivial_bound};

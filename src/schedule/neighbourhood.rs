@@ -5,14 +5,12 @@
 use std::ops::Range;
 
 use log::Level;
-use rand::SeedableRng;
-use rand::seq::SliceRandom;
-use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::decisions::Subject;
 use super::master::Master;
 use super::piece::Piece;
+use super::regions::shuffled;
 use crate::error::Result;
 use crate::model::Owner;
 use crate::network::HolonId;
@@ -47,10 +45,10 @@ enum Neighbourhood {
 pub(super) const CYCLE_LENGTH: usize = 5;
 const CYCLE: [Neighbourhood; CYCLE_LENGTH] = [
     Neighbourhood::AllButStorage,
-    Neighbourhood::Core,
-    Neighbourhood::Everything,
     Neighbourhood::Disputed,
     Neighbourhood::Hours,
+    Neighbourhood::Core,
+    Neighbourhood::Everything,
 ];
 
 impl Neighbourhood {
@@ -72,14 +70,13 @@ pub(super) struct Improver<'a> {
 
 impl Improver<'_> {
     /// New values for some columns. The round's number is the only seed.
-    pub fn round(&self, number: usize, best: &Solution, budget: &Budget) -> Result<Vec<Assignment>> {
+    pub fn round(&self, number: usize, best: &[f64], budget: &Budget) -> Result<Vec<Assignment>> {
         let network = self.master.network();
-        let mut shuffled = self.holons.to_vec();
-        shuffled.shuffle(&mut ChaCha8Rng::seed_from_u64(number as u64));
+        let shuffled = shuffled(self.holons, number);
         let round = Round {
             master: self.master,
             relaxed: self.relaxed,
-            best: &best.values,
+            best,
             neighbourhood: CYCLE[number % CYCLE_LENGTH],
             shuffled: &shuffled,
             free_periods: third_of_horizon(number / CYCLE_LENGTH, network.horizon.periods),

@@ -6,8 +6,8 @@ use super::forest::forests;
 use super::logging::{BetterPlans, Standing};
 use super::master::{Master, feasible};
 use super::piece::Piece;
-use super::regions::{REGION_HOLONS, RegionRounding};
-use super::small;
+use super::regions::{REGION_HOLONS, ROUNDED_HOLONS, RegionRounding};
+use super::{small, swept};
 use crate::error::Result;
 use crate::network::HolonId;
 use crate::options::Run;
@@ -16,6 +16,8 @@ use crate::solver::{Assignment, Budget, Column, Effort, Outcome, Patience, Solut
 
 /// The share of the time left that a relaxation may take, so that there is time to round it.
 const RELAXATION_SHARE: f64 = 0.6;
+/// The same for our own search on a small part, so that there is time for HiGHS's.
+const OWN_SEARCH_SHARE: f64 = 0.6;
 /// The share of a relaxation's time that the search for its needs may take.
 const NEEDS_SHARE: f64 = 0.5;
 
@@ -43,6 +45,12 @@ impl<'a> Part<'a> {
     pub fn first_pass(&mut self, run: &Run) -> Result<Option<Vec<Assignment>>> {
         let matrix = self.master.matrix();
         let mut values = vec![0.0; matrix.columns()];
+        if let Some(swept) = swept::relax(self.master, &self.holons, &run.budget.share(RELAXATION_SHARE), self.level)? {
+            self.bound = swept.bound;
+            self.relaxed = swept.relaxed;
+            assign(&mut values, &self.relaxed);
+            return self.round_in_regions(&values, run);
+        }
         let is_one_region = self.holons.len() <= REGION_HOLONS;
         // On many holons the storage inequalities triple the time and barely move the bound.
         let frees = |column: Column| is_one_region || !matrix.auxiliary[column];
@@ -73,9 +81,12 @@ impl<'a> Part<'a> {
         }
         // The regions need the memory.
         drop(root);
-        log!(self.level, "rounding the relaxation in regions of up to {REGION_HOLONS} holons");
-        let devices = RegionRounding { master: self.master, values: &values }.round(&self.holons, &run.budget)?;
-        Ok(devices.map(|devices| [devices, ties].concat()))
+        Ok(self.round_in_regions(&values, run)?.map(|devices| [devices, ties].concat()))
+    }
+
+    fn round_in_regions(&self, values: &[f64], run: &Run) -> Result<Option<Vec<Assignment>>> {
+        log!(self.level, "rounding the relaxation in regions of about {ROUNDED_HOLONS} holons");
+        RegionRounding { master: self.master, values }.round(&self.holons, &run.budget)
     }
 
     /// Dives, and goes on with our own search where that applies.
@@ -96,7 +107,8 @@ impl<'a> Part<'a> {
         if !small::our_search_applies(root) {
             return Ok(rounded);
         }
-        let outcome = small::branch_and_bound(root, rounded, self.bound, run, self.level)?;
+        let searching = run.within(run.budget.share(OWN_SEARCH_SHARE));
+        let outcome = small::branch_and_bound(root, rounded, &self.relaxed, self.bound, &searching, self.level)?;
         self.bound = outcome.bound;
         Ok(outcome.solution)
     }

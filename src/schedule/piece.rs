@@ -213,7 +213,7 @@ impl<'a> Piece<'a> {
 }
 
 /// The master's columns that belong to `holons` and to the ties among them.
-fn columns_within(master: &Master, holons: &[HolonId]) -> Vec<Column> {
+pub(super) fn columns_within(master: &Master, holons: &[HolonId]) -> Vec<Column> {
     let network = master.network();
     let mut inside: TiVec<HolonId, bool> = vec![false; network.holon_count()].into();
     for &holon in holons {

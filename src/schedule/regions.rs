@@ -1,6 +1,9 @@
 //! Rounds the devices of a large part a region at a time, in parallel.
 
 use log::Level;
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::decisions::Subject;
@@ -12,6 +15,8 @@ use crate::solver::{Assignment, Budget, Column};
 
 /// The most holons that are rounded in one piece.
 pub(super) const REGION_HOLONS: usize = 25;
+/// More are rounded in regions of about this many. Larger ones take longer, and round little better.
+pub(super) const ROUNDED_HOLONS: usize = 14;
 
 /// Rounds a master with its ties, and the flows over each region's border, held at `values`.
 pub(super) struct RegionRounding<'a> {
@@ -22,7 +27,7 @@ pub(super) struct RegionRounding<'a> {
 impl RegionRounding<'_> {
     /// Values for the columns of `holons`, unless one of them has no rounding.
     pub fn round(&self, holons: &[HolonId], budget: &Budget) -> Result<Option<Vec<Assignment>>> {
-        self.in_regions(holons, REGION_HOLONS, |region| match self.dive(region, true, budget)? {
+        self.in_regions(holons, ROUNDED_HOLONS, |region| match self.dive(region, true, budget)? {
             Some(rounded) => Ok(Some(rounded)),
             None => self.round_each_holon(region),
         })
@@ -64,4 +69,11 @@ impl RegionRounding<'_> {
 pub(super) fn joined(found: Vec<Option<Vec<Assignment>>>) -> Option<Vec<Assignment>> {
     let found: Vec<Vec<Assignment>> = found.into_iter().collect::<Option<_>>()?;
     Some(found.concat())
+}
+
+/// An order for regions to grow in, so that each seed draws other borders.
+pub(super) fn shuffled(holons: &[HolonId], seed: usize) -> Vec<HolonId> {
+    let mut shuffled = holons.to_vec();
+    shuffled.shuffle(&mut ChaCha8Rng::seed_from_u64(seed as u64));
+    shuffled
 }

@@ -143,7 +143,7 @@ impl<'a> Search<'a> {
                 log!(self.level, "neighbourhood search has stalled after {} rounds", history.len());
                 break;
             }
-            let changes = improver.round(history.len(), best, &run.budget)?;
+            let changes = improver.round(history.len(), &best.values, &run.budget)?;
             history.push(best.objective);
             self.adopt(changes)?;
             better_plans.hear(self.standing());

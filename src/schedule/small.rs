@@ -4,12 +4,13 @@ use log::{Level, log};
 
 use super::logging::{BetterPlans, Standing};
 use super::master::feasible;
+use super::neighbourhood::Improver;
 use super::piece::Piece;
 use crate::error::Result;
 use crate::network::HolonId;
 use crate::options::Run;
 use crate::plan::relative_gap;
-use crate::solver::{Outcome, Solution, Termination};
+use crate::solver::{Assignment, Budget, Outcome, Solution, Termination, assign};
 
 /// Up to this many holons, a part goes straight to branch and bound.
 const MOST_HOLONS: usize = 8;
@@ -21,8 +22,14 @@ const MOST_COLUMNS: usize = 2 * QUICK_LP_COLUMNS;
 const SOLVES: f64 = 1000.0;
 /// The LPs that it may spend first on the devices alone.
 const SOLVES_WITH_TIES_HELD: usize = 40;
-/// A rounding further than this from the bound shows that our cuts are weak.
-const WIDE_GAP: f64 = 0.02;
+/// A solution further than this from the bound is first improved in its neighbourhood, for at most so many pairs of rounds.
+const NEAR_GAP: f64 = 0.003;
+const MOST_PAIRS_OF_ROUNDS: usize = 6;
+/// That ends sooner after this many pairs in a row that gain less than this share.
+const MOST_IDLE_PAIRS: usize = 2;
+const LEAST_GAIN: f64 = 2e-4;
+/// A solution that is still further than this from the bound shows that our cuts are weak.
+const WIDE_GAP: f64 = 0.005;
 /// Our search then gets only this share of its LPs.
 const SHARE_AT_A_WIDE_GAP: f64 = 0.1;
 
@@ -40,6 +47,7 @@ pub(super) fn our_search_applies(root: &Piece) -> bool {
 pub(super) fn branch_and_bound(
     root: &mut Piece,
     mut start: Option<Solution>,
+    relaxed: &[Assignment],
     bound: f64,
     run: &Run,
     level: Level,
@@ -55,6 +63,12 @@ pub(super) fn branch_and_bound(
     if root.holds_binaries() {
         start = root.search_own_tree(start, margin, |_, _| {}, SOLVES_WITH_TIES_HELD, &run.budget)?.solution;
         root.release()?;
+    }
+
+    let is_near = |found: &Solution| relative_gap(found.objective + offset, bound + offset) <= NEAR_GAP.max(run.gap);
+    if let Some(rounded) = start.take_if(|rounded| !is_near(rounded)) {
+        start = Some(polished(root, rounded, relaxed, is_near, &run.budget)?);
+        better_plans.hear(Standing { objective: objective_of(&start), bound: bound + offset });
     }
 
     let max_solves = max_solves(root.matrix.columns(), relative_gap(objective_of(&start), bound + offset));
@@ -78,6 +92,44 @@ pub(super) fn branch_and_bound(
         log!(level, "branch and bound has no proof within its {max_solves} LPs, and hands over: {standing}");
     }
     Ok(outcome)
+}
+
+/// Neighbourhood search, two rounds at a time, until the solution `is_near` the bound or stops gaining.
+fn polished(
+    root: &Piece,
+    mut best: Solution,
+    relaxed: &[Assignment],
+    is_near: impl Fn(&Solution) -> bool,
+    budget: &Budget,
+) -> Result<Solution> {
+    let master = root.master;
+    let in_master = |assignments: &[Assignment]| {
+        let mut values = vec![0.0; master.matrix().columns()];
+        assign(&mut values, assignments);
+        values
+    };
+    let improver = Improver { master, holons: &root.holons, relaxed: &in_master(relaxed) };
+    let mut idle_pairs = 0;
+    for pair in 0..MOST_PAIRS_OF_ROUNDS {
+        if is_near(&best) || idle_pairs == MOST_IDLE_PAIRS {
+            break;
+        }
+        let values = in_master(&root.scatter(&best));
+        let after_round = |number: usize| -> Result<Vec<f64>> {
+            let mut changed = values.clone();
+            assign(&mut changed, &improver.round(number, &values, budget)?);
+            Ok(changed)
+        };
+        let (first, second) = rayon::join(|| after_round(2 * pair), || after_round(2 * pair + 1));
+        let before = best.objective;
+        for found in [root.gather(&first?), root.gather(&second?)] {
+            if found.objective < best.objective {
+                best = found;
+            }
+        }
+        idle_pairs = if before - best.objective > LEAST_GAIN * before.abs() { 0 } else { idle_pairs + 1 };
+    }
+    Ok(best)
 }
 
 /// The LPs that are worth spending on a part of this size, whose rounding left this gap.

@@ -136,6 +136,41 @@ impl Matrix {
         bound
     }
 
+    pub(super) fn reduced_costs(&self, duals: &[f64]) -> Vec<f64> {
+        let mut reduced_costs = self.cost.clone();
+        for (row, dual) in duals.iter().enumerate() {
+            for (column, coefficient) in self.row(row) {
+                reduced_costs[column] -= dual * coefficient;
+            }
+        }
+        reduced_costs
+    }
+
+    /// The same rows, with a `cost` on the size of each of these sorted columns, whose ranges hold zero. Each keeps its
+    /// positive part, and its negative part is a new column at the end.
+    pub fn with_cost_on_size(&self, columns: &[Column], cost: f64) -> Matrix {
+        let mut split = Matrix::default();
+        for column in 0..self.columns() {
+            split.push_column(self.lower[column], self.upper[column], self.integer[column], self.cost[column]);
+        }
+        for &column in columns {
+            split.lower[column] = 0.0;
+            split.cost[column] += cost;
+            split.push_column(0.0, -self.lower[column], false, cost - self.cost[column]);
+        }
+        for row in 0..self.rows() {
+            let negated = |(column, coefficient): Term| {
+                Some((self.columns() + columns.binary_search(&column).ok()?, -coefficient))
+            };
+            split.push_row(
+                self.row_lower[row],
+                self.row_upper[row],
+                self.row(row).chain(self.row(row).filter_map(negated)),
+            );
+        }
+        Matrix { offset: self.offset, ..split }
+    }
+
     /// The program over the sorted columns `free`, with the others held at `values`.
     ///
     /// Its objective counts the free columns alone, and it keeps only the rows that hold one.

@@ -35,6 +35,25 @@ pub(crate) struct Basis {
     statuses: Vec<i8>,
 }
 
+impl Basis {
+    /// Every column at its lower bound, and every row basic.
+    pub fn of_slacks(matrix: &Matrix) -> Self {
+        let columns = vec![sys::kHighsBasisStatusLower as i8; matrix.columns()];
+        Self { statuses: [columns, vec![sys::kHighsBasisStatusBasic as i8; matrix.rows()]].concat() }
+    }
+
+    /// The statuses at these positions. HiGHS mends them if they are no basis.
+    pub fn part(&self, positions: impl Iterator<Item = usize>) -> Self {
+        Self { statuses: positions.map(|position| self.statuses[position]).collect() }
+    }
+
+    pub fn set_part(&mut self, positions: impl Iterator<Item = usize>, part: &Self) {
+        for (position, &status) in positions.zip(&part.statuses) {
+            self.statuses[position] = status;
+        }
+    }
+}
+
 fn checked(status: c_int, action: &str) -> Result<()> {
     if status == sys::STATUS_ERROR { Err(Error::Solver(format!("HiGHS could not {action}"))) } else { Ok(()) }
 }
