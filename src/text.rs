@@ -85,6 +85,13 @@ pub(crate) fn tidy(number: f64) -> f64 {
     (number * TIDY_SCALE).round() / TIDY_SCALE + 0.0
 }
 
+/// With as many decimals as give so many digits, and no zeros after them.
+pub(crate) fn significant(number: f64, digits: usize) -> String {
+    let whole_digits = if number == 0.0 { 1.0 } else { number.abs().log10().floor() + 1.0 };
+    let text = grouped(number, (digits as f64 - whole_digits).clamp(0.0, 12.0) as usize);
+    if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.').to_owned() } else { text }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

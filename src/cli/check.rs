@@ -9,6 +9,7 @@ use super::warnings::warn;
 use crate::error::Result;
 use crate::input::{Reading, Source, is_snapshot};
 use crate::network::{Network, Snapshot};
+use crate::render::origins_summary;
 use crate::text::counted;
 
 /// Report every mistake in a network or snapshot file, without solving it
@@ -46,5 +47,5 @@ fn network_verdict(network: &Network) -> String {
     if network.start.is_some() {
         text += &format!(", from {} to {}", network.clock(0), network.clock(network.periods()));
     }
-    text + ".\n"
+    text + ".\n" + &origins_summary(network)
 }

@@ -6,8 +6,8 @@ use super::console::print;
 use super::deliver::{EditableFile, write_editable};
 use super::exit::Exit;
 use crate::error::{Error, Result};
-use crate::input::Reading;
-use crate::input::import::{Choices, import, open};
+use crate::input::import::{Choices, import, open_as};
+use crate::input::{Reading, encoding};
 use crate::network::Network;
 use crate::text::counted;
 
@@ -28,6 +28,9 @@ pub(super) struct Arguments {
     /// These branches can be switched too: ids or FROM-TO, with commas, or `all`
     #[arg(long, value_name = "BRANCHES", value_delimiter = ',')]
     switches: Vec<String>,
+    /// The encoding of the feeder and of the holons' file, such as windows-1251 [default: detected]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
     /// Replace files that exist and differ
     #[arg(long)]
     force: bool,
@@ -36,8 +39,10 @@ pub(super) struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<Exit> {
         let file_name = self.network_file_name()?;
-        let choices = Choices { holons: self.holons.as_deref(), switches: &self.switches };
-        let imported = import(&open(&self.file)?, &choices, file_name)?;
+        let encoding = self.encoding.as_deref().map(encoding::named).transpose();
+        let encoding = encoding.map_err(|problem| Error::Input(vec![problem]))?;
+        let choices = Choices { holons: self.holons.as_deref(), switches: &self.switches, encoding };
+        let imported = import(&open_as(&self.file, encoding)?, &choices, file_name)?;
         // Nothing is written unless it reads back as a valid network.
         let network = Network::read(&imported.bundle().source(), &Reading::default())?;
 

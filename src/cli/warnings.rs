@@ -2,22 +2,27 @@
 
 use super::console::note;
 use super::dark_holons::warn_of_dark_holons;
-use crate::network::{Holon, LoadTier, Network, Outage};
-use crate::text::{abridged, tidy};
+use crate::network::{Holon, HolonId, LoadTier, Network, Outage};
+use crate::text::{abridged, significant, tidy};
 
 /// With this many, a warning stays within a line or two.
 const MOST_NAMED: usize = 4;
 /// A price below this, with lost load worth this many times more, was typed for a kWh.
 const PRICE_OF_A_KWH: f64 = 1.0;
 const MOST_VOLL_TO_PRICE: f64 = 5000.0;
+/// A power from a file that peaks outside these shares of its holon's limits is likely in another unit.
+const LIKELY_SHARES: std::ops::Range<f64> = 0.002..10.0;
+/// A limit of this many MW stands for none.
+const NO_LIMIT_MW: f64 = 1e4;
 
 pub(super) fn warn(network: &Network) {
     warn_of_dark_holons(network);
     warn_of_outages_cut_short(network);
     warn_of_cheap_lost_load(network);
     warn_of_prices_per_kwh(network);
-    for holon in network.holons() {
+    for (id, holon) in network.holons_enumerated() {
         warn_of_cheap_critical_load(holon);
+        warn_of_series_out_of_scale(network, id);
     }
 }
 
@@ -65,6 +70,28 @@ fn warn_of_prices_per_kwh(network: &Network) {
     if dearest > 0.0 && dearest < PRICE_OF_A_KWH && lowest_voll > MOST_VOLL_TO_PRICE * dearest {
         note(format!("warning: the grid's price is at most {dearest} a MWh, and lost load is worth {lowest_voll}"));
         note("  fix: if that is the price of a kWh, give 1000 times as much as `price_per_mwh`");
+    }
+}
+
+fn warn_of_series_out_of_scale(network: &Network, id: HolonId) {
+    let holon = network.holon(id);
+    let tie_limits_mw = network.ties_at(id).into_iter().map(|tie| network.tie(tie).limit_mw);
+    let own_limit_mw = holon.grid_limit_mw + holon.devices.iter().map(|device| device.max_mw()).sum::<f64>();
+    let limit_mw = own_limit_mw + tie_limits_mw.sum::<f64>();
+    // An imported feeder's limits are ample on purpose.
+    let may_be_ample = network.wiring.is_some() || own_limit_mw >= NO_LIMIT_MW;
+    let owner = format!("holon {:?}", holon.id);
+    for origin in network.origins.iter().filter(|origin| origin.owner == owner && origin.total_mwh.is_some()) {
+        let is_too_small = origin.peak > 0.0 && origin.peak < LIKELY_SHARES.start * own_limit_mw && !may_be_ample;
+        if is_too_small || (limit_mw > 0.0 && origin.peak > LIKELY_SHARES.end * limit_mw) {
+            let peak_mw = significant(origin.peak, 3);
+            note(format!(
+                "warning: `{}` of {owner} peaks at {peak_mw} MW, far out of scale with its limits of {} MW",
+                origin.key,
+                tidy(limit_mw)
+            ));
+            note(format!("  fix: {} was read in {}; if that is wrong, set `unit`", origin.file, origin.unit));
+        }
     }
 }
 

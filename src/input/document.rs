@@ -107,9 +107,10 @@ impl Node {
 }
 
 impl Source {
-    /// Parses JSON if the text begins with a brace, which TOML cannot, and TOML otherwise.
+    /// Parses JSON if the text begins with a brace or with one of JSON's comments, as TOML cannot, and TOML otherwise.
     pub(crate) fn parse(&self) -> Result<Node> {
-        if self.text.trim_start().starts_with('{') { self.parse_json() } else { self.parse_toml() }
+        let is_json = ["{", "//", "/*"].iter().any(|opening| self.text.trim_start().starts_with(opening));
+        if is_json { self.parse_json() } else { self.parse_toml() }
     }
 
     fn parse_toml(&self) -> Result<Node> {

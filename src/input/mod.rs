@@ -6,6 +6,7 @@
 
 // Text, and the places of its mistakes.
 mod document;
+pub(crate) mod encoding;
 mod excerpt;
 mod source;
 mod table;

@@ -140,6 +140,7 @@ impl NetworkFile<'_> {
             forecasts: Arc::default(),
             risk: None,
             robust: None,
+            origins: Arc::default(),
         };
         network.find_refilled_tanks();
         network.wiring = self.wiring(&network, &holon_places, &tie_places).map(Arc::new);
@@ -148,6 +149,7 @@ impl NetworkFile<'_> {
         network.risk = self.risk_measure(&network);
         let robust = self.robust.read();
         network.robust = robust.as_ref().map(|robust| robust.uncertainty_set(&horizon));
+        network.origins = context.origins.take().into();
 
         self.report_conflicts(&network);
         if !self.table.source.has_problems() {

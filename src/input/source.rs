@@ -6,8 +6,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
+use super::encoding::{self, Encoding};
 use super::excerpt::{self, Cursor, Span};
 use crate::error::{Error, Problem, Result};
 
@@ -73,14 +72,9 @@ impl Source {
         Self::decode(&path.display().to_string(), &read_bytes(path, max_bytes)?)
     }
 
-    /// Decodes UTF-8, or UTF-16 where a byte-order mark or the zero bytes show it.
+    /// For a file whose every character matters.
     pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<Self> {
-        let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-            [1..=255, 0, ..] => (UTF_16LE, 0),
-            [0, 1..=255, ..] => (UTF_16BE, 0),
-            _ => (UTF_8, 0),
-        });
-        let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark_length..]);
+        let (text, encoding, malformed) = encoding::detect(bytes).decode(bytes);
         let source = Self::new(name, &text);
         if malformed {
             let at = source.text.find('\u{fffd}').unwrap_or(0);
@@ -89,12 +83,10 @@ impl Source {
         Ok(source)
     }
 
-    /// Reads a data file. Only its labels can be other than ASCII, so a legacy code page is no reason to refuse it.
-    pub(super) fn decode_data(name: &str, bytes: &[u8]) -> Self {
-        Self::decode(name, bytes).unwrap_or_else(|_| {
-            let (text, ..) = WINDOWS_1252.decode(bytes);
-            Self::new(name, &text)
-        })
+    /// Reads a data file. Only its labels can be other than ASCII, so a damaged character is no reason to refuse it.
+    pub(super) fn decode_data(name: &str, bytes: &[u8], encoding: Option<Encoding>) -> Self {
+        let (text, ..) = encoding.unwrap_or_else(|| encoding::detect(bytes)).decode(bytes);
+        Self::new(name, &text)
     }
 
     /// A file that this one names.
@@ -246,7 +238,7 @@ mod tests {
     fn utf16_needs_no_mark_and_only_data_may_be_in_a_code_page() {
         assert_eq!(Source::decode("a", b"x\0\xfc\0").unwrap().text, "xü");
         assert_eq!(Source::decode("a", b"\0x\0\xfc").unwrap().text, "xü");
-        assert!(Source::decode("a", b"x\xfc").is_err());
-        assert_eq!(Source::decode_data("a", b"x\xfc").text, "xü");
+        assert!(Source::decode("a", b"\xef\xbb\xbfx\xfc").is_err());
+        assert_eq!(Source::decode_data("a", b"x\xfc", None).text, "xü");
     }
 }

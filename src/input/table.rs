@@ -59,6 +59,11 @@ impl<'a> Table<'a> {
         })
     }
 
+    /// What messages call it.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
     /// The same table, to read from or report at later. It leaves unknown and missing keys to this one.
     pub fn view(&self) -> Self {
         Self {

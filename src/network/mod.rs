@@ -14,6 +14,7 @@ mod horizon;
 mod ids;
 mod islanding;
 mod loops;
+mod origin;
 mod outage;
 mod outlets;
 pub(crate) mod phases;
@@ -45,6 +46,7 @@ pub(crate) use holon::{DecidedPowers, DemandResponse, Holon, Kind, LoadTier, Res
 pub(crate) use horizon::{HOURS_A_DAY, Horizon};
 pub(crate) use ids::{BranchId, BusId, DeviceId, DeviceRef, HolonId, OutageId, OutletId, TankId, TieId};
 pub(crate) use loops::{Forest, RadialNode};
+pub(crate) use origin::SeriesOrigin;
 pub(crate) use outage::{Arrangement, Coupling, Islanding, MAX_OUTAGES, Outage, spread_rate};
 pub(crate) use outlets::{Outlet, Outlets};
 pub(crate) use reach::Reach;
@@ -87,6 +89,8 @@ pub struct Network {
     pub(crate) wiring: Option<Arc<Wiring>>,
     /// Whether stage one must model every outage of a feeder, exactly, because a quicker schedule could not serve one.
     pub(crate) foresees_all: bool,
+    /// Of each series that was read from a file.
+    pub(crate) origins: Arc<[SeriesOrigin]>,
 }
 
 /// Whom a file is for. One that `split` wrote has only an outline of the other holons.
@@ -159,6 +163,7 @@ impl Network {
             forecasts: self.forecasts.clone(),
             robust: self.robust.clone(),
             wiring: self.wiring.clone(),
+            origins: self.origins.clone(),
             ..*self
         }
     }

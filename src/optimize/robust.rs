@@ -33,7 +33,7 @@ pub(super) fn plan(job: &Job, robust: &Robust, run: &Run) -> Result<Plan> {
     let struck = most_loss.network(network);
     let worst_outage = &struck.outages[OutageId::default()];
     let all_closed = TieStates::all_closed(&struck, worst_outage, &struck.whole_area()).arrangement_at(&[]);
-    let schedule = Schedule { firsts: vec![first], arrangements: vec![Some(all_closed)], objective: 0.0 };
+    let schedule = Schedule { firsts: vec![first], arrangements: vec![Some(all_closed)], ..Schedule::default() };
     let outages = plan_outages(&Study::of(&struck), &schedule, run)?;
 
     costliest.outages = struck.outages;

@@ -74,7 +74,7 @@ impl Network {
         switches: Vec<String>,
     ) -> Raised<(Self, Vec<String>, Vec<String>)> {
         let name = format!("{}.toml", path.file_stem().unwrap_or_default().to_string_lossy());
-        let choices = Choices { holons: holons.as_deref(), switches: &switches };
+        let choices = Choices { holons: holons.as_deref(), switches: &switches, encoding: None };
         let imported = import(&open(&path)?, &choices, &name)?;
         let network = Self::read(&imported.bundle().source(), Timing::default())?;
         Ok((network, imported.notes.assumed(), imported.notes.ignored()))

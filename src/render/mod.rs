@@ -18,6 +18,7 @@ mod layout;
 mod map;
 mod markup;
 mod numbers;
+mod origins;
 mod palette;
 mod picture;
 mod powerflow;
@@ -40,6 +41,7 @@ pub(crate) use comparison::{RANKING_COLUMNS, comparison_pictures, comparison_sum
 pub(crate) use coordination::agreement_summary;
 pub(crate) use graphviz::{ImageFormat, draw, picture_svg};
 pub(crate) use map::Map;
+pub(crate) use origins::origins_summary;
 pub(crate) use picture::Picture;
 pub(crate) use powerflow::{flow_json, flow_summary};
 pub(crate) use report::{

@@ -8,13 +8,15 @@ use super::decisions::CaseIndex;
 use super::master::Master;
 use super::record::Schedule;
 use crate::error::Result;
-use crate::model::{Model, TieStates};
+use crate::model::{Model, Scenario, TieStates};
 use crate::network::{Holon, HolonId, Study};
 use crate::solver::{Block, Budget, Expression, Program, Solution, Solver, Term, evaluate, terms};
 use crate::text::counted;
 
 /// Subproblems stay alive between iterations while they have at most this many columns in all.
 const KEPT_COLUMNS: usize = 1_500_000;
+/// Outages times holons times periods. Stage two takes a tenth of a second for the first, and the last takes 400 MB.
+const KEPT_HOLON_PERIODS: std::ops::Range<usize> = 5_000..700_000;
 /// A weighted loss that is too low by no more than this amount, plus this share of the loss, is right up to rounding.
 const LOSS_TOLERANCE: f64 = 1e-6;
 const RELATIVE_LOSS_TOLERANCE: f64 = 1e-9;
@@ -33,6 +35,8 @@ pub(super) struct Verdict {
     pub gradient: Vec<Term>,
     /// The holons whose grid limit raises the loss, where it is misjudged.
     pub constrained: BTreeSet<HolonId>,
+    /// The dispatch that has this loss, where it is worth keeping.
+    pub dispatch: Option<Scenario>,
 }
 
 impl Verdict {
@@ -132,8 +136,16 @@ fn under_fixed_schedule(study: &Study, schedule: &Schedule, index: CaseIndex) ->
     Ok(outcome.solution.map(|solution| Verdict {
         loss: solution.objective,
         mismatch_mwh: evaluate(&scenario.mismatch_mwh(network), &solution.values),
+        dispatch: keeps_dispatches(study).then(|| scenario.fixed(&solution.values)),
         ..Verdict::default()
     }))
+}
+
+/// Whether stage two is slow enough to need something to fall back on, and that fits in memory. A feeder has its own.
+fn keeps_dispatches(study: &Study) -> bool {
+    let network = study.network();
+    let holon_periods = study.cases.len() * network.holon_count() * network.periods();
+    network.wiring.is_none() && KEPT_HOLON_PERIODS.contains(&holon_periods)
 }
 
 /// One outage in full, as a function of the master's shared columns.

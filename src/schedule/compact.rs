@@ -8,7 +8,7 @@ use super::allowance::TimeAllowance;
 use super::check::{self, Checker, Verdict};
 use super::logging::Standing;
 use super::master::{Detail, Master};
-use super::record::Record;
+use super::record::{Record, Schedule};
 use super::search::Search;
 use crate::error::{Error, Result};
 use crate::network::{Network, Study};
@@ -62,7 +62,9 @@ impl Compact<'_> {
     /// Solves the master in its present detail, until it is proven, found wrong, or out of time.
     fn solve_master(&mut self, start: Vec<Assignment>) -> Result<Step> {
         self.run.report("solving the relaxation", self.record.objective(), self.record.bound);
+        let started = Instant::now();
         let master = Master::new(self.study, &self.details)?;
+        self.allowance.note_building(started.elapsed());
         let opening = self.run.within(self.allowance.budget());
         let mut search = Search::first_pass(&master, &opening, self.level)?;
         if !start.is_empty() {
@@ -102,9 +104,13 @@ impl Compact<'_> {
     fn check(&mut self, master: &Master, solution: &Solution) -> Result<Step> {
         self.run.report("checking the outages", solution.objective, self.record.bound);
         let started = Instant::now();
-        let verdicts = self.checker.check(master, &solution.values)?;
+        let mut verdicts = self.checker.check(master, &solution.values)?;
         self.allowance.note_check(started.elapsed());
-        self.record.offer(check::true_objective(master, solution, &verdicts), || master.schedule(solution));
+        let objective = check::true_objective(master, solution, &verdicts);
+        let dispatches =
+            verdicts.iter_mut().enumerate().filter_map(|(case, verdict)| Some((case, verdict.dispatch.take()?)));
+        let checked = dispatches.collect();
+        self.record.offer(objective, || Schedule { checked, ..master.schedule(solution) });
         self.record.end_iteration(check::mismatch_mwh(&verdicts), "checking the outages", self.run);
         log!(self.level, "{}: {}", check::summary(&verdicts), Standing::of(&self.record));
 

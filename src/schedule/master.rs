@@ -132,7 +132,7 @@ impl<'a> Master<'a> {
         Schedule {
             firsts: self.firsts.iter().map(|first| first.fixed(&commitment, values)).collect(),
             arrangements: self.cases.iter().map(|case| Some(case.ties.arrangement_at(values))).collect(),
-            objective: 0.0,
+            ..Schedule::default()
         }
     }
 

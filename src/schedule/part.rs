@@ -16,6 +16,8 @@ use crate::solver::{Assignment, Budget, Column, Effort, Outcome, Patience, Solut
 
 /// The share of the time left that a relaxation may take, so that there is time to round it.
 const RELAXATION_SHARE: f64 = 0.6;
+/// The same for sweeps, which leave a bound and values wherever they stop.
+const SWEEPS_SHARE: f64 = 0.45;
 /// The same for our own search on a small part, so that there is time for HiGHS's.
 const OWN_SEARCH_SHARE: f64 = 0.6;
 /// The share of a relaxation's time that the search for its needs may take.
@@ -45,7 +47,7 @@ impl<'a> Part<'a> {
     pub fn first_pass(&mut self, run: &Run) -> Result<Option<Vec<Assignment>>> {
         let matrix = self.master.matrix();
         let mut values = vec![0.0; matrix.columns()];
-        if let Some(swept) = swept::relax(self.master, &self.holons, &run.budget.share(RELAXATION_SHARE), self.level)? {
+        if let Some(swept) = swept::relax(self.master, &self.holons, &run.budget.share(SWEEPS_SHARE), self.level)? {
             self.bound = swept.bound;
             self.relaxed = swept.relaxed;
             assign(&mut values, &self.relaxed);

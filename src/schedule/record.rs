@@ -1,6 +1,8 @@
 //! What stage one has found and proven.
 
-use crate::model::FirstStage;
+use std::collections::BTreeMap;
+
+use crate::model::{FirstStage, Scenario};
 use crate::network::Arrangement;
 use crate::options::Run;
 use crate::plan::{Iteration, relative_gap};
@@ -10,12 +12,14 @@ use crate::text::tidy;
 const GAP_TOLERANCE: f64 = 1e-9;
 
 /// A first stage, fixed, under which every outage is feasible.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Schedule {
     /// For each world.
     pub firsts: Vec<FirstStage>,
     /// For each case that stage one modelled, an arrangement that attains the loss in `objective`.
     pub arrangements: Vec<Option<Arrangement>>,
+    /// By case, the dispatches of least loss that its check found, where they were kept for want of time for better ones.
+    pub checked: BTreeMap<usize, Scenario>,
     pub objective: f64,
 }
 
@@ -79,7 +83,7 @@ mod tests {
 
     #[test]
     fn the_lowest_objective_and_the_highest_bound_make_the_gap() {
-        let schedule = || Schedule { firsts: Vec::new(), arrangements: Vec::new(), objective: 0.0 };
+        let schedule = Schedule::default;
         let mut record = Record::new();
         record.raise_bound(99.0);
         record.raise_bound(90.0);

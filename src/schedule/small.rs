@@ -145,8 +145,8 @@ mod tests {
 
     #[test]
     fn slow_lps_and_a_wide_gap_each_shorten_the_search() {
-        assert_eq!(max_solves(500, 0.01), 1000);
-        assert_eq!(max_solves(6000, 0.01), 250);
+        assert_eq!(max_solves(500, 0.001), 1000);
+        assert_eq!(max_solves(6000, 0.001), 250);
         assert_eq!(max_solves(500, f64::INFINITY), 100);
         assert_eq!(max_solves(6000, 0.03), 25);
     }

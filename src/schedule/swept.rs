@@ -22,7 +22,7 @@ const MOST_HELD_SWEEPS: usize = 3;
 /// On each MW over a tie. Without it, flows that serve nothing lie at their limits, and a region must then keep them up.
 const FLOW_COST: f64 = 1e-3;
 /// Of the time, for the bound.
-const BOUND_SHARE: f64 = 0.6;
+const BOUND_SHARE: f64 = 0.5;
 
 pub(super) struct Swept {
     pub bound: f64,

@@ -13,6 +13,9 @@ use crate::error::{Error, Result};
 /// A run may overstay by this share of its time, and by this much more. The rest of a second is left to wind up.
 const OVERTIME_SHARE: f64 = 0.1;
 const OVERTIME: Duration = Duration::from_millis(800);
+/// Putting a plan together, verifying and writing it take up to this share of the time before, and this much more.
+const WRITING_SHARE: f64 = 0.06;
+const WRITING: Duration = Duration::from_millis(400);
 
 thread_local! {
     static OF_THIS_THREAD: OnceCell<Arc<Cutoff>> = const { OnceCell::new() };
@@ -49,6 +52,14 @@ impl Cutoff {
 /// Until the calling thread's cutoff.
 pub(crate) fn remaining() -> Option<Duration> {
     OF_THIS_THREAD.with(|cutoff| cutoff.get()?.remaining())
+}
+
+/// Whether the calling thread has only time left to write down what is known.
+pub(crate) fn is_near() -> bool {
+    let is_near = |cutoff: &Arc<Cutoff>| {
+        cutoff.remaining().is_some_and(|left| left < cutoff.started.elapsed().mul_f64(WRITING_SHARE) + WRITING)
+    };
+    OF_THIS_THREAD.with(|cutoff| cutoff.get().is_some_and(is_near))
 }
 
 /// Fails with [`Error::Stopped`] once the calling thread's cutoff has passed.

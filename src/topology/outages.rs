@@ -16,7 +16,7 @@ use crate::options::Run;
 use crate::plan::{HolonPlan, OutagePlan};
 use crate::powerflow::NormalState;
 use crate::schedule::{Schedule, stop_wheeling};
-use crate::solver::Budget;
+use crate::solver::{Budget, cutoff};
 use crate::text::counted;
 
 /// Of an outage's even share of the time left, the search over ties gets this much.
@@ -94,7 +94,10 @@ impl<S: Scribe> Stage<'_, S> {
 
     fn choose_ties(&self, position: usize, budget: Budget) -> Result<OutagePlan> {
         let search = self.search(position, budget);
-        let mut topology = search.best_ties()?.ok_or_else(|| no_dispatch(&search))?;
+        let mut topology = match self.schedule.checked.get(&position).filter(|_| cutoff::is_near()) {
+            Some(checked) => Topology { arrangement: search.known.clone(), scenario: checked.clone(), proven: false },
+            None => search.best_ties()?.ok_or_else(|| no_dispatch(&search))?,
+        };
         stop_wheeling(search.network, &mut topology.scenario, Some(search.outage))?;
         let case = &self.study.cases[position];
         Ok(self.scribe.put_away(case, self.scribe.outage(case, search.first, &topology)))

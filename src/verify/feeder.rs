@@ -7,7 +7,7 @@ use crate::network::Network;
 use crate::plan::{AcCheck, AcViolation, OutagePlan, Plan, ScenarioPlan};
 use crate::powerflow::{self, NormalState};
 
-const KWH_PER_MWH: f64 = 1e3;
+const SAME_LOSS_KWH: f64 = 5e-3;
 /// In pu, MW, hours or shares of a rating.
 const SAME_READING: f64 = 1e-5;
 
@@ -21,7 +21,7 @@ pub(super) fn check_outage(normal: Option<&NormalState>, event: Event, findings:
 pub(super) fn check_summary(network: &Network, plan: &Plan, findings: Findings) {
     let actual = powerflow::check_schedule(network, &plan.holons);
     compare(plan.ac.as_ref().map(|ac| &ac.schedule), actual.as_ref(), findings);
-    check_verdict(plan, is_feasible(actual.as_ref(), &plan.outages), findings);
+    check_verdict(network, plan, is_feasible(actual.as_ref(), &plan.outages), findings);
 }
 
 /// Each scenario states its schedule's check. The summary repeats that of `shown`, and its verdict covers them all.
@@ -32,7 +32,7 @@ pub(super) fn check_scenarios(worlds: &[Network], plan: &Plan, shown: &ScenarioP
     }
     compare(plan.ac.as_ref().map(|ac| &ac.schedule), shown.ac.as_ref(), findings);
     let all_feasible = plan.scenarios.iter().all(|scenario| is_feasible(scenario.ac.as_ref(), &scenario.outages));
-    check_verdict(plan, all_feasible, findings);
+    check_verdict(&worlds[0], plan, all_feasible, findings);
 }
 
 fn is_feasible(schedule: Option<&AcCheck>, outages: &[OutagePlan]) -> bool {
@@ -40,9 +40,15 @@ fn is_feasible(schedule: Option<&AcCheck>, outages: &[OutagePlan]) -> bool {
     schedule.into_iter().chain(of_outages).all(|check| check.feasible)
 }
 
-fn check_verdict(plan: &Plan, is_feasible: bool, findings: Findings) {
+fn check_verdict(network: &Network, plan: &Plan, is_feasible: bool, findings: Findings) {
     if let Some(ac) = &plan.ac {
         findings.require(Rule::AcFlow, ac.feasible == is_feasible, "the plan misreports whether it is AC-feasible");
+        let is_equivalent = network.wiring.as_ref().is_some_and(|wiring| wiring.feeder.balanced_equivalent);
+        findings.require(
+            Rule::AcFlow,
+            ac.balanced_equivalent == is_equivalent,
+            "`balanced_equivalent` is not the feeder's",
+        );
     }
 }
 
@@ -86,5 +92,5 @@ fn compare_figures(stated: &AcCheck, actual: &AcCheck, findings: Findings) {
     check("vmin_pu", |ac| ac.vmin_pu);
     check("vmax_pu", |ac| ac.vmax_pu);
     check("max_loading", |ac| ac.max_loading);
-    check("the loss in branches (MWh)", |ac| Some(ac.loss_kwh / KWH_PER_MWH));
+    findings.equal_within(Rule::AcFlow, "loss_kwh", stated.loss_kwh, actual.loss_kwh, SAME_LOSS_KWH);
 }

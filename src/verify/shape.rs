@@ -69,10 +69,25 @@ fn check_outage(network: &Network, outage: &Outage, planned: &OutagePlan, findin
     for id in planned.stages().flatten().chain(planned.flow_mw.keys()) {
         findings.device(id).require(Rule::Shape, ties.contains(id.as_str()), "the network has no such tie");
     }
+    for obstacle in planned.limited_by.iter().filter(|obstacle| !obstacle.at.is_empty()) {
+        findings.device(&obstacle.at).require(
+            Rule::Shape,
+            has_place(network, &obstacle.at),
+            "the network has no such place",
+        );
+    }
     for (id, flow_mw) in &planned.flow_mw {
         check_series("flow_mw", flow_mw, duration, findings.device(id));
     }
     check_normal_flows(network, &planned.horizon_flow_mw, covered.len(), findings);
+}
+
+fn has_place(network: &Network, id: &str) -> bool {
+    let is_in_feeder = network.wiring.as_ref().is_some_and(|wiring| {
+        wiring.feeder.buses.iter().any(|bus| bus.id == id)
+            || wiring.feeder.branches.iter().any(|branch| branch.id == id)
+    });
+    is_in_feeder || network.holon_ids().chain(network.tie_ids()).any(|known| known == id)
 }
 
 fn check_normal_flows(network: &Network, flows: &IndexMap<String, Vec<f64>>, periods: usize, findings: Findings) {

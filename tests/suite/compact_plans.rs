@@ -24,7 +24,7 @@ fn random_plans_come_back_whole() {
 fn so_do_days_worst_cases_and_feeders() {
     let days = over_days(&bundled_text("coupled-pair"), 3);
     for network in [days, bundled("robust-provisional"), bundled("ieee123-microgrids")] {
-        assert_round_trip(&solve(&network, &Options::new()));
+        assert_round_trip(&verified(&network, &holonic::optimize(&network, &Options::new()).unwrap()));
     }
 }
 

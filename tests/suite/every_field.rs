@@ -5,13 +5,13 @@ use std::collections::BTreeSet;
 use holonic::{Network, Options, Plan};
 use serde_json::{Value, json};
 
-use crate::common::{bundled, over_days, solve};
+use crate::common::{bundled, over_days, solve, verified};
 use crate::random::{self, Cases};
 use crate::scale::mixed_networks;
 use crate::sketch::Sketch;
 
-/// Fields that no arithmetic can refute, by the ends of their paths. docs/plan-file.md lists them too.
-const UNCHECKED: [&str; 13] = [
+/// Fields that no arithmetic can refute, by the ends of their paths.
+const UNCHECKED: [&str; 16] = [
     // How the search went, and what it proved.
     "/iterations/objective",
     "/iterations/bound",
@@ -27,6 +27,10 @@ const UNCHECKED: [&str; 13] = [
     // A state that costs nothing and allows the same power.
     "/on",
     "/mode",
+    // Another value within the uncertainty set, which the dispatch does not depend on.
+    "/most_loss/PMG/price_per_mwh",
+    "/most_loss/PMG/neighbour_mw",
+    "/most_cost/PMG/neighbour_mw",
     // A plan may go with a renamed copy of its file.
     "/network",
 ];
@@ -96,7 +100,7 @@ fn in_random_networks_with_every_feature() {
     let checked = Cases { count: 12, seed: 1 }.check_and_count(mixed_networks(), |file| {
         let network = random::read(&file);
         let Ok(plan) = holonic::optimize(&network, &Options::new()) else { return false };
-        assert_noticed(&network, &crate::common::verified(&network, &plan), 300);
+        assert_noticed(&network, &verified(&network, &plan), 300);
         true
     });
     assert!(checked >= 6);
@@ -107,7 +111,7 @@ fn over_several_days() {
     let text = "
         horizon = { periods = 4, step_minutes = 360 }
         market = { price_per_mwh = [10, 20, 90, 80] }
-        outage_family = [{ id = 'storm', hours = 12, per_year = 2 }]
+        outage_family = [{ id = 'storm', hours = 12, rate_per_year = 2 }]
         [[holon]]
         id = 'M'
         kind = 'microgrid'
@@ -116,7 +120,8 @@ fn over_several_days() {
         generator = [{ id = 'G', min_mw = 0.5, max_mw = 1.5, cost_per_mwh = 50 }]
     ";
     let network = over_days(text, 3);
-    assert_noticed(&network, &solve(&network, &Options::new()), 300);
+    let plan = holonic::optimize(&network, &Options::new()).unwrap();
+    assert_noticed(&network, &verified(&network, &plan), 300);
 }
 
 #[test]

@@ -13,7 +13,7 @@ pub fn buyer(horizon: &str, keys: &str) -> String {
 }
 
 /// Loads a buyer whose load is a file with these contents, read with the further `keys`.
-fn load(contents: impl AsRef<[u8]>, horizon: &str, keys: &str) -> holonic::Result<Network> {
+pub fn load(contents: impl AsRef<[u8]>, horizon: &str, keys: &str) -> holonic::Result<Network> {
     let folder = Folder::new();
     folder.write("data.csv", contents);
     let separator = if keys.is_empty() { "" } else { ", " };
@@ -22,13 +22,13 @@ fn load(contents: impl AsRef<[u8]>, horizon: &str, keys: &str) -> holonic::Resul
 }
 
 #[track_caller]
-fn reads(contents: impl AsRef<[u8]>, horizon: &str, keys: &str, expected: &[f64]) {
+pub fn reads(contents: impl AsRef<[u8]>, horizon: &str, keys: &str, expected: &[f64]) {
     let network = load(contents, horizon, keys).unwrap_or_else(|error| panic!("{error}"));
     all_close(&solve(&network, &Options::new()).holons["M"].dispatch.grid_mw, expected);
 }
 
 #[track_caller]
-fn refuses(contents: &str, horizon: &str, keys: &str, words: &[&str]) {
+pub fn refuses(contents: &str, horizon: &str, keys: &str, words: &[&str]) {
     let [problem]: [Problem; 1] = problems(load(contents, horizon, keys)).try_into().unwrap();
     for word in words {
         assert!(problem.to_string().contains(word), "{word:?} is not in: {problem}");

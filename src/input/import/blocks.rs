@@ -10,6 +10,7 @@ use super::holon_map;
 use super::names::Names;
 use super::notes::Notes;
 use crate::error::Result;
+use crate::input::encoding::Encoding;
 use crate::network::feeder::{Branch, Feeder};
 use crate::network::{BranchId, BusId};
 
@@ -20,6 +21,8 @@ pub(crate) struct Choices<'a> {
     pub holons: Option<&'a Path>,
     /// Further branches that can be switched, or `all`.
     pub switches: &'a [String],
+    /// That of the file of holons.
+    pub encoding: Option<Encoding>,
 }
 
 /// Afterwards, a branch is a switch exactly if it is a tie.
@@ -28,7 +31,8 @@ pub(super) fn assign(draft: &mut Draft, choices: &Choices) -> Result<()> {
     mark_switches(feeder, choices.switches)?;
     open_dead_ends(feeder, notes);
     match choices.holons {
-        Some(path) => holon_map::apply(feeder, path).map_err(|error| error.in_file(&path.display().to_string()))?,
+        Some(path) => holon_map::apply(feeder, path, choices.encoding)
+            .map_err(|error| error.in_file(&path.display().to_string()))?,
         None => {
             part_loops(feeder, notes);
             name_blocks(feeder);

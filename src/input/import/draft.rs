@@ -17,9 +17,29 @@ pub(crate) struct Draft {
     pub feeder: Feeder,
     /// By position among the feeder's units. The other units are renewables.
     pub(super) devices: BTreeMap<usize, Device>,
+    /// By position among the feeder's sources. The others have no limits.
+    pub(super) grid_limits: BTreeMap<usize, GridLimits>,
     pub(super) profiles: Profiles,
     pub(super) price_per_mwh: Option<f64>,
     pub notes: Notes,
+}
+
+/// `None` for no limit.
+#[derive(Clone, Copy, Default)]
+pub(super) struct GridLimits {
+    pub import_mw: Option<f64>,
+    pub export_mw: Option<f64>,
+}
+
+impl GridLimits {
+    /// Of a source that is a unit, and no grid.
+    pub const NO_GRID: Self = Self { import_mw: Some(0.0), export_mw: Some(0.0) };
+
+    /// Of two connections together.
+    pub fn plus(self, other: Self) -> Self {
+        let sum = |mw: Option<f64>, other_mw: Option<f64>| Some(mw? + other_mw?);
+        Self { import_mw: sum(self.import_mw, other.import_mw), export_mw: sum(self.export_mw, other.export_mw) }
+    }
 }
 
 #[derive(Default)]

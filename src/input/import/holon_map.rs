@@ -7,6 +7,7 @@ use typed_index_collections::TiVec;
 
 use super::problems::Problems;
 use crate::error::{Problem, Result};
+use crate::input::encoding::Encoding;
 use crate::input::series::{Csv, Row};
 use crate::input::source::{MAX_FILE_BYTES, read_bytes};
 use crate::network::feeder::Feeder;
@@ -19,8 +20,8 @@ const HEADER_ROWS: usize = 5;
 const MAX_LISTED: usize = 12;
 
 /// Sets the holon of every bus.
-pub(super) fn apply(feeder: &mut Feeder, path: &Path) -> Result<()> {
-    let csv = Csv::read(&read_bytes(path, MAX_FILE_BYTES)?);
+pub(super) fn apply(feeder: &mut Feeder, path: &Path, encoding: Option<Encoding>) -> Result<()> {
+    let csv = Csv::read(&read_bytes(path, MAX_FILE_BYTES)?, encoding);
     let holons = HolonMap::read(feeder, &csv.rows)?;
     for (bus, holon) in feeder.buses.iter_mut().zip(holons) {
         bus.holon = holon.to_owned();
@@ -143,7 +144,7 @@ mod tests {
         for id in ["Head", "7"] {
             draft.add_bus(id.into(), 10.0);
         }
-        let csv = Csv::read(text.as_bytes());
+        let csv = Csv::read(text.as_bytes(), None);
         HolonMap::read(&draft.feeder, &csv.rows).map(|holons| holons.raw.join(" ")).map_err(|error| error.to_string())
     }
 

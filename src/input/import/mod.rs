@@ -20,5 +20,5 @@ mod write;
 pub(crate) use blocks::Choices;
 pub(crate) use convert::import;
 pub(crate) use draft::Draft;
-pub(crate) use file::open;
+pub(crate) use file::{open, open_as};
 pub(crate) use format::is_feeder_file;

@@ -7,12 +7,14 @@ use std::rc::Rc;
 
 use super::found::Found;
 use super::request::Request;
-use super::sheet::Sheet;
+use super::sheet::{Contents, Sheet};
 use super::timeline::Anchor;
+use super::{across, nem12};
 use crate::error::{Error, Problem};
 use crate::input::calendar::Calendar;
+use crate::input::encoding::Encoding;
 use crate::input::source::Source;
-use crate::network::{Horizon, calendar_months};
+use crate::network::{Horizon, SeriesOrigin, calendar_months};
 
 /// What a series is read against.
 pub(in crate::input) struct Context {
@@ -22,12 +24,17 @@ pub(in crate::input) struct Context {
     /// The first file with times, where the horizon leaves open how files are placed.
     first_anchored: OnceCell<AnchoredFile>,
     months: OnceCell<Vec<Range<usize>>>,
+    /// What was made of each file so far.
+    pub origins: RefCell<Vec<SeriesOrigin>>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
 struct SheetName {
     file: String,
     sheet: Option<String>,
+    encoding: Option<Encoding>,
+    /// Whether a day on each row is made into a row for each interval.
+    unpivots: bool,
 }
 
 struct AnchoredFile {
@@ -37,7 +44,13 @@ struct AnchoredFile {
 
 impl Context {
     pub fn new(calendar: Calendar) -> Self {
-        Self { calendar, sheets: RefCell::default(), first_anchored: OnceCell::new(), months: OnceCell::new() }
+        Self {
+            calendar,
+            sheets: RefCell::default(),
+            first_anchored: OnceCell::new(),
+            months: OnceCell::new(),
+            origins: RefCell::default(),
+        }
     }
 
     pub fn horizon(&self) -> &Horizon {
@@ -49,13 +62,30 @@ impl Context {
         self.months.get_or_init(|| calendar_months(self.calendar.start.as_ref(), self.horizon()))
     }
 
+    /// A series that names one of the columns across wants that column alone.
     pub(super) fn sheet(&self, network_file: &Source, request: &Request) -> Found<Rc<Sheet>> {
-        let name = SheetName { file: request.file.to_owned(), sheet: request.sheet.map(str::to_owned) };
+        let sheet = self.sheet_as(network_file, request, true)?;
+        let is_missing = |name: &String| name != "*" && sheet.column("column", name).is_err();
+        if sheet.value_column.is_some() && request.columns.is_some_and(|names| names.iter().any(is_missing)) {
+            return self.sheet_as(network_file, request, false);
+        }
+        Ok(sheet)
+    }
+
+    fn sheet_as(&self, network_file: &Source, request: &Request, unpivots: bool) -> Found<Rc<Sheet>> {
+        let Request { file, sheet, encoding, .. } = *request;
+        let name = SheetName { file: file.to_owned(), sheet: sheet.map(str::to_owned), encoding, unpivots };
         if let Some(sheet) = self.sheets.borrow().get(&name) {
             return Ok(Rc::clone(sheet));
         }
-        let bytes = network_file.beside(request.file).map_err(unreadable)?;
-        let sheet = Rc::new(Sheet::read(&bytes, request.sheet)?);
+        let contents = Contents::read(&network_file.beside(file).map_err(unreadable)?, sheet, encoding)?;
+        let sheet = Rc::new(if nem12::is_nem12(&contents) {
+            nem12::sheet(&contents)?
+        } else if let Some(sheet) = across::unpivoted(&contents).filter(|_| unpivots) {
+            sheet
+        } else {
+            Sheet::find_in(contents)?
+        });
         self.sheets.borrow_mut().insert(name, Rc::clone(&sheet));
         Ok(sheet)
     }

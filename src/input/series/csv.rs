@@ -4,6 +4,7 @@ use csv::{Position, ReaderBuilder};
 
 use super::number::looks_numeric;
 use super::row::Row;
+use crate::input::encoding::Encoding;
 use crate::input::source::Source;
 
 /// The most lines from which the separator is judged.
@@ -14,26 +15,30 @@ const END_MARKS: [char; 2] = ['\u{1a}', '\0'];
 pub(in crate::input) struct Csv {
     /// Those that are neither blank nor comments.
     pub rows: Vec<Row>,
+    pub(super) comments: Vec<Row>,
     pub separator: u8,
 }
 
 impl Csv {
-    pub fn read(bytes: &[u8]) -> Self {
-        let decoded = Source::decode_data("", bytes).text;
+    pub fn read(bytes: &[u8], encoding: Option<Encoding>) -> Self {
+        let decoded = Source::decode_data("", bytes, encoding).text;
         let text = decoded.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
         let text = text.trim_end_matches(END_MARKS);
         let separator = separator(text);
         let mut reader =
             ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
         let mut rows = Vec::new();
+        let mut comments = Vec::new();
         for record in reader.records().flatten() {
             let line = record.position().map_or(0, |position| line_of(text, position));
             let row = Row { line, record };
-            if row.width() > 0 && !row.cell(0).starts_with("sep=") && !row.cell(0).starts_with("# ") {
+            if row.cell(0).starts_with("# ") {
+                comments.push(row);
+            } else if row.width() > 0 && !row.cell(0).starts_with("sep=") {
                 rows.push(row);
             }
         }
-        Self { rows, separator }
+        Self { rows, comments, separator }
     }
 }
 
@@ -51,7 +56,8 @@ fn separator(text: &str) -> u8 {
     {
         return declared;
     }
-    let lines: Vec<&str> = text.lines().filter(|line| !line.trim().is_empty()).take(SAMPLE_LINES).collect();
+    let is_content = |line: &&str| !line.trim().is_empty() && !line.starts_with("# ");
+    let lines: Vec<&str> = text.lines().filter(is_content).take(SAMPLE_LINES).collect();
     let data: Vec<&str> = lines.iter().copied().filter(|line| line.contains(|c: char| c.is_ascii_digit())).collect();
     for candidate in [b'\t', b';', b'|'] {
         let lines_with_it = data.iter().filter(|line| has_unquoted(line, candidate)).count();
@@ -81,12 +87,12 @@ mod tests {
         assert_eq!(separator("sep=|\n1;2\n"), b'|');
         assert_eq!(separator("a;b\n1,5;2\n3;4\n"), b';');
         assert_eq!(separator("a,b\n\"x;y\",2\n"), b',');
-        assert_eq!(Csv::read(b"load\n1,5\n").rows[1].cell(0), "1,5");
+        assert_eq!(Csv::read(b"load\n1,5\n", None).rows[1].cell(0), "1,5");
     }
 
     #[test]
     fn rows_keep_their_lines_past_blanks_and_comments() {
-        let csv = Csv::read(b"# note\r\na,b\r\n\r\n\r\n1,2\r\n,\r\n3,4\x1a");
+        let csv = Csv::read(b"# note\r\na,b\r\n\r\n\r\n1,2\r\n,\r\n3,4\x1a", None);
         assert_eq!(csv.rows.iter().map(|row| row.line).collect::<Vec<_>>(), [2, 5, 7]);
         assert_eq!(csv.rows[2].cell(1), "4");
     }

@@ -8,6 +8,8 @@ use super::stamp::{Date, Stamp};
 use crate::input::calendar::Calendar;
 use crate::input::data_file::DateOrder;
 
+const DAYS_OF_FEBRUARY: i8 = 28;
+
 /// A row's time on the file's clock.
 pub(super) struct LocalTime<'a> {
     pub row: &'a Row,
@@ -40,6 +42,31 @@ pub(super) fn local_times<'a>(
         times.reverse();
     }
     Ok(times)
+}
+
+/// A typical year may take each month from another year. This puts them into one, and says whether it did.
+pub(super) fn join_typical_months(times: &mut [LocalTime]) -> bool {
+    let is_jump = |[time, next]: &&[LocalTime; 2]| !(0..=2 * DAY).contains(&(next.midnight - time.midnight));
+    let leads_to_next_month = |[time, next]: &[LocalTime; 2]| {
+        let before = civil::date_time(time.midnight);
+        let after = civil::date_time(next.midnight);
+        let is_turn = before.day() >= DAYS_OF_FEBRUARY && after.day() == 1;
+        is_turn && after.month() == before.month() + 1 && after.year() != before.year()
+    };
+    let mut jumps = times.array_windows().filter(is_jump).peekable();
+    if jumps.peek().is_none() || !jumps.all(leads_to_next_month) {
+        return false;
+    }
+    let is_leap_day = |time: &LocalTime| {
+        let date = civil::date_time(time.midnight);
+        date.month() == 2 && date.day() > DAYS_OF_FEBRUARY
+    };
+    let year = if times.iter().any(is_leap_day) { LEAP_YEAR } else { COMMON_YEAR };
+    for time in times {
+        let date = civil::date_time(time.midnight);
+        time.midnight = civil::midnight(year, date.month(), date.day()).unwrap_or(time.midnight);
+    }
+    true
 }
 
 fn in_order<'a>(rows: &[&'a Row], stamps: &[Stamp], order: DateOrder) -> Found<Vec<LocalTime<'a>>> {
@@ -117,7 +144,7 @@ mod tests {
     use crate::input::series::csv::Csv;
 
     fn dates(cells: &[&str]) -> Found<Vec<String>> {
-        let csv = Csv::read(cells.join("\n").as_bytes());
+        let csv = Csv::read(cells.join("\n").as_bytes(), None);
         let rows: Vec<&Row> = csv.rows.iter().collect();
         let stamps: Vec<Stamp> = cells.iter().map(|cell| Stamp::parse(cell).unwrap()).collect();
         let times = local_times(&rows, &stamps, &Request::default(), &Calendar::UNKNOWN)?;

@@ -1,14 +1,14 @@
 //! A key of the network file as one number a period.
 
-use super::clock::TimeColumns;
 use super::column::ValueColumn;
 use super::context::Context;
-use super::found::{Found, at_line};
+use super::found::Found;
 use super::request::Request;
 use super::resample::resample;
-use super::slot::Slot;
 use super::timeline::Selection;
 use super::typical_days::{self, is_typical_days};
+use super::values::{Groups, Values};
+use super::{clock_choice, origin, register};
 use crate::input::calendar::Calendar;
 use crate::input::data_file::DataFileTable;
 use crate::input::document::{Node, Value};
@@ -16,6 +16,7 @@ use crate::input::domain::Domain;
 use crate::input::key::FileTable;
 use crate::input::source::Source;
 use crate::input::table::Table;
+use crate::network::SeriesOrigin;
 
 /// One number a period. After a mistake the length may be any.
 pub(in crate::input) fn series(
@@ -31,7 +32,7 @@ pub(in crate::input) fn series(
             Some(typical_days::read(table, key, domain, &context.calendar).unwrap_or_else(|| vec![f64::NAN; periods]))
         }
         Value::Table(_) => {
-            let values = from_table(table.table(key)?, key, domain, context);
+            let values = from_table(table, key, domain, context);
             let values = values.unwrap_or_else(|| vec![f64::NAN; periods]);
             table.source.resolved.borrow_mut().insert(node.at, values.clone());
             Some(values)
@@ -59,16 +60,19 @@ fn from_list(table: &Table, key: &str, items: &[Node], domain: Domain, calendar:
 }
 
 /// `None` after a mistake in the series' table, in its file, or in the horizon.
-fn from_table(table: Table, key: &str, domain: Domain, context: &Context) -> Option<Vec<f64>> {
-    let source = table.source;
+fn from_table(owner: &Table, key: &'static str, domain: Domain, context: &Context) -> Option<Vec<f64>> {
+    let source = owner.source;
     let problems_before = source.problem_count();
-    let keys = DataFileTable::read(table);
+    let keys = DataFileTable::read(owner.table(key)?);
     let request = Request::new(&keys)?;
     if source.problem_count() > problems_before || context.horizon().periods == 0 {
         return None;
     }
     match from_file(source, &request, key, domain, context) {
-        Ok(values) => Some(values),
+        Ok((values, origin)) => {
+            context.origins.borrow_mut().push(SeriesOrigin { owner: owner.title().to_owned(), ..origin });
+            Some(values)
+        }
         Err(problem) => {
             let line = problem.line.map(|line| format!(":{line}")).unwrap_or_default();
             keys.table.report_here(format!("{}{line}: {}", request.file, problem.cause), problem.fix);
@@ -77,37 +81,33 @@ fn from_table(table: Table, key: &str, domain: Domain, context: &Context) -> Opt
     }
 }
 
-fn from_file(source: &Source, request: &Request, key: &str, domain: Domain, context: &Context) -> Found<Vec<f64>> {
-    let sheet = context.sheet(source, request)?;
-    let rows = sheet.rows_where(request.filters)?;
-    let time_columns = TimeColumns::find(&sheet, request, &context.calendar)?;
-    let value_columns = ValueColumn::find(&sheet, &rows, &time_columns.all, key, request)?;
-    let selection = Selection {
-        sheet: &sheet,
-        rows: &rows,
-        time_columns: &time_columns,
-        request,
-        calendar: &context.calendar,
-        is_empty: &|row| value_columns.iter().all(|column| column.is_missing(row)),
-    };
-    let timeline = selection.timeline()?;
+fn from_file(
+    source: &Source,
+    request: &Request,
+    key: &'static str,
+    domain: Domain,
+    context: &Context,
+) -> Found<(Vec<f64>, SeriesOrigin)> {
+    let calendar = &context.calendar;
+    let sheet = &*context.sheet(source, request)?;
+    let mut rows = sheet.rows_where(request.filters)?;
+    let times = clock_choice::choose(sheet, &rows, request, calendar)?;
+    let columns = ValueColumn::find(sheet, &rows, &times.columns, key, request)?;
+    if request.is_cumulative == Some(true) {
+        register::check_unit(sheet, &columns)?;
+    }
+    let clock_columns = times.clock.map(|clock| clock.columns()).unwrap_or_default();
+    let groups = Groups::gather(sheet, &mut rows, request, &clock_columns)?;
+    let values = Values { columns: &columns, groups: &groups, request, key, domain };
+
+    let is_placeholder = &|row: &_| values.is_placeholder(row);
+    let timeline =
+        Selection { sheet, rows: &rows, clock: times.clock, request, calendar, is_placeholder }.timeline()?;
     if let Some(anchor) = timeline.anchor {
         context.check_in_step(request.file, anchor)?;
     }
-    let read_value = |slot: &Slot| row_value(slot, &value_columns, request.scale, key, domain);
-    resample(&timeline, &sheet, context.horizon(), request.fill, &read_value)
-}
-
-/// The sum of a row's columns; `None` if any is missing.
-fn row_value(slot: &Slot, columns: &[ValueColumn], scale: f64, key: &str, domain: Domain) -> Found<Option<f64>> {
-    let mut total = 0.0;
-    for column in columns {
-        let Some(value) = column.value(slot)? else { return Ok(None) };
-        total += scale * value;
-    }
-    if !domain.holds(total) {
-        let fix = format!("it must be {}; mend the row, or set `unit` or `scale`", domain.describe());
-        return Err(at_line(slot.row.line, format!("`{key}` would be {total}"), fix));
-    }
-    Ok(Some(total))
+    let series = resample(&timeline, sheet, context.horizon(), request.fill, &|slot| values.in_slot(slot))?;
+    register::refuse_unless_stated(sheet, &timeline.slots, &values)?;
+    let origin = origin::describe(sheet, &timeline, &values, key, &series, context.horizon());
+    Ok((series, origin))
 }

@@ -5,6 +5,7 @@ use jiff::tz::TimeZone;
 use super::number::Notation;
 use super::zone::read_zone;
 use crate::input::data_file::{DataFileTable, DateOrder, DecimalMark, Fill, RowFilter, Stamps};
+use crate::input::encoding::{self, Encoding};
 
 /// Somewhat over a year, so that sums of steps cannot overflow.
 const MAX_STEP_SECONDS: f64 = 4e7;
@@ -26,6 +27,8 @@ pub(super) struct Request<'a> {
     pub filters: &'a [RowFilter],
     pub unit: Option<&'a str>,
     pub scale: f64,
+    pub is_cumulative: Option<bool>,
+    pub encoding: Option<Encoding>,
     pub zone: Option<Zone>,
     pub year: Option<i16>,
     pub fill: Option<Fill>,
@@ -37,7 +40,7 @@ pub(super) struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    /// `None` if no file is named. An unknown zone is reported.
+    /// `None` if no file is named. An unknown zone or encoding is reported.
     pub fn new(keys: &'a DataFileTable) -> Option<Self> {
         let zone = file_zone(keys);
         Some(Self {
@@ -48,6 +51,8 @@ impl<'a> Request<'a> {
             filters: &keys.r#where,
             unit: keys.unit,
             scale: keys.scale,
+            is_cumulative: keys.cumulative,
+            encoding: file_encoding(keys),
             zone,
             year: keys.year.map(|year| year as i16),
             fill: keys.fill,
@@ -68,6 +73,10 @@ fn notation(mark: DecimalMark) -> Notation {
 
 fn step_seconds(minutes: f64) -> i64 {
     (60.0 * minutes).round().clamp(1.0, MAX_STEP_SECONDS) as i64
+}
+
+fn file_encoding(keys: &DataFileTable) -> Option<Encoding> {
+    encoding::named(keys.encoding?).map_err(|problem| keys.table.report_problem("encoding", problem)).ok()
 }
 
 fn file_zone(keys: &DataFileTable) -> Option<Zone> {

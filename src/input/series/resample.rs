@@ -17,15 +17,15 @@ use crate::network::Horizon;
 const MAX_DAYS_BACK: i64 = 31;
 
 /// A row's value, or `None` where it is missing.
-type ReadValue<'a> = &'a dyn Fn(&Slot) -> Found<Option<f64>>;
+type ReadValue<'a> = &'a dyn Fn(&Slot<'a>) -> Found<Option<f64>>;
 
 /// Rows outside the horizon are not read, unless they fill a gap.
-pub(super) fn resample(
-    timeline: &Timeline,
-    sheet: &Sheet,
+pub(super) fn resample<'a>(
+    timeline: &'a Timeline<'a>,
+    sheet: &'a Sheet,
     horizon: &Horizon,
     fill: Option<Fill>,
-    read_value: ReadValue,
+    read_value: ReadValue<'a>,
 ) -> Found<Vec<f64>> {
     let boundary = |period: usize| timeline.start + (3600.0 * horizon.hour(period)).round() as i64;
     let resampler = Resampler { timeline, sheet, fill, read_value, samples: OnceCell::new() };
@@ -54,7 +54,7 @@ struct Stretch {
     end: i64,
 }
 
-impl Resampler<'_> {
+impl<'a> Resampler<'a> {
     /// The rows must span the horizon, or with a fill at least reach into it.
     fn check_coverage(&self, horizon: Range<i64>) -> Found<()> {
         let slots = &self.timeline.slots;
@@ -128,7 +128,8 @@ impl Resampler<'_> {
         let fix = match labels.find(|&column| first.row.cell(column) != second.row.cell(column)) {
             Some(column) => {
                 let header = &self.sheet.header[column];
-                format!("pick one series, as with `where = {{ {header:?} = {:?} }}`", second.row.cell(column))
+                let label = second.row.cell(column);
+                format!("pick one series, as with `where = {{ {header:?} = {label:?} }}`, or list those to add up")
             }
             None if self.timeline.has_zone => "remove one of the rows, or pick one series with `where`".into(),
             None => "if the clock was put back, add `timezone` to [horizon]; \
@@ -178,18 +179,18 @@ impl Resampler<'_> {
     }
 
     /// The last that has begun by `time`.
-    fn sample_before(&self, time: i64) -> Option<&Sample<'_>> {
+    fn sample_before(&self, time: i64) -> Option<&Sample<'a>> {
         let samples = self.samples();
         samples[..samples.partition_point(|sample| sample.slot.start <= time)].last()
     }
 
-    fn sample_after(&self, time: i64) -> Option<&Sample<'_>> {
+    fn sample_after(&self, time: i64) -> Option<&Sample<'a>> {
         let samples = self.samples();
         samples.get(samples.partition_point(|sample| sample.slot.start <= time))
     }
 
     /// A row that cannot be read is passed over here, since it may lie outside the horizon.
-    fn samples(&self) -> &[Sample<'_>] {
+    fn samples(&self) -> &[Sample<'a>] {
         self.samples.get_or_init(|| {
             let mut samples = Vec::new();
             for slot in &self.timeline.slots {
@@ -221,10 +222,18 @@ mod tests {
     /// Rows of `row_minutes` each, from the horizon's start, as means over so many hours.
     fn hourly(cells: &[&str], row_minutes: i64, hours: usize, fill: Option<Fill>) -> Found<Vec<f64>> {
         let text: String = cells.iter().enumerate().map(|(row, cell)| format!("{row},{cell}\n")).collect();
-        let sheet = Sheet::read(text.as_bytes(), None)?;
+        let sheet = Sheet::parse(&text);
         let seconds = row_minutes * MINUTE;
-        let slots = (0..).zip(&sheet.rows).map(|(k, row)| Slot { row, start: k * seconds, seconds, offset: 0 });
-        let timeline = Timeline { slots: slots.collect(), start: 0, anchor: None, has_zone: true };
+        let slots =
+            (0..).zip(&sheet.rows).map(|(k, row)| Slot { row, start: k * seconds, seconds, offset: 0, closing: None });
+        let timeline = Timeline {
+            slots: slots.collect(),
+            start: 0,
+            anchor: None,
+            has_zone: true,
+            clock_name: String::new(),
+            span: None,
+        };
         let horizon = Horizon { periods: hours, step_minutes: 60.0, commitment_periods: 1, cycle: hours };
         resample(&timeline, &sheet, &horizon, fill, &|slot| Ok(slot.row.cell(1).parse().ok()))
     }

@@ -6,6 +6,10 @@ use csv::StringRecord;
 const TOTAL_LABELS: [&str; 12] =
     ["total", "totals", "subtotal", "sum", "summe", "gesamt", "average", "mean", "min", "max", "minimum", "maximum"];
 
+/// Begins a cell that a workbook holds as a number, and not as text in some notation.
+pub(super) const TYPED: char = '\u{1}';
+
+#[derive(Clone)]
 pub(in crate::input) struct Row {
     /// From 1.
     pub line: usize,
@@ -16,7 +20,16 @@ impl Row {
     /// Without the marks that keep a spreadsheet from converting it, as in `="007"`. Blank past the row's end.
     pub fn cell(&self, column: usize) -> &str {
         let cell = self.record.get(column).unwrap_or("");
-        cell.trim().trim_start_matches(['\'', '=']).trim_matches('"')
+        cell.trim().trim_start_matches(['\'', '=', TYPED]).trim_matches('"')
+    }
+
+    pub(super) fn is_typed(&self, column: usize) -> bool {
+        self.record.get(column).is_some_and(|cell| cell.starts_with(TYPED))
+    }
+
+    /// With [`TYPED`], for a row that is made from this one.
+    pub(super) fn raw(&self, column: usize) -> &str {
+        self.record.get(column).unwrap_or("")
     }
 
     /// Up to the last cell that is not blank.

@@ -7,11 +7,12 @@ use indexmap::IndexSet;
 use super::csv::Csv;
 use super::found::{Found, MAX_LISTED, at_line};
 use super::kind::{Kind, column_kinds};
+use super::layout::{Headings, Layout};
 use super::row::Row;
-use super::unit::is_unit;
 use super::workbook;
 use crate::error::Problem;
 use crate::input::data_file::RowFilter;
+use crate::input::encoding::Encoding;
 use crate::text::{abridged, suggest};
 
 /// The first bytes of an xls file, and of an xlsx file with a password.
@@ -20,51 +21,80 @@ const COMPOUND_FILE_MARK: &[u8] = b"\xd0\xcf\x11\xe0";
 const ZIP_MARK: &[u8] = b"PK\x03\x04";
 /// The most values of a column among which a misspelt one is looked for.
 const MAX_CANDIDATES: usize = 1000;
+/// The most further rows in which a column's name is looked for.
+pub(super) const MAX_HEADER_ROWS: usize = 3;
 
 pub(super) struct Sheet {
+    /// With the row of units, if there is one.
     pub header: Vec<String>,
+    pub headings: Headings,
+    /// Titles, comments and footers.
+    pub notes: Vec<Row>,
     /// What most of each column's cells are.
     pub kinds: Vec<Kind>,
     pub rows: Vec<Row>,
     /// `None` for a workbook.
     pub separator: Option<u8>,
+    /// The column of the values, in a sheet that was made from another layout.
+    pub value_column: Option<usize>,
 }
 
-impl Sheet {
-    pub fn read(bytes: &[u8], sheet: Option<&str>) -> Found<Self> {
+/// All of a file's rows.
+pub(super) struct Contents {
+    pub rows: Vec<Row>,
+    pub comments: Vec<Row>,
+    pub separator: Option<u8>,
+}
+
+impl Contents {
+    pub fn read(bytes: &[u8], sheet: Option<&str>, encoding: Option<Encoding>) -> Found<Self> {
         if bytes.starts_with(COMPOUND_FILE_MARK) {
             let fix = "save it as xlsx or CSV, without a password";
             return Err(Problem::new("this is an old or an encrypted workbook", fix));
         }
         if bytes.starts_with(ZIP_MARK) {
-            return Self::from_rows(workbook::read(bytes, sheet)?, None);
+            return Ok(Self { rows: workbook::read(bytes, sheet)?, comments: Vec::new(), separator: None });
         }
         if sheet.is_some() {
             return Err(Problem::new("it is not a workbook", "remove `sheet`"));
         }
-        let csv = Csv::read(bytes);
-        Self::from_rows(csv.rows, Some(csv.separator))
+        let csv = Csv::read(bytes, encoding);
+        Ok(Self { rows: csv.rows, comments: csv.comments, separator: Some(csv.separator) })
     }
+}
 
-    fn from_rows(mut rows: Vec<Row>, separator: Option<u8>) -> Found<Self> {
+impl Sheet {
+    pub fn find_in(contents: Contents) -> Found<Self> {
+        let Contents { mut rows, comments: mut notes, separator } = contents;
         let layout = Layout::of(&rows).ok_or_else(no_data)?;
         let extent = layout.data_extent(&rows).ok_or_else(no_data)?;
-        rows.truncate(extent.end);
+        let footers = rows.split_off(extent.end);
         let mut data = rows.split_off(extent.start);
         let headings = layout.headings(rows);
+        notes.extend(headings.titles.iter().cloned().chain(footers));
 
-        // Exports that were joined end to end have totals and headings among their rows.
-        let is_heading = |row: &Row| headings.iter().any(|heading| heading.record == row.record);
-        data.retain(|row| layout.has_key(row) || !(row.is_total() || is_heading(row)));
+        // Exports that were joined end to end have totals, captions and headings among their rows.
+        let is_heading = |row: &Row| headings.rows().any(|heading| heading.record == row.record);
+        data.retain(|row| layout.has_key(row) || !(row.is_total() || is_heading(row) || layout.is_caption(row)));
 
-        let header_width = headings.iter().map(Row::width).max().unwrap_or(0);
+        let header_width = headings.rows().map(Row::width).max().unwrap_or(0);
         if separator == Some(b',') && header_width > 0 {
             refuse_split_numbers(&data, header_width)?;
         }
-        let mut kinds = column_kinds(&data);
+        Ok(Self { notes, separator, ..Self::of(headings, data) })
+    }
+
+    pub fn of(headings: Headings, rows: Vec<Row>) -> Self {
+        let header_width = headings.rows().map(Row::width).max().unwrap_or(0);
+        let mut kinds = column_kinds(&rows);
         kinds.resize(kinds.len().max(header_width), Kind::Missing);
         let header = (0..kinds.len()).map(|column| column_name(&headings, column)).collect();
-        Ok(Self { header, kinds, rows: data, separator })
+        Self { header, headings, notes: Vec::new(), kinds, rows, separator: None, value_column: None }
+    }
+
+    #[cfg(test)]
+    pub fn parse(text: &str) -> Self {
+        Self::find_in(Contents::read(text.as_bytes(), None, None).unwrap()).unwrap()
     }
 
     pub fn columns(&self) -> Range<usize> {
@@ -77,9 +107,17 @@ impl Sheet {
 
     /// The column that `name`, the value of `key`, stands for.
     pub fn column(&self, key: &str, name: &str) -> Found<usize> {
-        for naming in Naming::STRICTEST_FIRST {
-            let matches: Vec<usize> =
-                self.columns().filter(|&column| naming.matches(name, column, &self.header[column])).collect();
+        let in_header = Naming::STRICTEST_FIRST.iter().map(|naming| {
+            self.columns().filter(|&column| naming.matches(name, column, &self.header[column])).collect::<Vec<_>>()
+        });
+        // A header may take several rows.
+        let in_other_rows = self
+            .headings
+            .units
+            .iter()
+            .chain(self.headings.titles.iter().rev())
+            .map(|row| self.columns().filter(|&column| is_whole_name(name, column, row)).collect());
+        for matches in in_header.chain(in_other_rows.take(MAX_HEADER_ROWS)) {
             match matches[..] {
                 [] => {}
                 [only] => return Ok(only),
@@ -90,7 +128,11 @@ impl Sheet {
             }
         }
         let cause = format!("`{key}` names {name:?}, and there is no such column");
-        Err(Problem::new(cause, suggest(name, self.header.iter().map(String::as_str))))
+        let mut fix = suggest(name, self.header.iter().map(String::as_str));
+        if !name.is_ascii() && self.separator.is_some() {
+            fix += "; if the names look garbled, set `encoding`";
+        }
+        Err(Problem::new(cause, fix))
     }
 
     /// As a message lists them.
@@ -107,20 +149,28 @@ impl Sheet {
         Ok(rows)
     }
 
-    /// The rows with exactly the filter's value, or failing that with it in any case.
     fn filtered<'a>(&self, rows: &[&'a Row], filter: &RowFilter) -> Found<Vec<&'a Row>> {
         let column = self.column("where", &filter.column)?;
-        let mut kept: Vec<&Row> = rows.iter().copied().filter(|row| row.cell(column) == filter.value).collect();
-        if kept.is_empty() {
-            kept.extend(rows.iter().filter(|row| row.cell(column).eq_ignore_ascii_case(filter.value.trim())));
+        let present: IndexSet<&str> = rows.iter().map(|row| row.cell(column)).collect();
+        let mut wanted: Vec<&str> = Vec::new();
+        for value in &filter.values {
+            // Exactly the value, or failing that in any case.
+            let count_before = wanted.len();
+            match present.get(value.as_str()) {
+                Some(exact) => wanted.push(exact),
+                None => wanted.extend(present.iter().filter(|cell| cell.to_lowercase() == value.trim().to_lowercase())),
+            }
+            if wanted.len() == count_before {
+                let cause = format!("`where` finds no row with {} = {value:?}", filter.column);
+                return Err(Problem::new(cause, suggest(value, present.into_iter().take(MAX_CANDIDATES))));
+            }
         }
-        if kept.is_empty() {
-            let values: IndexSet<&str> = rows.iter().map(|row| row.cell(column)).collect();
-            let cause = format!("`where` finds no row with {} = {:?}", filter.column, filter.value);
-            return Err(Problem::new(cause, suggest(&filter.value, values.into_iter().take(MAX_CANDIDATES))));
-        }
-        Ok(kept)
+        Ok(rows.iter().copied().filter(|row| wanted.contains(&row.cell(column))).collect())
     }
+}
+
+fn is_whole_name(name: &str, column: usize, heading: &Row) -> bool {
+    [Naming::AnyCase, Naming::WithoutUnit].iter().any(|naming| naming.matches(name, column, heading.cell(column)))
 }
 
 fn no_data() -> Problem {
@@ -140,64 +190,9 @@ fn refuse_split_numbers(data: &[Row], header_width: usize) -> Found<()> {
 }
 
 /// A column with no heading is called by its position from 1.
-fn column_name(headings: &[Row], column: usize) -> String {
-    let parts: Vec<&str> = headings.iter().map(|row| row.cell(column)).filter(|part| !part.is_empty()).collect();
+fn column_name(headings: &Headings, column: usize) -> String {
+    let parts: Vec<&str> = headings.rows().map(|row| row.cell(column)).filter(|part| !part.is_empty()).collect();
     if parts.is_empty() { (column + 1).to_string() } else { parts.join(" ") }
-}
-
-/// What a file's rows of data look like, by which they are told from the rest.
-struct Layout {
-    kinds: Vec<Kind>,
-    /// The first column of times or numbers.
-    key: usize,
-}
-
-impl Layout {
-    fn of(rows: &[Row]) -> Option<Self> {
-        let kinds = column_kinds(rows);
-        let key = kinds.iter().position(|kind| kind.is_datum())?;
-        Some(Self { kinds, key })
-    }
-
-    fn has_key(&self, row: &Row) -> bool {
-        Kind::of(row.cell(self.key)) == self.kinds[self.key] && !row.is_total()
-    }
-
-    fn is_sound(&self, row: &Row) -> bool {
-        let is_misplaced_text =
-            |column: usize| self.kinds[column].is_datum() && Kind::of(row.cell(column)) == Kind::Text;
-        self.has_key(row) && !(0..self.kinds.len()).any(is_misplaced_text)
-    }
-
-    fn has_spoilt_key(&self, row: &Row) -> bool {
-        row.cell(self.key).starts_with(|c: char| c.is_ascii_digit()) && row.width() > 1 && !row.is_total()
-    }
-
-    fn data_extent(&self, rows: &[Row]) -> Option<Range<usize>> {
-        let mut start = rows.iter().position(|row| self.is_sound(row))?;
-        // A first row with a bad value is no header.
-        while start > 0 && self.kinds[self.key] == Kind::Time && self.has_key(&rows[start - 1]) {
-            start -= 1;
-        }
-        let mut end = rows.iter().rposition(|row| self.has_key(row))? + 1;
-        // A last row with a bad time is no footer.
-        while end < rows.len() && self.has_spoilt_key(&rows[end]) {
-            end += 1;
-        }
-        Some(start..end)
-    }
-
-    /// Of the rows above the data, the last; or the last two, where the second gives the units.
-    fn headings(&self, mut above: Vec<Row>) -> Vec<Row> {
-        above.retain(|row| !row.is_rule());
-        let count = if above.last().is_some_and(|row| self.gives_units(row)) { 2 } else { 1 };
-        above.split_off(above.len().saturating_sub(count))
-    }
-
-    fn gives_units(&self, row: &Row) -> bool {
-        let mut over_numbers = row.cells().zip(&self.kinds).filter(|&(_, &kind)| kind == Kind::Number);
-        row.cells().any(is_unit) && over_numbers.all(|(cell, _)| is_unit(cell))
-    }
 }
 
 /// The ways in which a name may stand for a column.
@@ -234,7 +229,7 @@ mod tests {
     use super::*;
 
     fn sheet(text: &str) -> Sheet {
-        Sheet::read(text.as_bytes(), None).unwrap()
+        Sheet::parse(text)
     }
 
     fn lines<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Vec<usize> {
@@ -272,8 +267,9 @@ mod tests {
     #[test]
     fn a_filter_prefers_the_exact_value() {
         let sheet = sheet("zone,load\nn,1\nN,2\nS,3\n");
-        let kept =
-            |value: &str| sheet.rows_where(&[RowFilter { column: "zone".into(), value: value.into() }]).map(lines);
+        let kept = |value: &str| {
+            sheet.rows_where(&[RowFilter { column: "zone".into(), values: vec![value.into()] }]).map(lines)
+        };
         assert_eq!(kept("N").unwrap(), [3]);
         assert_eq!(kept("s").unwrap(), [4]);
         assert!(kept("W").is_err());

@@ -1,15 +1,9 @@
 //! Rows as intervals of time.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 
-use jiff::tz::{AmbiguousOffset, TimeZone};
-
-use super::civil::{self, DAY};
-use super::dates::LocalTime;
-use super::found::{Found, at_line};
+use super::civil::DAY;
 use super::row::Row;
-use super::zone::offset_at;
-use crate::error::Problem;
 use crate::input::data_file::Stamps;
 
 /// The fewest equal spacings in a row that are a change of step, and not a series of gaps.
@@ -23,6 +17,8 @@ pub(super) struct Slot<'a> {
     pub seconds: i64,
     /// How far the file's clock is ahead of `start`.
     pub offset: i64,
+    /// For a register, the reading at its end. `row` has that at its start.
+    pub closing: Option<&'a Row>,
 }
 
 impl Slot<'_> {
@@ -37,46 +33,6 @@ impl Slot<'_> {
     pub fn start_on_clock(&self) -> i64 {
         self.start + self.offset
     }
-}
-
-/// The rows in order of time, with no lengths yet. An empty row may be at a time that the clock skips.
-pub(super) fn place<'a>(
-    times: &[LocalTime<'a>],
-    zone: Option<&TimeZone>,
-    are_counted: bool,
-    is_empty: &dyn Fn(&Row) -> bool,
-) -> Found<Vec<Slot<'a>>> {
-    let mut slots = Vec::with_capacity(times.len());
-    let mut seen_once = HashSet::new();
-    for time in times {
-        // Periods that are counted from midnight keep its offset all day.
-        let on_clock = if are_counted { time.midnight } else { time.on_clock() };
-        let offset = match (time.offset, zone) {
-            (Some(offset), _) => offset,
-            (None, None) => 0,
-            (None, Some(zone)) => match offset_at(zone, on_clock) {
-                AmbiguousOffset::Unambiguous { offset } => offset.seconds().into(),
-                // Of two rows with the time that the clock repeats, the first is the earlier.
-                AmbiguousOffset::Fold { before, after } => {
-                    let is_first = seen_once.insert(time.on_clock());
-                    i64::from(if is_first { before.seconds() } else { after.seconds() })
-                }
-                AmbiguousOffset::Gap { .. } if is_empty(time.row) => continue,
-                AmbiguousOffset::Gap { .. } => return Err(skipped_time(time.row, on_clock)),
-            },
-        };
-        slots.push(Slot { row: time.row, start: time.on_clock() - offset, seconds: 0, offset });
-    }
-    slots.sort_by_key(|slot| slot.start);
-    Ok(slots)
-}
-
-fn skipped_time(row: &Row, on_clock: i64) -> Problem {
-    at_line(
-        row.line,
-        format!("it has a value at {}, which the clock skips in this time zone", civil::to_text(on_clock)),
-        "set this series' `timezone`: \"standard\" if it ignores daylight saving, or \"UTC\"",
-    )
 }
 
 /// Gives each row its length. `default_step` serves a file that has only one time and no `stated_step`.
@@ -110,7 +66,7 @@ pub(super) fn set_lengths(slots: &mut [Slot], marks: Stamps, stated_step: Option
 }
 
 /// Of those above zero; the shortest, if several are as common.
-fn commonest(spacings: &[i64]) -> Option<i64> {
+pub(super) fn commonest(spacings: &[i64]) -> Option<i64> {
     let mut counts: BTreeMap<i64, usize> = BTreeMap::new();
     for &spacing in spacings.iter().filter(|&&spacing| spacing > 0) {
         *counts.entry(spacing).or_default() += 1;
@@ -131,7 +87,7 @@ mod tests {
     /// The minutes that rows stamped at these minutes cover.
     fn spans(stamps: impl IntoIterator<Item = i64>, marks: Stamps) -> Vec<std::ops::Range<i64>> {
         let row = Row { line: 1, record: Default::default() };
-        let slot = |minute| Slot { row: &row, start: minute * MINUTE, seconds: 0, offset: 0 };
+        let slot = |minute| Slot { row: &row, start: minute * MINUTE, seconds: 0, offset: 0, closing: None };
         let mut slots: Vec<Slot> = stamps.into_iter().map(slot).collect();
         set_lengths(&mut slots, marks, None, HOUR);
         slots.iter().map(|slot| slot.start / MINUTE..slot.end() / MINUTE).collect()

@@ -2,9 +2,27 @@
 
 use super::civil::{DAY, HOUR, MINUTE};
 
-const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+/// How each month's name begins in English, German, French, Spanish, Italian, Portuguese and Dutch.
+const MONTHS: [&str; 12] = [
+    "jan jän ene gen",
+    "feb fév fev",
+    "mar mär mrz mrt maa",
+    "apr avr abr",
+    "may mai mag mei",
+    "jun juin giu",
+    "jul juil lug",
+    "aug aoû aou ago",
+    "sep set",
+    "oct okt ott out",
+    "nov",
+    "dec dez déc dic",
+];
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
-const LONGEST_MONTH_NAME: usize = "september".len();
+/// What parts the two ends of a range.
+const RANGE_MARKS: [&str; 8] = [" - ", " – ", "–", " to ", " bis ", "~", "〜", "～"];
+/// What markets add to the hour that the clock repeats.
+const REPEAT_MARKS: [&str; 6] = ["*", "x", "a", "b", "dst", "d"];
+const LONGEST_MONTH_NAME: usize = "septiembre".len();
 const YEAR_DIGITS: usize = 4;
 /// Years of two digits from this one on are in the 1900s, and those before it in the 2000s.
 const CENTURY_PIVOT: i16 = 70;
@@ -14,7 +32,7 @@ const EARLIEST_COMPACT_YEAR: i16 = 1900;
 const MAX_OFFSET_HOURS: i64 = 14;
 
 /// Abbreviations of zones, with their hours ahead of UTC.
-const ZONES: [(&str, i64); 17] = [
+const ZONES: [(&str, i64); 23] = [
     ("cet", 1),
     ("cest", 2),
     ("mez", 1),
@@ -29,6 +47,12 @@ const ZONES: [(&str, i64); 17] = [
     ("mdt", -6),
     ("pst", -8),
     ("pdt", -7),
+    ("aest", 10),
+    ("aedt", 11),
+    ("jst", 9),
+    ("kst", 9),
+    ("nzst", 12),
+    ("nzdt", 13),
     ("z", 0),
     ("utc", 0),
     ("gmt", 0),
@@ -50,18 +74,46 @@ pub(super) struct Stamp {
     pub seconds: Option<i64>,
     /// Seconds ahead of UTC.
     pub offset: Option<i64>,
+    /// Whether it is the start of a range. With an offset it only may be, as `06:00-07:00` after a date may.
+    pub begins_range: bool,
 }
 
 impl Stamp {
     /// Of a range of times, its start.
     pub fn parse(cell: &str) -> Option<Self> {
-        let words: Vec<&str> = cell.split([' ', '\u{a0}']).take_while(|word| !["-", "–"].contains(word)).collect();
-        let text = words.join(" ").to_lowercase();
-        if let Some(stamp) = Self::parse_compact(&text) {
+        if let Some(stamp) = Self::parse_iso(cell) {
+            return Some(stamp);
+        }
+        let text = cell.replace(['\u{a0}', '\u{202f}'], " ").to_lowercase();
+        let Some((start, end)) = split_range(&text) else { return Self::parse_one(text.trim()) };
+        let stamp = Self::parse_one(start).or_else(|| Self::parse_hour_range(start, end))?;
+        // A range of dates, or a date with a dash before its time, is no range of times.
+        match (stamp.seconds, Self::parse_one(end)) {
+            (None, Some(time @ Self { date: None, .. })) => Some(Self { date: stamp.date, ..time }),
+            _ => Some(Self { begins_range: true, ..stamp }),
+        }
+    }
+
+    /// `2024-01-31 06:00` alone, as most long files have it. This only saves time.
+    fn parse_iso(cell: &str) -> Option<Self> {
+        let [_, _, _, _, b'-', _, _, b'-', _, _, b' ' | b'T', _, _, b':', _, _, rest @ ..] = cell.as_bytes() else {
+            return None;
+        };
+        let number = |at: std::ops::Range<usize>| parse_date_part(cell.get(at)?);
+        let date = Date::certain(Some(number(0..4)?), number(5..7)?, number(8..10)?)?;
+        let hour = i64::from(number(11..13)?);
+        let minute = i64::from(number(14..16)?);
+        let is_plain = (rest.is_empty() || rest == b":00") && hour < 24 && minute < 60;
+        is_plain.then_some(Self { date: Some(date), seconds: Some(HOUR * hour + MINUTE * minute), ..Self::default() })
+    }
+
+    fn parse_one(text: &str) -> Option<Self> {
+        if let Some(stamp) = Self::parse_compact(text) {
             return Some(stamp);
         }
         let Some(colon) = text.find(':') else {
-            return Some(Self { date: Some(Date::parse(&text)?), ..Self::default() });
+            let date_alone = Date::parse(text).map(|date| Self { date: Some(date), ..Self::default() });
+            return date_alone.or_else(|| Self::parse_without_colon(text));
         };
         let hour_begins = text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len();
         let date = match without_time_separator(&text[..hour_begins]) {
@@ -69,6 +121,36 @@ impl Stamp {
             date => Some(Date::parse(date)?),
         };
         Self::parse_time(date, &text[hour_begins..])
+    }
+
+    /// `6h30` and `06-07`; after a date, also `06`, `06*` and `6.30`.
+    fn parse_without_colon(text: &str) -> Option<Self> {
+        let (date, time) = text.rsplit_once([' ', 't']).unwrap_or(("", text));
+        if let Some((start, end)) = time.split_once('-') {
+            let stamp = Self::parse_hour_range(text.strip_suffix(&time[start.len()..])?, end)?;
+            return Some(Self { begins_range: true, ..stamp });
+        }
+        let date = if date.is_empty() { None } else { Some(Date::parse(date)?) };
+        let clock = time.replace('h', ":");
+        let clock = match date {
+            _ if clock.contains(':') && !clock.ends_with(':') => clock,
+            Some(_) if time.contains('.') => time.replace('.', ":"),
+            Some(_) => {
+                let digits = time.trim_end_matches(|c: char| !c.is_ascii_digit());
+                format!("{digits}:00{}", &time[digits.len()..])
+            }
+            None => return None,
+        };
+        Self::parse_time(date, &clock)
+    }
+
+    /// Two successive hours, the first perhaps after a date.
+    fn parse_hour_range(start: &str, end: &str) -> Option<Self> {
+        let (date, hour) = start.rsplit_once(' ').unwrap_or(("", start));
+        let date = if date.is_empty() { None } else { Some(Date::parse(date)?) };
+        let hour = i64::from(parse_date_part(hour).filter(|&hour| hour < 24)?);
+        let is_next = i64::from(parse_date_part(end)?) % 24 == (hour + 1) % 24;
+        is_next.then_some(Self { date, seconds: Some(HOUR * hour), ..Self::default() })
     }
 
     /// 202401310600, 20240131T0600, and PVGIS's 20240131:0610.
@@ -95,6 +177,7 @@ impl Stamp {
             date: Some(Date { year: Some(year), month, day, may_swap: false }),
             seconds: hour.map(|hour| HOUR * hour + past_hour),
             offset: (is_pvgis || text.ends_with('z')).then_some(0),
+            begins_range: false,
         })
     }
 
@@ -106,7 +189,7 @@ impl Stamp {
         let (&[mut hour, minute] | &[mut hour, minute, _]) = &parts[..] else { return None };
         let second = parts.get(2).copied().unwrap_or(0.0);
 
-        let suffix = suffix.replace(['.', '(', ')', '\u{202f}'], " ").replace("a m", "am").replace("p m", "pm");
+        let suffix = suffix.replace(['.', '(', ')'], " ").replace("a m", "am").replace("p m", "pm");
         let mut suffix = suffix.trim();
         if let Some(rest) = suffix.strip_prefix("am") {
             hour %= 12.0;
@@ -116,23 +199,35 @@ impl Stamp {
             suffix = rest.trim();
         }
 
-        let seconds = (3600.0 * hour + 60.0 * minute + second).round() as i64;
+        // Rounding up could turn a spreadsheet's midnight into the 24:00 that marks an interval's end.
+        let seconds = (3600.0 * hour + 60.0 * minute + second) as i64;
         if minute >= 60.0 || second > 60.0 || seconds > DAY {
             return None;
         }
-        let offset = match suffix {
-            "" | "uhr" | "h" => None,
-            // Without a date, 00:00-00:15 is a range.
-            _ if date.is_none() && suffix.starts_with('-') => None,
-            _ => Some(parse_offset(suffix)?),
-        };
-        Some(Self { date, seconds: Some(seconds), offset })
+        let plain = Self { date, seconds: Some(seconds), ..Self::default() };
+        if ["", "uhr", "h"].contains(&suffix) || REPEAT_MARKS.contains(&suffix) {
+            return Some(plain);
+        }
+        let end = suffix.strip_prefix('-').and_then(|end| Self::parse_time(None, end.trim())?.seconds);
+        let is_soon_after = end.is_some_and(|end| (1..=HOUR).contains(&(end - seconds).rem_euclid(DAY)));
+        if date.is_none() && suffix.starts_with('-') {
+            return Some(Self { begins_range: true, ..plain });
+        }
+        let offset = parse_offset(suffix);
+        (offset.is_some() || is_soon_after).then_some(Self { offset, begins_range: is_soon_after, ..plain })
     }
+}
+
+/// ISO 8601 parts the two ends with a slash.
+fn split_range(text: &str) -> Option<(&str, &str)> {
+    let by_slash = || text.split_once('/').filter(|(start, _)| start.contains(':') && start.contains('t'));
+    let (start, end) = RANGE_MARKS.iter().find_map(|mark| text.split_once(mark)).or_else(by_slash)?;
+    Some((start.trim(), end.trim()))
 }
 
 /// A date without what parts it from its time, such as the T of ISO 8601.
 fn without_time_separator(date: &str) -> &str {
-    let date = date.trim_end_matches([' ', ',', '_']);
+    let date = date.trim_end_matches([' ', ',', '_', '-']);
     match date.strip_suffix('t') {
         // Otherwise the t ends a word, such as "oct".
         Some(rest) if rest.ends_with(|c: char| c.is_ascii_digit()) => rest,
@@ -142,8 +237,9 @@ fn without_time_separator(date: &str) -> &str {
 
 impl Date {
     fn parse(text: &str) -> Option<Self> {
+        let text = &with_month_apart(text);
         let mut words: Vec<&str> = text
-            .split(['-', '/', '.', ' ', ',', '年', '月', '日'])
+            .split(['-', '/', '.', ' ', ',', '年', '月', '日', '년', '월', '일'])
             .filter(|word| !word.is_empty() && !WEEKDAYS.iter().any(|weekday| word.starts_with(weekday)))
             .collect();
         let named_month = take_named_month(&mut words);
@@ -173,12 +269,29 @@ impl Date {
     }
 }
 
+/// `13jun2024` as `13 jun 2024`.
+fn with_month_apart(text: &str) -> String {
+    let mut spaced = String::with_capacity(text.len() + 2);
+    for letter in text.chars() {
+        let meets = |before: fn(&char) -> bool, after: fn(&char) -> bool| {
+            spaced.chars().next_back().is_some_and(|last| before(&last)) && after(&letter)
+        };
+        if meets(char::is_ascii_digit, char::is_ascii_alphabetic)
+            || meets(char::is_ascii_alphabetic, char::is_ascii_digit)
+        {
+            spaced.push(' ');
+        }
+        spaced.push(letter);
+    }
+    spaced
+}
+
 /// Removes the first word that names a month, and returns that month, from 1.
 fn take_named_month(words: &mut Vec<&str>) -> Option<i16> {
     for position in 0..words.len() {
         let word = words[position];
         if word.len() <= LONGEST_MONTH_NAME
-            && let Some(month) = MONTHS.iter().position(|month| word.starts_with(month))
+            && let Some(month) = MONTHS.iter().position(|names| names.split(' ').any(|name| word.starts_with(name)))
         {
             words.remove(position);
             return Some(month as i16 + 1);
@@ -231,9 +344,17 @@ mod tests {
 
     #[test]
     fn a_date_has_many_spellings() {
-        for cell in ["2024-06-13", "13.06.2024", "13-Jun-24", "Thursday, June 13, 2024", "20240613", "2024年6月13日"]
-        {
-            assert_eq!(stamp(cell), Stamp { date: Some(JUNE_13), seconds: None, offset: None }, "{cell}");
+        for cell in [
+            "2024-06-13",
+            "13.06.2024",
+            "13-Jun-24",
+            "Thursday, June 13, 2024",
+            "20240613",
+            "2024年6月13日",
+            "13JUN2024",
+            "13 juin 2024",
+        ] {
+            assert_eq!(stamp(cell), Stamp { date: Some(JUNE_13), ..Stamp::default() }, "{cell}");
         }
     }
 
@@ -245,8 +366,15 @@ mod tests {
 
     #[test]
     fn a_time_may_be_on_either_clock_and_may_begin_a_range() {
-        for cell in ["18:30", "6:30 PM", "6:30:00 p.m.", "18:30 Uhr", "18:30-18:45", "18:30 - 18:45"] {
-            assert_eq!(stamp(cell), Stamp { date: None, seconds: Some(66_600), offset: None }, "{cell}");
+        for cell in ["18:30", "6:30 PM", "6:30:00 p.m.", "18:30 Uhr", "18h30", "18:30*"] {
+            assert_eq!(stamp(cell), Stamp { seconds: Some(66_600), ..Stamp::default() }, "{cell}");
+        }
+        for cell in ["18:00-18:15", "18:00 - 18:15", "18:00 to 19:00", "18-19", "18\u{a0}-\u{a0}19", "13.06.2024 18-19"]
+        {
+            assert_eq!((stamp(cell).seconds, stamp(cell).begins_range), (Some(18 * HOUR), true), "{cell}");
+        }
+        for cell in ["2024-06-13T18", "06/13/2024 18*", "13.6.2024 18.00", "13/06/2024 - 18:00"] {
+            assert_eq!((stamp(cell).seconds, stamp(cell).begins_range), (Some(18 * HOUR), false), "{cell}");
         }
         assert_eq!(stamp("12:00 AM").seconds, Some(0));
         assert_eq!(stamp("12:00 PM").seconds, Some(12 * HOUR));
@@ -255,7 +383,8 @@ mod tests {
 
     #[test]
     fn an_offset_follows_the_time() {
-        let expected = Stamp { date: Some(JUNE_13), seconds: Some(6 * HOUR), offset: Some(-5 * HOUR) };
+        let expected =
+            Stamp { date: Some(JUNE_13), seconds: Some(6 * HOUR), offset: Some(-5 * HOUR), begins_range: false };
         for cell in ["2024-06-13T06:00:00-05:00", "2024-06-13 06:00 EST", "13 Jun 2024 6:00 am (UTC-5)"] {
             assert_eq!(stamp(cell), expected, "{cell}");
         }
@@ -265,8 +394,11 @@ mod tests {
 
     #[test]
     fn pvgis_stamps_stand_for_their_hour_of_utc() {
-        assert_eq!(stamp("20240613:0610"), Stamp { date: Some(JUNE_13), seconds: Some(6 * HOUR), offset: Some(0) });
-        assert_eq!(stamp("20240613T0610"), Stamp { date: Some(JUNE_13), seconds: Some(22_200), offset: None });
+        assert_eq!(
+            stamp("20240613:0610"),
+            Stamp { date: Some(JUNE_13), seconds: Some(6 * HOUR), offset: Some(0), begins_range: false }
+        );
+        assert_eq!(stamp("20240613T0610"), Stamp { date: Some(JUNE_13), seconds: Some(22_200), ..Stamp::default() });
     }
 
     #[test]

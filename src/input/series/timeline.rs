@@ -1,21 +1,24 @@
 //! Where the horizon lies among a file's rows.
 
+use std::ops::Range;
+
 use jiff::civil::Time;
 use jiff::tz::TimeZone;
 
 use super::civil::{self, DAY};
-use super::clock::{Readings, TimeColumns};
-use super::dates::{LocalTime, local_times};
+use super::clock::{Clock, Readings, repeat_flag_column};
+use super::dates::{LocalTime, join_typical_months, local_times};
 use super::found::Found;
+use super::placing::Placing;
 use super::request::{Request, Zone};
 use super::row::Row;
 use super::sheet::Sheet;
 use super::slot::{self, Slot};
-use super::untimed;
 use super::zone::standard_time;
+use super::{marks, register, stated_zone, untimed};
 use crate::error::Problem;
 use crate::input::calendar::Calendar;
-use crate::input::data_file::Stamps;
+use crate::input::data_file::{Fill, Stamps};
 
 /// Limits on the memory that a repeated day or year may take.
 const MAX_REPEATED_ROWS: usize = 50_000_000;
@@ -38,57 +41,85 @@ pub(super) struct Timeline<'a> {
     pub anchor: Option<Anchor>,
     /// Whether the file's clock is known to be, or not to be, put forward in summer.
     pub has_zone: bool,
+    /// How the clock was taken, in a word or two.
+    pub clock_name: String,
+    /// On that clock, from the first row to the last before any are repeated. `None` for rows with no dates.
+    pub span: Option<Range<i64>>,
 }
 
 /// The rows of a series, and all that bears on their times.
 pub(super) struct Selection<'a> {
     pub sheet: &'a Sheet,
     pub rows: &'a [&'a Row],
-    pub time_columns: &'a TimeColumns,
+    /// `None` if the rows are merely in order.
+    pub clock: Option<Clock>,
     pub request: &'a Request<'a>,
     pub calendar: &'a Calendar,
     /// Whether a row has no value for the series.
-    pub is_empty: &'a dyn Fn(&Row) -> bool,
+    pub is_placeholder: &'a dyn Fn(&Row) -> bool,
 }
 
 impl<'a> Selection<'a> {
     pub fn timeline(&self) -> Found<Timeline<'a>> {
-        let readings = if self.time_columns.tell_time() {
-            self.time_columns.read(self.sheet, self.rows, self.request)?
-        } else {
-            untimed::readings(self.sheet, self.rows, self.request, self.calendar)?
+        let readings = match &self.clock {
+            Some(clock) => clock.read(self.sheet, self.rows, self.request.filters.is_empty())?,
+            None => untimed::readings(self.sheet, self.rows, self.request, self.calendar)?,
         };
         let has_dates = readings.stamps.iter().any(|stamp| stamp.date.is_some());
         if has_dates { self.dated(&readings) } else { self.undated(&readings) }
     }
 
     fn dated(&self, readings: &Readings) -> Found<Timeline<'a>> {
-        let is_typical_year = readings.stamps.iter().any(|stamp| stamp.date.is_some_and(|date| date.year.is_none()));
-        let times = local_times(self.rows, &readings.stamps, self.request, self.calendar)?;
-        let zone = self.zone(&times, is_typical_year);
-        let mut slots = self.place(&times, zone.as_ref(), readings.are_counted)?;
+        let has_no_years = readings.stamps.iter().any(|stamp| stamp.date.is_some_and(|date| date.year.is_none()));
+        let mut times = local_times(self.rows, &readings.stamps, self.request, self.calendar)?;
+        let has_mixed_years = self.request.year.is_none() && join_typical_months(&mut times);
+        let is_typical_year = has_no_years || has_mixed_years;
+        let marks = self.settle_marks(&mut times, readings)?;
+        let has_offsets = times.iter().any(|time| time.offset.is_some());
+        let zone = if has_offsets && self.request.zone.is_none() {
+            self.calendar.zone.clone()
+        } else {
+            self.zone(&times, is_typical_year)?
+        };
+        let (mut slots, zone) = self.place(&times, zone, marks, readings)?;
         if slots.is_empty() {
             return Err(Problem::new("it has no rows for that time", "check `year`"));
         }
-        self.set_lengths(&mut slots, readings.marks);
+        self.set_lengths(&mut slots, marks, readings)?;
 
-        let has_zone = zone.is_some() || times.iter().any(|time| time.offset.is_some());
-        let mut timeline = Timeline::with_start(slots, has_zone, self.calendar);
+        let has_zone = zone.is_some() || has_offsets;
+        let clock_name = if has_offsets { "its own offsets".to_owned() } else { name_of(zone.as_ref()) };
+        let mut timeline = Timeline::with_start(slots, has_zone, clock_name, self.calendar);
         if self.calendar.start.is_some() && (is_typical_year || self.request.year.is_some()) {
             timeline.repeat_yearly(self.request.year, self.horizon_hours())?;
         }
         Ok(timeline)
     }
 
+    /// A register is read at the very time of its row, and a numbered period has been made a start already.
+    fn settle_marks(&self, times: &mut [LocalTime], readings: &Readings) -> Found<Stamps> {
+        let is_start = self.request.is_cumulative == Some(true) || readings.numbering.is_some();
+        let known = if is_start { Some(Stamps::Start) } else { self.request.marks.or(readings.marks) };
+        marks::settle(times, known)
+    }
+
     /// The zone of the file's clock. Typical years and models' outputs keep standard time.
-    fn zone(&self, times: &[LocalTime], is_typical_year: bool) -> Option<TimeZone> {
-        let is_modelled_year = self.request.year.is_some() && self.time_columns.is_split();
-        match &self.request.zone {
+    fn zone(&self, times: &[LocalTime], is_typical_year: bool) -> Found<Option<TimeZone>> {
+        let header = self.clock.map(|clock| clock.header(self.sheet)).unwrap_or_default();
+        let keeps_standard_time = is_typical_year || (self.request.year.is_some() && self.is_split());
+        Ok(match &self.request.zone {
             Some(Zone::Named(zone)) => Some(zone.clone()),
             Some(Zone::Standard) => self.standard_zone(times),
-            None if is_typical_year || is_modelled_year => self.standard_zone(times),
-            None => self.time_columns.zone(self.sheet).or(self.calendar.zone.clone()),
-        }
+            None => match stated_zone::find(self.sheet, &header, self.calendar)? {
+                Some(zone) => Some(zone),
+                None if keeps_standard_time => self.standard_zone(times),
+                None => self.calendar.zone.clone(),
+            },
+        })
+    }
+
+    fn is_split(&self) -> bool {
+        self.clock.is_none_or(|clock| clock.is_split())
     }
 
     fn standard_zone(&self, times: &[LocalTime]) -> Option<TimeZone> {
@@ -96,18 +127,45 @@ impl<'a> Selection<'a> {
         Some(standard_time(self.calendar.zone.as_ref()?, first_day))
     }
 
-    fn place(&self, times: &[LocalTime<'a>], zone: Option<&TimeZone>, are_counted: bool) -> Found<Vec<Slot<'a>>> {
-        let slots = slot::place(times, zone, are_counted, self.is_empty);
-        // A model's output has a row for every hour of every day, even one that the clock skips.
-        if slots.is_err() && self.time_columns.is_split() && self.request.zone.is_none() {
-            return slot::place(times, self.standard_zone(times).as_ref(), false, self.is_empty);
+    /// With the zone in which they fit.
+    fn place(
+        &self,
+        times: &[LocalTime<'a>],
+        zone: Option<TimeZone>,
+        marks: Stamps,
+        readings: &Readings,
+    ) -> Found<(Vec<Slot<'a>>, Option<TimeZone>)> {
+        let place_in = |zone: Option<TimeZone>| {
+            let placing = Placing {
+                zone: zone.as_ref(),
+                marks,
+                period_seconds: readings.numbering.map(|numbering| numbering.seconds),
+                repeat_flag: repeat_flag_column(self.sheet),
+                is_placeholder: self.is_placeholder,
+            };
+            placing.place(times).map(|slots| (slots, zone.clone()))
+        };
+        match place_in(zone) {
+            // A model's output has a row for every hour of every day, even one that the clock skips.
+            Err(_) if self.is_split() && self.request.zone.is_none() => place_in(self.standard_zone(times)),
+            placed => placed,
         }
-        slots
     }
 
-    fn set_lengths(&self, slots: &mut [Slot], marks: Stamps) {
+    fn set_lengths(&self, slots: &mut Vec<Slot<'a>>, marks: Stamps, readings: &Readings) -> Found<()> {
         let horizon_step = (60.0 * self.calendar.horizon.step_minutes) as i64;
         slot::set_lengths(slots, marks, self.request.step_seconds, horizon_step);
+        if self.request.is_cumulative != Some(true) {
+            return Ok(());
+        }
+        if readings.numbering.is_some_and(|numbering| numbering.counts_from_one()) {
+            for reading in slots.iter_mut() {
+                reading.start += reading.seconds;
+            }
+        }
+        slots.retain(|reading| !(self.is_placeholder)(reading.row));
+        *slots = register::between_readings(slots, self.request.fill == Some(Fill::Interpolate))?;
+        Ok(())
     }
 
     fn horizon_hours(&self) -> f64 {
@@ -116,8 +174,12 @@ impl<'a> Selection<'a> {
 
     /// Rows with no dates begin with the horizon, unless they are one day, which every day then repeats.
     fn undated(&self, readings: &Readings) -> Found<Timeline<'a>> {
-        let mut slots = self.on_successive_days(readings);
-        self.set_lengths(&mut slots, readings.marks);
+        let mut times = self.on_successive_days(readings);
+        let marks = self.settle_marks(&mut times, readings)?;
+        let slot =
+            |time: &LocalTime<'a>| Slot { row: time.row, start: time.on_clock(), seconds: 0, offset: 0, closing: None };
+        let mut slots = times.iter().map(slot).collect();
+        self.set_lengths(&mut slots, marks, readings)?;
         let mut start = slots[0].start;
         let is_one_day = slots[slots.len() - 1].end() - start == DAY;
         if is_one_day {
@@ -128,12 +190,12 @@ impl<'a> Selection<'a> {
                 start = horizon_start.time().duration_since(Time::MIN).as_secs();
             }
         }
-        Ok(Timeline { slots, start, anchor: None, has_zone: true })
+        Ok(Timeline { slots, start, anchor: None, has_zone: true, clock_name: name_of(None), span: None })
     }
 
     /// A time of day that is earlier than the one before it is on the next day.
-    fn on_successive_days(&self, readings: &Readings) -> Vec<Slot<'a>> {
-        let mut slots = Vec::with_capacity(self.rows.len());
+    fn on_successive_days(&self, readings: &Readings) -> Vec<LocalTime<'a>> {
+        let mut times = Vec::with_capacity(self.rows.len());
         let mut midnight = 0;
         let mut previous = 0;
         for (row, stamp) in self.rows.iter().zip(&readings.stamps) {
@@ -141,11 +203,16 @@ impl<'a> Selection<'a> {
             if seconds < previous {
                 midnight += DAY;
             }
-            slots.push(Slot { row, start: midnight + seconds, seconds: 0, offset: 0 });
+            times.push(LocalTime { row, midnight, seconds, offset: None });
             previous = seconds;
         }
-        slots
+        times
     }
+}
+
+fn name_of(zone: Option<&TimeZone>) -> String {
+    let Some(zone) = zone else { return "none".to_owned() };
+    zone.iana_name().map_or_else(|| format!("UTC{}", zone.to_offset(jiff::Timestamp::UNIX_EPOCH)), str::to_owned)
 }
 
 fn repeat_daily<'a>(day: &[Slot<'a>], horizon_hours: f64) -> Found<Vec<Slot<'a>>> {
@@ -163,20 +230,24 @@ fn repeat_daily<'a>(day: &[Slot<'a>], horizon_hours: f64) -> Found<Vec<Slot<'a>>
 
 impl<'a> Timeline<'a> {
     /// A horizon with no start begins at the first row, and one with no zone is on the file's clock.
-    fn with_start(slots: Vec<Slot<'a>>, has_zone: bool, calendar: &Calendar) -> Self {
+    fn with_start(slots: Vec<Slot<'a>>, has_zone: bool, clock_name: String, calendar: &Calendar) -> Self {
         let first = slots[0];
-        let Some(start) = &calendar.start else {
-            let time = civil::date_time(first.start_on_clock());
-            let seconds = first.start_on_clock().rem_euclid(DAY);
-            let anchor = Anchor::FirstRow { month: time.month(), day: time.day(), seconds };
-            return Self { slots, start: first.start, anchor: Some(anchor), has_zone };
+        let last = slots[slots.len() - 1];
+        let (start, anchor) = match &calendar.start {
+            None => {
+                let time = civil::date_time(first.start_on_clock());
+                let seconds = first.start_on_clock().rem_euclid(DAY);
+                (first.start, Some(Anchor::FirstRow { month: time.month(), day: time.day(), seconds }))
+            }
+            Some(start) if calendar.zone.is_some() => (start.timestamp().as_second(), None),
+            Some(start) => {
+                let on_clock = start.timestamp().as_second();
+                let offset = slots.iter().find(|slot| slot.start_on_clock() >= on_clock).unwrap_or(&first).offset;
+                (on_clock - offset, has_zone.then_some(Anchor::Offset(offset)))
+            }
         };
-        let start = start.timestamp().as_second();
-        if calendar.zone.is_some() {
-            return Self { slots, start, anchor: None, has_zone };
-        }
-        let offset = slots.iter().find(|slot| slot.start_on_clock() >= start).unwrap_or(&first).offset;
-        Self { slots, start: start - offset, anchor: has_zone.then_some(Anchor::Offset(offset)), has_zone }
+        let span = Some(first.start_on_clock()..last.end() + last.offset);
+        Self { slots, start, anchor, has_zone, clock_name, span }
     }
 
     /// Moves the rows of `year`, or all rows, to the same dates of the horizon's years, keeping their offsets.

@@ -27,7 +27,7 @@ pub(super) fn readings(sheet: &Sheet, rows: &[&Row], request: &Request, calendar
         }
         (None, _) => elapsed.map(undated).collect(),
     };
-    Ok(Readings { stamps, marks: Stamps::Start, are_counted: false })
+    Ok(Readings { stamps, marks: Some(Stamps::Start), numbering: None })
 }
 
 fn step_seconds(sheet: &Sheet, rows: &[&Row], request: &Request, calendar: &Calendar) -> Found<i64> {
@@ -77,7 +77,7 @@ fn new_year_if_lasting(seconds: i64) -> Option<i64> {
 fn in_any_year(seconds: i64) -> Stamp {
     let time = civil::date_time(seconds);
     let date = Date { year: None, month: time.month(), day: time.day(), may_swap: false };
-    Stamp { date: Some(date), seconds: Some(seconds % DAY), offset: None }
+    Stamp { date: Some(date), seconds: Some(seconds % DAY), ..Stamp::default() }
 }
 
 fn undated(seconds: i64) -> Stamp {

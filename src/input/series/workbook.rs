@@ -2,13 +2,13 @@
 
 use std::io::Cursor;
 
-use calamine::{DataRef, Reader, Xlsx, XlsxError};
+use calamine::{DataRef, Reader, SheetType, Xlsx, XlsxError};
 use csv::StringRecord;
 
 use super::civil::{DAY, HOUR, MINUTE};
 use super::found::{Found, MAX_LISTED};
 use super::kind::{Kind, column_kinds};
-use super::row::Row;
+use super::row::{Row, TYPED};
 use crate::error::Problem;
 use crate::text::{abridged, suggest};
 
@@ -24,7 +24,8 @@ type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
 /// The rows of the sheet that is named, or else of the only one that holds numbers.
 pub(super) fn read(bytes: &[u8], sheet: Option<&str>) -> Found<Vec<Row>> {
     let mut workbook = Xlsx::new(Cursor::new(bytes)).map_err(unreadable)?;
-    let names = workbook.sheet_names();
+    let tables = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
+    let names: Vec<String> = tables.map(|sheet| sheet.name.clone()).collect();
     if let Some(wanted) = sheet {
         return sheet_rows(&mut workbook, find_sheet(&names, wanted)?);
     }
@@ -86,7 +87,7 @@ fn sheet_rows(workbook: &mut Workbook, name: &str) -> Found<Vec<Row>> {
 fn cell_text(cell: &DataRef) -> String {
     match cell {
         DataRef::Int(whole) => whole.to_string(),
-        DataRef::Float(number) => number.to_string(),
+        DataRef::Float(number) => format!("{TYPED}{number}"),
         DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
         DataRef::SharedString(text) => (*text).to_owned(),
         DataRef::Bool(flag) => flag.to_string(),

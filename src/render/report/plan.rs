@@ -13,6 +13,7 @@ use crate::plan::{Baseline, Plan, Reliability, Status};
 use crate::render::ac_check::{ac_table, ac_verdict};
 use crate::render::bills::bill_table;
 use crate::render::numbers::percent;
+use crate::render::origins::origin_table;
 use crate::render::restoration::{ranking, restoration_verdict};
 use crate::render::summary::{reason_table, sizes};
 use crate::render::table::Table;
@@ -147,6 +148,9 @@ fn sections(network: &Network, plan: &Plan) -> Vec<Section> {
     }
     if shows_convergence(plan) {
         sections.push(convergence_section(&plan.iterations));
+    }
+    if !network.origins.is_empty() {
+        sections.push(Section::of_table("Data files", &origin_table(network)));
     }
     sections
 }

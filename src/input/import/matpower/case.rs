@@ -1,7 +1,7 @@
 //! A case's matrices, with the columns that MATPOWER's manual gives them.
 
 use super::cost::Cost;
-use super::script::{Variable, Variables};
+use super::script::{Variable, Variables, Workspace};
 use crate::error::Result;
 use crate::input::source::Source;
 
@@ -25,10 +25,13 @@ pub(super) struct Table<Row> {
 }
 
 impl<'a> Case<'a> {
-    pub fn read(source: &Source, variables: &'a Variables) -> Result<Self> {
-        let fields = Fields { source, variables };
+    pub fn read(source: &Source, workspace: &'a Workspace) -> Result<Self> {
+        let variables = &workspace.variables;
+        let fields = Fields { source, variables, prefix: case_prefix(workspace) };
         let cost_rows = fields.find("gencost").map_or(&[][..], |costs| &costs.value.rows);
-        let is_unread = |name: &&str| name.split_once('.').is_some_and(|(_, field)| !KNOWN_FIELDS.contains(&field));
+        let is_unread = |name: &&str| {
+            name.contains('.') && name.strip_prefix(&fields.prefix).is_some_and(|field| !KNOWN_FIELDS.contains(&field))
+        };
         Ok(Self {
             base_mva: fields.table("baseMVA", 1, Empty::Refused, |cells| cells[0])?.rows[0],
             buses: fields.table("bus", BusRow::COLUMNS, Empty::Refused, BusRow::new)?,
@@ -38,6 +41,19 @@ impl<'a> Case<'a> {
             unread_fields: variables.keys().copied().filter(is_unread).collect(),
         })
     }
+}
+
+/// What the names of the case's matrices begin with: the struct that is returned, or nothing in format 1.
+///
+/// Other variables are the script's own, even one that is called `bus`.
+fn case_prefix(workspace: &Workspace) -> String {
+    let structs = workspace.variables.keys().filter_map(|name| name.strip_suffix(".bus"));
+    let name = match workspace.outputs[..] {
+        [returned] => Some(returned),
+        [] => structs.max_by_key(|&name| name == "mpc"),
+        _ => None,
+    };
+    name.map(|name| format!("{name}.")).unwrap_or_default()
 }
 
 /// Whether a matrix may have no rows.
@@ -50,13 +66,12 @@ enum Empty {
 struct Fields<'source, 'a> {
     source: &'source Source,
     variables: &'a Variables<'a>,
+    prefix: String,
 }
 
 impl<'a> Fields<'_, 'a> {
-    /// A field of a struct of any name, or in format 1 a plain variable.
     fn find(&self, field: &str) -> Option<&'a Variable> {
-        let found = self.variables.iter().find(|(name, _)| name.rsplit('.').next() == Some(field));
-        found.map(|(_, variable)| variable)
+        self.variables.get(format!("{}{field}", self.prefix).as_str())
     }
 
     fn table<Row>(&self, field: &str, columns: usize, empty: Empty, new: fn(&[f64]) -> Row) -> Result<Table<Row>> {
@@ -135,6 +150,8 @@ pub(super) struct GeneratorRow {
     pub is_off: bool,
     pub max_mw: f64,
     pub min_mw: f64,
+    pub has_reactive_limits: bool,
+    pub has_ramp_limits: bool,
 }
 
 impl GeneratorRow {
@@ -149,7 +166,14 @@ impl GeneratorRow {
             is_off: cells[7] <= 0.0,
             max_mw: cells[8],
             min_mw: cells[9],
+            has_reactive_limits: cells[3].is_finite() || cells[4].is_finite(),
+            has_ramp_limits: cells.iter().take(19).skip(16).any(|&mw| mw > 0.0 && mw.is_finite()),
         }
+    }
+
+    /// MATPOWER models one as a generator that can only take power.
+    pub fn is_dispatchable_load(&self) -> bool {
+        self.min_mw < 0.0 && self.max_mw <= 0.0
     }
 }
 
@@ -166,6 +190,8 @@ pub(super) struct BranchRow {
     pub tap: f64,
     pub shift_degree: f64,
     pub is_off: bool,
+    pub has_other_ratings: bool,
+    pub has_angle_limits: bool,
 }
 
 impl BranchRow {
@@ -182,6 +208,8 @@ impl BranchRow {
             tap: cells[8],
             shift_degree: cells[9],
             is_off: cells[10] <= 0.0,
+            has_other_ratings: cells[6..8].iter().any(|&mva| mva > 0.0 && mva != cells[5]),
+            has_angle_limits: cells.iter().take(13).skip(11).any(|degree| *degree != 0.0 && degree.abs() < 360.0),
         }
     }
 }

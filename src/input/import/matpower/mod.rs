@@ -21,8 +21,8 @@ use case::{BusRow, BusType, Case, GeneratorRow};
 use cost::Cost;
 
 pub(super) fn read(source: &Source) -> Result<Draft> {
-    let variables = script::run(source)?;
-    let case = Case::read(source, &variables)?;
+    let workspace = script::run(source)?;
+    let case = Case::read(source, &workspace)?;
     let mut reader = Reader { source, case: &case, draft: Draft::default(), buses: HashMap::new() };
     for name in &case.unread_fields {
         reader.draft.notes.ignore("these fields are not read", name);
@@ -92,18 +92,39 @@ impl<'a> Reader<'a> {
             let generator = self.generator(&id, row, cost);
             if row.is_off || bus_row.kind == BusType::Isolated {
                 self.draft.notes.ignore("a generator that is out of service", &id);
+            } else if row.is_dispatchable_load() {
+                self.draft.notes.assume("a dispatchable load draws its PG, and is shed like other load", &id);
+                self.draft.add_load(Load { bus, p_mw: -row.p_mw, q_mvar: -row.q_mvar, ..Load::default() }, None);
             } else if bus_row.kind == BusType::Reference && !self.has_source(bus) {
+                if row.max_mw.is_finite() && row.max_mw > 0.0 {
+                    self.draft
+                        .notes
+                        .ignore("the PMAX of the generator that stands for the grid; set `grid_limit_mw`", &id);
+                }
                 let source = Infeed { bus, vm_pu: row.vm_pu, va_degree: bus_row.va_degree, ..Infeed::default() };
                 self.draft.feeder.sources.push(source);
                 self.draft.price_per_mwh = self.draft.price_per_mwh.or(generator.cost_per_mwh);
             } else {
                 let rated_mw = if row.max_mw.is_finite() { row.max_mw.max(row.p_mw) } else { row.p_mw };
                 let vm_pu = (bus_row.kind == BusType::Pv).then_some(row.vm_pu);
+                self.note_unused_limits(&id, row, vm_pu.is_some());
                 let unit = Unit { id, bus, rated_mw, p_mw: row.p_mw, q_mvar: row.q_mvar, vm_pu, ..Unit::default() };
                 self.draft.add_device(unit, Device::Generator(generator));
             }
         }
         Ok(())
+    }
+
+    fn note_unused_limits(&mut self, id: &str, row: &GeneratorRow, holds_voltage: bool) {
+        for (is_given, limits) in [
+            (row.has_reactive_limits && holds_voltage, "QMIN and QMAX of a generator that holds its voltage"),
+            (row.has_ramp_limits, "a generator's ramp rates; set `ramp_mw_per_hour`"),
+            (row.min_mw < 0.0, "a generator's PMIN below zero; add a storage or a flexible load for it"),
+        ] {
+            if is_given {
+                self.draft.notes.ignore(limits, id);
+            }
+        }
     }
 
     fn generator(&mut self, id: &str, row: &GeneratorRow, cost: Option<&Cost>) -> Generator {
@@ -141,6 +162,12 @@ impl<'a> Reader<'a> {
             let from = self.find_bus(row.from, branches.at, position)?;
             let to = self.find_bus(row.to, branches.at, position)?;
             let id = names.unique(&format!("{}-{}", row.from, row.to));
+            if row.has_other_ratings {
+                self.draft.notes.ignore("RATE_B and RATE_C, so RATE_A holds in outages too", &id);
+            }
+            if row.has_angle_limits {
+                self.draft.notes.ignore("a branch's ANGMIN and ANGMAX", &id);
+            }
             let is_isolated = |bus| self.bus_row(bus).kind == BusType::Isolated;
             let branch = Branch {
                 b_pu: row.b_pu * base_mva,

@@ -35,7 +35,14 @@ pub(super) struct Variable {
 /// By name, in the order in which they were first set.
 pub(super) type Variables<'a> = IndexMap<&'a str, Variable>;
 
-pub(super) fn run(source: &Source) -> Result<Variables<'_>> {
+/// What a script or its first function leaves.
+pub(super) struct Workspace<'a> {
+    pub variables: Variables<'a>,
+    /// The names that the function returns. A plain script has none.
+    pub outputs: Vec<&'a str>,
+}
+
+pub(super) fn run(source: &Source) -> Result<Workspace<'_>> {
     let mut script = Script {
         source,
         tokens: tokens(&source.text),
@@ -44,10 +51,12 @@ pub(super) fn run(source: &Source) -> Result<Variables<'_>> {
         variables: Variables::new(),
         constants: constants(),
     };
-    while script.peek().is_some() {
+    let outputs = script.signature();
+    // Any later function runs only when it is called, and a call is refused.
+    while !matches!(script.peek(), None | Some(Kind::Name("return" | "function"))) {
         script.statement()?;
     }
-    Ok(script.variables)
+    Ok(Workspace { variables: script.variables, outputs })
 }
 
 fn constants() -> HashMap<&'static str, f64> {
@@ -153,15 +162,29 @@ impl<'a> Script<'a> {
 
 /// Statements.
 impl<'a> Script<'a> {
+    /// The outputs in a first line such as `function mpc = case9`.
+    fn signature(&mut self) -> Vec<&'a str> {
+        while self.take(';') {}
+        let mut outputs = Vec::new();
+        if self.peek() != Some(Kind::Name("function")) {
+            return outputs;
+        }
+        self.advance();
+        while !matches!(self.peek(), None | Some(Kind::Mark('=' | ';'))) {
+            if let Kind::Name(name) = self.advance().kind {
+                outputs.push(name);
+            }
+        }
+        self.skip_past(';');
+        outputs
+    }
+
     fn statement(&mut self) -> Result<()> {
         let start = self.next;
         let first = self.advance();
         let is_understood = match first.kind {
             Kind::Mark(';' | ',') => true,
-            Kind::Name("function" | "define_constants" | "return" | "end" | "endfunction") => {
-                self.skip_past(';');
-                true
-            }
+            Kind::Name("define_constants" | "end" | "endfunction") => true,
             // `[PQ, PV, ...] = idx_bus` defines names that are constants here.
             Kind::Mark('[') => matches!(self.skip_past(';'), Some(Kind::Name(name)) if name.starts_with("idx_")),
             Kind::Name(name) => return self.assignment(name, first.at),
@@ -315,7 +338,7 @@ impl Script<'_> {
 
     /// A function's call, some cells of a variable, a variable or a constant.
     fn named(&mut self, name: &str) -> Result<Matrix> {
-        if let Some(function) = function(name) {
+        if let Some(function) = function(name).filter(|_| !self.variables.contains_key(name)) {
             self.expect('(')?;
             return Ok(self.bracketed()?.map(function));
         }
@@ -374,7 +397,7 @@ mod tests {
     /// The rows that a script leaves in `x`.
     #[track_caller]
     fn x(text: &str) -> Vec<Vec<f64>> {
-        run(&Source::new("case.m", text)).unwrap()["x"].value.rows.clone()
+        run(&Source::new("case.m", text)).unwrap().variables["x"].value.rows.clone()
     }
 
     #[track_caller]
@@ -399,6 +422,15 @@ mod tests {
         let text = "function x = case2\nx = [1 1 100 50; 2 1 200 0];\n[PQ, PV] = idx_bus;\n\
             x(:, [PD, QD]) = x(:, [PD QD]) / 1e2;\nx(end, 1:2) = 7;";
         assert_eq!(x(text), [[1.0, 1.0, 1.0, 0.5], [7.0, 7.0, 2.0, 0.0]]);
+    }
+
+    #[test]
+    fn only_what_matlab_would_run_is_run() {
+        assert_eq!(x("x = 1\nreturn\nx = 2"), [[1.0]]);
+        assert_eq!(x("function x = a\nx = 1\nend\nfunction x = b\nx = 2\nend"), [[1.0]]);
+        assert_eq!(x("x = 1\n%{\n %{\n %}\nx = 2 %}\nx = 3\n%}\nx = x + 4"), [[5.0]]);
+        assert_eq!(x("x = 1 %{\nx = 2\n%}"), [[2.0]]);
+        assert_eq!(x("abs = [7 8]; x = abs(1, 2)"), [[8.0]]);
     }
 
     #[test]

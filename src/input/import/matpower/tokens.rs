@@ -37,7 +37,9 @@ pub(super) fn tokens(text: &str) -> Vec<Token<'_>> {
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
         let follows_value = !follows_space && tokens.last().is_some_and(|last| ends_a_value(last.kind));
-        let lexeme = lexeme(first, rest, follows_value);
+        let begins_line =
+            first == '%' && text[..at].trim_end_matches([' ', '\t']).chars().next_back().is_none_or(is_line_break);
+        let lexeme = lexeme(first, rest, follows_value, begins_line);
         if let Some(kind) = lexeme.kind {
             tokens.push(Token { kind, at, follows_space, elementwise: is_elementwise(rest) });
         }
@@ -60,11 +62,11 @@ fn is_elementwise(text: &str) -> bool {
 }
 
 /// What `text` begins with. Straight after a value, a quote transposes it and begins no text.
-fn lexeme(first: char, text: &str, follows_value: bool) -> Lexeme<'_> {
+fn lexeme(first: char, text: &str, follows_value: bool, begins_line: bool) -> Lexeme<'_> {
     let skip = |length| Lexeme { length, kind: None };
     let token = |length, kind| Lexeme { length, kind: Some(kind) };
     match first {
-        '%' if first_line(text).trim_end() == "%{" => skip(text.find("%}").map_or(text.len(), |end| end + 2)),
+        '%' if begins_line && first_line(text).trim_end() == "%{" => skip(block_comment_length(text)),
         '%' | '#' => skip(first_line(text).len()),
         '.' if text.starts_with("...") => skip(length_with_line_break(text)),
         '\n' | '\r' => token(1, Kind::Mark(';')),
@@ -81,6 +83,26 @@ fn lexeme(first: char, text: &str, follows_value: bool) -> Lexeme<'_> {
         }
         _ => token(first.len_utf8(), Kind::Mark(first)),
     }
+}
+
+fn is_line_break(character: char) -> bool {
+    matches!(character, '\n' | '\r')
+}
+
+/// Each of its marks stands alone on a line, and such comments nest.
+fn block_comment_length(text: &str) -> usize {
+    let mut depth = 0;
+    let mut length = 0;
+    for line in text.split_inclusive(is_line_break) {
+        length += line.len();
+        match line.trim() {
+            "%{" => depth += 1,
+            "%}" if depth == 1 => break,
+            "%}" => depth -= 1,
+            _ => {}
+        }
+    }
+    length
 }
 
 fn first_line(text: &str) -> &str {

@@ -27,7 +27,7 @@ pub(super) fn read(net: &Net, draft: &mut Draft) {
     }
     for row in net.rows("trafo") {
         if let Some(ends) = connect(net, &row, "hv_bus", "lv_bus") {
-            transformers::add_two_windings(&row, ends, draft);
+            transformers::add_two_windings(net, &row, ends, draft);
         }
     }
     for row in net.rows("impedance") {

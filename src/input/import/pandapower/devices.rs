@@ -7,8 +7,9 @@ use num_complex::Complex64;
 use super::frame::Row;
 use super::net::{Net, Terminal};
 use super::profiles::ProfileReader;
+use super::unread;
 use crate::input::import::device::{Device, Generator, Storage};
-use crate::input::import::draft::Draft;
+use crate::input::import::draft::{Draft, GridLimits};
 use crate::network::BusId;
 use crate::network::feeder::{Branch, Infeed, Load, Unit, UnitKind};
 
@@ -16,6 +17,10 @@ use crate::network::feeder::{Branch, Infeed, Load, Unit, UnitKind};
 const FUELLED: [&str; 7] = ["chp", "diesel", "fuel", "gas", "engine", "coal", "oil"];
 /// Converters write a power of this many MW or more for "no limit".
 const UNLIMITED_MW: f64 = 1e6;
+/// For a storage that is idle and has no rating. It is usual for a battery on a distribution feeder.
+const STORAGE_HOURS: f64 = 2.0;
+/// A slack unit with no rating is given this many times the load, which leaves room for losses.
+const SLACK_TO_LOAD: f64 = 2.0;
 
 #[derive(Clone, Copy)]
 enum Element {
@@ -48,7 +53,7 @@ const ELEMENTS: [(&str, Element); 11] = [
 ];
 
 pub(super) fn read(net: &Net, draft: &mut Draft) {
-    let mut reader = Reader { draft, profiles: ProfileReader::new(net), costs: costs(net) };
+    let mut reader = Reader { net, draft, profiles: ProfileReader::new(net), costs: costs(net) };
     for (table, element) in ELEMENTS {
         for row in net.rows(table) {
             match net.terminal(&row, "bus") {
@@ -82,6 +87,7 @@ fn costs(net: &Net) -> HashMap<String, Cost> {
 }
 
 struct Reader<'a> {
+    net: &'a Net,
     draft: &'a mut Draft,
     profiles: ProfileReader<'a>,
     costs: HashMap<String, Cost>,
@@ -89,8 +95,9 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn add(&mut self, element: Element, row: &Row, bus: BusId) {
+        unread::note(row, &mut self.draft.notes);
         match element {
-            Element::ExternalGrid => self.add_source(row, bus),
+            Element::ExternalGrid => self.add_external_grid(row, bus),
             Element::Load => self.add_load(row, bus),
             Element::AsymmetricLoad => self.add_asymmetric(row, bus, 1.0),
             Element::AsymmetricStaticGenerator => self.add_asymmetric(row, bus, -1.0),
@@ -100,19 +107,41 @@ impl Reader<'_> {
             Element::Shunt => self.add_shunt(row, bus),
             Element::StaticGenerator if can_be_scheduled(row) => self.add_unit(UnitKind::Generator, row, bus),
             Element::StaticGenerator => self.add_unit(UnitKind::Renewable, row, bus),
-            Element::Generator if row.flag("slack") == Some(true) => self.add_source(row, bus),
+            Element::Generator if row.flag("slack") == Some(true) => self.add_slack_unit(row, bus),
             Element::Generator => self.add_unit(UnitKind::Generator, row, bus),
             Element::Storage => self.add_unit(UnitKind::Storage, row, bus),
         }
     }
 
-    /// The first source with a cost sets the grid's price.
-    fn add_source(&mut self, row: &Row, bus: BusId) {
+    fn add_source(&mut self, row: &Row, bus: BusId, limits: GridLimits) {
         let vm_pu = row.number("vm_pu");
         let va_degree = row.number_or("va_degree", 0.0);
+        self.draft.grid_limits.insert(self.draft.feeder.sources.len(), limits);
         self.draft.feeder.sources.push(Infeed { bus, vm_pu, va_degree, ..Infeed::default() });
+    }
+
+    /// The first with a cost sets the grid's price.
+    fn add_external_grid(&mut self, row: &Row, bus: BusId) {
+        let limit_mw = |column| row.optional(column).filter(|mw| mw.abs() < UNLIMITED_MW);
+        let import_mw = limit_mw("max_p_mw").filter(|&mw| mw > 0.0);
+        let export_mw = limit_mw("min_p_mw").map(|mw| (0.0 - mw).max(0.0));
+        self.add_source(row, bus, GridLimits { import_mw, export_mw });
         let price_per_mwh = self.costs.get(&row.id()).map(|cost| cost.linear);
         self.draft.price_per_mwh = self.draft.price_per_mwh.or(price_per_mwh);
+    }
+
+    /// It holds its bus's voltage as a source does, and its power is its own.
+    fn add_slack_unit(&mut self, row: &Row, bus: BusId) {
+        self.add_source(row, bus, GridLimits::NO_GRID);
+        let mut unit = Unit { p_mw: 0.0, vm_pu: None, ..unit(UnitKind::Generator, row, bus) };
+        if row.optional("max_p_mw").filter(|&mw| mw < UNLIMITED_MW).or(row.optional("sn_mva")).is_none() {
+            let load_mw: f64 = self.draft.feeder.loads.iter().map(|load| load.p_mw.abs()).sum();
+            unit.rated_mw = unit.rated_mw.max(SLACK_TO_LOAD * load_mw);
+            self.draft
+                .notes
+                .assume(format!("a slack unit with no rating gives {SLACK_TO_LOAD} times the load"), &unit.id);
+        }
+        self.add_rated_unit(unit, row);
     }
 
     fn add_load(&mut self, row: &Row, bus: BusId) {
@@ -149,10 +178,13 @@ impl Reader<'_> {
     }
 
     fn add_shunt(&mut self, row: &Row, bus: BusId) {
+        let at_step = self.net.characteristic(row, "step_dependency_table", "shunt_characteristic_table", "step");
+        let steps = if at_step.is_some() { 1.0 } else { row.number_or("step", 1.0) };
+        let powers = at_step.as_ref().unwrap_or(row);
         let bus = &mut self.draft.feeder.buses[bus];
-        let factor = row.number_or("step", 1.0) * (bus.kv / row.number_or("vn_kv", bus.kv)).powi(2);
-        bus.shunt_mw += factor * scaled(row, "p_mw");
-        bus.shunt_mvar += factor * scaled(row, "q_mvar");
+        let factor = steps * (bus.kv / row.number_or("vn_kv", bus.kv)).powi(2);
+        bus.shunt_mw += factor * scaled(powers, "p_mw");
+        bus.shunt_mvar += factor * scaled(powers, "q_mvar");
     }
 
     /// A constant power beside a constant impedance.
@@ -174,12 +206,22 @@ impl Reader<'_> {
     }
 
     fn add_unit(&mut self, kind: UnitKind, row: &Row, bus: BusId) {
-        let unit = unit(kind, row, bus);
+        let mut unit = unit(kind, row, bus);
+        if let Some(capacity_mwh) = row.optional("max_e_mwh").filter(|&mwh| mwh > 0.0 && unit.rated_mw == 0.0) {
+            unit.rated_mw = capacity_mwh / STORAGE_HOURS;
+            self.draft
+                .notes
+                .assume(format!("an idle storage with no rating empties in {STORAGE_HOURS} hours"), &unit.id);
+        }
+        self.add_rated_unit(unit, row);
+    }
+
+    fn add_rated_unit(&mut self, unit: Unit, row: &Row) {
         let cost = self.costs.get(&row.id()).copied();
         if cost.is_some_and(|cost| cost.square != 0.0) {
             self.draft.notes.assume("a curved cost is taken at its mean slope", &row.id());
         }
-        let device = match kind {
+        let device = match unit.kind {
             UnitKind::Generator => Device::Generator(generator(row, cost, unit.rated_mw)),
             UnitKind::Storage => Device::Storage(storage(row)),
             UnitKind::Renewable => {

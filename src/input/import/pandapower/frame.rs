@@ -57,6 +57,10 @@ impl<'a> Row<'a> {
         format!("{}-{}", self.frame.name, self.index)
     }
 
+    pub fn table(&self) -> &str {
+        &self.frame.name
+    }
+
     pub fn report(&self, cause: &str, fix: &str) {
         self.problems.add(Problem::new(format!("table `{}`, index {}: {cause}", self.frame.name, self.index), fix));
     }

@@ -7,6 +7,7 @@ mod json;
 mod net;
 mod profiles;
 mod transformers;
+mod unread;
 
 use super::draft::Draft;
 use crate::error::Result;
@@ -15,7 +16,8 @@ use net::Net;
 
 /// The tables that are read, and those that say nothing about the feeder's state.
 const KNOWN_TABLES: &str = "bus line trafo trafo3w impedance switch ext_grid load asymmetric_load motor ward xward \
-    shunt sgen asymmetric_sgen gen storage poly_cost bus_geodata line_geodata";
+    shunt sgen asymmetric_sgen gen storage poly_cost trafo_characteristic_table shunt_characteristic_table \
+    bus_geodata line_geodata";
 
 pub(super) fn read(source: &Source) -> Result<Draft> {
     let mut net = Net::parse(source)?;
@@ -23,6 +25,12 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     net.add_buses(&mut draft);
     branches::read(&net, &mut draft);
     devices::read(&net, &mut draft);
+    for row in net.rows("trafo").chain(net.rows("poly_cost")) {
+        unread::note(&row, &mut draft.notes);
+    }
+    for cost in net.rows("poly_cost").filter(|cost| ["load", "storage"].contains(&cost.text("et"))) {
+        draft.notes.ignore("the cost of a load or a storage", &cost.id());
+    }
     for table in net.filled_tables() {
         if !KNOWN_TABLES.split_whitespace().any(|known| known == table) {
             draft.notes.ignore("these tables are not read", table);

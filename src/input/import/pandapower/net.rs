@@ -64,6 +64,24 @@ impl Net {
         self.profile_tables.get(table).into_iter().flat_map(|frame| frame.rows(&self.problems))
     }
 
+    /// An element's values at its present step, from a `table` of them, if its `flag` says that it has one.
+    pub fn characteristic(&self, element: &Row, flag: &str, table: &str, step_column: &str) -> Option<Row<'_>> {
+        if element.flag(flag) != Some(true) {
+            return None;
+        }
+        let id = element.reference("id_characteristic_table");
+        let step = element.optional(step_column);
+        let found =
+            self.rows(table).find(|row| row.reference("id_characteristic") == id && row.optional("step") == step);
+        if found.is_none() {
+            element.report(
+                &format!("`{table}` has no row for its `{step_column}`"),
+                &format!("add one, or turn `{flag}` off"),
+            );
+        }
+        found
+    }
+
     /// The names of the tables that have rows.
     pub fn filled_tables(&self) -> impl Iterator<Item = &str> {
         self.tables.keys().map(String::as_str).filter(|table| self.rows(table).next().is_some())

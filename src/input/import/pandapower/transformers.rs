@@ -54,15 +54,16 @@ pub(super) fn max_loading(row: &Row) -> Option<f64> {
 }
 
 /// `ends` runs from the high side to the low.
-pub(super) fn add_two_windings(row: &Row, ends: Branch, draft: &mut Draft) {
+pub(super) fn add_two_windings(net: &Net, row: &Row, ends: Branch, draft: &mut Draft) {
+    let at_tap = values_at_tap(net, row);
     let unit_mva = row.number("sn_mva");
     let units = row.number_or("parallel", 1.0);
     let mut from_kv = Complex64::from(row.number("vn_hv_kv"));
     let mut to_kv = Complex64::from(row.number("vn_lv_kv"));
     for changer in ["tap", "tap2"] {
         match row.text(&format!("{changer}_side")) {
-            "hv" => from_kv *= tap_factor(row, changer, &mut draft.notes),
-            "lv" => to_kv *= tap_factor(row, changer, &mut draft.notes),
+            "hv" => from_kv *= tap_factor(row, changer, at_tap.as_ref(), &mut draft.notes),
+            "lv" => to_kv *= tap_factor(row, changer, at_tap.as_ref(), &mut draft.notes),
             _ => {}
         }
     }
@@ -71,7 +72,7 @@ pub(super) fn add_two_windings(row: &Row, ends: Branch, draft: &mut Draft) {
         from_kv,
         to_kv,
         shift_degree: row.number_or("shift_degree", 0.0),
-        leakage: leakage(row, ""),
+        leakage: leakage(at_tap.as_ref().unwrap_or(row), ""),
         magnetising: magnetising(row, unit_mva) * units,
     };
     let derated_mva = nameplate.mva * row.number_or("df", 1.0);
@@ -86,14 +87,15 @@ pub(super) fn add_three_windings(net: &Net, row: &Row, draft: &mut Draft) {
     let star = draft.add_bus(row.id(), draft.feeder.buses[high.bus].kv);
     let mva = SIDES.map(|side| row.number(&format!("sn_{side}_mva")));
     let kv = SIDES.map(|side| row.number(&format!("vn_{side}_kv")));
-    let arms = star_arms(row, mva);
+    let at_tap = values_at_tap(net, row);
+    let arms = star_arms(at_tap.as_ref().unwrap_or(row), mva);
 
     for (position, terminal) in [high, medium, low].into_iter().enumerate() {
         let side = SIDES[position];
         let mut star_kv = Complex64::from(kv[0]);
         let mut outer_kv = Complex64::from(kv[position]);
         if row.text("tap_side") == side {
-            let factor = tap_factor(row, "tap", &mut draft.notes);
+            let factor = tap_factor(row, "tap", at_tap.as_ref(), &mut draft.notes);
             if row.flag("tap_at_star_point") == Some(true) {
                 star_kv /= factor;
             } else {
@@ -149,14 +151,22 @@ fn magnetising(row: &Row, rated_mva: f64) -> Complex64 {
     Complex64::new(mw, -(mva * mva - mw * mw).max(0.0).sqrt())
 }
 
+/// Its ratio, angle and leakage at the first changer's position, where a table gives them.
+fn values_at_tap<'a>(net: &'a Net, transformer: &Row) -> Option<Row<'a>> {
+    net.characteristic(transformer, "tap_dependency_table", "trafo_characteristic_table", "tap_pos")
+}
+
 /// What a tap changer multiplies its winding's voltage by. Its columns' names begin with `changer`.
-fn tap_factor(row: &Row, changer: &str, notes: &mut Notes) -> Complex64 {
+fn tap_factor(row: &Row, changer: &str, at_tap: Option<&Row>, notes: &mut Notes) -> Complex64 {
+    if let Some(tabled) = at_tap.filter(|_| changer == "tap") {
+        return Complex64::from_polar(tabled.number("voltage_ratio"), tabled.number_or("angle_deg", 0.0).to_radians());
+    }
     let number = |column: &str| row.optional(&format!("{changer}_{column}"));
     let steps = number("pos").zip(number("neutral")).map_or(0.0, |(position, neutral)| position - neutral);
     let boost = steps * number("step_percent").unwrap_or(0.0) / 100.0;
     let step_degree = number("step_degree").unwrap_or(0.0);
-    if row.flag("tap_dependency_table").or(row.flag("tap_dependent_impedance")) == Some(true) {
-        notes.ignore("a transformer's table of values by tap position", &row.id());
+    if row.flag("tap_dependent_impedance") == Some(true) {
+        notes.ignore("pandapower 2's curves of impedance by tap position; save the net with pandapower 3", &row.id());
     }
     match changer_type(row, changer) {
         "Ratio" | "Symmetrical" => 1.0 + Complex64::from_polar(boost, step_degree.to_radians()),

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::input::import::device::Device;
-use crate::input::import::draft::{Draft, Profile};
+use crate::input::import::draft::{Draft, GridLimits, Profile};
 use crate::network::BusId;
 use crate::network::feeder::{Feeder, Unit};
 
@@ -16,10 +16,17 @@ pub(super) type Blocks<'a> = IndexMap<&'a str, Block<'a>>;
 #[derive(Default)]
 pub(super) struct Block<'a> {
     pub bus_count: usize,
-    pub has_source: bool,
+    /// `None` without a source.
+    pub grid: Option<GridLimits>,
     pub load: Power,
     pub renewable: Power,
     pub devices: Vec<ScheduledUnit<'a>>,
+}
+
+impl Block<'_> {
+    pub fn has_grid(&self) -> bool {
+        self.grid.is_some_and(|grid| grid.import_mw != Some(0.0))
+    }
 }
 
 pub(super) struct ScheduledUnit<'a> {
@@ -88,6 +95,13 @@ pub(super) fn turn_negative_loads_into_renewables(draft: &mut Draft) {
     }
 }
 
+pub(super) fn note_unrated_units(draft: &mut Draft) {
+    let units = draft.devices.keys().map(|&position| &draft.feeder.units[position]);
+    for unit in units.filter(|unit| unit.rated_mw <= 0.0) {
+        draft.notes.ignore("a unit with no rating is not scheduled", &unit.id);
+    }
+}
+
 pub(super) fn blocks(draft: &Draft) -> Blocks<'_> {
     let Draft { feeder, profiles, devices, .. } = draft;
     let holon_of = |bus: BusId| feeder.buses[bus].holon.as_str();
@@ -95,8 +109,10 @@ pub(super) fn blocks(draft: &Draft) -> Blocks<'_> {
     for bus in &feeder.buses {
         blocks.entry(&bus.holon).or_default().bus_count += 1;
     }
-    for source in &feeder.sources {
-        blocks[holon_of(source.bus)].has_source = true;
+    for (position, source) in feeder.sources.iter().enumerate() {
+        let limits = draft.grid_limits.get(&position).copied().unwrap_or_default();
+        let grid = &mut blocks[holon_of(source.bus)].grid;
+        *grid = Some(grid.map_or(limits, |others| others.plus(limits)));
     }
     for (position, load) in feeder.loads.iter().enumerate() {
         blocks[holon_of(load.bus)].load.add(load.p_mw, profiles.loads.get(&position), &profiles.shapes);

@@ -4,6 +4,7 @@ use super::block::{Block, Blocks, Power};
 use super::devices;
 use super::profiles::ProfileTable;
 use super::quote::quoted;
+use crate::input::import::draft::GridLimits;
 use crate::input::import::notes::Notes;
 use crate::network::feeder::Feeder;
 use crate::text::tidy;
@@ -28,8 +29,14 @@ pub(super) fn write(
 fn heading(id: &str, block: &Block, ample_mw: f64) -> String {
     let buses = if block.bus_count == 1 { "1 bus".to_owned() } else { format!("{} buses", block.bus_count) };
     let kind = if block.devices.is_empty() { "provisional" } else { "microgrid" };
-    let grid_limit_mw = if block.has_source { ample_mw } else { 0.0 };
-    format!("\n[[holon]] # {buses}\nid = {}\nkind = \"{kind}\"\ngrid_limit_mw = {grid_limit_mw}\n", quoted(id))
+    let grid = block.grid.unwrap_or(GridLimits::NO_GRID);
+    let import_mw = grid.import_mw.unwrap_or(ample_mw);
+    let export_mw = grid.export_mw.unwrap_or(ample_mw);
+    let export_limit = if export_mw == import_mw { String::new() } else { format!("export_limit_mw = {export_mw}\n") };
+    format!(
+        "\n[[holon]] # {buses}\nid = {}\nkind = \"{kind}\"\ngrid_limit_mw = {import_mw}\n{export_limit}",
+        quoted(id)
+    )
 }
 
 /// Negative load counts as renewable output, and negative output as load.

@@ -40,6 +40,7 @@ impl Imported {
 /// The files of a network called `file_name`, imported from the file `origin`.
 pub(super) fn files(mut draft: Draft, origin: &str, file_name: &str) -> Imported {
     block::turn_negative_loads_into_renewables(&mut draft);
+    block::note_unrated_units(&mut draft);
     let mut notes = std::mem::take(&mut draft.notes);
     let limits = SharedLimits::take_from(&mut draft.feeder, &mut notes);
     let blocks = block::blocks(&draft);

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use petgraph::unionfind::UnionFind;
 
-use super::block::Blocks;
+use super::block::{Block, Blocks};
 use super::quote::quoted;
 use crate::input::import::draft::{Draft, Profiles};
 use crate::input::import::notes::{Notes, WHOLE_FEEDER};
@@ -51,7 +51,9 @@ fn market(price_per_mwh: Option<f64>, notes: &mut Notes) -> String {
 
 fn note_what_is_lacking(feeder: &Feeder, blocks: &Blocks, has_profiles: bool, ample_mw: f64, notes: &mut Notes) {
     let mut assume = |remark: &str| notes.assume(remark, WHOLE_FEEDER);
-    assume(&format!("lost load is worth 10000 per MWh, and a grid connection carries up to {ample_mw} MW"));
+    assume(&format!(
+        "lost load is worth 10000 per MWh, and a grid connection with no limit carries up to {ample_mw} MW"
+    ));
     if blocks.len() == 1 && feeder.buses.len() > 1 {
         assume("no switch parts the feeder, so it is one holon; see --switches and --holons");
     }
@@ -72,6 +74,13 @@ fn islanding(feeder: &Feeder, blocks: &Blocks, notes: &mut Notes) -> String {
         if blocks[holon].load.at(0) > 0.0 {
             notes.assume("a holon with no path to a source must supply its own load", holon);
         }
+    }
+    let has_only_slack_units = !feeder.sources.is_empty() && !blocks.values().any(Block::has_grid);
+    if has_only_slack_units {
+        notes.assume("every source is a unit, so there is no grid at any time", WHOLE_FEEDER);
+        return format!(
+            "\n[islanding]\nisolated = true\nshedding = \"blocks\"\ncoupling = \"path\"\nradial = {is_radial}\n"
+        );
     }
     format!(
         "\n# Unless outages are listed, the grid is lost for an hour in each period in turn.\n\
@@ -99,7 +108,7 @@ impl<'a> NormalState<'a> {
             is_radial &= islands.union(node_of(tie.from), node_of(tie.to));
         }
         for (node, block) in blocks.values().enumerate() {
-            if block.has_source {
+            if block.grid.is_some() {
                 is_radial &= islands.union(node, grid);
             }
         }
