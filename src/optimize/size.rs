@@ -10,7 +10,7 @@ use crate::text::{counted, grouped};
 const MOST_VALUES: f64 = 1e8;
 /// A holon has its grid import and its spill, and a device its power and a state or a level.
 const VALUES_OF_EACH: f64 = 2.0;
-/// The least that a holon or a device was measured to take, for each period in which the master has it.
+/// A rough figure for what a holon or a device takes, for each period in which the master has it.
 const BYTES_OF_EACH: f64 = 3000.0;
 /// For a system that does not tell.
 const ASSUMED_MEMORY_BYTES: f64 = 32e9;

@@ -119,7 +119,7 @@ fn a_day_may_lie_across_its_row() {
     let header = format!("Meter,Date,{},Total", across(&|half| format!("{}:{:02}", half / 2 % 24, half % 2 * 30)));
     let day = |meter: &str| format!("{meter},13/06/2024,{},9", across(&|half| (half * 500).to_string()));
     let file = table(&format!("Values in kWh\n{header}"), [day("import"), day("export")]);
-    reads(&file, JUNE, "where = { Meter = 'import' }", &[1.5, 3.5]);
+    reads(&file, JUNE, "where = { Meter = 'import' }, cumulative = false", &[1.5, 3.5]);
     refuses(&file, JUNE, "", &["`where"]);
 }
 

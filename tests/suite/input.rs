@@ -142,17 +142,16 @@ fn json_is_read_with_lines_too() {
 }
 
 #[test]
-fn byte_order_marks_utf16_and_crlf_are_read() {
+fn byte_order_marks_utf16_code_pages_and_crlf_are_read() {
     let folder = Folder::new();
     let text = patched(&bundled_text("coupled-pair"), "coupled-pair", "Süd").replace('\n', "\r\n");
     let marked = format!("\u{feff}{text}");
     let utf16 = |bytes: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
-    for bytes in [marked.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
+    let latin = text.chars().map(|c| c as u8).collect();
+    for bytes in [marked.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), latin] {
         folder.write("saved.toml", bytes);
         assert_eq!(Network::load(folder.path("saved.toml")).unwrap().name(), "Süd");
     }
-    folder.write("saved.toml", text.chars().map(|c| c as u8).collect::<Vec<u8>>());
-    folder.fails("check saved.toml", 2, &["saved.toml:3", "save it as UTF-8"]);
 }
 
 #[test]

@@ -149,7 +149,9 @@ impl TimeColumns {
         }
 
         let mut obstacle = None;
-        for &column in self.numbers.iter().chain(self.unnamed_numbers.first()).filter(|_| !dates.is_empty()) {
+        // Beside a column that is plainly the time, numbers that happen to count through a day are values.
+        let unnamed = self.unnamed_numbers.first().filter(|_| times.is_empty() && self.numbers.is_empty());
+        for &column in self.numbers.iter().chain(unnamed).filter(|_| !dates.is_empty()) {
             let others: Vec<usize> =
                 self.minute.iter().chain(&self.numbers).copied().filter(|&other| other != column).collect();
             match Numbering::of(sheet, rows, column, &others, request) {

@@ -63,7 +63,7 @@ def with_timed_series_as_files(value: Any, files: dict[str, bytes]) -> Any:
     if isinstance(value, pd.Series) and isinstance(value.index, pd.DatetimeIndex):
         name = _unused_series_name(files)
         files[name] = value.astype(float).rename("value").to_csv(index_label="time", float_format="%.12f").encode()
-        return {"file": name, "decimal": "."}
+        return {"file": name, "decimal": ".", "stamps": "start", "cumulative": False}
     if isinstance(value, Mapping):
         return {key: with_timed_series_as_files(item, files) for key, item in value.items()}
     if isinstance(value, (list, tuple)):

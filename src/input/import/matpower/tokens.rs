@@ -175,7 +175,10 @@ mod tests {
     #[test]
     fn comments_and_continued_lines_leave_no_token() {
         assert_eq!(kinds("a % b\nc"), [Name("a"), Mark(';'), Name("c")]);
-        assert_eq!(kinds("%{\na\n%}b"), [Name("b")]);
+        let is_name = |kind: &_| matches!(kind, Name(_));
+        assert_eq!(kinds("%{\na\n%}\nb").into_iter().filter(is_name).collect::<Vec<_>>(), [Name("b")]);
+        // MATLAB closes a block only with a mark that has its line to itself.
+        assert_eq!(kinds("%{\na\n%}b"), []);
         assert_eq!(kinds("1... more\r\n2"), [Number(1.0), Number(2.0)]);
     }
 
