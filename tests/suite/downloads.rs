@@ -114,6 +114,13 @@ fn a_zone_in_a_header_or_a_note_is_used_or_asked_about() {
 }
 
 #[test]
+fn a_clock_in_utc_is_read_before_local_hours_even_if_it_marks_ends() {
+    let rows = (1..=6).map(|hour| format!("2024-06-13,{hour},2024-06-13 {:02}:00,{hour}", hour + 4));
+    let file = table("Date,Hour,UTC time at end of hour,MW", rows);
+    reads(&file, &from("2024-06-13T04:00", "UTC", 2), "", &[1.0, 2.0]);
+}
+
+#[test]
 fn a_day_may_lie_across_its_row() {
     let across = |cell: &dyn Fn(usize) -> String| (1..=48).map(cell).collect::<Vec<_>>().join(",");
     let header = format!("Meter,Date,{},Total", across(&|half| format!("{}:{:02}", half / 2 % 24, half % 2 * 30)));

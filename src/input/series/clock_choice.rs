@@ -70,9 +70,9 @@ struct Candidate {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
     is_about_power: bool,
-    marks_starts: bool,
-    /// That clock never changes.
+    /// That clock never changes, and means the same whatever the horizon's zone.
     is_utc: bool,
+    marks_starts: bool,
     has_offsets: bool,
     is_named_local: bool,
 }
@@ -93,8 +93,8 @@ impl Candidate {
         let header = clock.header(sheet);
         let rank = Rank {
             is_about_power: !has_word(&header, BOOKKEEPING_WORDS),
-            marks_starts: clock.named_end(sheet) != Some(Stamps::End),
             is_utc: is_utc(&header),
+            marks_starts: clock.named_end(sheet) != Some(Stamps::End),
             has_offsets: stamps.iter().all(|stamp| stamp.offset.is_some()),
             is_named_local: has_word(&header, "local"),
         };

@@ -42,6 +42,8 @@ const HOUR_WORDS: &str = "h hr hrs hour hours";
 const MULTIPLIER_WORDS: &str = "thousand thousands million millions hundred hundreds tens tenths tsd tausend mio milli \
     milliwatt milliwatts lakh crore тыс млн";
 const MULTIPLIER_SIGNS: [char; 9] = ['^', '×', '万', '千', '百', '億', '亿', '천', '⁴'];
+const PREFIXES: &str = "k kilo m mega g giga";
+const UNPREFIXED_UNITS: &str = "w wh watt watts watthour watthours";
 /// What follows a number that is a length of time, and so no multiplier.
 const TIME_WORDS: &str = "min mins minute minutes minuten m h hr hour hours s";
 /// Short words in brackets that are no unit.
@@ -156,7 +158,13 @@ fn multiplier<'a>(text: &'a str, bracketed: &'a str) -> Option<&'a str> {
     };
     // A unit in brackets is the column's, and a number outside them may be part of its name.
     let outside = || before_unit(text).filter(|_| mentions_among_words(bracketed, 1).is_empty());
-    split(text).find(is_spelt_out).or_else(in_brackets).or_else(outside)
+    split(text).find(is_spelt_out).or_else(in_brackets).or_else(outside).or_else(|| detached_prefix(text))
+}
+
+/// As in `k Wh`, where it may also be the last letter of a name.
+fn detached_prefix(text: &str) -> Option<&str> {
+    let mut pairs = split(text).zip(split(text).skip(1));
+    pairs.find(|(word, next)| is_among(word, PREFIXES) && is_among(next, UNPREFIXED_UNITS)).map(|(word, _)| word)
 }
 
 fn is_power_of_ten(word: &str) -> bool {
@@ -256,6 +264,9 @@ mod tests {
         for header in
             ["Load (10^4 kW)", "kW x1000", "Load 1000 kW", "Load ('000)", "thousand kWh", "(0.1 kW)", "P [mW]"]
         {
+            assert!(matches!(in_text(header), Said::Unclear(_)), "{header}");
+        }
+        for header in ["Load k Wh", "Load [k W]", "Use Mega Wh", "kilo-Watt"] {
             assert!(matches!(in_text(header), Said::Unclear(_)), "{header}");
         }
         for header in ["Load [PS]", "Load (cv)", "usagekwh", "Price (ct)"] {
