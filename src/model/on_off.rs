@@ -60,13 +60,13 @@ impl OnOff {
         state
     }
 
-    /// Eq. 6.9 in the convex-hull form of Rajan and Takriti: after a recent start, the state is on.
+    /// Eq. 6.7 in the convex-hull form of Rajan and Takriti: after a recent start, the state is on.
     fn keep_up(&self, program: &mut Program, min_up: usize, name: &str, period: usize) {
         let recent_starts = self.starts_in((period + 1).saturating_sub(min_up)..period + 1);
         program.at_most(recent_starts, &self.on[period], format_args!("min_up({name},{})", period + 1));
     }
 
-    /// Eq. 6.10 likewise: a state that was recently on cannot have started since.
+    /// Eq. 6.8 likewise: a state that was recently on cannot have started since.
     fn keep_down(&self, program: &mut Program, min_down: usize, name: &str, period: usize) {
         // Without a known past, being on at first is not a start that a minimum down time precedes.
         let earliest = usize::from(self.before != Some(true));

@@ -22,7 +22,7 @@ pub(crate) struct Scenario {
 }
 
 impl Scenario {
-    /// Adds the ties' flows (eq. 6.4-6.5) and then every holon's balance. An outage comes with its ties' states.
+    /// Adds the ties' flows (eq. 6.19-6.20) and then every holon's balance. An outage comes with its ties' states.
     pub(super) fn connect(&mut self, model: &mut Model, area: &Area, event: Option<(&Outage, &TieStates)>) {
         let network = model.network;
         let outage = event.map(|(outage, _)| outage);

@@ -80,7 +80,8 @@ MATRIX = "New Linecode.m units=km rmatrix=[.35|.16 .34|.16 .15 .34] xmatrix=[1|.
         f"{CAPACITOR} type=voltage terminal=2 ptratio=60 onsetting=113 offsetting=125",
         f"{CAPACITOR} type=current ctratio=1 onsetting=100 offsetting=20",
         f"{CAPACITOR} type=pf onsetting=0.95 offsetting=-0.99",
-        f"Edit Capacitor.k states=[1 1 1]\n{CAPACITOR} type=kvar onsetting=5000 offsetting=-300 voltoverride=yes vmax=116",
+        "Edit Capacitor.k states=[1 1 1]\n"
+        f"{CAPACITOR} type=kvar onsetting=5000 offsetting=-300 voltoverride=yes vmax=116",
         "New Generator.g bus1=c kv=12.47 kw=500 model=3 vpu=0.97 maxkvar=3000 minkvar=-3000",
         "New Generator.g bus1=c kv=12.47 kw=500 model=3 vpu=1.02 maxkvar=300 minkvar=-300",
         "New EnergyMeter.m element=line.head peakcurrent=[110 190 110]\nAllocateLoads",

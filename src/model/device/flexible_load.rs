@@ -1,4 +1,4 @@
-//! Flexible loads (eq. 6.18-6.20), and the widening of their windows (Khodaei 2014, eq. 37-40).
+//! Flexible loads (eq. 6.16-6.18), and the widening of their windows (Khodaei 2014, eq. 37-40).
 
 use std::fmt::Arguments;
 use std::ops::Range;
@@ -94,7 +94,7 @@ pub(in crate::model) fn agree_moved_draw(
     DeviceStates { consuming: state, agreed_mw, ..DeviceStates::default() }
 }
 
-/// Eq. 6.18.
+/// Eq. 6.16.
 fn power(program: &mut Program, load: &FlexibleLoad, state: &OnOff, name: &str, period: usize) -> Expression {
     let on = &state.on[period];
     let range_mw = load.max_mw - load.min_mw;

@@ -1,4 +1,4 @@
-//! Dispatchable units (eq. 6.6-6.10).
+//! Dispatchable units (eq. 6.4-6.8).
 
 use std::fmt::Arguments;
 use std::ops::Range;
@@ -117,7 +117,7 @@ pub(in crate::model) struct Ceilings<'a> {
     pub know_starts: bool,
 }
 
-/// Eq. 6.6: the most that a unit can give above its minimum.
+/// Eq. 6.4: the most that a unit can give above its minimum.
 pub(in crate::model) fn range_while_on(unit: &Generator, state: &OnOff, period: usize) -> Expression {
     state.on[period].clone() * (unit.max_mw - unit.min_mw)
 }
@@ -186,7 +186,7 @@ pub(in crate::model) fn output(
             && !restarts
             && let Some(previous_mw) = output_before(unit, &output, span.past_mw(), period)
         {
-            // Eq. 6.7-6.8 on output above the minimum, with the larger step of a start or stop.
+            // Eq. 6.5-6.6 on output above the minimum, with the larger step of a start or stop.
             let rise = above_min.clone() - previous_mw + state.was_on(period) * unit.min_mw;
             let most_up = weighted([(ramp_mw, &state.on[period]), (start_room_mw - ramp_mw, &state.start[period])]);
             let most_down =

@@ -1,4 +1,4 @@
-//! Energy storage (eq. 6.11-6.17).
+//! Energy storage (eq. 6.9-6.15).
 
 use std::fmt::Arguments;
 use std::ops::Range;
@@ -126,7 +126,7 @@ pub(in crate::model) struct Exchange {
 }
 
 impl Exchange {
-    /// Eq. 6.11-6.12: each power lies within its range in its mode, and is zero otherwise.
+    /// Eq. 6.9-6.10: each power lies within its range in its mode, and is zero otherwise.
     fn new(
         program: &mut Program,
         storage: &Storage,
@@ -145,7 +145,7 @@ impl Exchange {
         Self { charge_mw: power(&modes.consuming, "charge"), discharge_mw: power(&modes.producing, "discharge") }
     }
 
-    /// What it adds to the level (eq. 6.13).
+    /// What it adds to the level (eq. 6.11).
     pub fn gain_mwh(&self, storage: &Storage, hours: f64) -> Expression {
         weighted([
             (storage.charge_efficiency * hours, &self.charge_mw),
