@@ -1,6 +1,8 @@
 //! The bundled networks, compiled in so that an installed binary is enough to start.
 
 use crate::error::{Error, Result};
+use crate::input::{Bundle, Reading};
+use crate::network::Network;
 use crate::text::suggest;
 
 pub(crate) struct Example {
@@ -19,6 +21,21 @@ pub(crate) struct DataFile {
 impl Example {
     pub fn file_name(&self) -> String {
         format!("{}.toml", self.name)
+    }
+
+    pub fn bundle(&self) -> Bundle {
+        let files = self.files.iter().map(|file| (file.name.to_owned(), file.text.as_bytes().into())).collect();
+        Bundle { name: self.file_name(), text: self.text.to_owned(), files }
+    }
+}
+
+impl Network {
+    /// One of the bundled networks, such as `five-holons`.
+    ///
+    /// # Errors
+    /// [`Error::Input`] if there is none of this name.
+    pub fn example(name: &str) -> Result<Self> {
+        Self::read(&find(name)?.bundle().source(), &Reading::default())
     }
 }
 

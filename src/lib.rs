@@ -20,6 +20,7 @@ mod coordination;
 mod error;
 mod examples;
 mod export;
+pub mod feeder;
 mod generate;
 mod input;
 mod model;
@@ -36,17 +37,21 @@ pub mod reserve;
 mod restoration;
 mod sampling;
 mod schedule;
+mod serve;
 mod solver;
 mod square;
 pub mod survival;
-mod sweep;
+pub mod sweep;
 mod text;
 mod topology;
 mod uncertainty;
 mod verify;
+mod warnings;
+mod workers;
 
 pub use coordination::{Coordination, coordinate};
 pub use error::{Error, Problem, Result, Shortfall};
+pub use generate::{Recipe, generate};
 pub use network::{Network, Timing};
 pub use optimize::optimize;
 pub use options::{Options, Progress};
@@ -55,4 +60,6 @@ pub use plan::{Method, Plan, Status};
 pub use render::{network_dot, outage_dot, report};
 #[doc(no_inline)]
 pub use survival::survive;
+#[doc(no_inline)]
+pub use sweep::sweep;
 pub use verify::{Rule, Violation, verify};

@@ -10,6 +10,7 @@ use crate::plan::{Iteration, Method, Settings};
 use crate::solver::Budget;
 use crate::solver::cutoff::Cutoff;
 use crate::text::counted;
+use crate::workers::Workers;
 
 /// HiGHS runs on these threads, so they get more than Rust's default of 2 MiB: twice a main thread's usual stack.
 const STACK_BYTES: usize = 16 << 20;
@@ -29,6 +30,7 @@ pub struct Options {
     threads: Option<usize>,
     interrupt: Option<Arc<AtomicBool>>,
     listener: Option<Listener>,
+    pub(crate) workers: Option<Arc<dyn Workers>>,
     /// Whether the solve is one of many, or a side issue.
     is_quiet: bool,
     /// When the time limit began, if before the solve does.
@@ -151,9 +153,9 @@ impl Options {
         Self { time_share: Some(share), ..self.clone() }
     }
 
-    /// These options for a solve on the side, which has no listener and a time limit of its own.
+    /// These options for a solve on the side, which has no listener, no workers, and a time limit of its own.
     pub(crate) fn quiet(&self) -> Self {
-        Self { listener: None, is_quiet: true, started: None, time_share: None, ..self.clone() }
+        Self { listener: None, workers: None, is_quiet: true, started: None, time_share: None, ..self.clone() }
     }
 
     /// Starts the clock and runs `work` on threads of our own.
@@ -171,6 +173,7 @@ impl Options {
             units: Units::PLAIN,
             started,
             listener: self.listener.clone(),
+            workers: self.workers.clone(),
         };
         // To rayon, zero threads means one a core.
         let pool = rayon::ThreadPoolBuilder::new()
@@ -213,6 +216,8 @@ pub(crate) struct Run {
     units: Units,
     started: Instant,
     listener: Option<Listener>,
+    /// Where parts of the work go, if not to this process's own threads.
+    pub workers: Option<Arc<dyn Workers>>,
 }
 
 impl Run {
@@ -271,6 +276,11 @@ impl Run {
     /// This run with no listener.
     pub fn silent(&self) -> Self {
         Self { listener: None, log_level: log::Level::Debug, ..self.clone() }
+    }
+
+    /// This run for a network that workers could not make of theirs.
+    pub fn without_workers(&self) -> Self {
+        Self { workers: None, ..self.clone() }
     }
 
     /// This run with another budget.

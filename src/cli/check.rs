@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::console::print;
+use super::console::{print, warn};
 use super::exit::Exit;
 use super::solve_flags::{TimingFlags, sizes};
-use super::warnings::warn;
 use crate::error::Result;
 use crate::input::{Reading, Source, is_snapshot};
 use crate::network::{Network, Snapshot};
@@ -29,7 +28,7 @@ impl Arguments {
             print(&snapshot_verdict(&Snapshot::read(&source)?))?;
         } else {
             let network = Network::read(&source, &Reading { split: true, ..self.timing.reading() })?;
-            warn(&network);
+            warn(&network.warnings());
             print(&network_verdict(&network))?;
         }
         Ok(Exit::Done)

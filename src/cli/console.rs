@@ -33,6 +33,12 @@ pub(super) fn print_with(write: impl FnOnce(&mut dyn Write) -> std::io::Result<(
     }
 }
 
+pub(super) fn warn(warnings: &[String]) {
+    for warning in warnings {
+        note(format!("warning: {warning}"));
+    }
+}
+
 /// Writes a line to standard error. A failure is ignored, since there is nowhere left to report it.
 pub(super) fn note(line: impl Display) {
     let _ = Notes.write_all(format!("{line}\n").as_bytes());

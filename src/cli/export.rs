@@ -4,15 +4,11 @@ use std::path::PathBuf;
 
 use super::console::note;
 use super::exit::Exit;
-use super::moment::{chosen_moment, wiring};
 use super::plan_flags::Planned;
 use crate::error::{Error, Result};
-use crate::export::{State, to_opendss, to_pandapower};
+use crate::feeder::{Moment, SIGNATURE, Tool, export};
 use crate::input::import::open;
 use crate::output::write_atomically;
-
-/// Ends the title of every export, by which one may be replaced.
-const SIGNATURE: &str = "as planned by holonic";
 
 /// Write one period of a plan as an OpenDSS script or a pandapower net, to confirm it there
 #[derive(clap::Args)]
@@ -40,34 +36,19 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<Exit> {
-        let is_script = self.is_script()?;
+        let tool = Tool::of_file(&self.output)?;
         let source = open(&self.network)?;
-        let planned = Planned::load_matched(&source, &self.plan)?;
-        let wiring = wiring(&planned.network, &source)?;
-        let moment = chosen_moment(&planned, &source, self.outage.as_deref(), self.period)?;
-        let event = self.outage.as_ref().map_or("grid-connected".to_owned(), |id| format!("in outage {id}"));
-        let title = format!("{}, {event}, period {}, {SIGNATURE}", planned.network.name, moment.period + 1);
+        let Planned { network, plan } = Planned::load_fitting(&source, &self.plan)?;
+        let moment = Moment { outage: self.outage.clone(), period: self.period };
+        let text = export(&network, &plan, &moment, tool).map_err(|error| error.in_file(&source.name))?;
 
-        let state = State::new(&title, wiring, &moment);
-        let text = if is_script { to_opendss(&state)? } else { to_pandapower(&state) };
         self.spare_other_files()?;
         write_atomically(&self.output, text.as_bytes())?;
-        if !is_script && wiring.feeder.phases.is_some() {
+        if tool == Tool::Pandapower && network.wiring.is_some_and(|wiring| wiring.feeder.phases.is_some()) {
             note("warning: pandapower gets the balanced equivalent of this feeder; a .dss file has its phases");
         }
         note(format!("Wrote {}", self.output.display()));
         Ok(Exit::Done)
-    }
-
-    fn is_script(&self) -> Result<bool> {
-        match self.output.extension().map(|extension| extension.to_ascii_lowercase()) {
-            Some(extension) if extension == "dss" => Ok(true),
-            Some(extension) if extension == "json" => Ok(false),
-            _ => Err(Error::usage(
-                format!("the name {:?} does not say which tool it is for", self.output.display()),
-                "end the name after -o in .dss for OpenDSS, or in .json for pandapower",
-            )),
-        }
     }
 
     /// Plans and feeder files end in .json too, and a script may be the one that was imported.

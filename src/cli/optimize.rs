@@ -3,13 +3,12 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::console::note;
+use super::console::{note, warn};
 use super::deliver::{deliver_with, open_folder};
 use super::exit::Exit;
 use super::plan_files::add_plan_files;
 use super::progress::{watched, watched_by_iteration};
 use super::solve_flags::{Loaded, SolveFlags};
-use super::warnings::warn;
 use super::watchdog::Watchdog;
 use crate::error::{Error, Result};
 use crate::input::Source;
@@ -54,7 +53,7 @@ impl Arguments {
         let Loaded { network, options } = self.flags.load(&Source::open(&self.network)?)?;
         let options = options.baseline(self.baseline);
         let studied = options.settings.apply(&network)?;
-        warn(&studied);
+        warn(&studied.warnings());
         let mut folder = open_folder(self.out.as_deref())?;
         if let Some(path) = &self.write_model {
             write_model(path, &studied, options.settings.method)?;

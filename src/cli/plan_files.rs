@@ -26,7 +26,7 @@ pub(super) fn add_plan_files(folder: &mut OutputFolder, network: &Network, plan:
     folder.add("report.html", plan_report(network, plan, &[]));
 
     let diagrams = diagrams(network, plan);
-    match draw_first(network, &diagrams) {
+    match draw_first(network, plan, &diagrams) {
         Ok(images) => {
             for (diagram, svg) in diagrams.iter().zip(images) {
                 folder.add(format!("{}.svg", diagram.file_stem), svg);
@@ -55,8 +55,8 @@ fn diagrams(network: &Network, plan: &Plan) -> Vec<Diagram> {
 }
 
 /// The SVG of as many of the first diagrams as can be drawn quickly.
-fn draw_first(network: &Network, diagrams: &[Diagram]) -> Result<Vec<Vec<u8>>> {
-    let map = Map::new(network);
+fn draw_first(network: &Network, plan: &Plan, diagrams: &[Diagram]) -> Result<Vec<Vec<u8>>> {
+    let map = Map::new(network, Some(plan));
     if map.is_none() && network.holon_count() > MOST_HOLONS_DRAWN {
         return Ok(Vec::new());
     }

@@ -51,6 +51,13 @@ impl Planned {
         Ok(Self { network: Network::read(source, &reading)?, plan })
     }
 
+    /// The same, with an error that names the plan's file if it is not for this network.
+    pub fn load_fitting(source: &Source, plan_path: &Path) -> Result<Self> {
+        let planned = Self::load(source, plan_path)?;
+        planned_network(&planned.network, &planned.plan).map_err(blame(plan_path))?;
+        Ok(planned)
+    }
+
     /// The same, with the plan's options applied to the network, whose holons, ties and outages must be the plan's.
     pub fn load_matched(source: &Source, plan_path: &Path) -> Result<Self> {
         let Self { network, plan } = Self::load(source, plan_path)?;

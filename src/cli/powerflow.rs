@@ -1,19 +1,18 @@
 //! `holonic powerflow`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+
+use serde_json::json;
 
 use super::console::{note, print};
 use super::exit::Exit;
-use super::moment::{chosen_moment, wiring};
 use super::plan_flags::Planned;
 use crate::error::Result;
-use crate::input::import::{Draft, is_feeder_file, open};
-use crate::input::{Reading, Source};
-use crate::network::Network;
-use crate::network::feeder::Feeder;
+use crate::feeder::{Moment, State, powerflow};
+use crate::input::Source;
+use crate::input::import::{is_feeder_file, open};
 use crate::plan::to_json;
-use crate::powerflow::{Point, solve};
-use crate::render::{flow_json, flow_summary};
+use crate::render::flow_summary;
 
 /// Run an AC power flow on a feeder file, a network, or one period of a plan
 #[derive(clap::Args)]
@@ -45,60 +44,44 @@ pub(super) struct Arguments {
     json: bool,
 }
 
-/// A feeder, and the powers and switch states at which it is solved.
-struct FeederState {
-    feeder: Feeder,
-    point: Point,
-}
-
 impl Arguments {
     pub fn run(self) -> Result<Exit> {
         let source = open(&self.file)?;
-        let FeederState { feeder, mut point } = match &self.plan {
-            Some(path) => self.planned_state(&source, path)?,
-            None if is_feeder_file(&source) => feeder_file_state(&source)?,
-            None => network_state(&source)?,
-        };
-        for name in &self.open {
-            point.closed[feeder.named_branch(name)?] = false;
+        let mut state = self.state(&source)?;
+        for branch in &self.open {
+            state = state.open(branch)?;
         }
-        for name in &self.close {
-            point.closed[feeder.named_branch(name)?] = true;
+        for branch in &self.close {
+            state = state.close(branch)?;
         }
 
-        let flow = solve(&feeder, &point);
-        if self.json {
-            print(&to_json(&flow_json(&feeder, &point, flow.as_ref())))?;
-        } else if let Some(flow) = &flow {
-            print(&flow_summary(&source.name, &feeder, &point, flow))?;
-        }
-        if flow.is_none() {
+        let Some(flow) = powerflow(&state) else {
+            if self.json {
+                print(&to_json(&json!({ "converged": false })))?;
+            }
             note(format!("error: {}: the power flow does not converge", source.name));
             note("  fix: check the units of loads and impedances; the feeder may not carry this load");
             return Ok(Exit::Infeasible);
-        }
+        };
+        print(&if self.json { to_json(&flow) } else { flow_summary(&source.name, &flow) })?;
         Ok(Exit::Done)
     }
 
-    fn planned_state(&self, source: &Source, plan_path: &Path) -> Result<FeederState> {
-        let planned = Planned::load_matched(source, plan_path)?;
-        let moment = chosen_moment(&planned, source, self.outage.as_deref(), self.period)?;
-        Ok(FeederState { feeder: wiring(&planned.network, source)?.feeder.clone(), point: moment.point })
+    fn state(&self, source: &Source) -> Result<State> {
+        if let Some(path) = &self.plan {
+            let Planned { network, plan } = Planned::load_fitting(source, path)?;
+            let moment = Moment { outage: self.outage.clone(), period: self.period };
+            return State::of_plan(&network, &plan, &moment).map_err(|error| error.in_file(&source.name));
+        }
+        let state = State::read(source)?;
+        for line in state.ignored() {
+            note(format!("warning: left out: {line}"));
+        }
+        if !is_feeder_file(source) {
+            note(
+                "note: these are the powers in the feeder file; --plan gives those of the network's own loads and devices",
+            );
+        }
+        Ok(state)
     }
-}
-
-fn feeder_file_state(source: &Source) -> Result<FeederState> {
-    let Draft { feeder, notes, .. } = Draft::read(source)?;
-    for line in notes.ignored() {
-        note(format!("warning: left out: {line}"));
-    }
-    let point = Point::of(&feeder);
-    Ok(FeederState { feeder, point })
-}
-
-fn network_state(source: &Source) -> Result<FeederState> {
-    let network = Network::read(source, &Reading::default())?;
-    let wiring = wiring(&network, source)?;
-    note("note: these are the powers in the feeder file; --plan gives those of the network's own loads and devices");
-    Ok(FeederState { feeder: wiring.feeder.clone(), point: Point::of_network(&network, wiring) })
 }

@@ -74,7 +74,7 @@ impl Arguments {
         if self.outage.is_none() && plan.is_some_and(|plan| plan.outages.len() > 1) {
             note("drawing the outage with the most loss; --outage picks another");
         }
-        let map = if self.no_buses { None } else { Map::new(network) };
+        let map = if self.no_buses { None } else { Map::new(network, plan) };
         let dot = match &map {
             Some(map) => map.to_dot(&picture),
             None => picture.to_dot(),

@@ -13,7 +13,6 @@ use crate::network::Network;
 use crate::plan::to_json;
 use crate::render::{survival_report, survival_summary, survival_tables};
 use crate::survival::{Question, survive};
-use crate::verify::planned_network;
 
 /// Find how long the critical load lasts without the grid, from every period
 #[derive(clap::Args)]
@@ -81,8 +80,7 @@ impl Arguments {
         let reading = Reading { independent: self.independent, ..self.timing.reading() };
         let Some(path) = &self.plan else { return Ok((Network::read(source, &reading)?, question)) };
 
-        let Planned { network, plan } = Planned::load(source, path)?;
-        planned_network(&network, &plan).map_err(blame(path))?;
+        let Planned { network, plan } = Planned::load_fitting(source, path)?;
         if self.timing != TimingFlags::default() {
             let asked = Network::read(source, &reading)?;
             if asked.periods() != network.periods() || reading.timing.start.is_some() && asked.start != network.start {

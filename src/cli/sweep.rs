@@ -93,6 +93,7 @@ impl Arguments {
             draws: self.draws,
             seed: self.seed,
             each_tie: self.each_tie,
+            timing: self.flags.timing.reading().timing,
         })
     }
 

@@ -7,14 +7,26 @@ mod recipe;
 mod ties;
 mod writer;
 
-pub(crate) use recipe::Recipe;
+pub use recipe::Recipe;
 use writer::{Writer, bell};
+
+use crate::error::Result;
 
 /// Each period's price is off its daily shape by up to this share.
 const PRICE_NOISE: f64 = 0.05;
 
-/// A network file: holons scattered over a square, each tied to its neighbours.
-pub(crate) fn generate(recipe: &Recipe) -> String {
+/// The text of a synthetic network's file: holons scattered over a square, each tied to its neighbours.
+///
+/// ```
+/// let text = holonic::generate(&holonic::Recipe::new(5).seed(7))?;
+/// assert_eq!(holonic::Network::parse(&text)?.holon_ids().count(), 5);
+/// # Ok::<(), holonic::Error>(())
+/// ```
+///
+/// # Errors
+/// [`Error::Input`](crate::Error::Input) if a size is out of range.
+pub fn generate(recipe: &Recipe) -> Result<String> {
+    recipe.check()?;
     let mut file = Writer::new(recipe);
     file.comment(&recipe.command());
     file.key("format", 1);
@@ -38,7 +50,7 @@ pub(crate) fn generate(recipe: &Recipe) -> String {
         holon::write(&mut file, recipe, index);
     }
     ties::write(&mut file, recipe.holons);
-    file.finish()
+    Ok(file.finish())
 }
 
 /// A low night price, with peaks at midday, in the early evening and late.
@@ -54,12 +66,12 @@ mod tests {
     #[test]
     fn a_generated_network_is_valid_connected_and_repeatable() {
         let recipe = Recipe { holons: 40, seed: 3, days: 2, step_minutes: 30, flexible_loads: 2 };
-        let text = generate(&recipe);
+        let text = generate(&recipe).unwrap();
         let network = Network::parse(&text).unwrap();
         assert_eq!(network.holon_count(), 40);
         assert_eq!(network.holon_ids().filter(|id| id.starts_with("MG")).count(), 16);
         assert_eq!(network.periods(), 96);
         assert_eq!(network.joined_by(network.tie_keys()).len(), 1);
-        assert_eq!(text, generate(&recipe));
+        assert_eq!(text, generate(&recipe).unwrap());
     }
 }

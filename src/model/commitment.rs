@@ -1,5 +1,6 @@
 //! The decisions that hold in every scenario.
 
+use serde::{Deserialize, Serialize};
 use typed_index_collections::TiVec;
 
 use super::builder::{Model, Owner};
@@ -10,7 +11,7 @@ use crate::network::{DeviceId, Holon, HolonId, Horizon, Outage};
 use crate::solver::Expression;
 
 /// One holon's commitment.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Commitment {
     pub devices: TiVec<DeviceId, DeviceStates>,
     /// The grid exchange, where it is bought a day ahead (MansourLakouraj, eq. 5-7).

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
 use typed_index_collections::{TiSlice, TiVec};
 
 use super::builder::{Model, Owner, Place, scenario_name};
@@ -17,7 +18,7 @@ use crate::network::{DecidedPowers, Device, DeviceId, Holon, HolonId, Horizon, N
 use crate::solver::{Expression, constant, weighted};
 
 /// Powers in MW.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Dispatch {
     pub devices: TiVec<DeviceId, DeviceDispatch>,
     pub grid: Track,

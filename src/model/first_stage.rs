@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use typed_index_collections::TiVec;
 
 use super::builder::Model;
@@ -19,8 +20,9 @@ use crate::network::{Area, HolonId, Horizon, Network, Outage};
 use crate::solver::Expression;
 
 /// The commitment, and one forecast's grid-connected dispatch. Once [`fixed`](Self::fixed), this is the schedule.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct FirstStage {
+    #[serde(with = "super::sent::shared")]
     pub commitment: Arc<Commitments>,
     pub grid_connected: Scenario,
     pub reserve_mw: TiVec<HolonId, Track>,

@@ -22,6 +22,7 @@ mod probe;
 mod relief;
 mod reserve;
 mod scenario;
+mod sent;
 mod tariff;
 mod tie_set;
 mod ties;

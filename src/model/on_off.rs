@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::builder::Model;
 use super::track::Track;
 use crate::solver::{Expression, Program, constant, weighted};
 
 /// The default covers no period, and stands for a state that a device does not have.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct OnOff {
     pub on: Track,
     /// One where the state turns on. Zero throughout unless something depends on it.

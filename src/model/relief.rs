@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::builder::Model;
 use super::track::{Track, fixed};
 use crate::network::{Holon, Horizon, Shedding};
@@ -11,7 +13,7 @@ use crate::solver::{Expression, Program, constant, weighted};
 ///
 /// Stage one does not price what an outage's scenario does outside the outage, so there each
 /// track repeats the schedule's.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Relief {
     pub demand_response: Vec<Track>,
     pub shed: Track,

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use serde::{Deserialize, Serialize};
+
 use super::builder::{Model, Owner, Place, scenario_name};
 use super::dispatch::Dispatch;
 use super::probe::Probe;
@@ -11,13 +13,15 @@ use crate::network::{Area, HolonId, Network, Outage, TieId};
 use crate::solver::{Expression, evaluate};
 
 /// The dispatch of an area's holons, and the flows on its ties from `from` to `to`.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Scenario {
     pub holons: BTreeMap<HolonId, Dispatch>,
     pub flows: BTreeMap<TieId, Track>,
-    /// Where the feeder is modelled.
+    /// Where the feeder is modelled, which in a schedule it is not.
+    #[serde(skip)]
     pub probes: BTreeMap<Probe, Expression>,
     /// For breaking the feeder's limits, in MWh at the lowest value of lost load.
+    #[serde(skip)]
     pub penalty: Expression,
 }
 

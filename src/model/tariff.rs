@@ -1,5 +1,7 @@
 //! The parts of a holon's bill that are not linear in its import: exports at their own price, and monthly peaks.
 
+use serde::{Deserialize, Serialize};
+
 use super::builder::Model;
 use super::track::Track;
 use crate::network::{BilledMonth, Holon, HolonId, Horizon, Network, Role};
@@ -7,10 +9,11 @@ use crate::solver::{Expression, constant};
 
 /// Variables that are exact when the bill is minimised. Once the import is fixed they are dropped, and the bill is
 /// worked out from that alone.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Meter {
     export_mw: Track,
     /// By demand charge, and then by month.
+    #[serde(with = "super::sent::lists_of_constants")]
     peaks_mw: Vec<Vec<Expression>>,
 }
 

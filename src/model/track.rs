@@ -2,12 +2,15 @@
 
 use std::ops::{Index, Range};
 
+use serde::{Deserialize, Serialize};
+
 use crate::solver::{Expression, evaluate};
 
 /// Indexed by the horizon's periods, whichever of them it covers.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Track {
     first: usize,
+    #[serde(with = "super::sent::constants")]
     items: Vec<Expression>,
 }
 

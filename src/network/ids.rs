@@ -2,16 +2,24 @@
 //!
 //! The text that names a thing in files and plans is its `id` field.
 
+use serde::{Deserialize, Serialize};
+
 /// Declares a position that indexes a `TiVec`.
 macro_rules! id_type {
     ($(#[$doc:meta])* $name:ident) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
         pub(crate) struct $name(usize);
 
         impl From<usize> for $name {
             fn from(position: usize) -> Self {
                 Self(position)
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+                self.0.fmt(formatter)
             }
         }
 
@@ -57,7 +65,7 @@ id_type! {
 }
 
 /// A device anywhere in a network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct DeviceRef {
     pub holon: HolonId,
     pub device: DeviceId,

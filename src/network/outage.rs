@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::horizon::Horizon;
 use super::ids::{DeviceId, DeviceRef, HolonId, TieId};
 
@@ -12,7 +14,7 @@ pub(crate) const MAX_OUTAGES: usize = 1_000_000;
 pub(crate) type ClosedTies = Vec<Vec<TieId>>;
 
 /// How an outage leaves the network: which ties are closed, and which holons are dark.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Arrangement {
     pub closed: ClosedTies,
     /// Sorted. It may leave out those that the outage darkens whatever is done.

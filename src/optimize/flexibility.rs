@@ -31,7 +31,7 @@ pub(super) fn price_ramp_limits(
     let network = job.network.with_free_ramps();
     // The schedule alone gives the objective, unless a feeder adds to it later or it is made day by day.
     let free_objective = if network.wiring.is_some() || network.horizon.is_rolling() {
-        replan(&job.variant(&network, "free-ramps"), run).map(|free| free.objective)
+        replan(&job.variant(&network, "free-ramps"), &run.without_workers()).map(|free| free.objective)
     } else {
         let posed = Posed::new(&network, run)?;
         let record = schedule::solve(&Study::of(&posed.network), job.settings.method, &posed.run);

@@ -39,7 +39,7 @@ impl Entry for DecidedDay {
 
 /// A day's schedule with its outages.
 #[derive(Serialize, Deserialize)]
-pub(super) struct FinishedDay {
+pub(crate) struct FinishedDay {
     /// For each world.
     pub operations: Vec<ScenarioPlan>,
     /// The share of its objective that stage two added, for a feeder's limits.

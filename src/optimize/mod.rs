@@ -11,11 +11,14 @@ mod posed;
 mod robust;
 mod rolling;
 mod size;
+mod stage_two;
 mod two_stage;
 
 pub(crate) use job::Job;
 pub(crate) use journal::Journal;
 pub(crate) use pipeline::{solve, verified};
+pub(crate) use rolling::serve_days;
+pub(crate) use stage_two::serve_outages;
 
 use crate::error::{Error, Result};
 use crate::network::Network;

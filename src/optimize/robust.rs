@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::assemble;
 use super::job::Job;
 use super::posed::Posed;
-use super::two_stage::plan_outages;
+use super::stage_two::whole_outages;
 use crate::error::{Error, Result};
 use crate::model::{Commitments, FirstStage, Model, TieStates};
 use crate::network::{Network, OutageId, Quantity, Robust, Study, Units};
@@ -34,7 +34,7 @@ pub(super) fn plan(job: &Job, robust: &Robust, run: &Run) -> Result<Plan> {
     let worst_outage = &struck.outages[OutageId::default()];
     let all_closed = TieStates::all_closed(&struck, worst_outage, &struck.whole_area()).arrangement_at(&[]);
     let schedule = Schedule { firsts: vec![first], arrangements: vec![Some(all_closed)], ..Schedule::default() };
-    let outages = plan_outages(&Study::of(&struck), &schedule, run)?;
+    let outages = whole_outages(&Study::of(&struck), &schedule, run)?;
 
     costliest.outages = struck.outages;
     let mut operation = assemble::scenario_plan(&costliest, &schedule.firsts[0], outages);

@@ -1,19 +1,13 @@
 //! One horizon at once: stage one finds the schedule, and stage two each outage's ties.
 
-use std::sync::Arc;
-
-use indexmap::IndexMap;
-
-use super::assemble;
 use super::job::Job;
 use super::posed::Posed;
+use super::{assemble, stage_two};
 use crate::error::{Error, Result};
-use crate::model::FirstStage;
-use crate::network::{Case, Network, Study, World};
+use crate::network::{Case, Study, World};
 use crate::options::Run;
-use crate::plan::{HolonPlan, OutagePlan, Plan, Reference, ScenarioPlan};
-use crate::schedule::{self, Schedule};
-use crate::topology::{self, Scribe, Topology};
+use crate::plan::{OutagePlan, Plan, Reference, ScenarioPlan};
+use crate::schedule;
 
 /// The plan of least objective; with scenarios, of least expected objective.
 pub(super) fn plan(job: &Job, run: &Run) -> Result<Plan> {
@@ -29,7 +23,7 @@ pub(super) fn plan(job: &Job, run: &Run) -> Result<Plan> {
         operations.push(assemble::scenario_plan(&world.network, first, Vec::new()));
     }
     let references = operations.iter().map(|planned| Reference::schedule(&planned.holons, &planned.flow_mw)).collect();
-    let outages = topology::choose(&study, &schedule, run, &Assembler { references })?;
+    let outages = stage_two::packed_outages(&study, &schedule, references, run)?;
     let bound = (record.bound + added_bound(&study, &outages)) * units.money();
 
     let mut outages = outages.into_iter();
@@ -45,33 +39,6 @@ pub(super) fn plan(job: &Job, run: &Run) -> Result<Plan> {
     }
     let plan = assemble::plan(job.network, job.settings, operations, bound);
     Ok(Plan { iterations: record.iterations, ..plan })
-}
-
-/// Stage two, for each of the study's cases.
-pub(super) fn plan_outages(study: &Study, schedule: &Schedule, run: &Run) -> Result<Vec<OutagePlan>> {
-    topology::choose(study, schedule, run, &Assembler { references: Vec::new() })
-}
-
-struct Assembler {
-    /// For each world, the schedule against which its outages are packed. Without one they stay whole.
-    references: Vec<Arc<Reference>>,
-}
-
-impl Scribe for Assembler {
-    fn schedule(&self, network: &Network, first: &FirstStage) -> IndexMap<String, HolonPlan> {
-        assemble::scenario_plan(network, first, Vec::new()).holons
-    }
-
-    fn outage(&self, case: &Case, first: &FirstStage, topology: &Topology) -> OutagePlan {
-        assemble::outage(&case.network, first, case.outage(), topology)
-    }
-
-    fn put_away(&self, case: &Case, mut planned: OutagePlan) -> OutagePlan {
-        if let Some(reference) = self.references.get(case.world) {
-            planned.pack(reference, 0);
-        }
-        planned
-    }
 }
 
 /// What the outages' own bounds add to stage one's. With no device to schedule, they hold under every schedule.

@@ -14,6 +14,7 @@ mod json;
 mod obstacle;
 mod outage;
 mod packing;
+pub(crate) mod powerflow;
 mod reliability;
 pub(crate) mod reserve;
 mod settings;

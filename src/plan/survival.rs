@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 /// What [`survive`](crate::survive) finds.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -70,6 +70,15 @@ impl fmt::Display for Limit {
 impl Serialize for Limit {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_str(self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Limit {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let text = String::deserialize(deserializer)?;
+        let tie = text.strip_prefix("tie:").map(|id| Self::Tie(id.to_owned()));
+        let mut known = [Self::Fuel, Self::StoredEnergy, Self::Power].into_iter().chain(tie);
+        known.find(|limit| limit.to_string() == text).ok_or_else(|| de::Error::custom(format!("{text:?} is no limit")))
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod check;
 mod circuit;
+mod described;
 mod finding;
 mod flow;
 mod limits;

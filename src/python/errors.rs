@@ -18,6 +18,12 @@ impl From<Exception> for PyErr {
     }
 }
 
+impl From<PyErr> for Exception {
+    fn from(error: PyErr) -> Self {
+        Self { error }
+    }
+}
+
 impl From<Error> for Exception {
     fn from(error: Error) -> Self {
         let error = Python::attach(|py| match make_exception(py, &error) {

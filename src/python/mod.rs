@@ -4,10 +4,12 @@
 
 mod convert;
 mod errors;
-mod interrupt;
+mod feeder;
 mod network;
 mod plan;
+mod results;
 mod studies;
+mod watch;
 
 use pyo3::prelude::*;
 
@@ -17,7 +19,15 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<network::Network>()?;
     module.add_class::<plan::Plan>()?;
+    module.add_class::<results::Results>()?;
+    module.add_function(wrap_pyfunction!(feeder::export, module)?)?;
+    module.add_function(wrap_pyfunction!(feeder::powerflow, module)?)?;
+    module.add_function(wrap_pyfunction!(studies::capacity, module)?)?;
     module.add_function(wrap_pyfunction!(studies::compare, module)?)?;
+    module.add_function(wrap_pyfunction!(studies::coordinate, module)?)?;
+    module.add_function(wrap_pyfunction!(studies::generate, module)?)?;
+    module.add_function(wrap_pyfunction!(studies::serve, module)?)?;
+    module.add_function(wrap_pyfunction!(studies::survive, module)?)?;
     module.add_function(wrap_pyfunction!(studies::sweep_cases, module)?)?;
     module.add_function(wrap_pyfunction!(studies::sweep_run, module)?)?;
     module.add_function(wrap_pyfunction!(studies::sweep_table, module)?)

@@ -7,14 +7,14 @@ use pyo3::prelude::*;
 
 use super::convert::{frame_json, options_from_json};
 use super::errors::Raised;
-use super::interrupt::interruptible;
 use super::plan::Plan;
+use super::watch::Watch;
 use crate::error::Error;
-use crate::input::import::{Choices, import, open};
+use crate::feeder::{Import, Imported, import};
 use crate::input::{Bundle, Reading, Source};
 use crate::network::Timing;
 use crate::plan::to_json;
-use crate::render::{Map, Picture, Table, single, summary, tidy_tables};
+use crate::render::{Map, Picture, Table, origin_table, single, summary, tidy_tables};
 use crate::text::suggest;
 use crate::verify::planned_network;
 
@@ -60,10 +60,7 @@ impl Network {
 
     #[staticmethod]
     fn example(name: &str, start: Option<String>, days: Option<usize>) -> Raised<Self> {
-        let example = crate::examples::find(name)?;
-        let files = example.files.iter().map(|file| (file.name.to_owned(), file.text.as_bytes().into())).collect();
-        let bundle = Bundle { name: example.file_name(), text: example.text.to_owned(), files };
-        Self::read(&bundle.source(), Timing { start, days })
+        Self::read(&crate::examples::find(name)?.bundle().source(), Timing { start, days })
     }
 
     /// The network, what was assumed, and what was left out.
@@ -72,12 +69,13 @@ impl Network {
         path: PathBuf,
         holons: Option<PathBuf>,
         switches: Vec<String>,
+        encoding: Option<String>,
     ) -> Raised<(Self, Vec<String>, Vec<String>)> {
-        let name = format!("{}.toml", path.file_stem().unwrap_or_default().to_string_lossy());
-        let choices = Choices { holons: holons.as_deref(), switches: &switches, encoding: None };
-        let imported = import(&open(&path)?, &choices, &name)?;
-        let network = Self::read(&imported.bundle().source(), Timing::default())?;
-        Ok((network, imported.notes.assumed(), imported.notes.ignored()))
+        let mut choices = Import::new().switches(switches);
+        choices.holons = holons;
+        choices.encoding = encoding;
+        let Imported { network, assumed, ignored, bundle } = import(path, &choices)?;
+        Ok((Self { bundle, network }, assumed, ignored))
     }
 
     /// The name, and the ids of the holons, ties and outages.
@@ -86,15 +84,30 @@ impl Network {
         (network.name(), network.holon_ids().collect(), network.tie_ids().collect(), network.outage_ids().collect())
     }
 
+    /// The name of its clock's time zone, if it has one.
+    fn time_zone(&self) -> Option<&str> {
+        self.network.start.as_ref().filter(|_| self.network.has_timezone)?.time_zone().iana_name()
+    }
+
+    /// Of the network as these options change it.
+    fn warnings(&self, options: &str) -> Raised<Vec<String>> {
+        Ok(options_from_json(options)?.settings.apply(&self.network)?.warnings())
+    }
+
+    /// What was read from each data file.
+    fn series(&self) -> String {
+        frame_json(&origin_table(&self.network))
+    }
+
     /// The file as JSON, with its series as the file gives them.
     fn document(&self) -> Raised<String> {
         let source = self.bundle.source();
         Ok(source.parse()?.to_json(&source).to_string())
     }
 
-    fn optimize(&self, py: Python, options: &str) -> Raised<Plan> {
+    fn optimize(&self, py: Python, options: &str, watch: Watch) -> Raised<Plan> {
         let options = options_from_json(options)?;
-        let plan = interruptible(py, options, |options| crate::optimize(&self.network, options))?;
+        let plan = watch.run(py, options, |options| crate::optimize(&self.network, options))?;
         Ok(Plan { plan })
     }
 
@@ -131,7 +144,7 @@ impl Network {
             None => &self.network,
         };
         let picture = Picture::chosen(network, plan, outage)?;
-        if buses && let Some(map) = Map::new(network) {
+        if buses && let Some(map) = Map::new(network, plan) {
             return Ok((map.to_svg(&picture), map.to_dot(&picture)));
         }
         Ok((single(&picture), picture.to_dot()))

@@ -1,19 +1,24 @@
-//! Comparisons and sweeps.
+//! The studies other than `optimize`.
 
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
+use serde::Deserialize;
 
 use super::convert::{each_from_json, frame_json, from_json, options_from_json};
 use super::errors::Raised;
-use super::interrupt::interruptible;
 use super::network::Network;
 use super::plan::Plan;
+use super::results::{Results, frames};
+use super::watch::Watch;
+use crate::coordination::Coordination;
 use crate::error::{Error, Result};
+use crate::generate::Recipe;
 use crate::input::{Reading, Source};
-use crate::plan::to_json;
-use crate::render::{RANKING_COLUMNS, comparison_pictures, ranking_table, sheet};
+use crate::plan::{Scheme, to_json};
+use crate::render::{self, RANKING_COLUMNS, comparison_pictures, ranking_table, sheet};
 use crate::reserve::{Ranking, Snapshot};
+use crate::survival::Question;
 use crate::sweep::{Case, Outcome, Subject, Sweep, solve_cases};
 
 /// A snapshot's text, its file, or a plan's outage.
@@ -42,6 +47,7 @@ pub(super) fn compare(
     top: Option<usize>,
     named: Vec<(String, Vec<Vec<String>>)>,
     options: &str,
+    watch: Watch,
 ) -> Raised<(String, String, String)> {
     let snapshot = source.read()?;
     let mut ranking = match top {
@@ -52,7 +58,7 @@ pub(super) fn compare(
     for (name, super_holons) in named {
         ranking = ranking.with(&name, super_holons);
     }
-    interruptible(py, options_from_json(options)?, |options| {
+    watch.run(py, options_from_json(options)?, |options| {
         let comparison = crate::reserve::compare(&snapshot, &ranking, options)?;
         let table = frame_json(&ranking_table(&comparison, RANKING_COLUMNS, usize::MAX));
         let svg = sheet(&comparison.snapshot, &comparison_pictures(&snapshot, &comparison));
@@ -77,8 +83,14 @@ pub(super) fn sweep_cases(network: &Network, sweep: &str, options: &str) -> Rais
 
 /// Each case's outcome as JSON.
 #[pyfunction]
-pub(super) fn sweep_run(py: Python, network: &Network, cases: Vec<String>, options: &str) -> Raised<Vec<String>> {
-    let outcomes = interruptible(py, options_from_json(options)?, |options| {
+pub(super) fn sweep_run(
+    py: Python,
+    network: &Network,
+    cases: Vec<String>,
+    options: &str,
+    watch: Watch,
+) -> Raised<Vec<String>> {
+    let outcomes = watch.run(py, options_from_json(options)?, |options| {
         let cases: Vec<Case> = each_from_json(&cases)?;
         solve_cases(&subject(network), &cases, options)
     })?;
@@ -89,5 +101,106 @@ pub(super) fn sweep_run(py: Python, network: &Network, cases: Vec<String>, optio
 pub(super) fn sweep_table(cases: Vec<String>, outcomes: Vec<String>) -> Raised<String> {
     let cases: Vec<Case> = each_from_json(&cases)?;
     let outcomes: Vec<Outcome> = each_from_json(&outcomes)?;
-    Ok(frame_json(&crate::render::sweep_table(&cases, &outcomes)))
+    Ok(frame_json(&render::sweep_table(&cases, &outcomes)))
+}
+
+/// The keywords of `survive` that are no options.
+#[derive(Deserialize)]
+struct Asked {
+    hours: f64,
+    storage_share: Option<f64>,
+    compare: bool,
+}
+
+#[pyfunction]
+pub(super) fn survive(
+    py: Python,
+    network: &Network,
+    asked: &str,
+    plan: Option<&Plan>,
+    options: &str,
+    watch: Watch,
+) -> Raised<Results> {
+    let Asked { hours, storage_share, compare } = from_json(asked)?;
+    let mut question = Question::new().hours(hours).compare(compare);
+    if let Some(share) = storage_share {
+        question = question.storage_share(share);
+    }
+    if let Some(plan) = plan {
+        question = question.plan(plan.plan.clone());
+    }
+    let network = &network.network;
+    let endurance =
+        watch.run(py, options_from_json(options)?, |options| crate::survive(network, &question, options))?;
+    Ok(Results {
+        json: to_json(&endurance),
+        summary: render::survival_summary(network, &endurance),
+        report: render::survival_report(network, &endurance),
+        picture: render::survival_picture(&endurance),
+        tables: frames(render::survival_tables(network, &endurance)),
+    })
+}
+
+#[pyfunction]
+pub(super) fn capacity(network: &Network, plan: &Plan) -> Raised<Results> {
+    let network = &network.network;
+    let capacity = crate::reserve::capacity(network, &plan.plan)?;
+    Ok(Results {
+        json: to_json(&capacity),
+        summary: render::capacity_summary(network, &capacity),
+        report: render::capacity_report(network, &capacity),
+        picture: render::capacity_picture(network, &capacity),
+        tables: frames(render::capacity_tables(network, &capacity)),
+    })
+}
+
+/// The keywords of `coordinate` that are no options.
+#[derive(Deserialize)]
+struct Negotiation {
+    method: Scheme,
+    rounds: Option<usize>,
+    step: f64,
+}
+
+#[pyfunction]
+pub(super) fn coordinate(
+    py: Python,
+    network: &Network,
+    negotiation: &str,
+    options: &str,
+    watch: Watch,
+) -> Raised<Plan> {
+    let Negotiation { method, rounds, step } = from_json(negotiation)?;
+    let mut coordination = Coordination::new(method).step(step);
+    if let Some(rounds) = rounds {
+        coordination = coordination.rounds(rounds);
+    }
+    let options = options_from_json(options)?;
+    let plan = watch.run(py, options, |options| crate::coordinate(&network.network, &coordination, options))?;
+    Ok(Plan { plan })
+}
+
+/// The keywords of `generate`.
+#[derive(Deserialize)]
+struct Sizes {
+    holons: usize,
+    seed: u64,
+    days: usize,
+    step_minutes: usize,
+    flexible_loads: usize,
+}
+
+/// The text of a network file.
+#[pyfunction]
+pub(super) fn generate(sizes: &str) -> Raised<String> {
+    let Sizes { holons, seed, days, step_minutes, flexible_loads } = from_json(sizes)?;
+    let recipe = Recipe::new(holons).seed(seed).days(days).step_minutes(step_minutes).flexible_loads(flexible_loads);
+    Ok(crate::generate(&recipe)?)
+}
+
+/// One task of a study that runs in another process. `None` if it fails, since that process then does it itself.
+#[pyfunction]
+pub(super) fn serve(py: Python, network: &Network, options: &str, brief: &str, task: &str) -> Raised<Option<String>> {
+    let options = options_from_json(options)?;
+    Ok(py.detach(|| crate::serve::serve(&network.network, &options, brief, task).ok()))
 }

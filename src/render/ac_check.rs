@@ -127,7 +127,7 @@ fn verdict(schedule_passes: bool, failed_outages: usize) -> String {
 }
 
 /// The steps as a sentence, in which those of one action at one time are named together.
-pub(super) fn steps_text(steps: &[SwitchingStep]) -> String {
+fn steps_text(steps: &[SwitchingStep]) -> String {
     if steps.is_empty() {
         return "none".into();
     }

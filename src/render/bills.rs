@@ -1,10 +1,10 @@
 //! Each holon's bill, and the critical load that a plan sheds.
 
-use super::numbers::VISIBLE_MW;
+use super::scale::Scale;
 use super::table::{Cell, Push, Table};
 use crate::network::Network;
 use crate::plan::{Bill, OutagePlan, Plan};
-use crate::text::{abridged, grouped};
+use crate::text::abridged;
 
 const MOST_OUTAGES_NAMED: usize = 6;
 
@@ -32,7 +32,7 @@ pub(super) fn bills_summary(network: &Network, plan: &Plan) -> Option<String> {
 }
 
 /// `None` unless the network has outages and marks some tier as critical.
-pub(super) fn critical_verdict(network: &Network, plan: &Plan) -> Option<String> {
+pub(super) fn critical_verdict(network: &Network, plan: &Plan, scale: Scale) -> Option<String> {
     let has_critical_tier = network.holons().flat_map(|holon| &holon.tiers).any(|tier| tier.is_critical);
     if !has_critical_tier || plan.outages.is_empty() {
         return None;
@@ -40,8 +40,8 @@ pub(super) fn critical_verdict(network: &Network, plan: &Plan) -> Option<String>
     let mut shedding = Vec::new();
     for outage in &plan.outages {
         let shed_mwh = critical_shed_mwh(network, outage);
-        if shed_mwh >= VISIBLE_MW {
-            shedding.push(format!("{} ({} MWh)", outage.id, grouped(shed_mwh, 3)));
+        if scale.shows(shed_mwh) {
+            shedding.push(format!("{} ({} {})", outage.id, scale.cell(shed_mwh).shown(), scale.energy_unit()));
         }
     }
     Some(match shedding.is_empty() {

@@ -2,6 +2,7 @@
 
 use super::numbers::amount;
 use super::picture::{Edge, Node, NodeState, Picture};
+use super::scale::Scale;
 use super::table::{Cell, Table};
 use crate::network::{Balance, HolonId, Snapshot, Tie};
 use crate::plan::reserve::{Comparison, Configuration};
@@ -140,7 +141,7 @@ fn node(holon: &Balance, configuration: &Configuration) -> Node {
 /// Only closed ties have a flow.
 fn edge(tie: &Tie, configuration: &Configuration) -> Edge {
     let flow_mw = configuration.flow_mw.get(&tie.id).copied();
-    Edge::with_flow(tie, flow_mw.is_some(), flow_mw.as_slice())
+    Edge::with_flow(tie, flow_mw.is_some(), flow_mw.as_slice(), Scale::Mega)
 }
 
 fn group_label(snapshot: &Snapshot, members: &[HolonId]) -> String {

@@ -14,6 +14,7 @@ mod device;
 mod dot;
 mod geometry;
 mod graphviz;
+mod instructions;
 mod layout;
 mod map;
 mod markup;
@@ -25,6 +26,7 @@ mod powerflow;
 mod report;
 mod restoration;
 mod route;
+mod scale;
 mod schedule;
 mod sheet;
 mod shortage;
@@ -41,12 +43,16 @@ pub(crate) use comparison::{RANKING_COLUMNS, comparison_pictures, comparison_sum
 pub(crate) use coordination::agreement_summary;
 pub(crate) use graphviz::{ImageFormat, draw, picture_svg};
 pub(crate) use map::Map;
+#[cfg(feature = "python")]
+pub(crate) use origins::origin_table;
 pub(crate) use origins::origins_summary;
 pub(crate) use picture::Picture;
-pub(crate) use powerflow::{flow_json, flow_summary};
+pub(crate) use powerflow::flow_summary;
 pub(crate) use report::{
     agreement_report, capacity_report, comparison_report, plan_report, survival_report, sweep_report,
 };
+#[cfg(feature = "python")]
+pub(crate) use report::{capacity_picture, flow_picture, survival_picture};
 pub(crate) use sheet::sheet;
 #[cfg(feature = "python")]
 pub(crate) use sheet::single;

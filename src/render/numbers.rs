@@ -20,12 +20,6 @@ pub(super) fn percent(gap: f64) -> String {
     format!("{:.decimals$}%", 100.0 * gap)
 }
 
-/// The energy of a series of powers, unless none of them is large enough to show.
-pub(super) fn visible_mwh(powers_mw: &[f64], step_hours: f64) -> Option<f64> {
-    let is_visible = powers_mw.iter().any(|&mw| mw >= VISIBLE_MW);
-    is_visible.then(|| powers_mw.iter().sum::<f64>() * step_hours)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -38,11 +32,5 @@ mod tests {
     #[test]
     fn a_small_gap_gets_four_decimals() {
         assert_eq!([0.0005, 0.025].map(percent), ["0.0500%", "2.50%"]);
-    }
-
-    #[test]
-    fn the_solvers_noise_is_no_energy() {
-        assert_eq!(visible_mwh(&[1e-5, 1e-5], 1.0), None);
-        assert_eq!(visible_mwh(&[1.0, 3.0], 0.25), Some(1.0));
     }
 }

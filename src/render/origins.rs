@@ -7,7 +7,7 @@ use crate::text::significant;
 /// A home's peak is a few thousandths of a MW, so decimals would not do.
 const DIGITS: usize = 4;
 
-pub(super) fn origin_table(network: &Network) -> Table {
+pub(crate) fn origin_table(network: &Network) -> Table {
     let mut table = Table::new(["series", "file", "column", "unit", "step", "time zone", "span", "total", "peak"]);
     for origin in network.origins.iter() {
         let SeriesOrigin { file, column, unit, zone, span, .. } = origin;

@@ -7,6 +7,7 @@ pub(super) const GRID_LINE: &str = "#e4e7eb";
 pub(super) const FLOW: &str = BLUE;
 pub(super) const ALERT: &str = "#b84a00";
 pub(super) const ALERT_FILL: &str = "#fde3cf";
+pub(super) const FAULT: &str = "#d7191c";
 pub(super) const DARK_FILL: &str = "#3e4c59";
 /// Tints for super-holons, used in turn.
 pub(super) const GROUP_FILLS: [&str; 6] = ["#dcedf9", "#d9f1e9", "#fbf3cf", "#f5e3ee", "#e6e4f7", "#e8ebee"];
@@ -18,6 +19,6 @@ pub(super) const GREEN: &str = "#009e73";
 pub(super) const PINK: &str = "#cc79a7";
 pub(super) const SKY_BLUE: &str = "#56b4e9";
 const VERMILION: &str = "#d55e00";
-const PURPLE: &str = "#6b5b95";
+pub(super) const PURPLE: &str = "#6b5b95";
 /// Strong colours for lines and marks, used in turn.
 pub(super) const SERIES: [&str; 7] = [BLUE, ORANGE, GREEN, PINK, SKY_BLUE, VERMILION, PURPLE];

@@ -1,10 +1,12 @@
 //! What a diagram shows, whichever way it is drawn.
 
+use std::collections::HashSet;
+
 use typed_index_collections::TiVec;
 
 use super::device::{Appearance, Category};
-use super::numbers::{VISIBLE_MW, amount, visible_mwh};
 use super::palette::{ALERT, ALERT_FILL, DARK_FILL, FAINT, FLOW, INK, MUTED};
+use super::scale::Scale;
 use crate::error::Result;
 use crate::network::{Holon, HolonId, Kind, Network, Outage, OutageId, Tie, TieId, components};
 use crate::plan::{OutagePlan, Plan};
@@ -24,6 +26,8 @@ pub(crate) struct Picture {
     pub(super) groups: Vec<Group>,
     /// Whether it shows a result, rather than the bare network.
     pub(super) has_outcome: bool,
+    /// The outage that it shows, if any.
+    pub(super) outage: Option<OutageId>,
 }
 
 pub(super) struct Node {
@@ -89,14 +93,16 @@ impl Picture {
         {
             return Ok(Self::of_outage(network, plan, outage));
         }
-        Ok(Self::of_network(network, named.map(|outage| &network.outages[outage])))
+        Ok(Self::of_network(network, named))
     }
 
     /// Ratings and normal tie states; with an outage, also what it takes away.
-    pub fn of_network(network: &Network, outage: Option<&Outage>) -> Self {
+    pub fn of_network(network: &Network, outage_id: Option<OutageId>) -> Self {
+        let outage = outage_id.map(|id| &network.outages[id]);
+        let scale = Scale::of(network);
         let mut nodes = TiVec::new();
         for (id, holon) in network.holons_enumerated() {
-            let mut notes = if network.holon_count() <= MOST_RATED_HOLONS { ratings(holon) } else { Vec::new() };
+            let mut notes = if network.holon_count() <= MOST_RATED_HOLONS { ratings(holon, scale) } else { Vec::new() };
             if let Some(outage) = outage {
                 notes.extend(damage(network, outage, id));
             }
@@ -104,7 +110,7 @@ impl Picture {
         }
         let mut edges = TiVec::new();
         for (id, tie) in network.ties_enumerated() {
-            let edge = Edge::rated(tie);
+            let edge = Edge::rated(tie, scale);
             let has_failed = outage.is_some_and(|outage| outage.failed_ties.contains(&id));
             edges.push(if has_failed { edge.failed() } else { edge });
         }
@@ -112,30 +118,32 @@ impl Picture {
             Some(outage) => outage_title(network, outage),
             None => format!("{}: {}, {}", network.name, counted(nodes.len(), "holon"), counted(edges.len(), "tie")),
         };
-        Self { title, nodes, edges, groups: Vec::new(), has_outcome: false }
+        Self { title, nodes, edges, groups: Vec::new(), has_outcome: false, outage: outage_id }
     }
 
     /// The plan must have the network's shape.
     pub fn of_outage(network: &Network, plan: &Plan, id: OutageId) -> Self {
         let outage = &network.outages[id];
         let planned = &plan.outages[usize::from(id)];
-        let nodes = network.holon_keys().map(|holon| planned_node(network, outage, planned, holon)).collect();
+        let scale = Scale::of(network);
+        let nodes = network.holon_keys().map(|holon| planned_node(network, outage, planned, holon, scale)).collect();
+        let closed: HashSet<&String> = planned.closed_ties.iter().collect();
         let mut edges = TiVec::new();
         for (id, tie) in network.ties_enumerated() {
             let flow_mw = planned.flow_mw.get(&tie.id).map(Vec::as_slice).unwrap_or_default();
-            let edge = Edge::with_flow(tie, planned.closed_ties.contains(&tie.id), flow_mw);
+            let edge = Edge::with_flow(tie, closed.contains(&tie.id), flow_mw, scale);
             edges.push(if outage.failed_ties.contains(&id) { edge.failed() } else { edge });
         }
         let mut title = outage_title(network, outage);
-        if planned.shed_mwh >= VISIBLE_MW {
-            title += &format!(", {} MWh shed", amount(planned.shed_mwh));
+        if scale.shows(planned.shed_mwh) {
+            title += &format!(", {} shed", scale.energy(planned.shed_mwh));
         } else {
             title += ", no shed";
         }
         if !planned.reswitched.is_empty() {
             title += " (ties as at its start)";
         }
-        Self::of_outcome(title, nodes, edges, |number, _| format!("super-holon {number}"))
+        Self { outage: Some(id), ..Self::of_outcome(title, nodes, edges, |number, _| format!("super-holon {number}")) }
     }
 
     /// A picture whose groups follow from its closed ties; `label` gets each one's number and members.
@@ -145,7 +153,7 @@ impl Picture {
         edges: TiVec<TieId, Edge>,
         label: impl Fn(usize, &[HolonId]) -> String,
     ) -> Self {
-        let mut picture = Self { title, nodes, edges, groups: Vec::new(), has_outcome: true };
+        let mut picture = Self { title, nodes, edges, groups: Vec::new(), has_outcome: true, outage: None };
         for members in picture.super_holons() {
             if members.len() > 1 {
                 let number = picture.groups.len() + 1;
@@ -171,7 +179,7 @@ fn outage_title(network: &Network, outage: &Outage) -> String {
     format!("{}: outage {}, {}", network.name, outage.id, network.clock_span(&outage.periods))
 }
 
-fn ratings(holon: &Holon) -> Vec<String> {
+fn ratings(holon: &Holon, scale: Scale) -> Vec<String> {
     let mut units_mw = 0.0;
     let mut storage_mwh = 0.0;
     for device in &holon.devices {
@@ -182,17 +190,15 @@ fn ratings(holon: &Holon) -> Vec<String> {
         }
     }
     let peak = |series: &[f64]| series.iter().copied().fold(0.0, f64::max);
+    let rating =
+        |name: &str, size: f64, unit: &str| (size > 0.0).then(|| format!("{name} {} {unit}", scale.number(size)));
     let ratings = [
-        rating("load", peak(&holon.load_mw), "MW"),
-        rating("units", units_mw, "MW"),
-        rating("renewables", peak(&holon.renewable_mw), "MW"),
-        rating("storage", storage_mwh, "MWh"),
+        rating("load", peak(&holon.load_mw), scale.power_unit()),
+        rating("units", units_mw, scale.power_unit()),
+        rating("renewables", peak(&holon.renewable_mw), scale.power_unit()),
+        rating("storage", storage_mwh, scale.energy_unit()),
     ];
     ratings.into_iter().flatten().collect()
-}
-
-fn rating(name: &str, size: f64, unit: &str) -> Option<String> {
-    (size > 0.0).then(|| format!("{name} {} {unit}", amount(size)))
 }
 
 /// What the outage itself does to a holon.
@@ -209,22 +215,22 @@ fn damage(network: &Network, outage: &Outage, holon: HolonId) -> Vec<String> {
     notes
 }
 
-fn planned_node(network: &Network, outage: &Outage, planned: &OutagePlan, id: HolonId) -> Node {
+fn planned_node(network: &Network, outage: &Outage, planned: &OutagePlan, id: HolonId, scale: Scale) -> Node {
     let holon = network.holon(id);
     let dispatch = &planned.holons[&holon.id];
     let is_dark = planned.dark_holons.contains(&holon.id);
-    let shed_mwh = visible_mwh(&dispatch.shed_mw, network.horizon.step_hours());
-    let dumped_mwh = visible_mwh(&dispatch.dump_mw, network.horizon.step_hours());
+    let shed_mwh = scale.shown_mwh(&dispatch.shed_mw, network.horizon.step_hours());
+    let dumped_mwh = scale.shown_mwh(&dispatch.dump_mw, network.horizon.step_hours());
 
     let mut notes = damage(network, outage, id);
     if is_dark {
         notes.push(if outage.dark.contains(&id) { "faulted" } else { "dark" }.to_owned());
     }
     if let Some(mwh) = shed_mwh {
-        notes.push(format!("sheds {} MWh", amount(mwh)));
+        notes.push(format!("sheds {}", scale.energy(mwh)));
     }
     if let Some(mwh) = dumped_mwh {
-        notes.push(format!("dumps {} MWh", amount(mwh)));
+        notes.push(format!("dumps {}", scale.energy(mwh)));
     }
     let state = if is_dark {
         NodeState::Dark
@@ -248,29 +254,29 @@ impl NodeState {
 
 impl Edge {
     /// A tie in its normal state, labelled with its limit.
-    fn rated(tie: &Tie) -> Self {
+    fn rated(tie: &Tie, scale: Scale) -> Self {
         let state = if tie.normally_closed { EdgeState::Closed } else { EdgeState::Open };
-        Self { from: tie.from, to: tie.to, state, label: format!("{} MW", amount(tie.limit_mw)), tie: tie.id.clone() }
+        Self { from: tie.from, to: tie.to, state, label: scale.power(tie.limit_mw), tie: tie.id.clone() }
     }
 
     /// A tie labelled with its largest flow.
-    pub fn with_flow(tie: &Tie, is_closed: bool, flow_mw: &[f64]) -> Self {
+    pub fn with_flow(tie: &Tie, is_closed: bool, flow_mw: &[f64], scale: Scale) -> Self {
         let forward_mw = flow_mw.iter().copied().fold(0.0, f64::max);
         let back_mw = flow_mw.iter().map(|mw| -mw).fold(0.0, f64::max);
         let peak_mw = forward_mw.max(back_mw);
         let state = if !is_closed {
             EdgeState::Open
-        } else if peak_mw < VISIBLE_MW {
+        } else if !scale.shows(peak_mw) {
             EdgeState::Closed
-        } else if forward_mw.min(back_mw) < VISIBLE_MW {
+        } else if !scale.shows(forward_mw.min(back_mw)) {
             EdgeState::Carrying
         } else {
             EdgeState::Reversing
         };
         let mut edge = Self { from: tie.from, to: tie.to, state, label: String::new(), tie: tie.id.clone() };
         if matches!(state, EdgeState::Carrying | EdgeState::Reversing) {
-            let varies = flow_mw.iter().any(|mw| (mw - flow_mw[0]).abs() >= VISIBLE_MW);
-            edge.label = format!("{}{} MW", if varies { "≤ " } else { "" }, amount(peak_mw));
+            let varies = flow_mw.iter().any(|mw| scale.shows((mw - flow_mw[0]).abs()));
+            edge.label = format!("{}{}", if varies { "≤ " } else { "" }, scale.power(peak_mw));
         }
         if back_mw > forward_mw {
             std::mem::swap(&mut edge.from, &mut edge.to);
@@ -325,7 +331,7 @@ mod tests {
 
     #[test]
     fn an_edge_points_the_way_of_its_largest_flow() {
-        let edge = Edge::with_flow(&tie(), true, &[1.0, -2.0]);
+        let edge = Edge::with_flow(&tie(), true, &[1.0, -2.0], Scale::Mega);
         assert_eq!(edge.from, tie().to);
         assert_eq!(edge.state, EdgeState::Reversing);
         assert_eq!(edge.label, "≤ 2.00 MW");
@@ -333,7 +339,7 @@ mod tests {
 
     #[test]
     fn a_steady_flow_is_given_exactly() {
-        let edge = Edge::with_flow(&tie(), true, &[1.5, 1.5]);
+        let edge = Edge::with_flow(&tie(), true, &[1.5, 1.5], Scale::Mega);
         assert_eq!(edge.from, tie().from);
         assert_eq!(edge.state, EdgeState::Carrying);
         assert_eq!(edge.label, "1.50 MW");
@@ -341,7 +347,7 @@ mod tests {
 
     #[test]
     fn the_solvers_noise_is_no_flow() {
-        let edge = Edge::with_flow(&tie(), true, &[1e-5]);
+        let edge = Edge::with_flow(&tie(), true, &[1e-5], Scale::Mega);
         assert_eq!(edge.state, EdgeState::Closed);
         assert!(edge.label.is_empty());
     }

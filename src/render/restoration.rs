@@ -1,15 +1,16 @@
 //! A feeder's outages, ranked by the load that they lose, with what stops each from restoring more.
 
 use super::columns::header;
-use super::numbers::{VISIBLE_MW, amount};
+use super::numbers::VISIBLE_MW;
+use super::scale::Scale;
 use super::table::{Cell, Push, Table};
 use crate::error::joined;
 use crate::network::Network;
 use crate::plan::{Action, Cause, Obstacle, OutagePlan, Plan};
 use crate::text::{abridged, counted, grouped};
 
-/// How many obstacles are named in one cell of the terminal's table.
-const MOST_OBSTACLES: usize = 3;
+/// How many obstacles are named in one cell of a table for people.
+pub(super) const MOST_OBSTACLES: usize = 3;
 
 /// The most shed first, and equals in the plan's order.
 pub(super) fn ranked(plan: &Plan) -> Vec<&OutagePlan> {
@@ -18,13 +19,13 @@ pub(super) fn ranked(plan: &Plan) -> Vec<&OutagePlan> {
     outages
 }
 
-fn tie_steps(outage: &OutagePlan) -> usize {
+pub(super) fn tie_steps(outage: &OutagePlan) -> usize {
     outage.switching.iter().filter(|step| step.action != Action::Disconnect).count()
 }
 
 /// Each with its energy where there are several.
-fn obstacles(outage: &OutagePlan) -> Vec<String> {
-    let with_energy = |obstacle: &Obstacle| format!("{obstacle} ({} MWh)", amount(obstacle.shed_mwh));
+pub(super) fn obstacles(outage: &OutagePlan, scale: Scale) -> Vec<String> {
+    let with_energy = |obstacle: &Obstacle| format!("{obstacle} ({})", scale.energy(obstacle.shed_mwh));
     match outage.limited_by.as_slice() {
         [only] => vec![only.to_string()],
         several => several.iter().map(with_energy).collect(),
@@ -41,7 +42,7 @@ pub(super) fn restoration_table(network: &Network, plan: &Plan, push: Push) {
             Cell::optional(outage.loss_bound, Cell::money),
             Cell::Count(tie_steps(outage)),
             Cell::from(outage.topology_proven.to_string()),
-            Cell::from(joined(&obstacles(outage), "; ")),
+            Cell::from(joined(&obstacles(outage, Scale::Mega), "; ")),
         ]);
     }
 }
@@ -56,7 +57,7 @@ pub(super) fn ranking(plan: &Plan) -> Table {
             Cell::money(outage.loss),
             Cell::optional(outage.loss_bound, Cell::money),
             Cell::Count(tie_steps(outage)),
-            Cell::from(abridged(obstacles(outage), MOST_OBSTACLES)),
+            Cell::from(abridged(obstacles(outage, Scale::Mega), MOST_OBSTACLES)),
         ]);
     }
     table

@@ -4,7 +4,7 @@ use super::columns::{WHEN, header, when};
 use super::device::Appearance;
 use super::table::{Cell, Push};
 use crate::network::{Device, Holon, Network, Role};
-use crate::plan::{Dispatch, HolonPlan, Plan, States};
+use crate::plan::{Dispatch, HolonPlan, Plan};
 
 /// One power of a holon in one period.
 struct Entry<'a> {
@@ -24,14 +24,10 @@ impl<'a> Entry<'a> {
 
     fn of_device(device: &'a Device, dispatch: &Dispatch, period: usize) -> Self {
         let planned = dispatch.device(device);
-        let state = match planned.states {
-            States::OnOff(on) => if on[period] { "on" } else { "off" }.to_owned(),
-            States::Modes(modes) => modes[period].to_string(),
-        };
         Self {
             kind: Appearance::of(device).kind,
             device: Some(device.id()),
-            state: Some(state),
+            state: Some(planned.states.name(period)),
             mw: planned.mw[period],
             mwh: planned.stored_mwh.map(|mwh| mwh[period]),
         }

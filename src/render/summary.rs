@@ -5,8 +5,9 @@ use indexmap::IndexMap;
 use super::ac_check::ac_summary;
 use super::bills::{bills_summary, critical_verdict};
 use super::coordination::gains_summary;
-use super::numbers::{VISIBLE_MW, amount, percent, visible_mwh};
+use super::numbers::{VISIBLE_MW, percent};
 use super::restoration::{ranking, restoration_verdict};
+use super::scale::Scale;
 use super::shortage::why_shed;
 use super::table::{Cell, Table};
 use super::tidy::{SCENARIO_HEADER, scenario_table, survival, unserved_mwh};
@@ -38,7 +39,7 @@ pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
         ties_summary(network, plan),
         shedding(network, plan),
         reasons(network, plan),
-        critical_verdict(network, plan),
+        critical_verdict(network, plan, Scale::Mega),
         ac_summary(plan),
     ];
     paragraphs.into_iter().flatten().collect::<Vec<_>>().join("\n")
@@ -159,7 +160,7 @@ fn shedding(network: &Network, plan: &Plan) -> Option<String> {
     if plan.outages.is_empty() {
         return None;
     }
-    let table = shedding_table(network, plan);
+    let table = shedding_table(network, plan, Scale::Mega);
     if table.rows.is_empty() {
         return Some("No outage sheds load.\n".to_owned());
     }
@@ -195,10 +196,10 @@ pub(super) fn reason_table(network: &Network, plan: &Plan) -> Table {
 }
 
 /// A row for each outage that sheds or dumps.
-pub(super) fn shedding_table(network: &Network, plan: &Plan) -> Table {
+pub(super) fn shedding_table(network: &Network, plan: &Plan, scale: Scale) -> Table {
     let mut table = Table::new(["outage", "time", "shed MWh", "loss", "where"]);
     for (outage, planned) in network.outages.iter().zip(&plan.outages) {
-        let holons = shedding_holons(planned, network.horizon.step_hours());
+        let holons = shedding_holons(planned, network.horizon.step_hours(), scale);
         if !holons.is_empty() {
             table.push([
                 Cell::from(&outage.id),
@@ -209,19 +210,19 @@ pub(super) fn shedding_table(network: &Network, plan: &Plan) -> Table {
             ]);
         }
     }
-    table
+    scale.table(table)
 }
 
-/// Each holon that sheds or dumps, with its MWh.
-fn shedding_holons(planned: &OutagePlan, step_hours: f64) -> Vec<String> {
+/// Each holon that sheds or dumps, with its energy.
+fn shedding_holons(planned: &OutagePlan, step_hours: f64, scale: Scale) -> Vec<String> {
     let mut holons = Vec::new();
     for (id, dispatch) in &planned.holons {
-        if let Some(mwh) = visible_mwh(&dispatch.shed_mw, step_hours) {
+        if let Some(mwh) = scale.shown_mwh(&dispatch.shed_mw, step_hours) {
             let dark = if planned.dark_holons.contains(id) { " (dark)" } else { "" };
-            holons.push(format!("{id} {}{dark}", amount(mwh)));
+            holons.push(format!("{id} {}{dark}", scale.number(mwh)));
         }
-        if let Some(mwh) = visible_mwh(&dispatch.dump_mw, step_hours) {
-            holons.push(format!("{id} {} dumped", amount(mwh)));
+        if let Some(mwh) = scale.shown_mwh(&dispatch.dump_mw, step_hours) {
+            holons.push(format!("{id} {} dumped", scale.number(mwh)));
         }
     }
     holons

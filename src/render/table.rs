@@ -43,6 +43,11 @@ impl Cell {
         Self::number(value, 3)
     }
 
+    /// In the user's own unit.
+    pub fn fuel(value: f64) -> Self {
+        Self::number(value, 1)
+    }
+
     /// A relative gap to the bound.
     pub fn gap(value: f64) -> Self {
         Self::number(value, 5)
@@ -130,6 +135,19 @@ impl Table {
 
     pub fn push(&mut self, row: impl IntoIterator<Item = Cell>) {
         self.rows.push(row.into_iter().collect());
+    }
+
+    /// Without the columns that are empty in every row.
+    pub(super) fn without_empty_columns(mut self) -> Self {
+        for column in (0..self.header.len()).rev() {
+            if self.rows.iter().all(|row| row[column] == Cell::Empty) {
+                self.header.remove(column);
+                for row in &mut self.rows {
+                    row.remove(column);
+                }
+            }
+        }
+        self
     }
 
     /// Hands over the header and then each row.

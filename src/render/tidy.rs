@@ -6,6 +6,7 @@ use typed_index_collections::{TiVec, ti_vec};
 use super::ac_check::{ac_table, switching_table};
 use super::bills::bills;
 use super::columns::{WHEN, header, when};
+use super::instructions::outage_dispatch;
 use super::restoration::restoration_table;
 use super::schedule::schedule;
 use super::shortage::why_shed;
@@ -33,6 +34,7 @@ pub(crate) fn tidy_tables(plan: &Plan) -> Vec<PlanTable> {
         PlanTable { name: "flows", write: flows },
         PlanTable { name: "shed", write: shed },
         PlanTable { name: "bills", write: bills },
+        PlanTable { name: "outage_dispatch", write: outage_dispatch },
     ];
     if has_tiers(plan) {
         tables.push(PlanTable { name: "tiers", write: tiers });

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::{FirstStage, Scenario};
 use crate::network::Arrangement;
 use crate::options::Run;
@@ -12,13 +14,14 @@ use crate::text::tidy;
 const GAP_TOLERANCE: f64 = 1e-9;
 
 /// A first stage, fixed, under which every outage is feasible.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Schedule {
     /// For each world.
     pub firsts: Vec<FirstStage>,
     /// For each case that stage one modelled, an arrangement that attains the loss in `objective`.
     pub arrangements: Vec<Option<Arrangement>>,
     /// By case, the dispatches of least loss that its check found, where they were kept for want of time for better ones.
+    #[serde(skip)]
     pub checked: BTreeMap<usize, Scenario>,
     pub objective: f64,
 }

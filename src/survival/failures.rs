@@ -2,9 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
 
 use super::curve;
+use super::errand::{Errand, Variant};
 use super::trial::Trial;
 use crate::error::Result;
 use crate::network::{Device, DeviceRef, HOURS_A_DAY, Network};
@@ -77,7 +77,7 @@ fn every_combination(trial: &Trial, units: &[Unreliable]) -> Result<DespiteFailu
             failed.extend(fails.then_some(unit.unit));
         }
         if probability > 0.0 {
-            let lasts = Trial { failed: &failed, ..*trial }.of_all_starts("with failed units, start")?;
+            let lasts = trial.of_starts(&Variant::Failed(failed), &trial.stretches(), "with failed units, start")?;
             for (share, lasting) in shares.iter_mut().zip(curve::of_starts(&lasts, trial.most_periods)) {
                 *share += probability * lasting;
             }
@@ -90,19 +90,18 @@ fn every_combination(trial: &Trial, units: &[Unreliable]) -> Result<DespiteFailu
 fn sampled(trial: &Trial, units: &[Unreliable], some_fail: f64) -> Result<DespiteFailures> {
     let horizon = &trial.network.horizon;
     let day = horizon.periods_in(HOURS_A_DAY);
-    let of_sample = |sample: usize| {
-        trial.run.report_step("with failed units, sample", sample + 1, SAMPLES);
+    let draw = |sample: usize| {
         let mut random = ChaCha8Rng::seed_from_u64(sample as u64);
-        let failed = draw_failures(units, &mut random);
-        let trial = Trial { failed: &failed, ..*trial };
-        let layouts = trial.layouts()?;
+        let variant = Variant::Failed(draw_failures(units, &mut random));
         // A day that passes the horizon's end goes on from its start, so that every start is as likely.
         let first = random.random_range(horizon.all());
-        let mut lasts = trial.of_stretch(&layouts, &horizon.clip(&(first..first + day)))?;
-        lasts.extend(trial.of_stretch(&layouts, &(0..day - lasts.len()))?);
-        Ok(curve::of_starts(&lasts, trial.most_periods))
+        let until_the_end = horizon.clip(&(first..first + day));
+        let wrapped = 0..day - until_the_end.len();
+        Errand { variant, stretches: vec![until_the_end, wrapped] }
     };
-    let curves: Vec<Vec<f64>> = (0..SAMPLES).into_par_iter().map(of_sample).collect::<Result<_>>()?;
+    let errands: Vec<Errand> = (0..SAMPLES).map(draw).collect();
+    let samples = trial.run_errands(&errands, "with failed units, start")?;
+    let curves: Vec<Vec<f64>> = samples.iter().map(|lasts| curve::of_starts(lasts, trial.most_periods)).collect();
 
     let count = SAMPLES as f64;
     let mut found = DespiteFailures { shares: Vec::new(), standard_errors: Vec::new() };

@@ -12,10 +12,12 @@
 
 // A `site` is one island, reduced to what matters. `walk` goes through its starts: `search` asks the `ring`, a linear
 // program, how long each can last; `dive` settles on/off decisions; `replay` checks the dispatch; `prices` say what ran
-// out. `trial` does so for a whole network, and `failures` and `sharing` compare trials.
+// out. `trial` does so for a whole network, `errand` shares that work out, and
+// `failures` and `sharing` compare trials.
 
 mod curve;
 mod dive;
+mod errand;
 mod failures;
 mod prices;
 mod question;
@@ -34,11 +36,13 @@ pub use question::Question;
 
 use crate::error::{Error, Result};
 use crate::network::Network;
-use crate::options::Options;
+use crate::options::{Options, Run};
 use crate::plan::Settings;
 pub use crate::plan::survival::{Chance, Endurance, HolonAlone, Limit, Sharing, Start, StartFailures, TieGain};
 use crate::text::tidy;
+use errand::{Errand, Setting, Variant};
 use trial::Trial;
+use walk::Lasted;
 
 /// Of a time limit, for the schedule that storage starts from.
 const SCHEDULE_TIME_SHARE: f64 = 0.4;
@@ -53,8 +57,7 @@ const SCHEDULE_TIME_SHARE: f64 = 0.4;
 /// [`Error::Input`] if the question or its plan does not fit the network, and [`Error::Stopped`] at the time limit.
 pub fn survive(network: &Network, question: &Question, options: &Options) -> Result<Endurance> {
     let most_periods = question.most_periods(network)?;
-    let Settings { independent, radial, time_limit, .. } = options.settings;
-    let studied = Settings { independent, radial, time_limit, ..Settings::default() }.apply(network)?;
+    let studied = as_studied(network, &options.settings)?;
     if !studied.holon_keys().any(|holon| site::critical_mw(&studied, holon).iter().any(|&mw| mw > 0.0)) {
         let fix = "give a holon `load_mw`, or a critical tier a share of it";
         return Err(Error::usage("the network has no critical load to serve", fix));
@@ -65,7 +68,7 @@ pub fn survive(network: &Network, question: &Question, options: &Options) -> Res
     options.run(|run| {
         let horizon = &studied.horizon;
         let trial = Trial { network: &studied, levels: &levels, most_periods, failed: &[], run };
-        let lasts = trial.of_all_starts("start")?;
+        let lasts = trial.of_starts(&Variant::AsItIs, &trial.stretches(), "start")?;
         let if_all_start = curve::of_starts(&lasts, most_periods);
         let (survival, failures) = failures::weigh(&trial, &if_all_start)?;
         let is_compared = question.compares && studied.tie_count() > 0;
@@ -81,7 +84,7 @@ pub fn survive(network: &Network, question: &Question, options: &Options) -> Res
         Ok(Endurance {
             network: studied.name.clone(),
             most_hours: hours(most_periods),
-            independent,
+            independent: options.settings.independent,
             storage_share: question.share(),
             starts: starts.collect(),
             survival,
@@ -89,4 +92,20 @@ pub fn survive(network: &Network, question: &Question, options: &Options) -> Res
             sharing,
         })
     })
+}
+
+/// A worker's part of [`survive`].
+pub(crate) fn serve_starts(
+    network: &Network,
+    settings: &Settings,
+    setting: Setting,
+    errand: Errand,
+    run: &Run,
+) -> Result<Vec<Lasted>> {
+    setting.trial(&as_studied(network, settings)?, run).run_errand(&errand)
+}
+
+fn as_studied(network: &Network, settings: &Settings) -> Result<Network> {
+    let &Settings { independent, radial, time_limit, .. } = settings;
+    Settings { independent, radial, time_limit, ..Settings::default() }.apply(network)
 }

@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::curve;
-use super::site::{Island, Site};
+use super::errand::Variant;
 use super::trial::Trial;
-use super::walk::{Lasted, walk};
+use super::walk::Lasted;
 use crate::error::Result;
-use crate::network::{Area, HOURS_A_DAY};
+use crate::network::HOURS_A_DAY;
 use crate::plan::survival::{HolonAlone, Sharing, TieGain};
 use crate::text::tidy;
 
@@ -24,9 +22,8 @@ pub(super) fn compare(trial: &Trial, joint: &[Lasted]) -> Result<Sharing> {
     let mut first_failures =
         vec![Lasted { periods: trial.most_periods, bound: trial.most_periods, limit: None }; joint.len()];
     let mut holons = Vec::new();
-    for (id, holon) in trial.network.holons_enumerated() {
-        trial.run.report_step("alone, holon", usize::from(id) + 1, trial.network.holon_count());
-        let Some(lasts) = alone(trial, &Area { holons: vec![id], ties: Vec::new() })? else { continue };
+    for (id, holon) in trial.network.holons_enumerated().filter(|&(id, _)| trial.site_alone(id).is_some()) {
+        let lasts = trial.of_starts(&Variant::Alone(id), &trial.stretches(), "a holon alone, start")?;
         let hours: Vec<f64> = lasts.iter().map(|lasted| horizon.hour(lasted.periods)).collect();
         let least_hours = tidy(hours.iter().copied().fold(f64::INFINITY, f64::min));
         holons.push(HolonAlone { holon: holon.id.clone(), mean_hours: mean(&hours), least_hours });
@@ -44,17 +41,6 @@ pub(super) fn compare(trial: &Trial, joint: &[Lasted]) -> Result<Sharing> {
     })
 }
 
-/// Every start of one holon with no coupling rule; `None` if it has no critical load.
-fn alone(trial: &Trial, area: &Area) -> Result<Option<Vec<Lasted>>> {
-    let Trial { network, levels, failed, most_periods, run } = *trial;
-    let Some(mut site) = Site::of(&Island { network, area, is_dark: false, failed, levels }) else { return Ok(None) };
-    site.needs_former.clear();
-    let stretches = trial.stretches().into_par_iter().with_max_len(1);
-    let lasts: Vec<Vec<Lasted>> =
-        stretches.map(|starts| walk(&site, starts, most_periods, &run.budget)).collect::<Result<_>>()?;
-    Ok(Some(lasts.concat()))
-}
-
 fn stretches_for_ties(trial: &Trial) -> Vec<Range<usize>> {
     let horizon = &trial.network.horizon;
     if horizon.hour(horizon.periods) <= MOST_DAYS_IN_FULL * HOURS_A_DAY {
@@ -69,8 +55,7 @@ fn tie_gains(trial: &Trial, joint: &[Lasted], stretches: &[Range<usize>]) -> Res
     let network = trial.network;
     let mut gains = Vec::new();
     for (id, tie) in network.ties_enumerated() {
-        let without = Trial { network: &network.without_tie(id), ..*trial };
-        let lasts = without.of_starts(&without.layouts()?, stretches, "without a tie, start")?;
+        let lasts = trial.of_starts(&Variant::WithoutTie(id), stretches, "without a tie, start")?;
         let pairs = stretches.iter().cloned().flatten().zip(lasts);
         let lost_periods = pairs.map(|(start, lasted)| joint[start].periods.saturating_sub(lasted.periods));
         let hours: Vec<f64> = lost_periods.map(|periods| network.horizon.hour(periods)).collect();

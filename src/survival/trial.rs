@@ -1,9 +1,6 @@
 //! A whole network's starts: with its best set of ties, it lasts until the first of its islands fails.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering};
-
-use rayon::prelude::*;
 
 use super::question::Levels;
 use super::site::{Island, Site};
@@ -36,34 +33,11 @@ pub(super) struct Layouts {
 }
 
 impl Trial<'_> {
-    pub fn of_all_starts(&self, activity: &'static str) -> Result<Vec<Lasted>> {
-        self.of_starts(&self.layouts()?, &self.stretches(), activity)
-    }
-
     /// All starts, cut up for the cores to share.
     pub fn stretches(&self) -> Vec<Range<usize>> {
         let horizon = &self.network.horizon;
         let length = horizon.periods.div_ceil(MOST_STRETCHES).max(FEWEST_STARTS_IN_A_STRETCH);
         horizon.all().step_by(length).map(|first| horizon.clip(&(first..first + length))).collect()
-    }
-
-    /// The stretches' starts, in their order. `activity` names them on the progress line.
-    pub fn of_starts(
-        &self,
-        layouts: &Layouts,
-        stretches: &[Range<usize>],
-        activity: &'static str,
-    ) -> Result<Vec<Lasted>> {
-        let count = stretches.iter().map(Range::len).sum();
-        let done = AtomicUsize::new(0);
-        self.run.report_step(activity, 1, count);
-        let of_stretch = |starts: &Range<usize>| {
-            let lasts = self.of_stretch(layouts, starts);
-            self.run.report_step(activity, done.fetch_add(starts.len(), Ordering::Relaxed) + starts.len(), count);
-            lasts
-        };
-        let lasts: Vec<Vec<Lasted>> = stretches.par_iter().with_max_len(1).map(of_stretch).collect::<Result<_>>()?;
-        Ok(lasts.concat())
     }
 
     pub fn layouts(&self) -> Result<Layouts> {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use super::dive::{Bracket, Dive};
 use super::prices::exhausted;
 use super::replay::{levels_after, served_periods};
@@ -20,8 +22,8 @@ const FIRST_GUESS: usize = 24;
 const REDISPATCHED_PERIODS: usize = 4;
 
 /// How one start ends.
-#[derive(Clone, Debug)]
-pub(super) struct Lasted {
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Lasted {
     pub periods: usize,
     /// No dispatch lasts longer.
     pub bound: usize,

@@ -6,25 +6,67 @@ use serde::Deserialize;
 use super::case::{Case, UNCERTAIN_SERIES};
 use super::subject::Subject;
 use crate::error::{Error, Result};
+use crate::network::Timing;
 
 /// Every case and outcome is held in memory.
 const MAX_CASES: usize = 1_000_000;
 
-/// Every combination of these is a case.
-#[derive(Default, Deserialize)]
-pub(crate) struct Sweep {
-    pub set: IndexMap<String, Vec<f64>>,
-    pub scale: IndexMap<String, Vec<f64>>,
+/// What [`sweep`](crate::sweep()) varies. Every combination is a case.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[must_use]
+pub struct Sweep {
+    pub(crate) set: IndexMap<String, Vec<f64>>,
+    pub(crate) scale: IndexMap<String, Vec<f64>>,
     /// The largest relative error of each kind of series.
-    pub errors: IndexMap<String, f64>,
-    pub draws: usize,
-    pub seed: u64,
-    pub each_tie: bool,
+    pub(crate) errors: IndexMap<String, f64>,
+    pub(crate) draws: usize,
+    pub(crate) seed: u64,
+    pub(crate) each_tie: bool,
+    #[serde(skip)]
+    pub(crate) timing: Timing,
 }
 
 impl Sweep {
+    /// One case: the file as it is.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Gives a key, such as `tie.limit_mw`, each of these values.
+    pub fn set(mut self, key: &str, values: impl IntoIterator<Item = f64>) -> Self {
+        self.set.insert(key.to_owned(), values.into_iter().collect());
+        self
+    }
+
+    /// Multiplies a key by each of these factors.
+    pub fn scale(mut self, key: &str, factors: impl IntoIterator<Item = f64>) -> Self {
+        self.scale.insert(key.to_owned(), factors.into_iter().collect());
+        self
+    }
+
+    /// Sets the largest relative forecast error of `load`, `renewable` or `price`.
+    pub fn error(mut self, series: &str, fraction: f64) -> Self {
+        self.errors.insert(series.to_owned(), fraction);
+        self
+    }
+
+    /// Sets how often those errors are drawn, and from which seed.
+    pub fn draws(self, draws: usize, seed: u64) -> Self {
+        Self { draws, seed, ..self }
+    }
+
+    /// Sets whether each tie is left out in turn.
+    pub fn each_tie(self, each_tie: bool) -> Self {
+        Self { each_tie, ..self }
+    }
+
+    /// Sets the start and the days that the file is read for.
+    pub fn timing(self, timing: Timing) -> Self {
+        Self { timing, ..self }
+    }
+
     /// The case with no draw and all ties comes before those that are compared with it.
-    pub fn cases(&self, subject: &Subject) -> Result<Vec<Case>> {
+    pub(crate) fn cases(&self, subject: &Subject) -> Result<Vec<Case>> {
         self.check()?;
         let mut ties_left_out = vec![None];
         if self.each_tie {

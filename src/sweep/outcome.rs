@@ -16,13 +16,21 @@ pub(crate) struct Outcome {
     pub message: Option<String>,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(crate) struct Totals {
+/// The totals of a case's plan, named as in [`Plan`].
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Totals {
+    /// The cost and the weighted loss.
     pub objective: f64,
+    /// How far that may lie above the optimum, as a share.
     pub gap: f64,
+    /// The grid-connected cost.
     pub cost: f64,
+    /// The plain sum over outages.
     pub shed_mwh: f64,
+    /// Where outages have rates, the expected energy not served.
     pub eens_mwh_per_year: Option<f64>,
+    /// On a feeder, whether the AC check passed.
     pub ac_feasible: Option<bool>,
 }
 

@@ -32,11 +32,17 @@ pub(crate) trait Scribe: Sync {
     fn put_away(&self, case: &Case, planned: OutagePlan) -> OutagePlan;
 }
 
-/// Solves every case, in parallel.
+/// Solves the cases at these positions in the study, in parallel.
 ///
 /// It fails with [`Error::Infeasible`], and no shortfalls, if an outage that stage one left out has no dispatch.
-pub(crate) fn choose(study: &Study, schedule: &Schedule, run: &Run, scribe: &impl Scribe) -> Result<Vec<OutagePlan>> {
-    log::log!(run.log_level, "choosing the ties of {}", counted(study.cases.len(), "outage"));
+pub(crate) fn choose(
+    study: &Study,
+    schedule: &Schedule,
+    cases: &[usize],
+    run: &Run,
+    scribe: &impl Scribe,
+) -> Result<Vec<OutagePlan>> {
+    log::log!(run.log_level, "choosing the ties of {}", counted(cases.len(), "outage"));
     let stage = Stage {
         study,
         schedule,
@@ -46,10 +52,9 @@ pub(crate) fn choose(study: &Study, schedule: &Schedule, run: &Run, scribe: &imp
         unknown: Arrangement::default(),
     };
     if study.network().wiring.is_some() {
-        return stage.restore_feeder(run);
+        return stage.restore_feeder(cases, run);
     }
-    let cases: Vec<usize> = (0..study.cases.len()).collect();
-    in_turns(&cases, run, SEARCH_SHARE, |case, budget| stage.choose_ties(case, budget))
+    in_turns(cases, run, SEARCH_SHARE, |case, budget| stage.choose_ties(case, budget))
 }
 
 /// Each case gets `share` times its even share of the time that is left when its turn comes.
@@ -104,7 +109,7 @@ impl<S: Scribe> Stage<'_, S> {
     }
 
     /// Most faults are proven at once. The others then share all the time that is left.
-    fn restore_feeder(&self, run: &Run) -> Result<Vec<OutagePlan>> {
+    fn restore_feeder(&self, cases: &[usize], run: &Run) -> Result<Vec<OutagePlan>> {
         let Self { study, schedule, scribe, .. } = *self;
         let worlds = || study.worlds.iter().zip(&schedule.firsts);
         let schedules: Vec<_> = worlds().map(|(world, first)| scribe.schedule(&world.network, first)).collect();
@@ -122,11 +127,11 @@ impl<S: Scribe> Stage<'_, S> {
             Ok(found.map(|planned| scribe.put_away(case, planned)))
         };
 
-        let cases: Vec<usize> = (0..study.cases.len()).collect();
-        let proven = in_turns(&cases, run, FEEDER_SHARE, |case, budget| {
+        let proven = in_turns(cases, run, FEEDER_SHARE, |case, budget| {
             restore(case, budget, |restorer| restorer.proven_plan())
         })?;
-        let hard: Vec<usize> = cases.into_iter().filter(|&case| proven[case].is_none()).collect();
+        let unproven = cases.iter().zip(&proven).filter(|(_, planned)| planned.is_none());
+        let hard: Vec<usize> = unproven.map(|(&case, _)| case).collect();
         log::log!(run.log_level, "searching further in {}", counted(hard.len(), "outage"));
         let searched = in_turns(&hard, run, FEEDER_SHARE, |case, budget| {
             let search = self.search(case, budget.clone());

@@ -3,6 +3,8 @@
 use std::fmt::Arguments;
 use std::ops::Range;
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::builder::{Model, Place};
 use crate::model::on_off::OnOff;
 use crate::model::track::Track;
@@ -10,7 +12,7 @@ use crate::network::{HolonId, Horizon, Outage};
 use crate::solver::{Expression, Program, constant};
 
 /// A device's part of the commitment, which holds in every scenario. What it does not have covers no period.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct DeviceStates {
     /// Whether it may feed in: a unit is on, or a storage discharges.
     pub producing: OnOff,
@@ -21,7 +23,7 @@ pub(crate) struct DeviceStates {
 }
 
 /// A device in one scenario. What it does not have covers no period.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct DeviceDispatch {
     /// A source's output, or a load's draw.
     pub mw: Track,

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::network::{Horizon, Network, Study, World};
 use crate::optimize::assemble;
 use crate::optimize::journal::{DecidedDay, FinishedDay};
-use crate::optimize::two_stage::plan_outages;
+use crate::optimize::stage_two::whole_outages;
 use crate::options::Run;
 use crate::plan::{HolonPlan, Method, ScenarioPlan, relative_gap};
 use crate::schedule::{self, Record};
@@ -131,6 +131,15 @@ impl Days {
         Ok(FinishedDay { operations, added_gap: added_loss / objective.abs().max(1.0) })
     }
 
+    /// Several days, which share the time.
+    pub fn finish_each(&self, days: &[usize], decided: &[Holons], run: &Run) -> Result<Vec<FinishedDay>> {
+        let finish = |(position, &day): (usize, &usize)| {
+            let days_left = days.len() - position;
+            self.finish(day, decided, &run.silent().within(run.budget.share(1.0 / days_left as f64)))
+        };
+        days.iter().enumerate().map(finish).collect()
+    }
+
     fn finish_world(&self, day: usize, network: &Network, decided: &Holons, run: &Run) -> Result<FinishedWorld> {
         let today = self.periods(day);
         let mut window = network.resumed_and_held(decided, &self.covered(day), &today);
@@ -140,7 +149,7 @@ impl Days {
         let record = schedule::solve(&study, Method::Compact, &run.within(Budget::unlimited()));
         let schedule = record.map_err(in_whole_horizon(today.start))?.best.ok_or(Error::Stopped)?;
         let first = &schedule.firsts[0];
-        let mut outages = plan_outages(&study, &schedule, run)?;
+        let mut outages = whole_outages(&study, &schedule, run)?;
 
         let foreseen_loss = schedule.objective - (first.cost(&window) + first.inconvenience(&window)).constant();
         let loss: f64 = window.outages.iter().zip(&outages).map(|(outage, planned)| outage.weight * planned.loss).sum();

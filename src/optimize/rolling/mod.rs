@@ -8,12 +8,18 @@ mod day;
 mod ledger;
 mod peaks;
 
-use super::job::Job;
-use super::journal::{Entry, Journal};
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+use super::job::{Job, Variation};
+use super::journal::{Entry, FinishedDay, Journal};
 use super::posed::Posed;
 use crate::error::{Error, Result};
+use crate::network::Network;
 use crate::options::Run;
 use crate::plan::{Plan, Settings};
+use crate::workers::{Brief, Work};
 use day::{Days, Holons};
 use ledger::Ledger;
 
@@ -28,19 +34,30 @@ pub(super) fn roll(job: &Job, run: &Run) -> Result<Plan> {
     let worlds = job.network.worlds();
     let mut ledger = Ledger::new(&worlds);
     // Decided days stay in the solver's units, since later days go on from them.
-    let finish = |day: usize, decided: &[Holons], run: &Run| {
-        let mut finished = days.finish(day, decided, run)?;
+    let in_file_units = |mut finished: FinishedDay| {
         for operation in &mut finished.operations {
             posed.units.restore_operation(operation);
         }
-        Ok(finished)
+        finished
     };
+    let finish = |day: usize, decided: &[Holons], run: &Run| days.finish(day, decided, run).map(in_file_units);
 
     while ledger.finished_days() < days.count() {
         let step = ledger.decided_days();
+        if let Some(workers) = run.workers.as_deref().filter(|_| step == days.count()) {
+            let context = AllDecided { variation: Variation::of(job.network), decided: Cow::Borrowed(&ledger.decided) };
+            let here = |chosen: &[usize]| days.finish_each(chosen, &ledger.decided, run);
+            let finished = Brief::new(Work::Days, &run.budget, context).deal(workers, days.count(), here);
+            for day in posed.explained(finished)? {
+                ledger.add_finished(in_file_units(day));
+            }
+            break;
+        }
         run.report_step("day", (step + 1).min(days.count()), days.count());
         let to_decide = (step < days.count()).then_some(step);
-        let to_finish = Some(ledger.finished_days()).filter(|&day| days.needed_to_finish(day) <= step);
+        // Workers get all days at once, when the last is decided.
+        let is_due = |&day: &usize| run.workers.is_none() && days.needed_to_finish(day) <= step;
+        let to_finish = Some(ledger.finished_days()).filter(is_due);
         let days_left = days.count() - to_decide.unwrap_or(ledger.finished_days());
         let day_run = run.silent().within(run.budget.share(1.0 / days_left as f64));
         let (decided, finished) = rayon::join(
@@ -67,6 +84,28 @@ pub(super) fn roll(job: &Job, run: &Run) -> Result<Plan> {
     let bound = (0..days.count()).map(|day| days.loosest_bound(day)).sum::<Result<f64>>()? * posed.units.money();
     let settings = Settings { look_ahead_hours: Some(look_ahead_hours), ..job.settings.clone() };
     Ok(ledger.into_plan(job.network, &settings, bound))
+}
+
+/// What a worker must know to finish some days.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct AllDecided<'a> {
+    variation: Variation,
+    /// For each world, the whole schedule.
+    decided: Cow<'a, [Holons]>,
+}
+
+/// A worker's part of [`roll`].
+pub(crate) fn serve_days(
+    network: &Network,
+    settings: &Settings,
+    context: AllDecided,
+    chosen: Vec<usize>,
+    run: &Run,
+) -> Result<Vec<FinishedDay>> {
+    let posed = Posed::new(&context.variation.apply(network, settings)?, run)?;
+    let look_ahead_hours = settings.look_ahead_hours.unwrap_or(DEFAULT_LOOK_AHEAD_HOURS);
+    let days = Days::new(&posed.network, settings.method, look_ahead_hours, &run.budget)?;
+    days.finish_each(&chosen, &context.decided, run)
 }
 
 /// What the journal has for this day, or else the result of `work`, which it then keeps.

@@ -30,6 +30,14 @@ impl States<'_> {
             Self::Modes(modes) => modes[period] != Mode::Idle,
         }
     }
+
+    /// `on` or `off`, or the mode.
+    pub fn name(&self, period: usize) -> String {
+        match self {
+            Self::OnOff(on) => if on[period] { "on" } else { "off" }.to_owned(),
+            Self::Modes(modes) => modes[period].to_string(),
+        }
+    }
 }
 
 impl DevicePlan {

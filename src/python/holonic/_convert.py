@@ -4,7 +4,7 @@ import json
 import math
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import count
 from pathlib import Path
@@ -71,9 +71,30 @@ def with_timed_series_as_files(value: Any, files: dict[str, bytes]) -> Any:
     return value
 
 
+def as_list(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
 def frame(text: str) -> pd.DataFrame:
     table = json.loads(text)
     return pd.DataFrame(table["data"], columns=table["columns"])
+
+
+def indexed_by_time(table: pd.DataFrame, time_zone: str | None) -> pd.DataFrame:
+    """By the clock where the horizon has a start, and else by the time since it began."""
+    if "time" in table:
+        return table.drop(columns="time").set_index(_times(table["time"], time_zone))
+    for column in ("hour", "start_hour"):
+        if column in table:
+            return table.set_index(pd.TimedeltaIndex(pd.to_timedelta(table[column], unit="h").dt.round("s"), name="time"))
+    raise InputError("this table has no times\n  fix: leave out `by_time`")
+
+
+def _times(stamps: "pd.Series[str]", time_zone: str | None) -> pd.DatetimeIndex:
+    zone = time_zone or (pd.Timestamp(stamps.iloc[0]).tzinfo if len(stamps) else None)
+    # Offsets change with summer time, so the stamps are read in UTC first.
+    times = pd.DatetimeIndex(pd.to_datetime(stamps, utc=zone is not None), name="time")
+    return times if zone is None else times.tz_convert(zone)
 
 
 def write_atomically(path: StrPath, contents: bytes) -> None:

@@ -28,6 +28,10 @@ class Shortfall:
     cause: str
 
 
+class NetworkWarning(UserWarning):
+    """A network is valid, but has something that may be a mistake."""
+
+
 class Error(Exception):
     """The base of every exception that holonic raises."""
 
@@ -39,7 +43,7 @@ class InputError(Error, ValueError):
 
 
 class InfeasibleError(Error):
-    """No schedule exists. `shortfalls` is the least that would have to be made up."""
+    """No schedule exists, or a power flow does not converge. `shortfalls` is what a schedule lacks, at the least."""
 
     shortfalls: Sequence[Shortfall] = ()
 

@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from . import _native
-from ._convert import StrPath, to_json, with_timed_series_as_files, write_atomically
+from ._convert import StrPath, as_list, frame, to_json, with_timed_series_as_files, write_atomically
 from ._errors import InputError
 
 
@@ -61,6 +63,10 @@ class Network:
         """The network file's keys, to be changed and given to `replace`."""
         document: dict[str, Any] = json.loads(self._native.document())
         return document
+
+    def series(self) -> pd.DataFrame:
+        """What was read from each data file: the column, unit, step, time zone, span, total and peak."""
+        return frame(self._native.series())
 
     def replace(self, document: Mapping[str, Any]) -> "Network":
         """A network with these keys, and this one's data files and feeder."""
@@ -123,25 +129,36 @@ def example(name: str, *, start: str | None = None, days: int | None = None) -> 
     return Network(_native.Network.example(name, start, days))
 
 
+def generate(
+    holons: int = 20, *, seed: int = 0, days: int = 1, step_minutes: int = 60, flexible_loads: int = 2
+) -> Network:
+    """A synthetic network of any size. The same arguments always give the same one."""
+    sizes = {"holons": holons, "seed": seed, "days": days, "step_minutes": step_minutes, "flexible_loads": flexible_loads}
+    text = _native.generate(to_json(sizes))
+    return Network(_native.Network((f"synthetic-{holons}.toml", text, {}, None, None)))
+
+
 def import_feeder(
     source: StrPath | Mapping[str, Any],
     *,
     holons: Mapping[Any, str] | None = None,
     switches: str | Sequence[str] = (),
+    encoding: str | None = None,
 ) -> Network:
     """Imports an OpenDSS, MATPOWER or pandapower file, or a pandapower net.
 
     `holons` maps each bus to its holon. `switches` names more branches that can be switched, or is "all".
+    The file's `encoding` is detected unless it is given.
     """
-    switch_names = [switches] if isinstance(switches, str) else list(switches)
+    switch_names = as_list(switches)
     with tempfile.TemporaryDirectory() as folder:
-        feeder_file = Path(source) if isinstance(source, (str, os.PathLike)) else _write_pandapower(source, folder)
+        feeder_file = Path(source) if isinstance(source, (str, os.PathLike)) else write_pandapower(source, folder)
         holons_file = None if holons is None else _write_holons(holons, folder)
-        native, assumed, ignored = _native.Network.imported(feeder_file, holons_file, switch_names)
+        native, assumed, ignored = _native.Network.imported(feeder_file, holons_file, switch_names, encoding)
     return Network(native, assumed, ignored)
 
 
-def _write_pandapower(net: Mapping[str, Any], folder: str) -> Path:
+def write_pandapower(net: Mapping[str, Any], folder: str) -> Path:
     # Imported here, since only those who have such a net have pandapower.
     import pandapower
 

@@ -1,7 +1,9 @@
-"""Optimizing, verifying and drawing."""
+"""Plans: making, verifying and drawing them."""
 
 import json
+import warnings
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypedDict
@@ -10,28 +12,35 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from . import _native
-from ._convert import StrPath, frame, to_json, write_atomically
+from ._convert import StrPath, frame, indexed_by_time, to_json, write_atomically
+from ._errors import InputError, NetworkWarning
 from ._network import Diagram, Network
+from ._watch import Listener, watching
 
 
-class Options(TypedDict, total=False):
-    """The keywords of `optimize` and `sweep`, named as the command line's flags are."""
+class StudyOptions(TypedDict, total=False):
+    """The keywords of `coordinate`, named as the command line's flags are."""
 
     gap: float
     time_limit: float | None
     threads: int | None
-    method: Literal["compact", "benders", "integrated"]
     outage_hours: float | None
     foresight: bool | None
     radial: bool | None
     independent: bool
     topology: Mapping[str, Sequence[str]]
+
+
+class Options(StudyOptions, total=False):
+    """The keywords of `optimize` and `sweep`, named as the command line's flags are."""
+
+    method: Literal["compact", "benders", "integrated"]
     look_ahead_hours: float | None
     baseline: bool
 
 
-def options_json(options: Options) -> str:
-    known = Options.__annotations__
+def options_json(options: Mapping[str, object], kind: type = Options) -> str:
+    known = kind.__annotations__
     for name in options:
         if name not in known:
             raise TypeError(f"there is no option {name!r}; the options are {', '.join(known)}")
@@ -53,7 +62,7 @@ class Violation:
 
 
 class Plan:
-    """A schedule with each outage's ties, from `optimize` or `load_plan`.
+    """A schedule with each outage's ties, from `optimize`, `coordinate` or `load_plan`.
 
     `plan["outages"]` and the like give the keys of plan.json, and `table` its tidy tables.
     """
@@ -78,9 +87,20 @@ class Plan:
         data: dict[str, Any] = json.loads(self._native.to_json())
         return data
 
-    def table(self, name: str) -> pd.DataFrame:
-        """One of `tables`, such as "schedule", "outages", "ties", "flows" or "shed"."""
-        return frame(self.network._native.table(self._native, name))
+    def table(self, name: str, *, by_time: bool = False) -> pd.DataFrame:
+        """One of `tables`, such as "schedule", "outages" or "outage_dispatch". `by_time` indexes it by its times."""
+        table = frame(self.network._native.table(self._native, name))
+        return indexed_by_time(table, self.network._native.time_zone()) if by_time else table
+
+    def dispatch(self, outage: str | None = None) -> pd.DataFrame:
+        """The MW while grid-connected or in an outage: a row a period, and a column a holon, kind and device."""
+        table = self.table("schedule" if outage is None else "outage_dispatch", by_time=True)
+        if outage is not None:
+            if outage not in (planned["id"] for planned in self["outages"]):
+                raise InputError(f"there is no outage {outage!r}\n  fix: give an id from plan.table('outages')")
+            table = table[table["outage"] == outage]
+        powers = table.dropna(subset="mw").fillna({"device": ""})
+        return powers.pivot(columns=["holon", "kind", "device"], values="mw").fillna(0.0)
 
     def summary(self) -> str:
         """What the command line prints."""
@@ -110,14 +130,41 @@ def load_plan(network: Network, source: StrPath | Mapping[str, Any]) -> Plan:
     return Plan(network, native)
 
 
-def optimize(network: Network, **options: Unpack[Options]) -> Plan:
+def optimize(
+    network: Network, *, executor: Executor | None = None, progress: Listener = None, **options: Unpack[Options]
+) -> Plan:
     """Schedules a network for all of its outages, and chooses each outage's ties. The plan is verified.
 
+    With an `executor`, its workers plan the outages, such as a feeder's faults, and the plan is the same.
+    `progress` is a function that is given each `Progress`, or whether to show a line; a terminal and a notebook get one.
     Other Python threads run meanwhile, and Ctrl-C stops it.
     """
     if not isinstance(network, Network):
         raise TypeError("optimize takes a Network; get one from holonic.load")
-    return Plan(network, network._native.optimize(options_json(options)))
+    chosen = options_json(options)
+    for warning in network._native.warnings(chosen):
+        warnings.warn(warning, NetworkWarning, stacklevel=2)
+    with watching(progress) as watch:
+        return Plan(network, network._native.optimize(chosen, watch.sharing(executor, network, chosen)))
+
+
+def coordinate(
+    network: Network,
+    method: Literal["proximal", "subgradient", "bids"] = "proximal",
+    *,
+    rounds: int | None = None,
+    step: float = 20.0,
+    progress: Listener = None,
+    **options: Unpack[StudyOptions],
+) -> Plan:
+    """Schedules each holon on its own, and agrees the tie flows by prices. The plan is verified.
+
+    `plan["coordination"]` has what each holon gains. `step` is the price change for each MW under "subgradient".
+    """
+    negotiation = to_json({"method": method, "rounds": rounds, "step": step})
+    chosen = options_json(options, StudyOptions)
+    with watching(progress) as watch:
+        return Plan(network, _native.coordinate(network._native, negotiation, chosen, watch))
 
 
 def verify(network: Network, plan: Plan) -> list[Violation]:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from ._convert import StrPath, frame, to_json
 from ._errors import InputError
 from ._network import Network
 from ._plan import Options, Plan, options_json
+from ._watch import Listener, Watch, watching
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,7 @@ def compare(
     configurations: Mapping[str, Sequence[Sequence[str]]] | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
+    progress: Listener = None,
 ) -> Comparison:
     """Ranks the ways to match spinning reserve to deficits, in a snapshot or in a plan's `outage`.
 
@@ -46,7 +49,8 @@ def compare(
     snapshot = _snapshot_source(source, outage)
     named = [(name, [list(group) for group in groups]) for name, groups in (configurations or {}).items()]
     limits = to_json({"time_limit": time_limit, "threads": threads})
-    text, table, svg = _native.compare(snapshot, top, named, limits)
+    with watching(progress) as watch:
+        text, table, svg = _native.compare(snapshot, top, named, limits, watch)
     result = json.loads(text)
     return Comparison(frame(table), result["configurations"], result["named"], svg)
 
@@ -64,8 +68,8 @@ def _snapshot_source(
     return Path(source)
 
 
-def _solve(network: Network, case: str, options: str) -> str:
-    return _native.sweep_run(network._native, [case], options)[0]
+def _solve(network: Network, options: str, case: str) -> str:
+    return _native.sweep_run(network._native, [case], options, Watch())[0]
 
 
 def _outcome(future: "Future[str]") -> str:
@@ -74,19 +78,6 @@ def _outcome(future: "Future[str]") -> str:
         return future.result()
     except Exception as error:
         return to_json({"status": "error", "message": f"{type(error).__name__}: {error}"})
-
-
-def _solve_on(executor: Executor, network: Network, cases: Sequence[str], options: Options) -> list[str]:
-    one_thread = options_json({**options, "threads": 1})
-    futures: list[Future[str]] = []
-    try:
-        for case in cases:
-            futures.append(executor.submit(_solve, network, case, one_thread))
-        return [_outcome(future) for future in futures]
-    finally:
-        # After Ctrl-C, the cases that have not started never do.
-        for future in futures:
-            future.cancel()
 
 
 def _as_floats(keys: Mapping[str, Iterable[float]] | None) -> dict[str, list[float]]:
@@ -103,6 +94,7 @@ def sweep(
     seed: int = 0,
     each_tie: bool = False,
     executor: Executor | None = None,
+    progress: Listener = None,
     **options: Unpack[Options],
 ) -> pd.DataFrame:
     """Optimizes every combination of values, into one row a case.
@@ -122,8 +114,10 @@ def sweep(
         "each_tie": each_tie,
     }
     cases = _native.sweep_cases(network._native, to_json(recipe), options_json(options))
-    if executor is None:
-        outcomes = _native.sweep_run(network._native, cases, options_json(options))
-    else:
-        outcomes = _solve_on(executor, network, cases, options)
+    with watching(progress) as watch:
+        if executor is None:
+            outcomes = _native.sweep_run(network._native, cases, options_json(options), watch)
+        else:
+            solve = partial(_solve, network, options_json({**options, "threads": 1}))
+            outcomes = watch.gather(executor, solve, cases, _outcome)
     return frame(_native.sweep_table(cases, outcomes))

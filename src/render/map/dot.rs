@@ -3,7 +3,8 @@
 use dot_writer::{DotWriter, Scope};
 
 use super::labels::Label;
-use super::scene::{BranchState, DrawnBranch, DrawnBus, Map, Mark};
+use super::pins::{Pin, PinKind};
+use super::scene::{BranchState, DrawnBranch, DrawnBus, Map, Mark, legend};
 use crate::network::BusId;
 use crate::render::dot::{FONT, Quoted, escape};
 use crate::render::geometry::Point;
@@ -30,12 +31,15 @@ impl Map<'_> {
             // neato honours pinned places, here given in points, of which an inch has 72.
             graph.attribute("layout", "neato").attribute("inputscale", "72");
             graph.attribute("outputorder", "edgesfirst").attribute("pad", "0.2");
-            graph.attribute("label", &format!("{}\\n{}", escape(&picture.title), scene.legend));
+            graph.attribute("label", &format!("{}\\n{}", escape(&picture.title), legend(picture).join("\\n")));
             graph.attribute("labelloc", "t").attribute("fontname", FONT).attribute("fontsize", "12");
             for (id, bus) in scene.buses.iter_enumerated() {
                 self.write_bus(&mut graph, id, bus, scene.names_buses);
             }
-            for (number, label) in scene.labels.iter().enumerate() {
+            for (number, pin) in scene.marks.pins.iter().enumerate() {
+                self.write_pin(&mut graph, number, pin);
+            }
+            for (number, label) in scene.marks.labels.iter().enumerate() {
                 self.write_label(&mut graph, number, label);
             }
             for branch in &scene.branches {
@@ -63,6 +67,22 @@ impl Map<'_> {
         node.attribute("pos", &self.pinned(bus.at)).attribute("label", "").attribute("tooltip", &escape(bus.id));
         node.attribute("shape", style.shape).attribute("width", style.inches).attribute("height", style.inches);
         node.attribute("style", "filled").attribute("fillcolor", bus.colour).attribute("color", style.outline);
+    }
+
+    fn write_pin(&self, graph: &mut Scope, number: usize, pin: &Pin) {
+        let mut node = graph.node_named(format!("pin{number}"));
+        node.attribute("pos", &self.pinned(pin.at)).attribute("tooltip", &escape(&pin.text));
+        let shape = match pin.kind {
+            PinKind::Fault => {
+                node.attribute("shape", "plain").attribute("label", "X").attribute("fontcolor", pin.kind.fill());
+                node.attribute("fontname", FONT).attribute("fontsize", "22");
+                return;
+            }
+            PinKind::Opened | PinKind::Closed => "circle",
+            PinKind::Extreme => "diamond",
+        };
+        node.attribute("shape", shape).attribute("label", "").attribute("width", "0.15").attribute("height", "0.15");
+        node.attribute("style", "filled").attribute("fillcolor", pin.kind.fill()).attribute("color", INK);
     }
 
     fn write_label(&self, graph: &mut Scope, number: usize, label: &Label) {

@@ -2,28 +2,45 @@
 
 use askama::Template;
 
-use super::scene::{BranchState, DrawnBus, Map, Mark, Scene};
-use crate::render::geometry::{Size, circle_path};
+use super::labels::Label;
+use super::pins::PinKind;
+use super::scene::{BranchState, DrawnBus, Map, Mark, Marks, Scene, legend};
+use crate::render::geometry::{Point, Size, text_width};
 use crate::render::markup::{BASELINE, Markup, Text, filters};
 use crate::render::palette;
 use crate::render::picture::Picture;
 
-const BUS_RADIUS: f64 = 2.6;
 /// Buses nearer than this, such as a regulator's two sides, share a label.
 const SAME_PLACE: f64 = 5.0;
-/// A closed switch stands out from the branches, unless there are so many that they would blot the map.
-const SWITCH_WIDTH: f64 = 4.5;
-const BRANCH_WIDTH: f64 = 2.0;
-/// What a file's title adds to its height.
-const TITLE_HEIGHT: f64 = 32.0;
+const NAME_FONT: f64 = 8.0;
+/// From a bus to the start of its name.
+const NAME_OFFSET: Point = Point { x: 4.0, y: -4.0 };
+/// What a file's title adds to its height, and each line of its legend.
+const TITLE_HEIGHT: f64 = 24.0;
+const LEGEND_ROW: f64 = 14.0;
+/// Past these many buses, lines and dots get thinner.
+const MANY_BUSES: usize = 300;
+const VERY_MANY_BUSES: usize = 2000;
+
+/// In pixels.
+pub(super) struct Widths {
+    branch: f64,
+    pub closed_switch: f64,
+    bus: f64,
+}
 
 #[derive(Template)]
 #[template(path = "buses.svg")]
-struct Drawing<'a> {
-    scene: Scene<'a>,
+struct Feeder<'a> {
+    scene: &'a Scene<'a>,
     bus_names: Vec<Text>,
-    closed_switch_width: f64,
-    height: f64,
+    widths: Widths,
+}
+
+#[derive(Template)]
+#[template(path = "marks.svg")]
+struct MarksView<'a> {
+    marks: &'a Marks,
 }
 
 #[derive(Template)]
@@ -31,56 +48,95 @@ struct Drawing<'a> {
 struct File<'a> {
     title: &'a str,
     size: Size,
-    drawing: Markup,
+    feeder: Markup,
+    marks: Markup,
+    legend: Vec<Text>,
 }
 
 impl Map<'_> {
-    /// The picture under its title.
+    /// The picture between its title and its legend.
     pub fn to_svg(&self, picture: &Picture) -> String {
-        let size = Size { height: self.size().height + TITLE_HEIGHT, ..self.size() };
-        Markup::of(&File { title: &picture.title, size, drawing: self.draw(picture) }).into_file()
+        let scene = self.scene(picture);
+        let top = TITLE_HEIGHT + self.size().height;
+        let line = |(row, text): (usize, &str)| Text {
+            at: Point::new(12.0, top + LEGEND_ROW * row as f64),
+            text: text.to_owned(),
+        };
+        let legend: Vec<Text> = legend(picture).into_iter().enumerate().map(line).collect();
+        let size = Size { height: top + LEGEND_ROW * legend.len() as f64, ..self.size() };
+        let feeder = self.draw_feeder(&scene);
+        Markup::of(&File { title: &picture.title, size, feeder, marks: scene.marks.draw(), legend }).into_file()
     }
 
-    /// The picture, without its title.
-    pub(in crate::render) fn draw(&self, picture: &Picture) -> Markup {
-        let scene = self.scene(picture);
-        let bus_names = if scene.names_buses { bus_names(&scene.buses.raw) } else { Vec::new() };
-        let closed_switch_width = if self.has_many_switches() { BRANCH_WIDTH } else { SWITCH_WIDTH };
-        Markup::of(&Drawing { scene, bus_names, closed_switch_width, height: self.size().height })
+    /// Its branches and buses.
+    pub(super) fn draw_feeder(&self, scene: &Scene) -> Markup {
+        let bus_names = if scene.names_buses { bus_names(&scene.buses.raw, &scene.marks.labels) } else { Vec::new() };
+        Markup::of(&Feeder { scene, bus_names, widths: self.widths(scene) })
+    }
+
+    /// A closed switch stands out from the branches, unless there are so many that they would blot the map.
+    pub(super) fn widths(&self, scene: &Scene) -> Widths {
+        let (branch, bus) = match scene.buses.len() {
+            0..MANY_BUSES => (2.0, 5.2),
+            MANY_BUSES..VERY_MANY_BUSES => (1.6, 3.6),
+            _ => (1.2, 1.8),
+        };
+        Widths { branch, closed_switch: if self.has_many_switches() { branch } else { 4.5 }, bus }
     }
 }
 
-impl DrawnBus<'_> {
-    /// The path of a dot, a square or a triangle.
-    fn outline(&self) -> String {
-        match self.mark {
-            Mark::Bus => circle_path(self.at, BUS_RADIUS),
-            Mark::Device => format!("M{}h12v12h-12z", self.at.shifted(-6.0, -6.0)),
-            Mark::Source => format!("M{}l9 15h-18z", self.at.shifted(0.0, -9.0)),
+impl Marks {
+    pub fn draw(&self) -> Markup {
+        Markup::of(&MarksView { marks: self })
+    }
+}
+
+impl Mark {
+    /// Around the origin; `None` for a plain dot.
+    fn outline(self) -> Option<&'static str> {
+        match self {
+            Self::Bus => None,
+            Self::Device => Some("M-6 -6h12v12h-12z"),
+            Self::Source => Some("M0 -9l9 15h-18z"),
         }
     }
 }
 
-fn bus_names(buses: &[DrawnBus]) -> Vec<Text> {
+/// Those that have room. A pointer over a bus shows its name in any case.
+fn bus_names(buses: &[DrawnBus], labels: &[Label]) -> Vec<Text> {
     let mut names: Vec<Text> = Vec::new();
     for bus in buses {
-        match names.iter_mut().find(|name| name.at.distance(bus.at) < SAME_PLACE) {
+        let at = bus.at + NAME_OFFSET;
+        match names.iter_mut().find(|name| name.at.distance(at) < SAME_PLACE) {
             Some(shared) => shared.text += &format!("/{}", bus.id),
-            None => names.push(Text { at: bus.at, text: bus.id.to_owned() }),
+            None => names.push(Text { at, text: bus.id.to_owned() }),
         }
     }
-    names
+    let half_width = |name: &Text| text_width(&name.text, NAME_FONT) / 2.0;
+    let middle = |name: &Text| name.at.shifted(half_width(name), -NAME_FONT / 2.0);
+    let mut kept: Vec<Text> = Vec::new();
+    for name in names {
+        let meets_name = |other: &Text| {
+            let offset = middle(other) - middle(&name);
+            offset.x.abs() < half_width(other) + half_width(&name) && offset.y.abs() < NAME_FONT
+        };
+        let gap = Size { width: half_width(&name), height: NAME_FONT + BASELINE };
+        if !kept.iter().any(meets_name) && !labels.iter().any(|label| label.covers(middle(&name), gap)) {
+            kept.push(name);
+        }
+    }
+    kept
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::render::geometry::Point;
 
     #[test]
-    fn buses_in_one_place_share_a_name() {
-        let bus = |id, x| DrawnBus { id, at: Point::new(x, 0.0), mark: Mark::Bus, colour: "black" };
-        let names = bus_names(&[bus("150", 0.0), bus("7", 20.0), bus("150r", 4.0)]);
-        assert_eq!(names.iter().map(|name| &name.text).collect::<Vec<_>>(), ["150/150r", "7"]);
+    fn buses_in_one_place_share_a_name_and_no_name_covers_another() {
+        let bus =
+            |id, x| DrawnBus { id, holon: 0_usize.into(), at: Point::new(x, 0.0), mark: Mark::Bus, colour: "black" };
+        let names = bus_names(&[bus("150", 0.0), bus("7", 20.0), bus("150r", 4.0), bus("8", 60.0)], &[]);
+        assert_eq!(names.iter().map(|name| &name.text).collect::<Vec<_>>(), ["150/150r", "8"]);
     }
 }

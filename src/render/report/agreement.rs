@@ -22,7 +22,7 @@ pub(crate) fn agreement_report(agreement: &Agreement) -> String {
     }
     sections.push(Section::of_table("Closed ties", &closed_ties_table(agreement, usize::MAX)));
     let subtitle = "An agreement among holons that keep their data".to_owned();
-    Page { title: &agreement.network, subtitle, cards, notes: Vec::new(), sections }.to_html()
+    Page { title: &agreement.network, conclusion: Vec::new(), subtitle, cards, notes: Vec::new(), sections }.to_html()
 }
 
 pub(super) fn gain_card(gain: f64, remark: &str) -> Card {

@@ -17,6 +17,7 @@ const MOST_MONTHS: usize = 12;
 pub(crate) fn capacity_report(network: &Network, capacity: &Capacity) -> String {
     let page = Page {
         title: &network.name,
+        conclusion: Vec::new(),
         subtitle: "Each microgrid's unused capacity when islanded, and its price".to_owned(),
         cards: cards(capacity),
         notes: Vec::new(),
@@ -57,7 +58,7 @@ fn microgrids_section(network: &Network, capacity: &Capacity) -> Section {
     section
 }
 
-fn unused_chart(network: &Network, holon: &HolonCapacity) -> Chart {
+pub(super) fn unused_chart(network: &Network, holon: &HolonCapacity) -> Chart {
     let uncommitted_mw: Vec<f64> =
         holon.unused_mw.iter().zip(&holon.committed_mw).map(|(unused, committed)| unused - committed).collect();
     let mut chart = Chart::over_time(network, "MW");

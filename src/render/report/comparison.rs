@@ -40,7 +40,15 @@ pub(crate) fn comparison_report(snapshots: &[Snapshot], comparisons: &[Compariso
     if let Some(section) = diagrams_section(&snapshots[worst], comparison) {
         sections.push(section);
     }
-    Page { title: &comparison.snapshot, subtitle, cards: cards(comparison), notes: Vec::new(), sections }.to_html()
+    Page {
+        title: &comparison.snapshot,
+        conclusion: Vec::new(),
+        subtitle,
+        cards: cards(comparison),
+        notes: Vec::new(),
+        sections,
+    }
+    .to_html()
 }
 
 /// The position of the first whose best configuration has the most loss.

@@ -10,6 +10,7 @@ use crate::render::device::{Appearance, Category};
 use crate::render::geometry::Point;
 use crate::render::markup::Markup;
 use crate::render::palette::{ALERT, BLUE, BROWN, FAINT, GREEN, ORANGE, PINK, SKY_BLUE};
+use crate::render::scale::Scale;
 use crate::render::summary::holon_table;
 
 /// With more holons than this, all start folded but the first row of them.
@@ -67,32 +68,42 @@ impl<'a> Devices<'a> {
 
 pub(super) fn dispatch_section(network: &Network, plan: &Plan) -> Section {
     let mut section = Section::new("Dispatch");
-    section.add_table("Holons", &holon_table(plan));
+    let scale = Scale::of(network);
+    // A feeder's other blocks have nothing to dispatch.
+    let is_shown = |holon: &Holon| network.wiring.is_none() || holon.is_adjustable() || holon.grid_limit_mw > 0.0;
+    let shown: Vec<HolonId> = network.holon_keys().filter(|&id| is_shown(network.holon(id))).collect();
+    let mut table = holon_table(plan);
+    table.rows = shown.iter().map(|&id| table.rows[usize::from(id)].clone()).collect();
+    section.add_table("Holons", &scale.table(table));
     section.add_text("While grid-connected. Supply stacks above zero; export and charging stack below.");
 
-    let holons = network.holon_count();
+    let holons = shown.len();
     let most = (MOST_STEPS_IN_ALL / network.periods().clamp(1, MOST_STEPS)).min(MOST_HOLONS);
     if holons > most {
         section.add_text(&format!("These are the first {most} of {holons} holons."));
     }
     let mut figures = Vec::new();
-    for (id, holon) in network.holons_enumerated().take(most) {
+    for id in shown.into_iter().take(most) {
         let is_open = holons <= MOST_OPEN || figures.len() < FIRST_ROW;
-        figures.push(Markup::of(&FoldedHolon { id: &holon.id, is_open, panels: panels(network, plan, id) }));
+        figures.push(Markup::of(&FoldedHolon {
+            id: &network.holon(id).id,
+            is_open,
+            panels: panels(network, plan, id, scale),
+        }));
     }
     section.add_figures(figures);
     section
 }
 
-fn panels(network: &Network, plan: &Plan, id: HolonId) -> Vec<Markup> {
+fn panels(network: &Network, plan: &Plan, id: HolonId, scale: Scale) -> Vec<Markup> {
     let holon = network.holon(id);
     let devices = Devices::of(holon, &plan.holons[&holon.id].dispatch);
-    let mut panels = vec![power_chart(network, plan, id, &devices).panel(&format!("{}: dispatch", holon.id))];
+    let mut panels = vec![power_chart(network, plan, id, &devices, scale).panel(&format!("{}: dispatch", holon.id))];
     if holon.price_per_mwh.iter().any(|&price| price != 0.0) {
         panels.push(price_chart(network, holon).panel(&format!("{}: price", holon.id)));
     }
     if !devices.stores.is_empty() {
-        panels.push(level_chart(network, &devices.stores).panel(&format!("{}: storage level", holon.id)));
+        panels.push(level_chart(network, &devices.stores, scale).panel(&format!("{}: storage level", holon.id)));
     }
     panels
 }
@@ -107,10 +118,10 @@ fn or_zero(series: &[f64], period: usize) -> f64 {
 }
 
 /// What supplies the holon, stacked under the line of its load.
-fn power_chart(network: &Network, plan: &Plan, id: HolonId, devices: &Devices) -> Chart {
+fn power_chart(network: &Network, plan: &Plan, id: HolonId, devices: &Devices, scale: Scale) -> Chart {
     let holon = network.holon(id);
     let dispatch = &plan.holons[&holon.id].dispatch;
-    let mut chart = Chart::over_time(network, "MW");
+    let mut chart = Chart::over_time(network, scale.power_unit()).scaled(scale);
 
     let renewable_mw = by_period(network, |t| holon.renewable_mw[t] - dispatch.spill_mw[t]);
     chart.add_layer("renewables", Fill::solid(GREEN), &renewable_mw);
@@ -119,9 +130,8 @@ fn power_chart(network: &Network, plan: &Plan, id: HolonId, devices: &Devices) -
     chart.add_layer("storage", Fill::hatched(PINK), &storage_mw);
     chart.add_layer("grid", Fill::solid(SKY_BLUE), &dispatch.grid_mw);
 
-    let inflow_mw = tie_inflow_mw(network, plan, id);
-    let traded_mw = by_period(network, |t| or_zero(&dispatch.neighbour_mw, t) + inflow_mw[t]);
-    chart.add_layer("ties", Fill::hatched(BLUE), &traded_mw);
+    chart.add_layer("ties", Fill::hatched(BLUE), &tie_inflow_mw(network, plan, id));
+    chart.add_layer("neighbour", Fill::solid(BLUE), &dispatch.neighbour_mw);
     let response_mw = by_period(network, |t| dispatch.demand_response_mw.values().map(|mw| mw[t]).sum());
     chart.add_layer("demand response", Fill::solid(FAINT), &response_mw);
     let imbalance_mw = by_period(network, |t| or_zero(&dispatch.unserved_mw, t) - or_zero(&dispatch.surplus_mw, t));
@@ -163,12 +173,12 @@ fn price_chart(network: &Network, holon: &Holon) -> Chart {
 }
 
 /// The energy in all stores, at the start and at each period's end.
-fn level_chart(network: &Network, stores: &[Store]) -> Chart {
+fn level_chart(network: &Network, stores: &[Store], scale: Scale) -> Chart {
     let mut points = vec![Point::new(0.0, stores.iter().map(|store| store.initial_mwh).sum())];
     for period in network.horizon.all() {
         points.push(Point::new((period + 1) as f64, stores.iter().map(|store| store.mwh[period]).sum()));
     }
-    let mut chart = Chart::over_time(network, "MWh in storage").flat();
+    let mut chart = Chart::over_time(network, &format!("{} in storage", scale.energy_unit())).scaled(scale).flat();
     chart.add_line("level", &points);
     chart
 }

@@ -5,7 +5,7 @@ use askama::Template;
 use super::page::Section;
 use super::worst::{ShownOutage, WorstOutages};
 use crate::network::{Network, Tie, TieId};
-use crate::render::numbers::{VISIBLE_MW, amount};
+use crate::render::scale::Scale;
 
 /// With the most outages, this many rows are about 2 MB.
 const MOST_TIES: usize = 400;
@@ -36,15 +36,19 @@ enum TieUse {
     Carrying {
         /// The quarter of its limit that the peak lies in, from 1 to 4.
         quarter: u8,
-        peak_mw: String,
+        peak: String,
     },
 }
 
 pub(super) fn heat_map_section(network: &Network, outages: &WorstOutages) -> Section {
     let columns = outages.shown.iter().map(|shown| Column { number: usize::from(shown.id), id: &shown.planned.id });
+    let scale = Scale::of(network);
     let mut rows = Vec::new();
     for (id, tie) in network.ties_enumerated().take(MOST_TIES) {
-        rows.push(Row { id: &tie.id, cells: outages.shown.iter().map(|shown| tie_use(shown, id, tie)).collect() });
+        rows.push(Row {
+            id: &tie.id,
+            cells: outages.shown.iter().map(|shown| tie_use(shown, id, tie, scale)).collect(),
+        });
     }
     let mut section = outages.section("Ties by outage");
     section.add(&HeatMap { outages: columns.collect(), ties: rows });
@@ -54,7 +58,7 @@ pub(super) fn heat_map_section(network: &Network, outages: &WorstOutages) -> Sec
     section
 }
 
-fn tie_use(shown: &ShownOutage, id: TieId, tie: &Tie) -> TieUse {
+fn tie_use(shown: &ShownOutage, id: TieId, tie: &Tie, scale: Scale) -> TieUse {
     if shown.outage.failed_ties.contains(&id) {
         return TieUse::Failed;
     }
@@ -62,16 +66,16 @@ fn tie_use(shown: &ShownOutage, id: TieId, tie: &Tie) -> TieUse {
         return TieUse::Open;
     }
     let flow_mw = shown.planned.flow_mw.get(&tie.id).map(Vec::as_slice).unwrap_or_default();
-    closed_tie_use(flow_mw, tie.limit_mw)
+    closed_tie_use(flow_mw, tie.limit_mw, scale)
 }
 
-fn closed_tie_use(flow_mw: &[f64], limit_mw: f64) -> TieUse {
+fn closed_tie_use(flow_mw: &[f64], limit_mw: f64, scale: Scale) -> TieUse {
     let peak_mw = flow_mw.iter().map(|mw| mw.abs()).fold(0.0, f64::max);
-    if peak_mw < VISIBLE_MW {
+    if !scale.shows(peak_mw) {
         return TieUse::Idle;
     }
     let quarter = (4.0 * peak_mw / limit_mw).ceil().clamp(1.0, 4.0) as u8;
-    TieUse::Carrying { quarter, peak_mw: amount(peak_mw) }
+    TieUse::Carrying { quarter, peak: scale.power(peak_mw) }
 }
 
 #[cfg(test)]
@@ -80,10 +84,10 @@ mod tests {
 
     #[test]
     fn a_tie_is_coloured_by_its_peak_in_either_direction() {
-        let carrying = |quarter, mw: &str| TieUse::Carrying { quarter, peak_mw: mw.into() };
-        assert_eq!(closed_tie_use(&[0.5, -2.0], 4.0), carrying(2, "2.00"));
-        assert_eq!(closed_tie_use(&[2.01], 4.0), carrying(3, "2.01"));
-        assert_eq!(closed_tie_use(&[4.000001], 4.0), carrying(4, "4.00"));
-        assert_eq!(closed_tie_use(&[1e-6], 4.0), TieUse::Idle);
+        let carrying = |quarter, mw: &str| TieUse::Carrying { quarter, peak: mw.into() };
+        assert_eq!(closed_tie_use(&[0.5, -2.0], 4.0, Scale::Mega), carrying(2, "2.00 MW"));
+        assert_eq!(closed_tie_use(&[2.01], 4.0, Scale::Mega), carrying(3, "2.01 MW"));
+        assert_eq!(closed_tie_use(&[4.000001], 4.0, Scale::Mega), carrying(4, "4.00 MW"));
+        assert_eq!(closed_tie_use(&[1e-6], 4.0, Scale::Mega), TieUse::Idle);
     }
 }

@@ -7,13 +7,15 @@ use crate::render::table::{Cell, Table};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 /// Longer tables are cut; the CSV files have every row.
-const MOST_ROWS: usize = 300;
+pub(super) const MOST_ROWS: usize = 300;
 
 #[derive(Template)]
 #[template(path = "report/page.html")]
 pub(super) struct Page<'a> {
     pub title: &'a str,
     pub subtitle: String,
+    /// The answer, a paragraph each.
+    pub conclusion: Vec<String>,
     pub cards: Vec<Card>,
     pub notes: Vec<Note>,
     pub sections: Vec<Section>,
@@ -78,6 +80,16 @@ struct Figures {
     figures: Vec<Markup>,
 }
 
+/// The table's first rows. `label` names it to a screen reader.
+pub(super) fn table_markup(label: &str, table: &Table, most_rows: usize) -> Markup {
+    Markup::of(&TableView {
+        label,
+        header: &table.header,
+        is_numeric: (0..table.header.len()).map(|column| table.is_numeric(column)).collect(),
+        rows: &table.rows[..table.rows.len().min(most_rows)],
+    })
+}
+
 impl Section {
     pub fn new(heading: &'static str) -> Self {
         Self { heading, parts: Vec::new() }
@@ -98,14 +110,8 @@ impl Section {
         self.add(&Paragraph { text });
     }
 
-    /// `label` names the table to a screen reader.
     pub fn add_table(&mut self, label: &str, table: &Table) {
-        self.add(&TableView {
-            label,
-            header: &table.header,
-            is_numeric: (0..table.header.len()).map(|column| table.is_numeric(column)).collect(),
-            rows: &table.rows[..table.rows.len().min(MOST_ROWS)],
-        });
+        self.parts.push(table_markup(label, table, MOST_ROWS));
         if table.rows.len() > MOST_ROWS {
             self.add_text(&format!("These are the first {MOST_ROWS} of {} rows.", table.rows.len()));
         }
@@ -126,6 +132,7 @@ mod tests {
     fn page_with(table: &Table) -> String {
         let page = Page {
             title: HOSTILE,
+            conclusion: Vec::new(),
             subtitle: HOSTILE.into(),
             cards: vec![Card::new("Cost", HOSTILE, HOSTILE)],
             notes: vec![Note::plain(HOSTILE)],

@@ -2,11 +2,14 @@
 
 use super::agreement::{agreed_gain_card, convergence_section, gain_card, gains_section};
 use super::chart::{Bar, Chart};
+use super::conclusion::conclusion;
 use super::dispatch::dispatch_section;
+use super::faults::faults_section;
 use super::heat_map::heat_map_section;
 use super::page::{Card, Note, Page, Section};
 use super::picker::{drawn_outages, picker_section};
 use super::shed::shed_section;
+use super::worst::{MOST_OUTAGES, WorstOutages};
 use crate::error::joined;
 use crate::network::Network;
 use crate::plan::{Baseline, Plan, Reliability, Status};
@@ -14,32 +17,35 @@ use crate::render::ac_check::{ac_table, ac_verdict};
 use crate::render::bills::bill_table;
 use crate::render::numbers::percent;
 use crate::render::origins::origin_table;
-use crate::render::restoration::{ranking, restoration_verdict};
+use crate::render::scale::Scale;
 use crate::render::summary::{reason_table, sizes};
-use crate::render::table::Table;
+use crate::render::table::{Cell, Table};
 use crate::render::tidy::{SCENARIO_HEADER, scenario_table};
 use crate::text::{counted, grouped};
 use crate::verify::Violation;
 
 /// More would push the rest of the answer off the first screen.
 const MOST_VIOLATIONS: usize = 20;
+/// On a feeder with more, the map and the table of outages say more than a grid of ties or a stack of holons does.
+const MOST_BLOCKS_CHARTED: usize = 40;
 
 /// The plan must have the network's shape.
 pub(crate) fn plan_report(network: &Network, plan: &Plan, violations: &[Violation]) -> String {
     let page = Page {
         title: &plan.network,
+        conclusion: conclusion(network, plan, violations.is_empty()),
         subtitle: format!("{}; {}", sizes(network, plan), network.clock_span(&network.horizon.all())),
-        cards: cards(plan, violations),
+        cards: cards(plan, violations, Scale::of(network)),
         notes: notes(plan, violations),
         sections: sections(network, plan),
     };
     page.to_html()
 }
 
-fn cards(plan: &Plan, violations: &[Violation]) -> Vec<Card> {
-    let mut cards = vec![cost_card(plan), shed_card(plan)];
+fn cards(plan: &Plan, violations: &[Violation], scale: Scale) -> Vec<Card> {
+    let mut cards = vec![cost_card(plan), shed_card(plan, scale)];
     if let Some(alone) = &plan.baseline {
-        cards.push(baseline_card(plan, alone));
+        cards.push(baseline_card(plan, alone, scale));
     } else if let Some(coordinated) = &plan.coordination {
         cards.push(agreed_gain_card(coordinated));
     }
@@ -60,17 +66,17 @@ fn cost_card(plan: &Plan) -> Card {
     Card::new("Cost", grouped(plan.cost, 2), remark)
 }
 
-fn shed_card(plan: &Plan) -> Card {
+fn shed_card(plan: &Plan, scale: Scale) -> Card {
     let shedding = plan.outages.iter().filter(|outage| outage.shedding_periods() > 0).count();
     let remark = format!("in {shedding} of {}", counted(plan.outages.len(), "outage"));
-    Card::new("Shed", format!("{} MWh", grouped(plan.shed_mwh, 2)), remark)
+    Card::new("Shed", scale.energy(plan.shed_mwh), remark)
 }
 
-fn baseline_card(plan: &Plan, alone: &Baseline) -> Card {
-    let shed = grouped(alone.shed_mwh, 2);
+fn baseline_card(plan: &Plan, alone: &Baseline, scale: Scale) -> Card {
+    let shed = scale.energy(alone.shed_mwh);
     let cost = grouped(alone.cost, 2);
     let caveat = if alone.status == Status::Optimal { "" } else { " (not proven optimal)" };
-    gain_card(alone.objective - plan.objective, &format!("alone, they shed {shed} MWh at a cost of {cost}{caveat}"))
+    gain_card(alone.objective - plan.objective, &format!("alone, they shed {shed} at a cost of {cost}{caveat}"))
 }
 
 fn objective_card(plan: &Plan) -> Card {
@@ -114,19 +120,20 @@ fn sections(network: &Network, plan: &Plan) -> Vec<Section> {
     let mut sections = Vec::new();
     if let Some(outages) = drawn_outages(network, plan) {
         sections.push(picker_section(network, plan, &outages));
-        if network.tie_count() > 0 {
-            sections.push(heat_map_section(network, &outages));
+        if plan.ac.is_some() {
+            sections.push(faults_section(network, plan, &outages));
         }
-    }
-    if plan.ac.is_some() && !plan.outages.is_empty() {
-        sections.push(restoration_section(plan));
+        if network.tie_count() > 0 && !has_many_blocks(network) {
+            let columns = WorstOutages::new(network, plan, outages.shown.len().min(MOST_OUTAGES));
+            sections.push(heat_map_section(network, &columns));
+        }
     }
     sections.push(dispatch_section(network, plan));
     let bills = bill_table(network, plan);
     if !bills.rows.is_empty() {
         sections.push(Section::of_table("Bills", &bills));
     }
-    if !plan.outages.is_empty() {
+    if !plan.outages.is_empty() && !has_many_blocks(network) {
         let mut shed = shed_section(network, plan);
         let reasons = reason_table(network, plan);
         if plan.ac.is_none() && !reasons.rows.is_empty() {
@@ -135,13 +142,14 @@ fn sections(network: &Network, plan: &Plan) -> Vec<Section> {
         sections.push(shed);
     }
     if let Some(reliability) = &plan.reliability {
-        sections.push(reliability_section(reliability));
+        sections.push(reliability_section(reliability, Scale::of(network)));
     }
-    if plan.ac.is_some() {
-        sections.push(Section::of_table("AC check", &Table::of(&|push| ac_table(network, plan, push))));
-    }
+    sections.extend(violations_section(network, plan));
     if !plan.scenarios.is_empty() {
-        sections.push(Section::of_table("Scenarios", &scenario_table(network, plan, SCENARIO_HEADER)));
+        sections.push(Section::of_table(
+            "Scenarios",
+            &Scale::of(network).table(scenario_table(network, plan, SCENARIO_HEADER)),
+        ));
     }
     if let Some(coordinated) = &plan.coordination {
         sections.push(gains_section(coordinated));
@@ -155,14 +163,18 @@ fn sections(network: &Network, plan: &Plan) -> Vec<Section> {
     sections
 }
 
-fn restoration_section(plan: &Plan) -> Section {
-    let mut section = Section::new("Restoration");
-    section.add_text(&restoration_verdict(plan));
-    let table = ranking(plan);
-    if !table.rows.is_empty() {
-        section.add_table("Outages by load lost", &table);
+fn has_many_blocks(network: &Network) -> bool {
+    network.wiring.is_some() && network.holon_count() > MOST_BLOCKS_CHARTED
+}
+
+/// `None` if the feeder keeps every limit.
+fn violations_section(network: &Network, plan: &Plan) -> Option<Section> {
+    let mut table = Table::of(&|push| ac_table(network, plan, push));
+    table.rows.retain(|row| row.last().is_some_and(|violations| !violations.shown().is_empty()));
+    for row in table.rows.iter_mut().filter(|row| row[0] == Cell::Empty) {
+        row[0] = Cell::from("(grid-connected)");
     }
-    section
+    (!table.rows.is_empty()).then(|| Section::of_table("Limits that are broken", &table))
 }
 
 /// A solve's first two iterations make no curve, but a negotiation's rounds always matter.
@@ -171,14 +183,14 @@ fn shows_convergence(plan: &Plan) -> bool {
     plan.iterations.len() >= fewest
 }
 
-fn reliability_section(reliability: &Reliability) -> Section {
+fn reliability_section(reliability: &Reliability, scale: Scale) -> Section {
     let mut section = Section::new("Reliability");
     if let Some(mwh) = reliability.eens_mwh_per_year
         && let Some(hours) = reliability.lolh_per_year
     {
         section.add_text(&format!(
-            "A year: {} MWh of expected energy not served, and {} loss-of-load hours.",
-            grouped(mwh, 3),
+            "A year: {} of expected energy not served, and {} loss-of-load hours.",
+            scale.energy(mwh),
             grouped(hours, 2)
         ));
     }

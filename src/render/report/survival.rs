@@ -4,13 +4,15 @@ use askama::Template;
 use indexmap::IndexMap;
 
 use super::chart::Chart;
-use super::page::{Card, Note, Page, Section};
+use super::page::{Card, Page, Section};
+use crate::error::joined;
 use crate::network::{Network, local_time};
 use crate::plan::survival::{Chance, Endurance, Sharing};
 use crate::render::geometry::Point;
+use crate::render::markup::Markup;
 use crate::render::survival::{
-    alone_table, assumptions, chance_table, curves, findings, milestones, noun, percentage, scope, tie_caption,
-    tie_table, worst_start,
+    Milestone, alone_table, assumptions, chance_table, curves, findings, milestones, noun, percentage, scope,
+    tie_caption, tie_table, worst_start,
 };
 
 const HOURS: usize = 24;
@@ -20,19 +22,36 @@ const SHADES: usize = 5;
 pub(crate) fn survival_report(network: &Network, endurance: &Endurance) -> String {
     let mut sections = vec![curve_section(endurance), heat_map_section(network, endurance)];
     sections.extend(endurance.sharing.as_ref().map(|sharing| sharing_section(endurance, sharing)));
-    let mut assumed = Section::new("What is assumed");
-    for line in assumptions(network, endurance) {
-        assumed.add_text(&line);
-    }
-    sections.push(assumed);
     let page = Page {
         title: &endurance.network,
+        conclusion: vec![
+            verdict(endurance),
+            findings(network, endurance).join(" "),
+            assumptions(network, endurance).join(" "),
+        ],
         subtitle: format!("How long the critical load lasts: {}", scope(endurance)),
         cards: cards(network, endurance),
-        notes: vec![Note::plain(findings(network, endurance).join("\n"))],
+        notes: Vec::new(),
         sections,
     };
     page.to_html()
+}
+
+/// The chance of lasting, and what sharing adds to it.
+fn verdict(endurance: &Endurance) -> String {
+    let chances = |curve: &[Chance]| {
+        let at = |milestone: &Milestone| {
+            format!("{} in {:.1}%", milestone.name, percentage(curve[milestone.position].share))
+        };
+        joined(&milestones(endurance).iter().map(at).collect::<Vec<_>>(), ", ")
+    };
+    let mut verdict =
+        format!("Without the grid, every critical load lasts {} of outages.", chances(&endurance.survival));
+    if let Some(sharing) = &endurance.sharing {
+        let when_all_start = if endurance.failures.is_some() { ", even if all units start," } else { "," };
+        verdict += &format!(" Without the ties{when_all_start} it lasts {}.", chances(&sharing.independent_survival));
+    }
+    verdict
 }
 
 fn cards(network: &Network, endurance: &Endurance) -> Vec<Card> {
@@ -56,14 +75,18 @@ fn cards(network: &Network, endurance: &Endurance) -> Vec<Card> {
     cards
 }
 
-fn curve_section(endurance: &Endurance) -> Section {
+pub(super) fn curve_figure(endurance: &Endurance) -> Markup {
     let mut chart = Chart::over_numbers("hours without the grid", "%").reaching(&[0.0, 100.0]);
     for curve in curves(endurance) {
         let points = curve.chances.iter().map(|chance| Point::new(chance.hours, 100.0 * chance.share));
         chart.add_line(curve.name, &Vec::from_iter([Point::new(0.0, 100.0)].into_iter().chain(points)));
     }
+    chart.figure("Chance of serving every critical load")
+}
+
+fn curve_section(endurance: &Endurance) -> Section {
     let mut section = Section::new("Survival curve");
-    section.add_figures([chart.figure("Chance of serving every critical load")]);
+    section.add_figures([curve_figure(endurance)]);
     section.add_table("Chance of serving every critical load, in %", &chance_table(endurance));
     section
 }

@@ -30,6 +30,7 @@ pub(crate) fn sweep_report(name: &str, cases: &[Case], outcomes: &[Outcome], tab
     charts.add_figures(figures);
     let page = Page {
         title: name,
+        conclusion: Vec::new(),
         subtitle: format!("A sweep of {}", counted(cases.len(), "case")),
         cards: cards(cases, outcomes),
         notes: Vec::new(),

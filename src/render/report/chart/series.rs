@@ -4,6 +4,7 @@ use super::ticks::{Tick, time_ticks};
 use crate::network::Network;
 use crate::render::geometry::Point;
 use crate::render::palette::BLUE;
+use crate::render::scale::Scale;
 
 /// Longer series are averaged down to about this many steps, each a few pixels wide.
 pub(in crate::render::report) const MOST_STEPS: usize = 200;
@@ -67,6 +68,8 @@ pub(in crate::render::report) struct Chart {
     pub(super) x_axis: XAxis,
     pub(super) unit: String,
     pub(super) height: f64,
+    /// Converts the values that it is given.
+    scale: Scale,
     /// Values that the vertical axis shows, whatever the data.
     pub(super) reached: Vec<f64>,
     pub(super) layers: Vec<Layer>,
@@ -79,6 +82,7 @@ impl Chart {
             x_axis,
             unit: unit.to_owned(),
             height: HEIGHT,
+            scale: Scale::Mega,
             reached: Vec::new(),
             layers: Vec::new(),
             lines: Vec::new(),
@@ -112,6 +116,11 @@ impl Chart {
         Self { reached: values.to_vec(), ..self }
     }
 
+    /// For MW or MWh that are to be shown in this scale.
+    pub fn scaled(self, scale: Scale) -> Self {
+        Self { scale, ..self }
+    }
+
     /// Low enough to go under another chart.
     pub fn flat(self) -> Self {
         Self { height: FLAT_HEIGHT, ..self }
@@ -120,13 +129,15 @@ impl Chart {
     /// One value a slot. Positive values stack upward and negative ones downward. A layer of zeros is left out.
     pub fn add_layer(&mut self, name: &str, fill: Fill, values: &[f64]) {
         if values.iter().any(|value| value.abs() > NOISE) {
-            self.layers.push(Layer { name: name.to_owned(), fill, values: self.step_means(values) });
+            let values = self.step_means(values).into_iter().map(|value| self.scale.convert(value)).collect();
+            self.layers.push(Layer { name: name.to_owned(), fill, values });
         }
     }
 
     pub fn add_line(&mut self, name: &str, points: &[Point]) {
         let stride = points.len().div_ceil(MOST_POINTS).max(1);
-        self.lines.push(Line { name: name.to_owned(), points: points.iter().step_by(stride).copied().collect() });
+        let points = points.iter().step_by(stride).map(|point| Point::new(point.x, self.scale.convert(point.y)));
+        self.lines.push(Line { name: name.to_owned(), points: points.collect() });
     }
 
     /// A line with one level a slot.

@@ -1,8 +1,6 @@
-//! What a valid network has that its user may not mean.
+//! The warnings about values that are likely mistakes.
 
-use super::console::note;
-use super::dark_holons::warn_of_dark_holons;
-use crate::network::{Holon, HolonId, LoadTier, Network, Outage};
+use crate::network::{Holon, HolonId, LoadTier, Network, Outage, SeriesOrigin};
 use crate::text::{abridged, significant, tidy};
 
 /// With this many, a warning stays within a line or two.
@@ -15,18 +13,7 @@ const LIKELY_SHARES: std::ops::Range<f64> = 0.002..10.0;
 /// A limit of this many MW stands for none.
 const NO_LIMIT_MW: f64 = 1e4;
 
-pub(super) fn warn(network: &Network) {
-    warn_of_dark_holons(network);
-    warn_of_outages_cut_short(network);
-    warn_of_cheap_lost_load(network);
-    warn_of_prices_per_kwh(network);
-    for (id, holon) in network.holons_enumerated() {
-        warn_of_cheap_critical_load(holon);
-        warn_of_series_out_of_scale(network, id);
-    }
-}
-
-fn warn_of_outages_cut_short(network: &Network) {
+pub(super) fn outages_cut_short(network: &Network) -> Option<String> {
     let describe = |outage: &Outage| {
         let studied_hours = network.horizon.hour(outage.periods.len());
         format!(
@@ -39,15 +26,14 @@ fn warn_of_outages_cut_short(network: &Network) {
     // The listed ones come first, so that the T-τ criterion's do not crowd them out.
     let mut cut_short: Vec<&Outage> = network.outages.iter().filter(|outage| outage.is_cut_short()).collect();
     cut_short.sort_by_key(|outage| (!outage.listed, outage.in_family));
-    if !cut_short.is_empty() {
+    (!cut_short.is_empty()).then(|| {
         let named = abridged(cut_short.into_iter().map(describe), MOST_NAMED);
-        note(format!("warning: the horizon's end cuts outage {named}"));
-        note("  fix: to study all of it, raise `periods` or --days".to_owned());
-    }
+        format!("the horizon's end cuts outage {named}\n  fix: to study all of it, raise `periods` or --days")
+    })
 }
 
 /// The default value is in no particular currency, and is far too low in some.
-fn warn_of_cheap_lost_load(network: &Network) {
+pub(super) fn cheap_lost_load(network: &Network) -> Option<String> {
     let is_too_cheap = |holon: &&Holon| {
         let units = holon.devices.iter().filter(|device| device.is_generating_unit());
         let cheapest_fuel = units.map(|unit| unit.marginal_cost_per_mwh()).reduce(f64::min).unwrap_or(0.0);
@@ -55,25 +41,28 @@ fn warn_of_cheap_lost_load(network: &Network) {
         holon.load_mw.iter().any(|&mw| mw > 0.0) && holon.highest_voll() < cheapest_fuel.max(mean_price)
     };
     let ids: Vec<&String> = network.holons().filter(is_too_cheap).map(|holon| &holon.id).collect();
-    if !ids.is_empty() {
-        note(format!(
-            "warning: lost load is worth less than fuel or the grid's energy in holon {}",
+    (!ids.is_empty()).then(|| {
+        format!(
+            "lost load is worth less than fuel or the grid's energy in holon {}\n  \
+             fix: set `voll_per_mwh` in the currency of the prices; it is usually about 100 times the grid's",
             abridged(ids, MOST_NAMED)
-        ));
-        note("  fix: set `voll_per_mwh` in the currency of the prices; it is usually about 100 times the grid's");
-    }
+        )
+    })
 }
 
-fn warn_of_prices_per_kwh(network: &Network) {
+pub(super) fn prices_per_kwh(network: &Network) -> Option<String> {
     let dearest = network.holons().flat_map(|holon| &holon.price_per_mwh).copied().fold(0.0, f64::max);
     let lowest_voll = network.lowest_voll();
-    if dearest > 0.0 && dearest < PRICE_OF_A_KWH && lowest_voll > MOST_VOLL_TO_PRICE * dearest {
-        note(format!("warning: the grid's price is at most {dearest} a MWh, and lost load is worth {lowest_voll}"));
-        note("  fix: if that is the price of a kWh, give 1000 times as much as `price_per_mwh`");
-    }
+    let is_per_kwh = dearest > 0.0 && dearest < PRICE_OF_A_KWH && lowest_voll > MOST_VOLL_TO_PRICE * dearest;
+    is_per_kwh.then(|| {
+        format!(
+            "the grid's price is at most {dearest} a MWh, and lost load is worth {lowest_voll}\n  \
+             fix: if that is the price of a kWh, give 1000 times as much as `price_per_mwh`"
+        )
+    })
 }
 
-fn warn_of_series_out_of_scale(network: &Network, id: HolonId) {
+pub(super) fn series_out_of_scale(network: &Network, id: HolonId) -> Vec<String> {
     let holon = network.holon(id);
     let tie_limits_mw = network.ties_at(id).into_iter().map(|tie| network.tie(tie).limit_mw);
     let own_limit_mw = holon.grid_limit_mw + holon.devices.iter().map(|device| device.max_mw()).sum::<f64>();
@@ -81,31 +70,34 @@ fn warn_of_series_out_of_scale(network: &Network, id: HolonId) {
     // An imported feeder's limits are ample on purpose.
     let may_be_ample = network.wiring.is_some() || own_limit_mw >= NO_LIMIT_MW;
     let owner = format!("holon {:?}", holon.id);
+    let mut warnings = Vec::new();
     for origin in network.origins.iter().filter(|origin| origin.owner == owner && origin.total_mwh.is_some()) {
         let is_too_small = origin.peak > 0.0 && origin.peak < LIKELY_SHARES.start * own_limit_mw && !may_be_ample;
         if is_too_small || (limit_mw > 0.0 && origin.peak > LIKELY_SHARES.end * limit_mw) {
             let peak_mw = significant(origin.peak, 3);
-            note(format!(
-                "warning: `{}` of {owner} peaks at {peak_mw} MW, far out of scale with its limits of {} MW",
-                origin.key,
+            let SeriesOrigin { key, file, unit, .. } = origin;
+            warnings.push(format!(
+                "`{key}` of {owner} peaks at {peak_mw} MW, far out of scale with its limits of {} MW\n  \
+                 fix: {file} was read in {unit}; if that is wrong, set `unit`",
                 tidy(limit_mw)
             ));
-            note(format!("  fix: {} was read in {}; if that is wrong, set `unit`", origin.file, origin.unit));
         }
     }
+    warnings
 }
 
 /// `optimize` sheds by value alone.
-fn warn_of_cheap_critical_load(holon: &Holon) {
+pub(super) fn cheap_critical_load(holon: &Holon) -> Vec<String> {
     let has_untiered_load = |period| holon.tiers.iter().map(|tier| tier.share[period]).sum::<f64>() < 1.0;
     let untiered_value = (0..holon.load_mw.len()).any(has_untiered_load).then_some(holon.voll_per_mwh);
     let (critical, others): (Vec<&LoadTier>, Vec<&LoadTier>) = holon.tiers.iter().partition(|tier| tier.is_critical);
     let dearest_other = others.iter().map(|tier| tier.voll_per_mwh).chain(untiered_value).fold(0.0, f64::max);
-    for tier in critical.into_iter().filter(|tier| tier.voll_per_mwh < dearest_other) {
-        note(format!(
-            "warning: critical tier {:?} of holon {:?} is shed before load that is not critical",
+    let warning = |tier: &LoadTier| {
+        format!(
+            "critical tier {:?} of holon {:?} is shed before load that is not critical\n  \
+             fix: raise its `voll_per_mwh` above {dearest_other}",
             tier.id, holon.id
-        ));
-        note(format!("  fix: raise its `voll_per_mwh` above {dearest_other}"));
-    }
+        )
+    };
+    critical.into_iter().filter(|tier| tier.voll_per_mwh < dearest_other).map(warning).collect()
 }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::console::note;
 use crate::network::{Audience, Coupling, Holon, HolonId, Kind, Network, Outage, Role};
 use crate::text::abridged;
 
@@ -10,25 +9,21 @@ use crate::text::abridged;
 const MOST_HOLONS_NAMED: usize = 6;
 const MOST_OUTAGES_NAMED: usize = 8;
 
-pub(super) fn warn_of_dark_holons(network: &Network) {
-    warn_of_empty_microgrids(network);
-    warn_of_uncoupled_holons(network);
-}
-
 /// A file that `split` wrote leaves out other holons' devices on purpose.
-fn warn_of_empty_microgrids(network: &Network) {
+pub(super) fn empty_microgrids(network: &Network) -> Option<String> {
     let is_relied_on = network.islanding.coupling != Coupling::None && !network.outages.is_empty();
     let empty: Vec<&Holon> = network.holons().filter(|holon| holon.is_taken_at_its_word()).collect();
-    if is_relied_on && !empty.is_empty() && network.audience == Audience::Everyone {
-        note(format!(
-            "warning: microgrid {} has no unit or storage, and is taken to form a grid all the same",
-            names(&empty)
-        ));
-        note("  fix: add the unit or storage that forms it, or set `kind = \"provisional\"`".to_owned());
+    if !is_relied_on || empty.is_empty() || network.audience != Audience::Everyone {
+        return None;
     }
+    Some(format!(
+        "microgrid {} has no unit or storage, and is taken to form a grid all the same\n  \
+         fix: add the unit or storage that forms it, or set `kind = \"provisional\"`",
+        names(&empty)
+    ))
 }
 
-fn warn_of_uncoupled_holons(network: &Network) {
+pub(super) fn uncoupled(network: &Network) -> Option<String> {
     let mut dark = BTreeSet::new();
     let mut outage_ids = Vec::new();
     // On a feeder a fault is expected to cut some load off, and the summary says which.
@@ -41,22 +36,18 @@ fn warn_of_uncoupled_holons(network: &Network) {
         }
     }
     if dark.is_empty() {
-        return;
+        return None;
     }
 
     let mut holons: Vec<&Holon> = dark.into_iter().map(|holon| network.holon(holon)).collect();
-    note(format!(
-        "warning: holon {} cannot be coupled, and is dark, in outage {}",
-        names(&holons),
-        abridged(outage_ids, MOST_OUTAGES_NAMED)
-    ));
+    let outages = abridged(outage_ids, MOST_OUTAGES_NAMED);
+    let mut warning = format!("holon {} cannot be coupled, and is dark, in outage {outages}", names(&holons));
     holons.retain(|holon| holon.kind == Kind::Provisional && holon.devices_in(Role::Source).next().is_some());
     if !holons.is_empty() {
-        note(format!(
-            "  fix: if the units or storage of {} can form a grid, set `kind = \"microgrid\"`",
-            names(&holons)
-        ));
+        let names = names(&holons);
+        warning += &format!("\n  fix: if the units or storage of {names} can form a grid, set `kind = \"microgrid\"`");
     }
+    Some(warning)
 }
 
 /// The holons that are dark although the outage does not strike them.
