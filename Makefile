@@ -3,7 +3,7 @@ CARGO ?= cargo
 VENV := target/venv
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run test test-unit test-suite test-data test-python test-install lint bench build setup
+.PHONY: run test test-unit test-suite test-data test-python test-install lint bench dist build setup
 
 run: build ## Optimize five-holons and write its report and diagrams to out/
 	$(CARGO) run --release --locked --quiet -- optimize networks/five-holons.toml --baseline --out out
@@ -21,10 +21,10 @@ test-suite: ## Run the tests in tests/suite; ONLY=word likewise
 test-data: setup ## Run the tests that read the public data in HOLONIC_DATA (docs/validation.md)
 	$(CARGO) test --release --locked --test suite -- --ignored
 
-test-python: build ## Build the wheel, install it, and test it and the reports
-	@scripts/setup.sh --python
-	python3 -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet '.[test]'
+test-python: dist ## Install what `dist` builds, and test the package, the reports and the walk-throughs
+	@scripts/setup.sh --browser
+	$(VENV)/bin/pip uninstall --quiet --yes holonic
+	$(VENV)/bin/pip install --quiet "$$(echo dist/*.whl)[test]"
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/mypy
@@ -41,6 +41,11 @@ lint: setup ## Check formatting, lints and the API's documentation
 
 bench: setup ## Measure the figures in docs/performance.md; ONLY=word picks cases
 	$(CARGO) bench --locked --bench targets -- $(ONLY)
+
+dist: build ## Build a binary and a wheel that need no compiler, in dist/
+	@scripts/setup.sh --python
+	python3 -m venv $(VENV)
+	scripts/dist.sh $(VENV)
 
 build: setup
 	$(CARGO) build --release --locked

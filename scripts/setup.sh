@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs what the build needs and is missing. With apt it installs; elsewhere it names the packages.
-# With --python, also what the Python and browser tests need.
+# With --python, also what building the wheel needs; with --browser, what testing the reports needs.
 set -eu
 
 has() { command -v "$1" >/dev/null 2>&1; }
@@ -24,10 +24,10 @@ has c++ || missing="$missing g++"
 has cmake || missing="$missing cmake"
 has_libclang || missing="$missing libclang1"
 has dot || missing="$missing graphviz"
-if [ "${1:-}" = --python ]; then
-    python3 -c 'import ensurepip' 2>/dev/null || missing="$missing python3-venv"
-    has chromium || missing="$missing chromium fonts-liberation"
-fi
+case ${1:-} in
+--python) python3 -c 'import ensurepip' 2>/dev/null || missing="$missing python3-venv" ;;
+--browser) has chromium || missing="$missing chromium fonts-liberation" ;;
+esac
 [ -z "$missing" ] && exit 0
 
 if ! has apt-get; then

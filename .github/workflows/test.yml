@@ -21,3 +21,7 @@ jobs:
       - run: make lint
       - run: make test-python
       - run: make test-install
+      - uses: actions/upload-artifact@v4
+        with:
+          name: dist
+          path: dist

@@ -35,6 +35,8 @@ pub(crate) struct FeederLimits {
     pub has_lines: bool,
     /// The buses that hold their islands' voltages.
     pub slacks: Vec<BusId>,
+    /// Whether those stay the only ones, whichever ties are chosen.
+    pub keeps_slacks: bool,
     /// Bounds on squared voltages, where they are not the buses' rated ones.
     pub floors: BTreeMap<BusId, f64>,
     pub ceilings: BTreeMap<BusId, f64>,
@@ -242,7 +244,8 @@ impl FeederModel<'_, '_> {
         let most_mvar = self.most_mvar();
         for &bus in &self.limits.slacks {
             let Some(node) = self.nodes.get(&bus) else { continue };
-            let is_slack = self.off_grid.get(&self.wiring.holon_of[bus]).cloned().unwrap_or(1.0.into());
+            let is_off_grid = self.off_grid.get(&self.wiring.holon_of[bus]).filter(|_| !self.limits.keeps_slacks);
+            let is_slack = is_off_grid.cloned().unwrap_or(1.0.into());
             let program = &mut self.model.program;
             let drift = program.gated(1.0, &(1.0 - is_slack.clone()), format_args!("slack"));
             program.equal(node.squared_pu.clone() + drift, self.wiring.island_pu(bus).powi(2), format_args!("slack"));
@@ -258,7 +261,7 @@ impl FeederModel<'_, '_> {
         for (&holon, is_off_grid) in self.off_grid {
             let may_be_slack = self.model.network.may_root_island(outage, holon) && !slack_holons.contains(&holon);
             let is_dark = 1.0 - self.ties.holon_live(holon);
-            let is_free = if may_be_slack { is_off_grid } else { &is_dark };
+            let is_free = if may_be_slack && !self.limits.keeps_slacks { is_off_grid } else { &is_dark };
             let mvar = self.model.program.gated(most_mvar, is_free, format_args!("reactive"));
             self.feed_in(self.wiring.sites[holon].buses[0], Power { mvar, ..Power::default() });
         }

@@ -192,6 +192,13 @@ impl Lexicographic {
         Ok(())
     }
 
+    /// The values that minimise `objective` with these binaries given, and the others relaxed.
+    pub fn relaxed_at(&mut self, objective: &Expression, binaries: &[(Column, f64)]) -> Result<Option<Vec<f64>>> {
+        self.solver.set_objective(objective.constant(), &terms(objective))?;
+        let binaries: Vec<Assignment> = binaries.iter().map(|&(column, value)| Assignment { column, value }).collect();
+        Ok(self.solver.solve_fixed(&binaries)?.map(|solution| solution.values))
+    }
+
     pub fn fix(&mut self, binary: Column, value: f64) -> Result<()> {
         self.binaries.retain(|&column| column != binary);
         self.solver.fix(binary, value)

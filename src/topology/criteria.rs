@@ -6,7 +6,7 @@ use super::outcome::Topology;
 use crate::error::Result;
 use crate::model::{Scenario, TieStates};
 use crate::network::{Arrangement, Network};
-use crate::solver::{Budget, Expression, Lexicographic, evaluate, terms};
+use crate::solver::{Budget, Column, Expression, Lexicographic, evaluate, terms};
 
 /// Losses this close, in MWh at the lowest value of lost load, are equal.
 pub(super) const EQUAL_LOSS_MWH: f64 = 1e-5;
@@ -17,6 +17,8 @@ const EQUAL: f64 = 1e-6;
 /// The shares of the time left for the loss, which stage one has mostly found, and for the switching, which is hardest.
 const LOSS_SHARE: f64 = 0.3;
 const SWITCHING_SHARE: f64 = 0.7;
+/// Among more blocks, a least loss that is not proven is hard to match, so only the switching that serves its blocks is sought.
+const MOST_BLOCKS_REFINED: usize = 40;
 
 /// The criteria that concern the outage's own periods, in their order.
 #[derive(Clone, Copy, Default)]
@@ -41,6 +43,13 @@ impl AddAssign for Scores {
     }
 }
 
+/// An arrangement's loss, and apart from it the penalty for the feeder's limits.
+#[derive(Clone, Copy)]
+pub(super) struct Strain {
+    pub loss_mwh: f64,
+    pub penalty_mwh: f64,
+}
+
 pub(super) struct OutageModel<'a> {
     pub network: &'a Network,
     pub search: Lexicographic,
@@ -50,31 +59,57 @@ pub(super) struct OutageModel<'a> {
 }
 
 impl OutageModel<'_> {
-    /// Minimises the criteria over the ties, starting from those that are `known`. Says whether that is proven.
-    pub fn choose_ties(&mut self, known: &Arrangement, budget: &Budget) -> Result<bool> {
-        let mut start = Vec::new();
-        let mut start_at = |choice: &Expression, is_one: bool| {
-            start.extend(terms(choice).first().map(|&(column, _)| (column, f64::from(is_one))));
+    /// The choices that make an arrangement.
+    fn choices(&self, arrangement: &Arrangement) -> Vec<(Column, f64)> {
+        let mut choices = Vec::new();
+        let mut choose = |choice: &Expression, is_one: bool| {
+            choices.extend(terms(choice).first().map(|&(column, _)| (column, f64::from(is_one))));
         };
-        for (set, known_closed) in self.ties.sets.iter().zip(known.closed.iter().cycle()) {
+        for (set, chosen) in self.ties.sets.iter().zip(arrangement.closed.iter().cycle()) {
             for (tie, closed) in &set.closed {
-                start_at(closed, known_closed.binary_search(tie).is_ok());
+                choose(closed, chosen.binary_search(tie).is_ok());
             }
         }
         for (&holon, live) in &self.ties.live_by_choice {
-            start_at(live, !known.is_dark(holon));
+            choose(live, !arrangement.is_dark(holon));
         }
-        self.search.seed(&self.criteria.loss_mwh, &start)?;
+        choices
+    }
+
+    /// With the devices' own decisions relaxed. `None` if it has no dispatch even so.
+    pub fn strain(&mut self, arrangement: &Arrangement) -> Result<Option<Strain>> {
+        let values = self.search.relaxed_at(&self.criteria.loss_mwh, &self.choices(arrangement))?;
+        Ok(values.map(|values| {
+            let penalty_mwh = evaluate(&self.scenario.penalty, &values);
+            Strain { loss_mwh: evaluate(&self.criteria.loss_mwh, &values) - penalty_mwh, penalty_mwh }
+        }))
+    }
+
+    /// Minimises the criteria over the ties, starting from those that are `known`. Says whether that is proven.
+    pub fn choose_ties(&mut self, known: &Arrangement, budget: &Budget) -> Result<bool> {
+        self.search.seed(&self.criteria.loss_mwh, &self.choices(known))?;
 
         let equal_loss = if self.network.islanding.expected { EQUAL_BURDEN_MWH } else { EQUAL_LOSS_MWH };
         let is_feasible =
             self.search.minimise(&self.criteria.loss_mwh, equal_loss, &budget.share(LOSS_SHARE))?.is_some();
-        if is_feasible {
+        if is_feasible && !self.search.proven && self.ties.live_by_choice.len() > MOST_BLOCKS_REFINED {
+            self.keep_live_holons()?;
+            self.search.minimise(&self.criteria.switch_cost, EQUAL, &budget.share(SWITCHING_SHARE))?;
+            self.search.minimise(&self.criteria.moved_mwh, EQUAL, budget)?;
+        } else if is_feasible {
             self.search.minimise(&self.criteria.switch_cost, EQUAL, &budget.share(SWITCHING_SHARE))?;
             self.search.minimise(&self.criteria.dark_holons, EQUAL, budget)?;
             self.search.minimise(&self.criteria.moved_mwh, EQUAL, budget)?;
         }
         Ok(self.search.proven)
+    }
+
+    fn keep_live_holons(&mut self) -> Result<()> {
+        let Some(values) = self.search.values.clone() else { return Ok(()) };
+        for (column, _) in self.ties.live_by_choice.values().flat_map(terms) {
+            self.search.fix(column, values[column].round())?;
+        }
+        Ok(())
     }
 
     /// Lets the running cost choose among the ties that are still equal.

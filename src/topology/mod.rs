@@ -6,6 +6,7 @@ mod criteria;
 mod feeder;
 mod outages;
 mod outcome;
+mod pruning;
 mod search;
 
 pub(crate) use outages::{Scribe, choose};

@@ -19,6 +19,10 @@ use crate::solver::{Budget, Lexicographic, Program};
 pub(super) const FEW_TIES: usize = 16;
 /// The search over many ties ends after this many nodes a criterion.
 const MAX_NODES: i32 = 300;
+/// On a feeder with more ties than this, blocks that break a limit are pruned and not searched.
+const MOST_TIES_AMONG_BLOCKS: usize = 40;
+/// Pruning would undo most of what a longer search gained.
+const MAX_NODES_BEFORE_PRUNING: i32 = 100;
 
 #[derive(Clone)]
 pub(super) struct TieSearch<'a> {
@@ -169,6 +173,15 @@ impl TieSearch<'_> {
         Ok(whole.minimise_running_cost(proven)?.map(|topology| Dispatched { topology, scores }))
     }
 
+    pub fn has_many_blocks(&self, area: &Area) -> bool {
+        area.ties.len() > MOST_TIES_AMONG_BLOCKS && self.network.wiring.is_some() && self.network.has_blocks()
+    }
+
+    /// With the ties free, for trying many arrangements on.
+    pub fn trial_model(&self) -> Result<OutageModel<'_>> {
+        self.model(self.area, None, if self.network.islanding.expected { Extent::Whole } else { Extent::Compact })
+    }
+
     /// As `given`, or else with the ties free.
     fn model(&self, area: &Area, given: Option<&Arrangement>, extent: Extent) -> Result<OutageModel<'_>> {
         let Self { network, first, outage, .. } = *self;
@@ -197,8 +210,9 @@ impl TieSearch<'_> {
         };
         let has_many_choices = given.is_none() && area.ties.len() > FEW_TIES;
         let matrix = &model.program.matrix;
+        let most_nodes = if self.has_many_blocks(area) { MAX_NODES_BEFORE_PRUNING } else { MAX_NODES };
         let search =
-            Lexicographic::new(matrix, has_many_choices.then_some(MAX_NODES))?.led_by(ties.choices(matrix), matrix);
+            Lexicographic::new(matrix, has_many_choices.then_some(most_nodes))?.led_by(ties.choices(matrix), matrix);
         Ok(OutageModel { network, search, ties, scenario, criteria })
     }
 }

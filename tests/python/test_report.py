@@ -1,6 +1,8 @@
 """The reports, in headless Chromium with no network and no Graphviz."""
 
+import json
 import os
+import random
 import shutil
 import subprocess
 from collections.abc import Iterator
@@ -73,6 +75,20 @@ def test_the_picker_works_by_keyboard_and_holons_stay_in_place(page: Page, netwo
     assert not page.is_visible(".picker") and page.pdf().startswith(b"%PDF")
 
 
+def test_the_conclusion_comes_first_and_a_printout_can_have_every_outage(page, networks, tmp_path):
+    report(page, tmp_path, "optimize", networks / "five-holons.toml", "--baseline")
+    conclusion = page.locator(".conclusion")
+    assert conclusion.bounding_box()["y"] < page.locator(".cards").bounding_box()["y"]
+    for words in ["21 of 24 outages", "would shed 55.17 MWh in place of 4.66 MWh", "The worst outage is s16", "Assumed"]:
+        assert words in conclusion.inner_text()
+    shown = page.locator(".instructions:visible")
+    assert shown.count() == 1 and "At 15:00, disconnect MG1" in shown.inner_text()
+    page.check("#print-all")
+    assert shown.count() == 1
+    page.emulate_media(media="print")
+    assert shown.count() == 24
+
+
 @pytest.mark.parametrize(
     ("name", "arguments", "caption"),
     [
@@ -95,7 +111,77 @@ def test_a_feeder_is_drawn_at_bus_level(page: Page, tmp_path: Path) -> None:
     holonic.optimize(network).save_report(tmp_path / "report.html")
     page.goto((tmp_path / "report.html").as_uri())
     assert "Verified" in page.inner_text("header") and "AC check: passed" in page.inner_text("header")
-    assert page.locator("figure[data-outage]:visible path").count() == 130 + 131
+    assert page.locator("#map [data-bus]").count() == 130
+
+
+def branching_feeder(folder, buses, switches):
+    """A seeded tree that spreads over a map, with one tie, and a fault of each block."""
+    rng = random.Random(buses)
+    places, branches = [(0.0, 0.0)], []
+    for bus in range(1, buses):
+        parent = rng.randrange(max(0, bus - 30), bus)
+        places.append(tuple(at + rng.uniform(-1, 1.1) for at in places[parent]))
+        branches.append({"id": f"line-{bus}", "from": f"b{parent}", "to": f"b{bus}", "r_pu": 1e-4, "x_pu": 1e-4})
+    for branch in rng.sample(branches, switches):
+        branch["switch"] = True
+    tie = {"id": "tie", "from": "b0", "to": f"b{buses - 1}", "r_pu": 1e-3, "x_pu": 1e-3, "switch": True, "open": True}
+    feeder = {
+        "format": 1,
+        "buses": [{"id": f"b{bus}", "kv": 12, "holon": "all", "xy": place} for bus, place in enumerate(places)],
+        "branches": [{**branch, "rating_mva": 5} for branch in [*branches, tie]],
+        "sources": [{"bus": "b0"}],
+        "loads": [{"bus": f"b{bus}", "p_mw": 3 / buses} for bus in range(buses)],
+    }
+    (folder / "tree.json").write_text(json.dumps(feeder))
+    network = holonic.import_feeder(folder / "tree.json")
+    document = {**network.to_dict(), "outage_family": [{"id": "n-1", "each": "block", "start_hours": 0}]}
+    document["horizon"]["periods"] = 1
+    return network.replace(document)
+
+
+OVERLAPS = """() => {
+  const shown = [...document.querySelectorAll("#map text")].filter((text) => text.checkVisibility({ visibilityProperty: true }));
+  const boxes = shown.map((text) => text.getBoundingClientRect()).filter((box) => box.width > 0);
+  const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  return { labels: boxes.length, overlaps: boxes.filter((a, index) => boxes.slice(0, index).some((b) => meet(a, b))).length };
+}"""
+
+
+@pytest.mark.parametrize(("buses", "switches"), [(500, 499), (8500, 40)])
+def test_a_large_feeder_s_map_and_table_of_faults(page, tmp_path, buses, switches):
+    network = branching_feeder(tmp_path, buses, switches)
+    plan = holonic.optimize(network, outage_hours=0)
+    assert holonic.verify(network, plan) == []
+    plan.save_report(tmp_path / "report.html")
+    assert (tmp_path / "report.html").stat().st_size < 5e6
+    page.goto((tmp_path / "report.html").as_uri())
+
+    def column(number):
+        return [float(text) for text in page.locator(f".sortable td:nth-child({number})").all_text_contents()]
+
+    assert len(column(3)) == len(plan["outages"]) > switches and column(3) == sorted(column(3), reverse=True)
+    for is_descending in [True, False]:
+        page.click(".sortable th >> text=steps")
+        assert column(5) == sorted(column(5), reverse=is_descending)
+
+    outage = max((each for each in plan["outages"] if "tie" in each["closed_ties"]), key=lambda each: each["shed_mwh"])
+    page.locator(".sortable tbody button").get_by_text(outage["id"], exact=True).click()
+    assert outage["id"] in page.inner_text("#map figcaption") and outage["id"] in page.inner_text(".instructions:visible")
+    pins = page.locator("#map .outage:not([hidden]) [data-at]").all_text_contents()
+    moves = [f"{step['action']} {step['id']}" for step in outage["switching"]]
+    flow = holonic.powerflow(plan, outage=outage["id"])
+    assert {"fault", "close tie", *moves, f"{flow.vmin_pu:.3f} pu at {flow['vmin_bus']}"} < set(pins)
+    without_power = page.locator('#map [data-bus][color="#9aa5b1"], #map [data-bus][color="#d7191c"]')
+    assert sorted(without_power.all_text_contents()) == sorted(flow.dead_buses)
+
+    counts = [page.evaluate(OVERLAPS)]
+    for button in ["switching", "in", "in", "in", "in", "in"]:
+        page.click(f"[data-zoom={button}]")
+        counts.append(page.evaluate(OVERLAPS))
+    assert all(count["labels"] >= 3 and count["overlaps"] == 0 for count in counts), counts
+    assert page.locator("#map .names text").count() > 0
+    page.click("[data-zoom=all]")
+    assert page.get_attribute("#map svg", "viewBox").startswith("0 0 860 ")
 
 
 def test_100_holons_stay_under_10_mb(page: Page, networks: Path, tmp_path: Path) -> None:

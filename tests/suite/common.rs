@@ -121,6 +121,14 @@ impl Folder {
         folder
     }
 
+    /// As `--help` lists them.
+    pub fn subcommands(&self) -> Vec<String> {
+        let help = self.ok("--help");
+        let lines = help.split_once("Commands:\n").unwrap().1.lines().take_while(|line| !line.is_empty());
+        let first_lines = lines.filter(|line| !line.starts_with("   "));
+        first_lines.filter_map(|line| line.split_whitespace().next()).map(str::to_owned).collect()
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }

@@ -71,18 +71,13 @@ fn the_manual_s_links_lead_to_files() {
 #[test]
 fn every_subcommand_has_an_example_completions_and_a_place_in_the_manual() {
     let (folder, manual) = (Folder::new(), std::fs::read_to_string(root().join("docs/command-line.md")).unwrap());
-    let (help, completions) = (folder.ok("--help"), folder.ok("completions bash"));
-    let lines = help.split_once("Commands:\n").unwrap().1.lines().take_while(|line| !line.is_empty());
-    let names: Vec<&str> = lines
-        .filter(|line| !line.starts_with("   "))
-        .filter_map(|line| line.split_whitespace().next())
-        .filter(|&name| name != "help")
-        .collect();
+    let completions = folder.ok("completions bash");
+    let names: Vec<String> = folder.subcommands().into_iter().filter(|name| name != "help").collect();
     assert!(names.len() > 15);
     for name in names {
         let own = folder.ok(&format!("{name} --help"));
         assert!(own.split_once("\nExample").unwrap().1.contains(&format!("holonic {name}")), "{name}");
-        assert!(completions.contains(name) && manual.contains(&format!("`{name}")), "{name}");
+        assert!(completions.contains(&name) && manual.contains(&format!("`{name}")), "{name}");
     }
 }
 

@@ -4,7 +4,7 @@ use holonic::plan::{AcLimit, Cause, OutagePlan};
 use holonic::{Options, Rule};
 use serde_json::json;
 
-use crate::common::close;
+use crate::common::{Folder, close};
 use crate::sketch::Sketch;
 
 fn steps(outage: &OutagePlan) -> Vec<String> {
@@ -201,4 +201,42 @@ fn with_no_time_to_search_every_plan_still_passes() {
     sketch.network["outage_family"] = json!([{ "id": "n-1", "each": "block" }]);
     let plan = sketch.plan_with(&Options::new().time_limit(std::time::Duration::from_millis(1)));
     assert!(plan.outages.len() == 26 && plan.outages.iter().all(passes));
+}
+
+/// A line of 60 equal blocks, too long for the voltage at its end. Once the grid is lost, a unit at its head can carry as
+/// many as the grid could: the power flow of the line, opened at each branch in turn, says how many.
+#[test]
+fn a_long_island_keeps_the_blocks_that_its_voltage_allows() {
+    const BUSES: usize = 60;
+    const BLOCK_MW: f64 = 0.1;
+    let bus =
+        |number| format!("{number} {} {BLOCK_MW} 0.03 0 0 1 1 0 12 1 1.1 0.9;\n", if number == 1 { 3 } else { 1 });
+    let branch = |from| format!("{from} {} 0.001 0.001 0 0 0 0 0 0 1;\n", from + 1);
+    let buses: String = (1..=BUSES).map(bus).collect();
+    let branches: String = (1..BUSES).map(branch).collect();
+    let folder = Folder::new();
+    folder.write(
+        "line.m",
+        format!(
+            "function mpc = line\nmpc.version = '2';\nmpc.baseMVA = 1;\nmpc.bus = [\n{buses}];\n\
+             mpc.gen = [1 0 0 99 -99 1 1 1 99 0];\nmpc.branch = [\n{branches}];\n"
+        ),
+    );
+    let lowest_pu = |live: usize| {
+        folder.json(&format!("powerflow line.m --open {live}-{} --json", live + 1))["vmin_pu"].as_f64().unwrap()
+    };
+    let most_live = (1..BUSES).take_while(|&live| lowest_pu(live) >= 0.9).last().unwrap();
+    assert!((20..50).contains(&most_live));
+
+    folder.ok("import line.m --switches all -o line.toml");
+    let mut network: serde_json::Value = toml::from_str(&folder.read("line.toml")).unwrap();
+    network["horizon"]["periods"] = 1.into();
+    network["holon"][0]["kind"] = "microgrid".into();
+    network["holon"][0]["generator"] = serde_json::json!([{ "id": "G", "max_mw": 20, "cost_per_mwh": 50 }]);
+    folder.write("island.json", network.to_string());
+    folder.write("plan.json", folder.ok("optimize island.json --json"));
+    folder.ok("verify island.json plan.json");
+    let plan: serde_json::Value = serde_json::from_str(&folder.read("plan.json")).unwrap();
+    assert_eq!(plan["outages"][0]["ac"]["feasible"], true);
+    close(plan["shed_mwh"].as_f64().unwrap(), (BUSES - most_live) as f64 * BLOCK_MW, 1e-6);
 }

@@ -81,7 +81,8 @@ class Network:
                 raise InputError(f"{name} would lie outside the folder\n  fix: keep data files beside the network")
         for name, contents in parts.files.items():
             write_atomically(Path(folder, name), contents)
-        suffix = ".json" if parts.text.lstrip().startswith("{") else ".toml"
+        is_json = parts.text.lstrip().startswith("{") or Path(parts.name).suffix.lower() == ".json"
+        suffix = ".json" if is_json else ".toml"
         target = Path(folder, Path(parts.name).stem + suffix)
         write_atomically(target, parts.text.encode())
         return target

@@ -7,7 +7,7 @@ use crate::network::{Coupling, DeviceRef, HolonId, Network};
 use crate::text::abridged;
 
 const MOST_CONNECTIONS_NAMED: usize = 4;
-/// A unit with less output than this leaves the voltage to another, as in the AC check.
+/// A unit with less output than this idles.
 const IDLE_MW: f64 = 1e-6;
 
 /// Live holons that closed ties join.
@@ -85,7 +85,7 @@ impl Briefing<'_> {
         }
     }
 
-    /// The largest that can, and of units, one that has output before one that idles.
+    /// The largest that can. On a feeder it is the AC check's slack, for which a unit with output goes before one that idles.
     fn forming_device(&self, holons: &[HolonId], period: usize) -> Option<DeviceRef> {
         let mut best = None;
         let mut best_rank = (false, f64::NEG_INFINITY);
@@ -97,7 +97,7 @@ impl Briefing<'_> {
                 let duty = self.duty(at, period);
                 // An inverter can hold a voltage while it idles.
                 let is_inverter = !device.is_generating_unit();
-                let rank = (is_inverter || duty.mw > IDLE_MW, device.max_mw());
+                let rank = (self.network.wiring.is_none() || is_inverter || duty.mw > IDLE_MW, device.max_mw());
                 if (is_inverter || duty.is_active) && rank > best_rank {
                     best = Some(at);
                     best_rank = rank;

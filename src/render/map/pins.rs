@@ -91,6 +91,8 @@ impl Pinner<'_> {
     /// A plan has only their values, so its flows are solved again, from the heaviest period on, until both are met.
     pub fn extremes(&self, grid: &Grid, outage: &Outage, planned: &OutagePlan) -> Vec<Pin> {
         let Some(AcCheck { vmin_pu, max_loading, .. }) = planned.ac else { return Vec::new() };
+        // With nothing energised, no branch is loaded.
+        let max_loading = max_loading.filter(|&share| share > 0.0);
         let load_mw = |period: usize| -> f64 { self.network.holons().map(|holon| holon.load_mw[period]).sum() };
         let mut periods: Vec<usize> = outage.periods.clone().collect();
         periods.sort_by(|&a, &b| load_mw(b).total_cmp(&load_mw(a)));

@@ -3,17 +3,21 @@
 use indexmap::IndexMap;
 
 use super::assumptions::assumptions;
+use super::cause::cause_sentence;
 use crate::network::{Network, Units};
 use crate::plan::{Cause, OutagePlan, Plan, Status};
 use crate::render::bills::critical_verdict;
 use crate::render::numbers::percent;
 use crate::render::picture::worst_outage;
+use crate::render::restoration::restoration_verdict;
 use crate::render::scale::Scale;
-use crate::render::shortage::why_shed;
+
 use crate::render::tidy::unserved_mwh;
 use crate::text::{abridged, counted, grouped};
 
 const MOST_NAMED: usize = 3;
+/// A holon with less of the shed than this is not singled out.
+const NOTABLE_PERCENT: f64 = 25.0;
 
 struct Conclusion<'a> {
     network: &'a Network,
@@ -24,7 +28,8 @@ struct Conclusion<'a> {
 /// A paragraph each.
 pub(super) fn conclusion(network: &Network, plan: &Plan, is_verified: bool) -> Vec<String> {
     let of = Conclusion { network, plan, scale: Scale::of(network) };
-    let critical = critical_verdict(network, plan, of.scale).map(|text| text.trim_end().to_owned());
+    let critical = critical_verdict(network, plan, of.scale).filter(|_| plan.outages.iter().any(sheds));
+    let critical = critical.map(|text| text.trim_end().to_owned());
     let unverified = (!is_verified).then(|| "This plan breaks the network's rules. Do not act on it.".to_owned());
     let paragraphs = [
         vec![unverified, of.failed_checks()],
@@ -64,7 +69,7 @@ impl Conclusion<'_> {
         let served = match (outages.len(), shedding) {
             (0, _) => return "No outage is studied.".to_owned(),
             (1, 0) => return format!("{subject} load is served throughout the outage."),
-            (all, 0) => return format!("{subject} load is served in all {all} outages."),
+            (all, 0) => return format!("{subject} load is served in each of the {all} outages."),
             (1, _) => "The outage is not ridden through: it sheds".to_owned(),
             (all, _) if shedding == all => format!("Each of the {all} outages sheds some load. Together they shed"),
             (all, 1) => format!("{subject} load is served in {} of {all} outages. The other sheds", all - 1),
@@ -85,9 +90,9 @@ impl Conclusion<'_> {
         let total_mw: f64 = shed_mw.values().sum();
         let most = shed_mw.iter().max_by(|(_, a), (_, b)| a.total_cmp(b)).filter(|_| self.network.holon_count() > 1);
         match most.map(|(id, mw)| (id, (100.0 * mw / total_mw).round())) {
-            Some((id, 100.0)) => format!(", all of it in {id}"),
-            Some((id, share)) => format!(", of which {id} bears the most ({share}%)"),
-            None => String::new(),
+            Some((id, 100.0)) => format!(", all of it in holon {id}"),
+            Some((id, share)) if share >= NOTABLE_PERCENT => format!(", {share}% of it in holon {id}"),
+            _ => String::new(),
         }
     }
 
@@ -136,8 +141,7 @@ impl Conclusion<'_> {
         let planned = Some(&plan.outages[usize::from(id)]).filter(|planned| sheds(planned))?;
         let time = network.clock_span(&outage.periods);
         let shed = scale.energy(planned.shed_mwh);
-        let why = why_shed(network, plan, outage, planned, Units::of(network));
-        let cause = if why.is_empty() { why } else { format!(" The cause: {why}.") };
+        let cause = cause_sentence(network, plan, outage, planned, Units::of(network));
         Some(format!("The worst outage is {} ({time}), which sheds {shed}.{cause}", outage.id))
     }
 
@@ -189,6 +193,10 @@ impl Conclusion<'_> {
 
     fn proof(&self) -> Option<String> {
         let plan = self.plan;
+        // A feeder's gap is mostly load that its limits keep dark, which the bound does not know of.
+        if plan.ac.is_some() && !plan.outages.is_empty() {
+            return Some(restoration_verdict(plan));
+        }
         let is_unproven = plan.status != Status::Optimal && plan.days.is_empty();
         is_unproven
             .then(|| format!("The plan is not proven optimal: a better one could gain up to {}.", percent(plan.gap)))

@@ -8,7 +8,7 @@ use super::page::Section;
 use super::worst::{ShownOutage, WorstOutages};
 use crate::network::{Network, OutageId};
 use crate::plan::Plan;
-use crate::render::restoration::{MOST_OBSTACLES, obstacles, restoration_verdict, tie_steps};
+use crate::render::restoration::{MOST_OBSTACLES, obstacles, tie_steps};
 use crate::render::scale::Scale;
 use crate::render::table::{Cell, Table};
 use crate::text::abridged;
@@ -50,7 +50,6 @@ pub(super) fn faults_section(network: &Network, plan: &Plan, drawn: &WorstOutage
     let is_numeric = (0..HEADER.len()).map(|column| table.is_numeric(column)).collect();
 
     let mut section = outages.section("All outages");
-    section.add_text(&restoration_verdict(plan));
     section.add(&Faults { table: scale.table(table), is_numeric, numbers });
     section
 }

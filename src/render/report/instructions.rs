@@ -5,19 +5,21 @@ use std::ops::Range;
 use askama::Template;
 use indexmap::IndexMap;
 
+use super::cause::cause_sentence;
 use super::page::table_markup;
 use crate::network::{DeviceRef, HolonId, Network, OutageId, Role, Units};
 use crate::plan::Plan;
 use crate::render::instructions::{Briefing, Duty, Island};
 use crate::render::markup::Markup;
 use crate::render::scale::Scale;
-use crate::render::shortage::why_shed;
 use crate::render::table::{Cell, Table};
 use crate::text::{abridged, counted, grouped};
 
 /// In a longer outage, a device gets a row for each state, with the range of its power.
 const MOST_PERIODS_IN_DETAIL: usize = 12;
+/// In one cell, and in the sentence that says who is dark.
 const MOST_HOLONS_NAMED: usize = 12;
+const MOST_DARK_HOLONS_NAMED: usize = 80;
 /// The AC check's table counts the rest.
 const MOST_VIOLATIONS: usize = 5;
 
@@ -129,7 +131,9 @@ impl<'a> Instructor<'a> {
             for (id, device) in holon.devices.iter_enumerated() {
                 let stints = self.stints(briefing, DeviceRef { holon: holon_id, device: id });
                 let tank = device.fuel().and_then(|fuel| fuel.tank);
-                for stint in stints.iter().filter(|stint| device.role() == Role::Source || stint.last.is_active) {
+                for stint in
+                    stints.iter().filter(|stint| device.role() == Role::Source || self.scale.shows(stint.most_mw))
+                {
                     let last_offset = stint.periods.end - 1 - briefing.outage.periods.start;
                     table.push([
                         Cell::from(&holon.id),
@@ -189,13 +193,16 @@ impl<'a> Instructor<'a> {
         if briefing.planned.shedding_periods() == 0 {
             losses.push("All load is served.".to_owned());
         } else {
-            let why = why_shed(network, plan, briefing.outage, &briefing.planned, units);
-            let cause = if why.is_empty() { why } else { format!(" The cause: {why}.") };
+            let cause = cause_sentence(network, plan, briefing.outage, &briefing.planned, units);
             losses.push(format!("{} goes unserved.{cause}", scale.energy(briefing.planned.shed_mwh)));
         }
         if !dark.is_empty() {
             let verb = if dark.len() == 1 { "is" } else { "are" };
-            losses.push(format!("{} {verb} dark: {}.", counted(dark.len(), "holon"), self.names(dark.iter().copied())));
+            losses.push(format!(
+                "{} {verb} dark: {}.",
+                counted(dark.len(), "holon"),
+                abridged(dark.iter().map(|&holon| &network.holon(holon).id), MOST_DARK_HOLONS_NAMED)
+            ));
         }
         losses
     }
@@ -236,7 +243,7 @@ fn checks(briefing: &Briefing) -> Vec<String> {
     if let Some((low, high)) = check.vmin_pu.zip(check.vmax_pu) {
         verdict += &format!("; voltages {low:.3} to {high:.3} pu");
     }
-    if let Some(share) = check.max_loading {
+    if let Some(share) = check.max_loading.filter(|_| check.vmin_pu.is_some()) {
         verdict += &format!(", loading up to {}%", grouped(100.0 * share, 1));
     }
     let mut violations: Vec<_> = check.violations.iter().collect();

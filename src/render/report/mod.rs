@@ -5,6 +5,7 @@
 mod agreement;
 mod assumptions;
 mod capacity;
+mod cause;
 mod chart;
 mod comparison;
 mod conclusion;

@@ -77,7 +77,9 @@ impl Rounds<'_> {
             line_loss_mwh = line_loss_mwh.max(unmet_losses_mw(&moments, contest) * network.horizon.step_hours());
             let tolerated_mwh =
                 if search.area.ties.len() <= FEW_TIES { 0.0 } else { TOLERATED_LINE_LOSSES * line_loss_mwh };
-            if rise_mwh > tolerated_mwh + EQUAL_LOSS_MWH && searches_left > 0 {
+            if self.may_switch && tightened.is_pruned() {
+                next = tightened.pruned()?.unwrap_or(next);
+            } else if rise_mwh > tolerated_mwh + EQUAL_LOSS_MWH && searches_left > 0 {
                 searches_left -= 1;
                 next = tightened.best_ties()?.unwrap_or(next);
             }

@@ -14,6 +14,7 @@ class FeederMap {
     this.buses = [...this.svg.querySelectorAll("[data-bus]")].map((bus) => ({
       ...FeederMap.point(bus.dataset.bus),
       name: bus.textContent,
+      gap: 4,
     }));
     this.listen();
   }
@@ -78,7 +79,7 @@ class FeederMap {
   // Names the buses in view, and hides each label that would lie on a pin or on one that matters more.
   label() {
     const names = this.svg.querySelector(".names");
-    names.replaceChildren(...this.busesToName().map((bus) => this.nameOf(bus)));
+    names.replaceChildren(...[...this.pinsToName(), ...this.busesToName()].map((place) => this.nameOf(place)));
     const labels = [...this.layer.querySelectorAll(".label"), ...names.children];
     const boxes = labels.map((label) => (label.querySelector("text") ?? label).getBoundingClientRect());
     const taken = [...this.layer.querySelectorAll("[data-at]")].map((pin) => pin.getBoundingClientRect());
@@ -90,6 +91,13 @@ class FeederMap {
     });
   }
 
+  // Those whose labels found no room on the whole feeder.
+  pinsToName() {
+    const labelled = new Set([...this.layer.querySelectorAll(".label text")].map((text) => text.textContent));
+    const pins = [...this.layer.querySelectorAll("[data-at]")].filter((pin) => !labelled.has(pin.textContent));
+    return this.view.zoom > 1 ? pins.map((pin) => ({ ...FeederMap.point(pin.dataset.at), name: pin.textContent, gap: 9 })) : [];
+  }
+
   busesToName() {
     const { x, y, zoom } = this.view;
     const isInView = (bus) =>
@@ -98,11 +106,11 @@ class FeederMap {
     return buses.length <= FeederMap.MOST_NAMES ? buses : [];
   }
 
-  nameOf(bus) {
-    const name = document.createElementNS(this.svg.namespaceURI, "text");
-    name.setAttribute("transform", `translate(${bus.x} ${bus.y}) scale(${1 / this.view.zoom}) translate(4 -4)`);
-    name.textContent = bus.name;
-    return name;
+  nameOf({ x, y, name, gap }) {
+    const text = document.createElementNS(this.svg.namespaceURI, "text");
+    text.setAttribute("transform", `translate(${x} ${y}) scale(${1 / this.view.zoom}) translate(${gap} -4)`);
+    text.textContent = name;
+    return text;
   }
 
   listen() {
