@@ -1,6 +1,7 @@
 //! One period of a plan as a file for another tool, in which an engineer can confirm it.
 
 mod conductors;
+mod first_guess;
 mod opendss;
 mod pandapower;
 mod script;

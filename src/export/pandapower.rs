@@ -1,12 +1,13 @@
 //! A state of the feeder as the JSON that pandapower's `from_json` reads. An unbalanced one is its balanced equivalent.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::f64::consts::TAU;
 
 use indexmap::IndexMap;
 use num_complex::Complex64;
 use serde_json::{Map, Value, json};
 
+use super::first_guess::first_guess_pu;
 use super::{Power, State};
 use crate::network::BusId;
 use crate::network::feeder::{Branch, End, Feeder};
@@ -38,11 +39,13 @@ pub(crate) fn to_pandapower(state: &State) -> String {
         net.add_power("sgen", output, json!({ "current_source": true }));
     }
 
+    let options = first_guess_pu(state).map(|guess_pu| net.starting_from(&guess_pu.raw));
     let mut object: Map<String, Value> =
         net.tables.into_iter().map(|(name, table)| (name.into(), table.framed())).collect();
     let about =
         json!({ "name": state.title, "sn_mva": 1.0, "f_hz": HERTZ, "version": VERSION, "format_version": VERSION });
     object.extend(columns(about));
+    object.extend(options.map(|options| ("user_pf_options".to_owned(), options)));
     format!("{:#}\n", json!({ "_module": "pandapower.auxiliary", "_class": "pandapowerNet", "_object": object }))
 }
 
@@ -114,6 +117,15 @@ impl Net<'_> {
         let mut named = columns(json!({ "name": name }));
         named.extend(columns(row));
         self.tables.entry(table).or_insert_with(reserved).push(own_index(name, table), named)
+    }
+
+    /// The options by which `runpp` starts at these voltages of the feeder's buses.
+    fn starting_from(&self, guess_pu: &[f64]) -> Value {
+        let mut by_index: BTreeMap<usize, f64> = self.tables["bus"].rows.keys().map(|&index| (index, 1.0)).collect();
+        by_index.extend(self.buses.iter().copied().zip(guess_pu.iter().copied()));
+        let has_shifts = self.feeder.branches.iter().any(|branch| branch.shift_degree != 0.0);
+        let magnitudes: Vec<f64> = by_index.into_values().collect();
+        json!({ "init_vm_pu": magnitudes, "init_va_degree": if has_shifts { "dc" } else { "flat" } })
     }
 
     fn index(&self, bus: BusId) -> usize {

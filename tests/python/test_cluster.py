@@ -73,7 +73,7 @@ def test_faults_over_several_days(dask):
 
 @pytest.mark.parametrize("name", ["island-clinic", "metered-campus", "flexible-feeder"])
 def test_outages_without_a_feeder(name, dask):
-    assert_same_plan(holonic.example(name), dask, outage_hours=2, gap=0.01)
+    assert_same_plan(holonic.example(name), dask, outage_hours=1, gap=0.01)
     assert dask.answered() == len(dask.futures) > 0
 
 

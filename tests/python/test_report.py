@@ -79,7 +79,12 @@ def test_the_conclusion_comes_first_and_a_printout_can_have_every_outage(page, n
     report(page, tmp_path, "optimize", networks / "five-holons.toml", "--baseline")
     conclusion = page.locator(".conclusion")
     assert conclusion.bounding_box()["y"] < page.locator(".cards").bounding_box()["y"]
-    for words in ["21 of 24 outages", "would shed 55.17 MWh in place of 4.66 MWh", "The worst outage is s16", "Assumed"]:
+    for words in [
+        "21 of 24 outages",
+        "would shed 55.17 MWh in place of 4.66 MWh",
+        "The worst outage is s16",
+        "Assumed",
+    ]:
         assert words in conclusion.inner_text()
     shown = page.locator(".instructions:visible")
     assert shown.count() == 1 and "At 15:00, disconnect MG1" in shown.inner_text()
@@ -140,10 +145,13 @@ def branching_feeder(folder, buses, switches):
 
 
 OVERLAPS = """() => {
-  const shown = [...document.querySelectorAll("#map text")].filter((text) => text.checkVisibility({ visibilityProperty: true }));
+  const texts = [...document.querySelectorAll("#map text")];
+  const shown = texts.filter((text) => text.checkVisibility({ visibilityProperty: true }));
   const boxes = shown.map((text) => text.getBoundingClientRect()).filter((box) => box.width > 0);
   const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
-  return { labels: boxes.length, overlaps: boxes.filter((a, index) => boxes.slice(0, index).some((b) => meet(a, b))).length };
+  const covering = boxes.filter((a, index) => boxes.slice(0, index).some((b) => meet(a, b)));
+  const names = document.querySelectorAll("#map .names text").length;
+  return { labels: boxes.length, names, overlaps: covering.length };
 }"""
 
 
@@ -166,7 +174,9 @@ def test_a_large_feeder_s_map_and_table_of_faults(page, tmp_path, buses, switche
 
     outage = max((each for each in plan["outages"] if "tie" in each["closed_ties"]), key=lambda each: each["shed_mwh"])
     page.locator(".sortable tbody button").get_by_text(outage["id"], exact=True).click()
-    assert outage["id"] in page.inner_text("#map figcaption") and outage["id"] in page.inner_text(".instructions:visible")
+    assert outage["id"] in page.inner_text("#map figcaption") and outage["id"] in page.inner_text(
+        ".instructions:visible"
+    )
     pins = page.locator("#map .outage:not([hidden]) [data-at]").all_text_contents()
     moves = [f"{step['action']} {step['id']}" for step in outage["switching"]]
     flow = holonic.powerflow(plan, outage=outage["id"])
@@ -179,7 +189,7 @@ def test_a_large_feeder_s_map_and_table_of_faults(page, tmp_path, buses, switche
         page.click(f"[data-zoom={button}]")
         counts.append(page.evaluate(OVERLAPS))
     assert all(count["labels"] >= 3 and count["overlaps"] == 0 for count in counts), counts
-    assert page.locator("#map .names text").count() > 0
+    assert counts[0]["names"] == 0 and max(count["names"] for count in counts) > 5
     page.click("[data-zoom=all]")
     assert page.get_attribute("#map svg", "viewBox").startswith("0 0 860 ")
 

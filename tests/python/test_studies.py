@@ -16,7 +16,9 @@ def site(**horizon):
     storage = {"id": "B", "capacity_mwh": 3, "max_mw": 1, "charge_efficiency": 1, "discharge_efficiency": 1}
     holon = {"id": "M", "kind": "microgrid", "grid_limit_mw": 5, "load_mw": 1, "storage": [storage]}
     horizon = {"periods": 4, **horizon}
-    return holonic.load({"horizon": horizon, "market": {"price_per_mwh": 10}, "islanding": {"hours": 0}, "holon": [holon]})
+    return holonic.load(
+        {"horizon": horizon, "market": {"price_per_mwh": 10}, "islanding": {"hours": 0}, "holon": [holon]}
+    )
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +43,11 @@ def test_frames_keep_the_clock_s_zone_when_summer_time_begins():
     expected = pd.date_range("2026-03-29", periods=4, freq="h", tz="Europe/Berlin")
     plan = holonic.optimize(network)
     assert holonic.verify(network, plan) == []
-    for frame in [holonic.survive(network, hours=6, plan=plan).starts, plan.dispatch(), holonic.capacity(plan).unused_mw]:
+    for frame in [
+        holonic.survive(network, hours=6, plan=plan).starts,
+        plan.dispatch(),
+        holonic.capacity(plan).unused_mw,
+    ]:
         assert list(frame.index) == list(expected) and list(frame.index.hour) == [0, 1, 3, 4]
     assert list(plan.dispatch()["M", "load", ""]) == [1] * 4
 
@@ -58,7 +64,9 @@ def test_an_outage_s_dispatch_balances(pair):
 
 def test_survive_capacity_and_coordinate_are_the_commands(command, tmp_path, pair):
     command("example", "island-clinic", "--out", ".")
-    printed = command("survive", "island-clinic.toml", "--hours", "48", "--storage-share", "0.5", "--json", "--out", "o")
+    printed = command(
+        "survive", "island-clinic.toml", "--hours", "48", "--storage-share", "0.5", "--json", "--out", "o"
+    )
     survival = holonic.survive(holonic.example("island-clinic"), hours=48, storage_share=0.5)
     assert survival.to_dict() == json.loads(printed)
     survival.save_report(tmp_path / "mine.html")

@@ -203,27 +203,28 @@ fn with_no_time_to_search_every_plan_still_passes() {
     assert!(plan.outages.len() == 26 && plan.outages.iter().all(passes));
 }
 
-/// A line of 60 equal blocks, too long for the voltage at its end. Once the grid is lost, a unit at its head can carry as
-/// many as the grid could: the power flow of the line, opened at each branch in turn, says how many.
+/// A line of 60 equal blocks, which the grid feeds in the middle. Once that is lost, a unit at its head cannot hold up the
+/// voltage of them all. The power flow of the line with the grid at its head, opened at each branch in turn, says of how many.
 #[test]
 fn a_long_island_keeps_the_blocks_that_its_voltage_allows() {
     const BUSES: usize = 60;
     const BLOCK_MW: f64 = 0.1;
-    let bus =
-        |number| format!("{number} {} {BLOCK_MW} 0.03 0 0 1 1 0 12 1 1.1 0.9;\n", if number == 1 { 3 } else { 1 });
-    let branch = |from| format!("{from} {} 0.001 0.001 0 0 0 0 0 0 1;\n", from + 1);
-    let buses: String = (1..=BUSES).map(bus).collect();
-    let branches: String = (1..BUSES).map(branch).collect();
-    let folder = Folder::new();
-    folder.write(
-        "line.m",
+    let line = |source: usize| {
+        let kind = |number| if number == source { 3 } else { 1 };
+        let bus = |number| format!("{number} {} {BLOCK_MW} 0.03 0 0 1 1 0 12 1 1.1 0.9;\n", kind(number));
+        let branch = |from| format!("{from} {} 0.001 0.001 0 0 0 0 0 0 1;\n", from + 1);
+        let buses: String = (1..=BUSES).map(bus).collect();
+        let branches: String = (1..BUSES).map(branch).collect();
         format!(
             "function mpc = line\nmpc.version = '2';\nmpc.baseMVA = 1;\nmpc.bus = [\n{buses}];\n\
-             mpc.gen = [1 0 0 99 -99 1 1 1 99 0];\nmpc.branch = [\n{branches}];\n"
-        ),
-    );
+             mpc.gen = [{source} 0 0 99 -99 1 1 1 99 0];\nmpc.branch = [\n{branches}];\n"
+        )
+    };
+    let folder = Folder::new();
+    folder.write("head.m", line(1));
+    folder.write("line.m", line(BUSES / 2));
     let lowest_pu = |live: usize| {
-        folder.json(&format!("powerflow line.m --open {live}-{} --json", live + 1))["vmin_pu"].as_f64().unwrap()
+        folder.json(&format!("powerflow head.m --open {live}-{} --json", live + 1))["vmin_pu"].as_f64().unwrap()
     };
     let most_live = (1..BUSES).take_while(|&live| lowest_pu(live) >= 0.9).last().unwrap();
     assert!((20..50).contains(&most_live));

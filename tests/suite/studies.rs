@@ -5,7 +5,7 @@ use holonic::sweep::Sweep;
 use holonic::{Network, Options, Recipe};
 use serde_json::Value;
 
-use crate::common::{Folder, bundled_path, close, solve};
+use crate::common::{Folder, bundled_path, close, verified};
 
 /// Each entry is `"subcommand": Rust's function, "Python's"`. A function that is not public does not compile.
 macro_rules! studies {
@@ -79,7 +79,7 @@ fn an_imported_feeder_is_saved_and_solved_as_by_the_commands() {
 #[test]
 fn a_plan_s_moment_is_solved_and_exported_as_by_the_commands() {
     let network = Network::example("ieee123-microgrids").unwrap();
-    let plan = solve(&network, &Options::new());
+    let plan = verified(&network, &holonic::optimize(&network, &Options::new()).unwrap());
     let moment = Moment::new().outage("fault");
     let flow = feeder::powerflow(&State::of_plan(&network, &plan, &moment).unwrap()).unwrap();
     assert!(!flow.dead_buses.is_empty());

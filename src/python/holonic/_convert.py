@@ -86,7 +86,9 @@ def indexed_by_time(table: pd.DataFrame, time_zone: str | None) -> pd.DataFrame:
         return table.drop(columns="time").set_index(_times(table["time"], time_zone))
     for column in ("hour", "start_hour"):
         if column in table:
-            return table.set_index(pd.TimedeltaIndex(pd.to_timedelta(table[column], unit="h").dt.round("s"), name="time"))
+            return table.set_index(
+                pd.TimedeltaIndex(pd.to_timedelta(table[column], unit="h").dt.round("s"), name="time")
+            )
     raise InputError("this table has no times\n  fix: leave out `by_time`")
 
 

@@ -17,7 +17,7 @@ from ._plan import Plan
 
 
 class PowerFlow:
-    """One solved power flow. `buses` and `branches` are frames by id, and `nodes` has each phase of an unbalanced feeder.
+    """One solved power flow. `buses` and `branches` are frames by id, and `nodes` by bus and phase.
 
     `ignored` lists what the file has that would change the flow and is left out.
     """

@@ -134,7 +134,13 @@ def generate(
     holons: int = 20, *, seed: int = 0, days: int = 1, step_minutes: int = 60, flexible_loads: int = 2
 ) -> Network:
     """A synthetic network of any size. The same arguments always give the same one."""
-    sizes = {"holons": holons, "seed": seed, "days": days, "step_minutes": step_minutes, "flexible_loads": flexible_loads}
+    sizes = {
+        "holons": holons,
+        "seed": seed,
+        "days": days,
+        "step_minutes": step_minutes,
+        "flexible_loads": flexible_loads,
+    }
     text = _native.generate(to_json(sizes))
     return Network(_native.Network((f"synthetic-{holons}.toml", text, {}, None, None)))
 

@@ -136,7 +136,7 @@ def optimize(
     """Schedules a network for all of its outages, and chooses each outage's ties. The plan is verified.
 
     With an `executor`, its workers plan the outages, such as a feeder's faults, and the plan is the same.
-    `progress` is a function that is given each `Progress`, or whether to show a line; a terminal and a notebook get one.
+    `progress` is a function that is given each `Progress`, or whether to show a line, as in a notebook.
     Other Python threads run meanwhile, and Ctrl-C stops it.
     """
     if not isinstance(network, Network):

@@ -53,5 +53,7 @@ def survive(
     options = to_json({"independent": independent, "radial": radial, "time_limit": time_limit, "threads": threads})
     native_plan = None if plan is None else plan._native
     with watching(progress) as watch:
-        results = _native.survive(network._native, asked, native_plan, options, watch.sharing(executor, network, options))
+        results = _native.survive(
+            network._native, asked, native_plan, options, watch.sharing(executor, network, options)
+        )
     return Survival(network, results)
