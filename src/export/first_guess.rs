@@ -17,7 +17,9 @@ const MOST_MVA_AT_FLAT_START: f64 = 100.0;
 /// Each bus's voltage with no load; `None` where equal voltages will do.
 pub(super) fn first_guess_pu(state: &State) -> Option<TiVec<BusId, f64>> {
     let feeder = state.feeder;
-    let closed = || feeder.branches.iter().zip(&state.point.closed).filter_map(|(branch, &is_closed)| is_closed.then_some(branch));
+    let closed = || {
+        feeder.branches.iter().zip(&state.point.closed).filter_map(|(branch, &is_closed)| is_closed.then_some(branch))
+    };
     let is_stiff = |branch: &Branch| (branch.tap - 1.0).abs() > MOST_MVA_AT_FLAT_START * branch.r_pu.hypot(branch.x_pu);
     closed().find(|branch| is_stiff(branch))?;
 
@@ -26,7 +28,8 @@ pub(super) fn first_guess_pu(state: &State) -> Option<TiVec<BusId, f64>> {
         ratios[branch.from].push((branch.to, 1.0 / branch.tap));
         ratios[branch.to].push((branch.from, branch.tap));
     }
-    let mut reached: VecDeque<(BusId, f64)> = state.point.sources.iter().map(|source| (source.bus, source.vm_pu)).collect();
+    let mut reached: VecDeque<(BusId, f64)> =
+        state.point.sources.iter().map(|source| (source.bus, source.vm_pu)).collect();
     reached.extend(state.formers().iter().map(|former| (former.bus, former.vm_pu)));
     let mut voltages: TiVec<BusId, Option<f64>> = ti_vec![None; feeder.buses.len()];
     while let Some((bus, pu)) = reached.pop_front() {

@@ -4,6 +4,7 @@
 //! own numbering; an [`Assignment`] that enters or leaves it is in the master's.
 
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
 use good_lp::IntoAffineExpression;
 use log::{Level, log};
@@ -26,6 +27,8 @@ use crate::text::counted;
 const CUT_ROUNDS: usize = 8;
 /// A round that raises the bound by less than this share is the last.
 const STALLED_GAIN: f64 = 1e-5;
+/// Of the time that the relaxation leaves. A rounding that is cut short costs far more than the last cuts gain.
+const CUTS_SHARE: f64 = 0.3;
 /// Past this size the relaxation takes seconds, and may meet the time limit.
 const LARGE_COLUMNS: usize = 40_000;
 
@@ -113,8 +116,14 @@ impl<'a> Piece<'a> {
             }
             Termination::Infeasible => log!(level, "relaxation: infeasible"),
         }
+        let cutting = budget.share(CUTS_SHARE);
+        let mut last_round = Duration::ZERO;
         for round in 1..=CUT_ROUNDS {
             let Some(relaxed) = &outcome.solution else { break };
+            if cutting.keeping(last_round).is_spent() {
+                break;
+            }
+            let started = Instant::now();
             let cuts = self.find_cuts(relaxed);
             if cuts.is_empty() {
                 break;
@@ -126,6 +135,7 @@ impl<'a> Piece<'a> {
             if next.termination == Termination::Stopped {
                 break;
             }
+            last_round = started.elapsed();
             let bound = next.bound + self.offset();
             log!(level, "cut round {round}: {}, bound {}", counted(cuts.len(), "capacity cut"), amount(bound));
             let has_stalled = next.bound < outcome.bound + STALLED_GAIN * outcome.bound.abs();

@@ -25,6 +25,8 @@ const SOLVES_WITH_TIES_HELD: usize = 40;
 /// A solution further than this from the bound is first improved in its neighbourhood, for at most so many pairs of rounds.
 const NEAR_GAP: f64 = 0.003;
 const MOST_PAIRS_OF_ROUNDS: usize = 6;
+/// With fewer holons a neighbourhood is nearly the whole part, which the tree searches faster.
+const LEAST_HOLONS_POLISHED: usize = 3;
 /// That ends sooner after this many pairs in a row that gain less than this share.
 const MOST_IDLE_PAIRS: usize = 2;
 const LEAST_GAIN: f64 = 2e-4;
@@ -66,7 +68,7 @@ pub(super) fn branch_and_bound(
     }
 
     let is_near = |found: &Solution| relative_gap(found.objective + offset, bound + offset) <= NEAR_GAP.max(run.gap);
-    if let Some(rounded) = start.take_if(|rounded| !is_near(rounded)) {
+    if let Some(rounded) = start.take_if(|rounded| !is_near(rounded) && root.holons.len() >= LEAST_HOLONS_POLISHED) {
         start = Some(polished(root, rounded, relaxed, is_near, &run.budget)?);
         better_plans.hear(Standing { objective: objective_of(&start), bound: bound + offset });
     }

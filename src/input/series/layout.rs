@@ -44,7 +44,9 @@ impl Layout {
 
     /// Whether a row among the data is a caption. With times, one that was data after all shows as a gap.
     pub fn is_caption(&self, row: &Row) -> bool {
-        self.kinds[self.key] == Kind::Time && !row.cells().any(|cell| Kind::of(cell).is_datum())
+        // Values stand last, and are far quicker to tell than times.
+        let has_datum = (0..row.width()).rev().any(|column| Kind::of(row.cell(column)).is_datum());
+        self.kinds[self.key] == Kind::Time && !has_datum
     }
 
     fn is_sound(&self, row: &Row) -> bool {

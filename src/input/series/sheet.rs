@@ -75,7 +75,7 @@ impl Sheet {
 
         // Exports that were joined end to end have totals, captions and headings among their rows.
         let is_heading = |row: &Row| headings.rows().any(|heading| heading.record == row.record);
-        data.retain(|row| layout.has_key(row) || !(row.is_total() || is_heading(row) || layout.is_caption(row)));
+        data.retain(|row| !(row.is_total() || is_heading(row) || layout.is_caption(row)) || layout.has_key(row));
 
         let header_width = headings.rows().map(Row::width).max().unwrap_or(0);
         if separator == Some(b',') && header_width > 0 {

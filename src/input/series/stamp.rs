@@ -81,7 +81,7 @@ pub(super) struct Stamp {
 impl Stamp {
     /// Of a range of times, its start.
     pub fn parse(cell: &str) -> Option<Self> {
-        if let Some(stamp) = Self::parse_iso(cell) {
+        if let Some(stamp) = Self::parse_plain(cell) {
             return Some(stamp);
         }
         let text = cell.replace(['\u{a0}', '\u{202f}'], " ").to_lowercase();
@@ -94,13 +94,19 @@ impl Stamp {
         }
     }
 
-    /// `2024-01-31 06:00` alone, as most long files have it. This only saves time.
-    fn parse_iso(cell: &str) -> Option<Self> {
-        let [_, _, _, _, b'-', _, _, b'-', _, _, b' ' | b'T', _, _, b':', _, _, rest @ ..] = cell.as_bytes() else {
+    /// `2024-01-31 06:00` or `31.01.2024 06:00` alone, as most long files have it. This only saves time.
+    fn parse_plain(cell: &str) -> Option<Self> {
+        let (date, [b' ' | b'T', _, _, b':', _, _, rest @ ..]) = cell.as_bytes().split_at_checked(10)? else {
             return None;
         };
         let number = |at: std::ops::Range<usize>| parse_date_part(cell.get(at)?);
-        let date = Date::certain(Some(number(0..4)?), number(5..7)?, number(8..10)?)?;
+        let date = match date {
+            [_, _, _, _, b'-', _, _, b'-', _, _] => Date::certain(Some(number(0..4)?), number(5..7)?, number(8..10)?)?,
+            [_, _, b'.', _, _, b'.', b'1' | b'2', _, _, _] => {
+                Date::certain(Some(number(6..10)?), number(3..5)?, number(0..2)?)?
+            }
+            _ => return None,
+        };
         let hour = i64::from(number(11..13)?);
         let minute = i64::from(number(14..16)?);
         let is_plain = (rest.is_empty() || rest == b":00") && hour < 24 && minute < 60;

@@ -41,15 +41,15 @@ pub(crate) fn survival_report(network: &Network, endurance: &Endurance) -> Strin
 fn verdict(endurance: &Endurance) -> String {
     let chances = |curve: &[Chance]| {
         let at = |milestone: &Milestone| {
-            format!("{} in {:.1}%", milestone.name, percentage(curve[milestone.position].share))
+            format!("{:.1}% for {}", percentage(curve[milestone.position].share), milestone.name)
         };
         joined(&milestones(endurance).iter().map(at).collect::<Vec<_>>(), ", ")
     };
     let mut verdict =
-        format!("Without the grid, every critical load lasts {} of outages.", chances(&endurance.survival));
+        format!("Without the grid, the chance of serving every critical load is {}.", chances(&endurance.survival));
     if let Some(sharing) = &endurance.sharing {
-        let when_all_start = if endurance.failures.is_some() { ", even if all units start," } else { "," };
-        verdict += &format!(" Without the ties{when_all_start} it lasts {}.", chances(&sharing.independent_survival));
+        let when_all_start = if endurance.failures.is_some() { ", even if all units start," } else { "" };
+        verdict += &format!(" Without the ties{when_all_start} it is {}.", chances(&sharing.independent_survival));
     }
     verdict
 }
