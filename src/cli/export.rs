@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::console::note;
 use super::exit::Exit;
 use super::plan_flags::Planned;
-use crate::error::{Error, Result};
-use crate::feeder::{Moment, SIGNATURE, Tool, export};
+use crate::error::Result;
+use crate::feeder::{Moment, Tool, export, spare_other_file};
 use crate::input::import::open;
 use crate::output::write_atomically;
 
@@ -42,22 +42,14 @@ impl Arguments {
         let moment = Moment { outage: self.outage.clone(), period: self.period };
         let text = export(&network, &plan, &moment, tool).map_err(|error| error.in_file(&source.name))?;
 
-        self.spare_other_files()?;
+        if !self.force {
+            spare_other_file(&self.output, "--force")?;
+        }
         write_atomically(&self.output, text.as_bytes())?;
         if tool == Tool::Pandapower && network.wiring.is_some_and(|wiring| wiring.feeder.phases.is_some()) {
             note("warning: pandapower gets the balanced equivalent of this feeder; a .dss file has its phases");
         }
         note(format!("Wrote {}", self.output.display()));
         Ok(Exit::Done)
-    }
-
-    /// Plans and feeder files end in .json too, and a script may be the one that was imported.
-    fn spare_other_files(&self) -> Result<()> {
-        let Ok(existing) = open(&self.output) else { return Ok(()) };
-        if self.force || existing.text.is_empty() || existing.text.contains(SIGNATURE) {
-            return Ok(());
-        }
-        Err(Error::usage("it exists, and is no earlier export", "give another name, or --force")
-            .in_file(&existing.name))
     }
 }

@@ -5,12 +5,13 @@ use std::path::Path;
 use super::moment::{Moment, wiring};
 use crate::error::{Error, Result};
 use crate::export::{State, to_opendss, to_pandapower};
+use crate::input::import::open;
 use crate::network::Network;
 use crate::plan::Plan;
 use crate::verify::planned_network;
 
 /// Ends the title of every export, by which one may be replaced.
-pub(crate) const SIGNATURE: &str = "as planned by holonic";
+const SIGNATURE: &str = "as planned by holonic";
 
 /// The tool that an export is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,4 +50,14 @@ pub fn export(network: &Network, plan: &Plan, moment: &Moment, tool: Tool) -> Re
         Tool::OpenDss => to_opendss(&state),
         Tool::Pandapower => Ok(to_pandapower(&state)),
     }
+}
+
+/// Plans and feeder files end in .json too, and a script may be the one that was imported. `force` is how to insist.
+pub(crate) fn spare_other_file(path: &Path, force: &str) -> Result<()> {
+    let Ok(existing) = open(path) else { return Ok(()) };
+    if existing.text.is_empty() || existing.text.contains(SIGNATURE) {
+        return Ok(());
+    }
+    Err(Error::usage("it exists, and is no earlier export", format!("give another name, or {force}"))
+        .in_file(&existing.name))
 }

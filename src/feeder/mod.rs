@@ -19,7 +19,7 @@ mod import;
 mod moment;
 mod state;
 
-pub(crate) use export::SIGNATURE;
+pub(crate) use export::spare_other_file;
 pub use export::{Tool, export};
 pub use import::{Import, Imported, import};
 pub use moment::Moment;

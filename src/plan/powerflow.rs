@@ -13,7 +13,7 @@ pub struct PowerFlow {
     pub iterations: usize,
     /// Whether the feeder stands in for an unbalanced one, so that single phases may do worse.
     pub balanced_equivalent: bool,
-    /// What the loads would draw at 1 pu.
+    /// What the loads would draw at 1 pu. A file's loads count even at dead buses.
     pub load_mw: f64,
     /// What the branches lose.
     pub loss_kw: f64,
@@ -27,6 +27,10 @@ pub struct PowerFlow {
     pub vmax_bus: Option<String>,
     /// The buses that no source or unit reaches.
     pub dead_buses: Vec<String>,
+    /// For each island that has no source, by the bus of the unit that holds its voltage: the MW that this unit must give
+    /// beyond its stated output. Its rating is not applied.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub island_slack_mw: IndexMap<String, f64>,
     /// The buses at which a load or a unit lacks one of its phases.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub buses_lacking_a_phase: Vec<String>,

@@ -17,6 +17,7 @@ impl Flow {
         let lowest = self.magnitudes().min_by(|(_, a), (_, b)| a.total_cmp(b));
         let highest = self.magnitudes().max_by(|(_, a), (_, b)| a.total_cmp(b));
         let stranded: IndexSet<BusId> = self.stranded().iter().copied().collect();
+        let slacks = point.slacks(feeder).into_iter().map(|position| point.formers[position].bus);
         PowerFlow {
             converged: true,
             iterations: self.iterations,
@@ -28,6 +29,7 @@ impl Flow {
             vmax_pu: highest.map(|(_, pu)| tidy(pu)),
             vmax_bus: highest.map(|(bus, _)| bus_id(bus)),
             dead_buses: feeder.buses.keys().filter(|&bus| self.voltages[bus].is_none()).map(bus_id).collect(),
+            island_slack_mw: slacks.map(|bus| (bus_id(bus), tidy(self.made_up[bus].re))).collect(),
             buses_lacking_a_phase: stranded.into_iter().map(bus_id).collect(),
             buses: self.described_buses(feeder),
             branches: self.described_branches(feeder, point),

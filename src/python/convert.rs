@@ -14,7 +14,12 @@ pub(super) fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {
         // The caller never saw this JSON, so a place in it would not help.
         let message = error.to_string();
         let cause = message.split(" at line ").next().unwrap_or(&message);
-        Error::usage(format!("an argument is wrong: {cause}"), "see the function's help")
+        // The package writes a key on each line.
+        let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
+        let argument = line
+            .split_once("\": ")
+            .map_or("an argument".to_owned(), |(key, _)| format!("`{}`", key.trim_start_matches([' ', '"'])));
+        Error::usage(format!("{argument} is wrong: {cause}"), "see the function's help")
     })
 }
 

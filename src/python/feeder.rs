@@ -55,7 +55,7 @@ pub(super) fn powerflow(
     Ok(flow.map(|flow| (to_json(&flow), flow_summary(name, &flow), flow_picture(&flow), state.ignored().to_vec())))
 }
 
-/// The text of a file of this name.
+/// The text for a file of this name.
 #[pyfunction]
 pub(super) fn export(
     network: &Network,
@@ -63,6 +63,10 @@ pub(super) fn export(
     path: PathBuf,
     outage: Option<String>,
     period: Option<usize>,
+    force: bool,
 ) -> Raised<String> {
+    if !force {
+        feeder::spare_other_file(&path, "force=True")?;
+    }
     Ok(feeder::export(&network.network, &plan.plan, &Moment { outage, period }, Tool::of_file(&path)?)?)
 }

@@ -176,7 +176,7 @@ pub(super) fn worst_outage(plan: &Plan) -> Option<OutageId> {
 }
 
 fn outage_title(network: &Network, outage: &Outage) -> String {
-    format!("{}: outage {}, {}", network.name, outage.id, network.clock_span(&outage.periods))
+    format!("{}: outage {}, {}", network.name, outage.id, network.outage_span(outage))
 }
 
 fn ratings(holon: &Holon, scale: Scale) -> Vec<String> {

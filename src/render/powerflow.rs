@@ -2,7 +2,7 @@
 
 use super::table::{Cell, Table};
 use crate::plan::powerflow::PowerFlow;
-use crate::text::{abridged, counted};
+use crate::text::{abridged, counted, grouped};
 
 pub(super) const BALANCED_CAVEAT: &str =
     "This is a balanced equivalent of an unbalanced feeder: single phases may be higher or lower.\n";
@@ -16,6 +16,12 @@ pub(crate) fn flow_summary(name: &str, flow: &PowerFlow) -> String {
     text += &quantities(flow).to_text();
     if !flow.dead_buses.is_empty() {
         text += &format!("\nNo source or unit reaches bus {}.\n", abridged(&flow.dead_buses, MOST_BUSES_NAMED));
+    }
+    for (bus, &mw) in flow.island_slack_mw.iter().take(MOST_BUSES_NAMED) {
+        let mw = grouped(mw, 3);
+        text += &format!(
+            "\nThe unit at bus {bus} holds an island, and adds {mw} MW to its stated output, whatever its rating.\n"
+        );
     }
     if !flow.buses_lacking_a_phase.is_empty() {
         let buses = abridged(&flow.buses_lacking_a_phase, MOST_BUSES_NAMED);

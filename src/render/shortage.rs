@@ -61,7 +61,12 @@ impl Shortage<'_> {
             return vec![format!("nothing forms a grid for {id} (a tie, `grid_forming` or `coupling`)")];
         }
         if self.planned.dark_holons.contains(id) {
-            return vec![format!("{id} cannot be served as a whole (`shedding` or `max_switches`)")];
+            let keys = if self.network.islanding.max_switches.is_some() {
+                "`shedding` or `max_switches`"
+            } else {
+                "`shedding`"
+            };
+            return vec![format!("{id} cannot be served as a whole, throughout the outage ({keys})")];
         }
         let mut reasons = Vec::new();
         for holon in self.within_reach(short, &mut reasons) {

@@ -29,8 +29,8 @@ pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
     let paragraphs = [
         Some(headline(network, plan)),
         Some(totals(network, plan).to_text()),
-        plan.worst_case.as_ref().map(worst_case).or_else(|| scenarios(network, plan)),
         baseline(plan),
+        plan.worst_case.as_ref().map(worst_case).or_else(|| scenarios(network, plan)),
         Some(holon_table(plan).into_short_text("plan.json")),
         bills_summary(network, plan),
         unserved(network, plan),
@@ -203,7 +203,7 @@ pub(super) fn shedding_table(network: &Network, plan: &Plan, scale: Scale) -> Ta
         if !holons.is_empty() {
             table.push([
                 Cell::from(&outage.id),
-                Cell::from(network.clock_span(&outage.periods)),
+                Cell::from(network.outage_span(outage)),
                 Cell::mw(planned.shed_mwh),
                 Cell::money(planned.loss),
                 Cell::from(abridged(holons, MOST_SHEDDING_HOLONS)),

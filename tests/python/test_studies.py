@@ -148,3 +148,25 @@ def test_a_likely_mistake_is_a_warning():
     with pytest.warns(holonic.NetworkWarning, match="voll_per_mwh"):
         plan = holonic.optimize(holonic.load(document))
     assert holonic.verify(plan.network, plan) == []
+
+
+def test_an_export_replaces_only_an_earlier_one(feeder_plan, tmp_path):
+    file = tmp_path / "plan.json"
+    feeder_plan.save(file)
+    with pytest.raises(holonic.InputError, match="force=True"):
+        holonic.export(feeder_plan, file)
+    assert holonic.load_plan(feeder_plan.network, file).to_dict() == feeder_plan.to_dict()
+    holonic.export(feeder_plan, file, force=True)
+    holonic.export(feeder_plan, file, outage="fault")
+    assert "in outage fault" in file.read_text()
+
+
+def test_a_wrong_argument_is_named(feeder_plan):
+    with pytest.raises(TypeError, match="survive takes a Network here, and not a str"):
+        holonic.survive("site.toml")
+    with pytest.raises(TypeError, match="verify takes a Network here, and not a Plan"):
+        holonic.verify(feeder_plan, feeder_plan.network)
+    with pytest.raises(holonic.InputError, match="`hours` is wrong"):
+        holonic.survive(site(), hours="24")
+    with pytest.raises(holonic.InputError, match="period -1"):
+        holonic.powerflow(feeder_plan, period=-1)

@@ -118,15 +118,15 @@ fn a_small_site_s_report_speaks_in_kilowatts_and_by_the_clock() {
         &solved(FARM, "--baseline"),
         &[
             "The outage is not ridden through: it sheds 15.0 kWh, all of it in holon Barn.",
-            "The worst outage is storm (2025-03-01 22:00-01:00), which sheds 15.0 kWh. The cause: all sources that reach Barn",
+            "The worst outage is storm (2025-03-01 22:00 to 2025-03-02 01:00), which sheds 15.0 kWh. The cause: all sources that reach Barn",
             "lost load is worth 5,000 to 10,000 a MWh",
             // Alone, the barn loses all of its 30 kWh.
             "Without the ties, the outages would shed 30.0 kWh in place of 15.0 kWh",
             "At 2025-03-01 22:00, disconnect House, Barn from the grid. At 2025-03-01 22:00, close House-Barn.",
-            "2025-03-01 22:00-01:00 House, Barn diesel of House",
-            "House diesel 2025-03-01 22:00-01:00 on 25.0 25.5 74.5",
-            "House battery 2025-03-01 22:00-01:00 discharge 10.0 0.0",
-            "Barn shed 2025-03-01 22:00-01:00 5.0 15.0",
+            "2025-03-01 22:00 to 2025-03-02 01:00 House, Barn diesel of House",
+            "House diesel 2025-03-01 22:00 to 2025-03-02 01:00 on 25.0 25.5 74.5",
+            "House battery 2025-03-01 22:00 to 2025-03-02 01:00 discharge 10.0 0.0",
+            "Barn 2025-03-01 22:00 to 2025-03-02 01:00 shed 5.0 15.0",
         ],
     );
 }
@@ -141,4 +141,25 @@ fn a_tripped_unit_and_a_dark_holon_are_named() {
     assert_eq!(texts(&rows(&folder, "device", "battery"), "forms_grid"), ["true"; 3]);
     assert_eq!(texts(&rows(&folder, "kind", "shed"), "state"), ["live", "dark"].repeat(3));
     assert_says(&folder, &["Unit diesel of House has tripped.", "1 holon is dark: Barn.", "House battery of House"]);
+}
+
+/// With the barn at 4 kW and then 20, the 5 kW to spare are enough in the first hour. In the others 15 are shed, the
+/// untiered half first. With nothing to spare, all of it is.
+#[test]
+fn shed_is_given_by_stretch_and_by_tier() {
+    let tiered =
+        "load_mw = [0.004, 0.004, 0.02, 0.02]\nload_tier = [{ id = \"milk\", share = 0.5, voll_per_mwh = 6000 }]\n";
+    let text = patched(FARM, "load_mw = 0.01\n", tiered);
+    assert_says(
+        &solved(&text, ""),
+        &[
+            "Barn sheds 20.0 kWh of load in no tier, and 10.0 kWh of tier milk.",
+            "Barn 2025-03-01 23:00 to 2025-03-02 01:00 shed 15.0 30.0",
+        ],
+    );
+    let folder = solved(&patched(&text, "load_mw = 0.03\n", "load_mw = [0.03, 0.03, 0.03, 0.035]\n"), "");
+    assert_says(
+        &folder,
+        &["Barn 2025-03-01 23:00-00:00 shed 15.0 15.0 Barn 2025-03-02 00:00-01:00 shed all load 20.0 20.0"],
+    );
 }

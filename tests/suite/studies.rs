@@ -83,6 +83,9 @@ fn a_plan_s_moment_is_solved_and_exported_as_by_the_commands() {
     let moment = Moment::new().outage("fault");
     let flow = feeder::powerflow(&State::of_plan(&network, &plan, &moment).unwrap()).unwrap();
     assert!(!flow.dead_buses.is_empty());
+    // The plan is lossless, so the island's unit adds the island's losses, which are a part of all.
+    let slacks_mw: Vec<f64> = flow.island_slack_mw.values().copied().collect();
+    assert!(matches!(slacks_mw[..], [mw] if 0.0 < mw && mw < flow.loss_kw / 1e3), "{slacks_mw:?}");
 
     let folder = Folder::new();
     folder.ok("example ieee123-microgrids --out .");

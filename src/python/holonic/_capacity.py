@@ -3,6 +3,7 @@
 import pandas as pd
 
 from . import _native
+from ._convert import check_type
 from ._network import Network
 from ._plan import Plan, optimize
 from ._results import Results
@@ -24,5 +25,6 @@ class Capacity(Results):
 
 def capacity(source: Plan | Network) -> Capacity:
     """Prices what each microgrid would have to spare if it were islanded. A network is optimized first."""
+    check_type("capacity", source, Plan, Network)
     plan = source if isinstance(source, Plan) else optimize(source)
     return Capacity(plan.network, _native.capacity(plan.network._native, plan._native))

@@ -71,6 +71,12 @@ def with_timed_series_as_files(value: Any, files: dict[str, bytes]) -> Any:
     return value
 
 
+def check_type(function: str, value: object, *kinds: type) -> None:
+    if not isinstance(value, kinds):
+        wanted = " or ".join(f"a {kind.__name__}" for kind in kinds)
+        raise TypeError(f"{function} takes {wanted} here, and not a {type(value).__name__}")
+
+
 def as_list(names: str | Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 

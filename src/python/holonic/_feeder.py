@@ -1,6 +1,7 @@
 """AC power flows, and a plan's state for other tools."""
 
 import json
+import operator
 import os
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -10,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from . import _native
-from ._convert import StrPath, as_list, write_atomically
+from ._convert import StrPath, as_list, check_type, write_atomically
 from ._errors import InfeasibleError, InputError
 from ._network import Network, write_pandapower
 from ._plan import Plan
@@ -68,6 +69,12 @@ def _nodes(buses: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["bus", "node", "kv", "vm_pu", "va_degree"]).set_index(["bus", "node"])
 
 
+def _checked(period: int | None) -> int | None:
+    if period is not None and operator.index(period) < 1:
+        raise InputError(f"period {period} is out of range\n  fix: count from 1")
+    return period
+
+
 def powerflow(
     source: StrPath | Mapping[str, Any] | Network | Plan,
     *,
@@ -85,7 +92,7 @@ def powerflow(
         raise InputError("only a plan has an `outage` and a `period`\n  fix: give the plan from `optimize`")
     switched = as_list(open), as_list(close)
     if isinstance(source, Plan):
-        moment = source.network._native, source._native, outage, period
+        moment = source.network._native, source._native, outage, _checked(period)
         solved = _native.powerflow(source.network.name, moment, *switched)
     elif isinstance(source, Network):
         solved = _native.powerflow(source.name, source._native, *switched)
@@ -99,10 +106,14 @@ def powerflow(
     return PowerFlow(*solved)
 
 
-def export(plan: Plan, path: StrPath, *, outage: str | None = None, period: int | None = None) -> None:
+def export(
+    plan: Plan, path: StrPath, *, outage: str | None = None, period: int | None = None, force: bool = False
+) -> None:
     """Writes one period of a plan as an OpenDSS script (.dss) or a pandapower net (.json), to confirm it there.
 
     `outage` and `period` are as in `powerflow`. pandapower gets the balanced equivalent of an unbalanced feeder.
+    A file that is no earlier export is replaced only with `force`.
     """
-    text = _native.export(plan.network._native, plan._native, Path(path), outage, period)
+    check_type("export", plan, Plan)
+    text = _native.export(plan.network._native, plan._native, Path(path), outage, _checked(period), force)
     write_atomically(path, text.encode())

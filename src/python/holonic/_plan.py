@@ -12,7 +12,7 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from . import _native
-from ._convert import StrPath, frame, indexed_by_time, to_json, write_atomically
+from ._convert import StrPath, check_type, frame, indexed_by_time, to_json, write_atomically
 from ._errors import InputError, NetworkWarning
 from ._network import Diagram, Network
 from ._watch import Listener, watching
@@ -161,6 +161,7 @@ def coordinate(
 
     `plan["coordination"]` has what each holon gains. `step` is the price change for each MW under "subgradient".
     """
+    check_type("coordinate", network, Network)
     negotiation = to_json({"method": method, "rounds": rounds, "step": step})
     chosen = options_json(options, StudyOptions)
     with watching(progress) as watch:
@@ -169,6 +170,8 @@ def coordinate(
 
 def verify(network: Network, plan: Plan) -> list[Violation]:
     """Every rule that the plan breaks; none for a valid one."""
+    check_type("verify", network, Network)
+    check_type("verify", plan, Plan)
     violations = json.loads(network._native.verify(plan._native))
     return [Violation(**fields) for fields in violations]
 
@@ -178,6 +181,7 @@ def render(network: Network, plan: Plan | None = None, outage: str | None = None
 
     A feeder is drawn at bus level unless `buses` is False.
     """
+    check_type("render", network, Network)
     native_plan = None if plan is None else plan._native
     svg, dot = network._native.render(native_plan, outage, buses)
     return Diagram(svg, dot)

@@ -12,7 +12,7 @@ import pandas as pd
 from typing_extensions import Unpack
 
 from . import _native
-from ._convert import StrPath, frame, to_json
+from ._convert import StrPath, check_type, frame, to_json
 from ._errors import InputError
 from ._network import Network
 from ._plan import Options, Plan, options_json
@@ -105,6 +105,7 @@ def sweep(
     Each case is one task for `executor`, such as a Dask client's `get_executor()`. Without one, the cases share this
     machine's cores. The results are the same either way.
     """
+    check_type("sweep", network, Network)
     recipe = {
         "set": _as_floats(set),
         "scale": _as_floats(scale),

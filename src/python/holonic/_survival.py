@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 import pandas as pd
 
 from . import _native
-from ._convert import to_json
+from ._convert import check_type, to_json
 from ._errors import InputError
 from ._network import Network
 from ._plan import Plan
@@ -47,6 +47,7 @@ def survive(
     `compare` also solves each holon alone and the network without each tie, which takes most of the time.
     With an `executor`, its workers share the starts, and the result is the same.
     """
+    check_type("survive", network, Network)
     if storage_share is not None and plan is not None:
         raise InputError("storage cannot start both at a share and as in a plan\n  fix: give one of the two")
     asked = to_json({"hours": hours, "storage_share": storage_share, "compare": compare})

@@ -91,6 +91,8 @@ class Watch:
         result: Callable[["Future[_Answer]"], _Answer],
     ) -> list[_Answer]:
         """The `result` of each task's `work`, in order."""
+        if isinstance(executor, type):
+            raise TypeError(f"`executor` must be an executor such as {executor.__name__}(), and not its class")
         futures: list[Future[_Answer]] = []
         answers: list[_Answer] = []
         try:

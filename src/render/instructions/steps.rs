@@ -15,7 +15,13 @@ impl Briefing<'_> {
     pub fn steps(&self) -> Vec<String> {
         let steps = if self.network.wiring.is_some() { self.planned.switching.clone() } else { self.implied_steps() };
         let runs = steps.chunk_by(|a, b| a.action == b.action && a.after_hours == b.after_hours);
-        runs.map(|run| self.sentence(run)).collect()
+        let mut sentences: Vec<String> = runs.map(|run| self.sentence(run)).collect();
+        if !self.outage.gaps.is_empty() && !sentences.is_empty() {
+            sentences.push(
+                "Undo these steps whenever the grid is back, and take them again whenever it is lost.".to_owned(),
+            );
+        }
+        sentences
     }
 
     fn sentence(&self, run: &[SwitchingStep]) -> String {

@@ -56,10 +56,16 @@ impl Conclusion<'_> {
             let named = abridged(ids, MOST_NAMED);
             return Some(format!("In {outages}, no switching was found that keeps the feeder's limits: {named}."));
         }
-        Some(match self.plan.ac.as_ref()?.schedule.feasible {
-            true => "In some scenarios, the feeder's limits are broken.".to_owned(),
-            false => "The feeder breaks its limits even with no outage, and no outage makes that worse.".to_owned(),
-        })
+        let violations = &self.plan.ac.as_ref()?.schedule.violations;
+        let Some(worst) = violations.iter().max_by(|a, b| a.excess().total_cmp(&b.excess())) else {
+            return Some("In some scenarios, the feeder's limits are broken.".to_owned());
+        };
+        let period = (worst.after_hours / self.network.horizon.step_hours()).round() as usize;
+        Some(format!(
+            "The grid-connected schedule, which is checked but not changed to fit, breaks the feeder's limits: at {}, {worst}. \
+             No outage makes that worse.",
+            self.network.clock(period)
+        ))
     }
 
     fn ridden_through(&self) -> String {
@@ -118,15 +124,13 @@ impl Conclusion<'_> {
 
     fn other_scenarios(&self) -> Option<String> {
         let scenarios = &self.plan.scenarios;
-        let most_mwh = scenarios.iter().map(|scenario| scenario.shed_mwh).reduce(f64::max)?;
-        (!self.plan.outages.is_empty()).then(|| {
-            let mean = self.scale.energy(self.plan.shed_mwh);
-            let most = self.scale.energy(most_mwh);
-            format!(
-                "Over all {}, outages shed {mean} on average and {most} at most.",
-                counted(scenarios.len(), "scenario")
-            )
-        })
+        let worst = scenarios.iter().max_by(|a, b| a.shed_mwh.total_cmp(&b.shed_mwh))?;
+        let all = counted(scenarios.len(), "scenario");
+        if !self.scale.shows(worst.shed_mwh) {
+            return (!self.plan.outages.is_empty()).then(|| format!("That holds in all {all}."));
+        }
+        let [mean, most] = [self.plan.shed_mwh, worst.shed_mwh].map(|mwh| self.scale.energy(mwh));
+        Some(format!("Over all {all}, the outages shed {mean} on average, and at most {most}, in {}.", worst.id))
     }
 
     fn unserved(&self) -> Option<String> {
@@ -139,7 +143,7 @@ impl Conclusion<'_> {
         let id = worst_outage(plan)?;
         let outage = &network.outages[id];
         let planned = Some(&plan.outages[usize::from(id)]).filter(|planned| sheds(planned))?;
-        let time = network.clock_span(&outage.periods);
+        let time = network.outage_span(outage);
         let shed = scale.energy(planned.shed_mwh);
         let cause = cause_sentence(network, plan, outage, planned, Units::of(network));
         Some(format!("The worst outage is {} ({time}), which sheds {shed}.{cause}", outage.id))
@@ -153,9 +157,14 @@ impl Conclusion<'_> {
         if let Some(alone) = &plan.baseline {
             let [without, with] = [alone.shed_mwh, plan.shed_mwh].map(|mwh| scale.energy(mwh));
             let [cost_without, cost_with] = [alone.cost, plan.cost].map(|cost| grouped(cost, 2));
+            let shed = if without == with { "the same".to_owned() } else { format!("{without} in place of {with}") };
+            let cost = if cost_without == cost_with {
+                "the same".to_owned()
+            } else {
+                format!("{cost_without} in place of {cost_with}")
+            };
             return Some(format!(
-                "Without the ties, the outages would shed {without} in place of {with}, and normal operation would cost \
-                 {cost_without} in place of {cost_with}."
+                "Without the ties, the outages would shed {shed}, and normal operation would cost {cost}."
             ));
         }
         if let Some(coordinated) = &plan.coordination {

@@ -7,8 +7,9 @@ use indexmap::IndexMap;
 
 use super::cause::cause_sentence;
 use super::page::table_markup;
+use super::shedding::{shedding_table, tier_sentences};
 use crate::network::{DeviceRef, HolonId, Network, OutageId, Role, Units};
-use crate::plan::Plan;
+use crate::plan::{Mode, Plan};
 use crate::render::instructions::{Briefing, Duty, Island};
 use crate::render::markup::Markup;
 use crate::render::scale::Scale;
@@ -66,10 +67,10 @@ impl<'a> Instructor<'a> {
         let briefing = Briefing::new(self.network, self.plan, id);
         let islands = self.island_table(&briefing);
         let devices = self.device_table(&briefing);
-        let shedding = self.shedding_table(&briefing);
+        let shedding = shedding_table(&briefing, self.scale);
         let shown = |label, table: &Table| (!table.rows.is_empty()).then(|| table_markup(label, table, self.most_rows));
         Markup::of(&Instructions {
-            title: format!("Outage {}, {}", briefing.outage.id, self.network.clock_span(&briefing.outage.periods)),
+            title: format!("Outage {}, {}", briefing.outage.id, self.network.outage_span(briefing.outage)),
             failures: self.failures(&briefing),
             steps: briefing.steps(),
             islands: shown("Islands", &islands),
@@ -155,9 +156,12 @@ impl<'a> Instructor<'a> {
         let is_detailed = briefing.periods().count() <= MOST_PERIODS_IN_DETAIL;
         let mut stints: Vec<Stint> = Vec::new();
         for period in briefing.periods() {
-            let duty = briefing.duty(at, period);
+            let mut duty = briefing.duty(at, period);
             // The state gives the direction.
             let mw = duty.mw.abs();
+            if duty.stored_mwh.is_some() && duty.is_active && !self.scale.shows(mw) {
+                duty.state = Mode::Idle.to_string();
+            }
             let goes_on = |stint: &&mut Stint| {
                 let is_steady = !self.scale.shows((stint.most_mw - mw).abs());
                 stint.periods.end == period && stint.last.state == duty.state && (is_steady || !is_detailed)
@@ -204,35 +208,8 @@ impl<'a> Instructor<'a> {
                 abridged(dark.iter().map(|&holon| &network.holon(holon).id), MOST_DARK_HOLONS_NAMED)
             ));
         }
+        losses.extend(tier_sentences(briefing, scale).into_iter().take(MOST_HOLONS_NAMED));
         losses
-    }
-
-    /// The live holons that must drop load, or get rid of power.
-    fn shedding_table(&self, briefing: &Briefing) -> Table {
-        let mut table = Table::new(["holon", "action", "time", "at most MW", "in all MWh", "from tiers"]);
-        let step_hours = self.network.horizon.step_hours();
-        for (id, holon) in self.network.holons_enumerated().filter(|&(id, _)| !briefing.is_dark[id]) {
-            let outcome = briefing.holon(id);
-            let shed_tiers = outcome.shed_by_tier_mwh.iter().filter(|&(_, &mwh)| self.scale.shows(mwh));
-            let tiers = abridged(shed_tiers.map(|(tier, _)| tier), MOST_HOLONS_NAMED);
-            for (action, powers_mw, tiers) in [("shed", &outcome.shed_mw, &tiers[..]), ("dump", &outcome.dump_mw, "")] {
-                let is_shown = |&mw: &f64| self.scale.shows(mw);
-                let Some((first, last)) = powers_mw.iter().position(is_shown).zip(powers_mw.iter().rposition(is_shown))
-                else {
-                    continue;
-                };
-                let start = briefing.outage.periods.start;
-                table.push([
-                    Cell::from(&holon.id),
-                    Cell::from(action),
-                    Cell::from(self.network.clock_span(&(start + first..start + last + 1))),
-                    Cell::mw(powers_mw.iter().copied().fold(0.0, f64::max)),
-                    Cell::mw(powers_mw.iter().sum::<f64>() * step_hours),
-                    if tiers.is_empty() { Cell::Empty } else { Cell::from(tiers) },
-                ]);
-            }
-        }
-        self.scale.table(table).without_empty_columns()
     }
 }
 

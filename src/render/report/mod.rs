@@ -20,6 +20,7 @@ mod page;
 mod picker;
 mod plan;
 mod shed;
+mod shedding;
 mod survival;
 mod sweep;
 mod worst;

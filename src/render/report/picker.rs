@@ -68,7 +68,7 @@ pub(super) fn picker_section(network: &Network, plan: &Plan, outages: &WorstOuta
     let scale = Scale::of(network);
     let mut choices = Vec::new();
     for (shown, instructions) in shown.iter().zip(instructions) {
-        let time = network.clock_span(&shown.outage.periods);
+        let time = network.outage_span(shown.outage);
         choices.push(Choice {
             number: usize::from(shown.id),
             label: format!("{}, {time}: {} shed", shown.outage.id, scale.energy(shown.planned.shed_mwh)),

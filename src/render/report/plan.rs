@@ -35,16 +35,17 @@ pub(crate) fn plan_report(network: &Network, plan: &Plan, violations: &[Violatio
         title: &plan.network,
         conclusion: conclusion(network, plan, violations.is_empty()),
         subtitle: format!("{}; {}", sizes(network, plan), network.clock_span(&network.horizon.all())),
-        cards: cards(plan, violations, Scale::of(network)),
+        cards: cards(network, plan, violations),
         notes: notes(plan, violations),
         sections: sections(network, plan),
     };
     page.to_html()
 }
 
-fn cards(plan: &Plan, violations: &[Violation], scale: Scale) -> Vec<Card> {
+fn cards(network: &Network, plan: &Plan, violations: &[Violation]) -> Vec<Card> {
+    let scale = Scale::of(network);
     let mut cards = vec![cost_card(plan), shed_card(plan, scale)];
-    if let Some(alone) = &plan.baseline {
+    if let Some(alone) = plan.baseline.as_ref().filter(|_| network.tie_count() > 0) {
         cards.push(baseline_card(plan, alone, scale));
     } else if let Some(coordinated) = &plan.coordination {
         cards.push(agreed_gain_card(coordinated));
@@ -68,7 +69,10 @@ fn cost_card(plan: &Plan) -> Card {
 
 fn shed_card(plan: &Plan, scale: Scale) -> Card {
     let shedding = plan.outages.iter().filter(|outage| outage.shedding_periods() > 0).count();
-    let remark = format!("in {shedding} of {}", counted(plan.outages.len(), "outage"));
+    let remark = match plan.scenarios.len() {
+        0 => format!("in {shedding} of {}", counted(plan.outages.len(), "outage")),
+        scenarios => format!("on average over {}", counted(scenarios, "scenario")),
+    };
     Card::new("Shed", scale.energy(plan.shed_mwh), remark)
 }
 
@@ -103,7 +107,7 @@ fn notes(plan: &Plan, violations: &[Violation]) -> Vec<Note> {
     }
     if let Some(risk) = &plan.risk {
         notes.push(Note::plain(format!(
-            "At {}, VaR is {} and CVaR {}. The charts show the most probable scenario.",
+            "At {}, VaR is {} and CVaR {}. The instructions, charts and tables of outages are those of the most probable scenario.",
             risk.alpha,
             grouped(risk.var, 2),
             grouped(risk.cvar, 2)
@@ -135,7 +139,7 @@ fn sections(network: &Network, plan: &Plan) -> Vec<Section> {
     }
     if !plan.outages.is_empty() && !has_many_blocks(network) {
         let mut shed = shed_section(network, plan);
-        let reasons = reason_table(network, plan);
+        let reasons = without_backticks(reason_table(network, plan));
         if plan.ac.is_none() && !reasons.rows.is_empty() {
             shed.add_table("Why they shed", &reasons);
         }
@@ -161,6 +165,13 @@ fn sections(network: &Network, plan: &Plan) -> Vec<Section> {
         sections.push(Section::of_table("Data files", &origin_table(network)));
     }
     sections
+}
+
+fn without_backticks(mut table: Table) -> Table {
+    for cell in table.rows.iter_mut().flatten() {
+        *cell = Cell::from(cell.shown().replace('`', ""));
+    }
+    table
 }
 
 fn has_many_blocks(network: &Network) -> bool {

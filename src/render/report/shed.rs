@@ -18,7 +18,8 @@ pub(super) fn shed_section(network: &Network, plan: &Plan) -> Section {
     let table = shedding_table(network, plan, scale);
     if table.rows.is_empty() {
         let mut section = Section::new(heading);
-        section.add_text("No outage sheds load.");
+        let scope = if plan.scenarios.is_empty() { "" } else { " in the most probable scenario" };
+        section.add_text(&format!("No outage sheds load{scope}."));
         return section;
     }
     let outages = WorstOutages::new(network, plan, MOST_OUTAGES);
