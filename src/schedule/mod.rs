@@ -35,7 +35,7 @@ pub(crate) use priced::{Priced, Terms};
 pub(crate) use record::{Record, Schedule};
 pub(crate) use wheeling::stop_wheeling;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::network::Study;
 use crate::options::Run;
 use crate::plan::Method;
@@ -72,7 +72,15 @@ fn solve_by(method: Method, study: &Study, run: &Run) -> Result<Record> {
         Method::Benders => benders::solve(study, run, level),
         Method::Integrated => integrated::solve(study, run, level),
     };
-    let record = diagnose::explained(result, study, run)?;
+    let record = match diagnose::explained(result, study, run) {
+        // Nothing falls short, so the solver's tolerances misled the quicker method.
+        Err(Error::Infeasible(shortfalls))
+            if shortfalls.is_empty() && method != Method::Integrated && !run.budget.is_spent() =>
+        {
+            return solve_by(Method::Integrated, study, run);
+        }
+        explained => explained?,
+    };
     logging::stop(level, &record, run);
     Ok(record)
 }

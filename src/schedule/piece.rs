@@ -131,7 +131,11 @@ impl<'a> Piece<'a> {
             for cut in &cuts {
                 self.add_cut(cut)?;
             }
-            let next = self.lp.solve_lp(budget)?;
+            let mut next = self.lp.solve_lp(budget)?;
+            if next.termination == Termination::Infeasible {
+                // Shed can meet nearly any cut, so this is more often the warm start's error than a proof.
+                next = self.lp.solve_lp_afresh(budget)?;
+            }
             if next.termination == Termination::Stopped {
                 break;
             }

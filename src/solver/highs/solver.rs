@@ -137,11 +137,12 @@ impl Solver {
 
     /// Solves the linear relaxation, from the last basis if there is one.
     pub fn solve_lp(&mut self, budget: &Budget) -> Result<Outcome> {
+        self.run(Problem::Linear, &Watch::of(budget)).or_else(|_| self.solve_lp_afresh(budget))
+    }
+
+    /// A warm start can end in numerical trouble that a cold, scaled one avoids.
+    pub fn solve_lp_afresh(&mut self, budget: &Budget) -> Result<Outcome> {
         let watch = Watch::of(budget);
-        if let Ok(outcome) = self.run(Problem::Linear, &watch) {
-            return Ok(outcome);
-        }
-        // A warm start can end in numerical trouble that a cold, scaled one avoids.
         self.highs.forget_solution();
         presets::scaled(&mut self.highs)?;
         self.presolves_lp = true;
