@@ -61,6 +61,13 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{plural}")
 }
 
+/// "1 hour", "1.5 hours".
+pub(crate) fn in_hours(hours: f64) -> String {
+    let hours = tidy(hours);
+    let plural = if hours == 1.0 { "" } else { "s" };
+    format!("{hours} hour{plural}")
+}
+
 /// A number with thousands separators and no negative zero.
 pub(crate) fn grouped(number: f64, decimals: usize) -> String {
     let digits = format!("{:.decimals$}", number.abs());

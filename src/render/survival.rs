@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::table::{Cell, Table};
 use crate::network::{HOURS_A_DAY, Network};
 use crate::plan::survival::{Chance, Endurance, Limit, Sharing, Start};
-use crate::text::{abridged, counted, grouped, tidy};
+use crate::text::{abridged, counted, grouped, in_hours, tidy};
 
 /// The outages that planners ask about.
 const DAYS: [f64; 4] = [1.0, 3.0, 7.0, 14.0];
@@ -29,7 +29,7 @@ pub(crate) fn survival_summary(network: &Network, endurance: &Endurance) -> Stri
 pub(super) fn scope(endurance: &Endurance) -> String {
     let starts = grouped(endurance.starts.len() as f64, 0);
     let operation = if endurance.independent { ", each holon by itself" } else { "" };
-    format!("the grid is lost at each of {starts} starts, for up to {} hours{operation}", endurance.most_hours)
+    format!("the grid is lost at each of {starts} starts, for up to {}{operation}", in_hours(endurance.most_hours))
 }
 
 /// A survival curve and what people call it.
@@ -106,7 +106,7 @@ pub(super) fn findings(network: &Network, endurance: &Endurance) -> Vec<String> 
     let (period, worst) = worst_start(endurance);
     let when_all_start = if endurance.failures.is_some() { ", if all units start" } else { "" };
     let Some(limit) = &worst.limited_by else {
-        return vec![format!("Every start lasts all {} hours{when_all_start}.", endurance.most_hours)];
+        return vec![format!("Every start lasts all {}{when_all_start}.", in_hours(endurance.most_hours))];
     };
     let count = endurance.starts.len() as f64;
     let mean_hours = endurance.starts.iter().map(|start| start.hours).sum::<f64>() / count;
@@ -119,16 +119,16 @@ pub(super) fn findings(network: &Network, endurance: &Endurance) -> Vec<String> 
         |(limit, &starts): (&&Limit, &usize)| format!("{} in {:.1}%", noun(limit), 100.0 * starts as f64 / count);
     let mut findings = vec![
         format!(
-            "The worst start is {}{when_all_start}: {} hours, limited by {}. The mean is {mean_hours:.1} hours.",
+            "The worst start is {}{when_all_start}: {}, limited by {}. The mean is {mean_hours:.1} hours.",
             network.clock(period),
-            worst.hours,
+            in_hours(worst.hours),
             noun(limit)
         ),
         format!("What runs out: {} of the starts.", abridged(limits.iter().map(share_of), MOST_UNITS_NAMED)),
     ];
     let widest_gap = endurance.starts.iter().map(|start| start.bound_hours - start.hours).fold(0.0, f64::max);
     if widest_gap > 0.0 {
-        findings.push(format!("Better on/off decisions could add up to {} hours to a start.", tidy(widest_gap)));
+        findings.push(format!("Better on/off decisions could add up to {} to a start.", in_hours(widest_gap)));
     }
     findings
 }
