@@ -13,7 +13,8 @@ use crate::error::{Error, Result};
 use crate::model::{Capacity, Commitment, Envelope, FirstStage, Model, Owner, TieStates, WeightedCost, limit_risk};
 use crate::network::{Area, Case, Goal, HolonId, Network, Study, components};
 use crate::solver::{
-    Budget, Column, Expression, Matrix, Outcome, Program, Solution, Solver, Termination, cutoff, evaluate,
+    Assignment, Budget, Column, Expression, Matrix, Outcome, Program, Solution, Solver, Termination, assign, cutoff,
+    evaluate,
 };
 
 /// One world's.
@@ -122,6 +123,13 @@ impl<'a> Master<'a> {
         &self.program.matrix
     }
 
+    /// A value for each column: these, and zero elsewhere.
+    pub fn values_with(&self, assignments: &[Assignment]) -> Vec<f64> {
+        let mut values = vec![0.0; self.matrix().columns()];
+        assign(&mut values, assignments);
+        values
+    }
+
     pub fn schedule(&self, solution: &Solution) -> Schedule {
         Schedule { objective: solution.objective, ..self.schedule_at(&solution.values) }
     }
@@ -145,14 +153,35 @@ impl<'a> Master<'a> {
         for column in matrix.integer_columns() {
             values[column] = values[column].round();
         }
-        let free: Vec<Column> = (0..matrix.columns()).filter(|&column| self.is_dispatch(column)).collect();
-        let outcome = Solver::new(&matrix.restricted(&free, &values))?.solve_lp(&Budget::unlimited())?;
-        let Some(dispatch) = outcome.solution else { return Ok(None) };
-        for (column, value) in free.into_iter().zip(dispatch.values) {
-            values[column] = value;
+        if !self.dispatch(0..matrix.columns(), &mut values)? {
+            return Ok(None);
         }
         // The rows of binaries alone were not in that program.
         Ok(matrix.is_met(&values).then(|| Solution { objective: matrix.objective(&values), values }))
+    }
+
+    /// The best values of the sorted `columns` under these `binaries`, with all other columns as in `held`.
+    pub fn complete_within(
+        &self,
+        columns: &[Column],
+        held: &[f64],
+        binaries: &[Assignment],
+    ) -> Result<Option<Vec<Assignment>>> {
+        let mut values = held.to_vec();
+        assign(&mut values, binaries);
+        let is_feasible = self.dispatch(columns.iter().copied(), &mut values)?;
+        Ok(is_feasible.then(|| columns.iter().map(|&column| Assignment { column, value: values[column] }).collect()))
+    }
+
+    /// Optimises the dispatch among the sorted `columns`, and says whether it is feasible.
+    fn dispatch(&self, columns: impl Iterator<Item = Column>, values: &mut [f64]) -> Result<bool> {
+        let free: Vec<Column> = columns.filter(|&column| self.is_dispatch(column)).collect();
+        let outcome = Solver::new(&self.matrix().restricted(&free, values))?.solve_lp(&Budget::unlimited())?;
+        let Some(dispatch) = outcome.solution else { return Ok(false) };
+        for (column, value) in free.into_iter().zip(dispatch.values) {
+            values[column] = value;
+        }
+        Ok(true)
     }
 
     /// Whether a column is continuous, and serves more than to tighten the relaxation.

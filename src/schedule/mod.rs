@@ -4,6 +4,7 @@
 //! `search` solves a master one `part` at a time, and each of its steps works on a `piece` of that master.
 
 mod allowance;
+mod anneal;
 mod benders;
 mod check;
 mod compact;

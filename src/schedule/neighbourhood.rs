@@ -7,6 +7,7 @@ use std::ops::Range;
 use log::Level;
 use rayon::prelude::*;
 
+use super::anneal;
 use super::decisions::Subject;
 use super::master::Master;
 use super::piece::Piece;
@@ -38,7 +39,7 @@ enum Neighbourhood {
     Disputed,
     /// Those of a third of the horizon.
     Hours,
-    /// Every device's, in a region twice as large, which is only rounded afresh.
+    /// Every device's, in a region twice as large, which is only annealed or rounded afresh.
     Everything,
 }
 
@@ -77,6 +78,7 @@ impl Improver<'_> {
             master: self.master,
             relaxed: self.relaxed,
             best,
+            number,
             neighbourhood: CYCLE[number % CYCLE_LENGTH],
             shuffled: &shuffled,
             free_periods: third_of_horizon(number / CYCLE_LENGTH, network.horizon.periods),
@@ -99,6 +101,7 @@ struct Round<'a> {
     master: &'a Master<'a>,
     relaxed: &'a [f64],
     best: &'a [f64],
+    number: usize,
     neighbourhood: Neighbourhood,
     /// The holons, in the order in which regions grow from them.
     shuffled: &'a [HolonId],
@@ -110,6 +113,9 @@ impl Round<'_> {
     fn improve(&self, region: &[HolonId], budget: &Budget) -> Result<Vec<Assignment>> {
         if budget.is_spent() {
             return Ok(Vec::new());
+        }
+        if self.neighbourhood == Neighbourhood::Everything && anneal::suits(self.master) {
+            return anneal::improve(self.master, region, self.best, self.number, budget);
         }
         let core = self.core_of(region);
         let mut piece = Piece::new(self.master, region, self.best, |column| self.frees(column, &core))?;

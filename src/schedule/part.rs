@@ -2,12 +2,14 @@
 
 use log::{Level, log};
 
+use super::anneal::{self, Cooling};
 use super::forest::forests;
 use super::logging::{BetterPlans, Standing};
 use super::master::{Master, feasible};
-use super::piece::Piece;
+use super::piece::{Piece, columns_within};
 use super::regions::{REGION_HOLONS, ROUNDED_HOLONS, RegionRounding};
-use super::{small, swept};
+use super::small;
+use super::swept::{self, Wanted};
 use crate::error::Result;
 use crate::network::HolonId;
 use crate::options::Run;
@@ -16,8 +18,8 @@ use crate::solver::{Assignment, Budget, Column, Effort, Outcome, Patience, Solut
 
 /// The share of the time left that a relaxation may take, so that there is time to round it.
 const RELAXATION_SHARE: f64 = 0.6;
-/// The same for sweeps, which leave a bound and values wherever they stop.
-const SWEEPS_SHARE: f64 = 0.45;
+/// The same for annealing, so that there is time for a bound.
+const ANNEALING_SHARE: f64 = 0.45;
 /// The same for our own search on a small part, so that there is time for HiGHS's.
 const OWN_SEARCH_SHARE: f64 = 0.6;
 /// The share of a relaxation's time that the search for its needs may take.
@@ -34,6 +36,12 @@ pub(super) struct Part<'a> {
     pub bound: f64,
 }
 
+/// A part's relaxation, still warm.
+pub(super) struct Root<'a> {
+    piece: Piece<'a>,
+    relaxed: Option<Solution>,
+}
+
 impl<'a> Part<'a> {
     pub fn new(master: &'a Master<'a>, holons: Vec<HolonId>, level: Level) -> Self {
         Self { master, holons, level, relaxed: Vec::new(), bound: f64::NEG_INFINITY }
@@ -43,46 +51,91 @@ impl<'a> Part<'a> {
         small::is_small(&self.holons)
     }
 
-    /// Solves the relaxation, and returns an integral solution if rounding finds one. A small part is usually proven too.
+    /// Whether its first solution comes from annealing, and not from rounding.
+    pub fn is_annealed(&self) -> bool {
+        !self.is_small() && anneal::suits(self.master)
+    }
+
+    /// Finds a bound, and returns an integral solution if it finds one. A small part is usually proven too.
     pub fn first_pass(&mut self, run: &Run) -> Result<Option<Vec<Assignment>>> {
-        let matrix = self.master.matrix();
-        let mut values = vec![0.0; matrix.columns()];
-        if let Some(swept) = swept::relax(self.master, &self.holons, &run.budget.share(SWEEPS_SHARE), self.level)? {
+        if self.is_annealed() {
+            return self.anneal_and_relax(run);
+        }
+        let root = self.relax(Wanted::Solution, &run.budget)?;
+        self.round(root, run)
+    }
+
+    fn anneal_and_relax(&mut self, run: &Run) -> Result<Option<Vec<Assignment>>> {
+        let master = self.master;
+        let holons = self.holons.clone();
+        let anneal = |ties: Vec<Assignment>, budget: &Budget| {
+            let cooling = Cooling { seed: 0, moves: anneal::USUAL_MOVES, start: None };
+            Some([anneal::anneal(master, &holons, &master.values_with(&ties), cooling, budget)?, ties].concat())
+        };
+        log!(self.level, "annealing the devices' states");
+        if master.cases.iter().any(|case| case.ties.has_choices()) {
+            self.relax(Wanted::Solution, &run.budget)?;
+            return Ok(anneal(self.rounded_ties(), &run.budget.share(ANNEALING_SHARE)));
+        }
+        // One region leaves a core to the relaxation. Many take both, and so do the sweeps.
+        if holons.len() <= REGION_HOLONS {
+            let budget = run.budget.share(RELAXATION_SHARE);
+            let (root, annealed) =
+                rayon::join(|| self.relax(Wanted::Bound, &run.budget), || anneal(Vec::new(), &budget));
+            return root.map(|_| annealed);
+        }
+        let annealed = anneal(Vec::new(), &run.budget.share(ANNEALING_SHARE));
+        self.relax(if annealed.is_some() { Wanted::Bound } else { Wanted::Solution }, &run.budget)?;
+        Ok(annealed)
+    }
+
+    /// Sets the bound and the relaxed values, and returns the relaxation unless it was solved by sweeps.
+    fn relax(&mut self, wanted: Wanted, budget: &Budget) -> Result<Option<Root<'a>>> {
+        if let Some(swept) = swept::relax(self.master, &self.holons, wanted, budget, self.level)? {
             self.bound = swept.bound;
             self.relaxed = swept.relaxed;
-            assign(&mut values, &self.relaxed);
-            return self.round_in_regions(&values, run);
+            return Ok(None);
         }
-        let is_one_region = self.holons.len() <= REGION_HOLONS;
-        // On many holons the storage inequalities triple the time and barely move the bound.
-        let frees = |column: Column| is_one_region || !matrix.auxiliary[column];
-        let mut root = Piece::new(self.master, &self.holons, &values, frees)?;
-        let outcome = relax(&mut root, &run.budget.share(RELAXATION_SHARE), self.level)?;
-        self.bound = outcome.bound.max(root.matrix.trivial_bound());
-        let mut relaxed = outcome.solution;
-        if let Some(relaxed) = &relaxed {
-            self.relaxed = root.scatter(relaxed);
-            assign(&mut values, &self.relaxed);
+        // On many holons at once, the storage inequalities would triple the time.
+        let frees = |column: Column| self.holons.len() <= REGION_HOLONS || !self.master.matrix().auxiliary[column];
+        let mut piece = Piece::new(self.master, &self.holons, &self.master.values_with(&[]), frees)?;
+        let outcome = relax(&mut piece, &budget.share(RELAXATION_SHARE), self.level)?;
+        self.bound = outcome.bound.max(piece.matrix.trivial_bound());
+        if let Some(relaxed) = &outcome.solution {
+            self.relaxed = piece.scatter(relaxed);
         }
+        Ok(Some(Root { piece, relaxed: outcome.solution }))
+    }
+
+    /// Whole values for the part's own ties.
+    fn rounded_ties(&self) -> Vec<Assignment> {
+        let mut ties = forests(self.master, &self.master.values_with(&self.relaxed));
+        let columns = columns_within(self.master, &self.holons);
+        ties.retain(|tie| columns.binary_search(&tie.column).is_ok());
+        ties
+    }
+
+    /// Rounds the relaxation: in one piece if that is at hand and small enough, and otherwise in regions.
+    pub fn round(&mut self, root: Option<Root>, run: &Run) -> Result<Option<Vec<Assignment>>> {
         run.report("rounding the relaxation", f64::INFINITY, f64::NEG_INFINITY);
-
+        let mut values = self.master.values_with(&self.relaxed);
         // The ties are rounded first, and the devices then make up for them.
-        let mut ties = forests(self.master, &values);
-        ties.retain(|tie| root.column_for(tie.column).is_some());
-        if !ties.is_empty() {
-            root.hold(&ties)?;
-            relaxed = root.lp.solve_lp(&run.budget.share(RELAXATION_SHARE))?.solution;
-            if let Some(relaxed) = &relaxed {
-                assign(&mut values, &root.scatter(relaxed));
+        let ties = self.rounded_ties();
+        if let Some(Root { mut piece, mut relaxed }) = root {
+            if !ties.is_empty() {
+                piece.hold(&ties)?;
+                relaxed = piece.lp.solve_lp(&run.budget.share(RELAXATION_SHARE))?.solution;
+                if let Some(relaxed) = &relaxed {
+                    assign(&mut values, &piece.scatter(relaxed));
+                }
             }
-            assign(&mut values, &ties);
+            if self.holons.len() <= REGION_HOLONS
+                && let Some(best) = self.round_in_one_piece(&mut piece, relaxed, run)?
+            {
+                return Ok(Some(piece.scatter(&best)));
+            }
         }
-
-        if is_one_region && let Some(best) = self.round_in_one_piece(&mut root, relaxed, run)? {
-            return Ok(Some(root.scatter(&best)));
-        }
-        // The regions need the memory.
-        drop(root);
+        assign(&mut values, &ties);
         Ok(self.round_in_regions(&values, run)?.map(|devices| [devices, ties].concat()))
     }
 
@@ -127,7 +180,7 @@ impl<'a> Part<'a> {
         let matrix = self.master.matrix();
         let mut root = match best {
             Some(best) => Piece::new(self.master, &self.holons, &best.values, |_| true)?,
-            None => Piece::new(self.master, &self.holons, &vec![0.0; matrix.columns()], |_| true)?,
+            None => Piece::new(self.master, &self.holons, &self.master.values_with(&[]), |_| true)?,
         };
         let start = best.map(|best| root.gather(&best.values));
         if start.as_ref().is_some_and(|start| start.objective - self.bound <= margin) {

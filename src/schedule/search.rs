@@ -21,6 +21,8 @@ use crate::solver::{Assignment, Solution, assign};
 /// Neighbourhood search has stalled when this many rounds close less than this share of the gap.
 const STALLED_ROUNDS: usize = 2 * CYCLE_LENGTH;
 const STALLED_SHARE: f64 = 0.02;
+/// An annealed solution that is this near to the bound is better than a rounding would be.
+const TRUSTED_GAP: f64 = 0.015;
 /// On more holons than this, HiGHS takes longer over its root than anyone waits.
 const MOST_HOLONS_FOR_HIGHS: usize = 2 * REGION_HOLONS;
 
@@ -59,8 +61,22 @@ impl<'a> Search<'a> {
         if let Some(changes) = joined(found) {
             search.adopt(changes)?;
         }
+        search.round_where_annealing_misled(run)?;
         log!(level, "first pass done: {}", search.standing());
         Ok(search)
+    }
+
+    /// Annealing sees only prices and capacity. Where other limits bind, rounding the relaxation does better.
+    fn round_where_annealing_misled(&mut self, run: &Run) -> Result<()> {
+        let is_good = relative_gap(self.objective(), self.bound()) <= TRUSTED_GAP.max(run.gap);
+        if !self.parts.iter().any(Part::is_annealed) || self.best.is_some() && (is_good || run.budget.is_spent()) {
+            return Ok(());
+        }
+        log!(self.level, "annealing has left too wide a gap: {}", self.standing());
+        let has_plan = self.best.is_some();
+        let to_round = self.parts.par_iter_mut().with_max_len(1).filter(|part| part.is_annealed() || !has_plan);
+        let found = to_round.map(|part| part.round(None, run)).collect::<Result<_>>()?;
+        joined(found).map_or(Ok(()), |changes| self.adopt(changes))
     }
 
     /// Whether going on to a proof is likely to be quick.
@@ -82,7 +98,7 @@ impl<'a> Search<'a> {
 
     /// The best solution's values, or zeros.
     fn values(&self) -> Vec<f64> {
-        self.best.as_ref().map_or_else(|| vec![0.0; self.master.matrix().columns()], |best| best.values.clone())
+        self.best.as_ref().map_or_else(|| self.master.values_with(&[]), |best| best.values.clone())
     }
 
     /// Keeps the best solution with these changes, dispatched afresh, if that is better.

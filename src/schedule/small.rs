@@ -2,6 +2,7 @@
 
 use log::{Level, log};
 
+use super::anneal;
 use super::logging::{BetterPlans, Standing};
 use super::master::feasible;
 use super::neighbourhood::Improver;
@@ -22,6 +23,7 @@ const MOST_COLUMNS: usize = 2 * QUICK_LP_COLUMNS;
 const SOLVES: f64 = 1000.0;
 /// The LPs that it may spend first on the devices alone.
 const SOLVES_WITH_TIES_HELD: usize = 40;
+const CLOSE_GAP: f64 = 0.001;
 /// A solution further than this from the bound is first improved in its neighbourhood, for at most so many pairs of rounds.
 const NEAR_GAP: f64 = 0.003;
 const MOST_PAIRS_OF_ROUNDS: usize = 6;
@@ -67,8 +69,22 @@ pub(super) fn branch_and_bound(
         root.release()?;
     }
 
+    if root.holons.len() >= LEAST_HOLONS_POLISHED && anneal::suits(root.master) {
+        let is_close =
+            |found: &Solution| relative_gap(found.objective + offset, bound + offset) <= CLOSE_GAP.max(run.gap);
+        if let Some(rounded) = start.take_if(|rounded| !is_close(rounded)) {
+            start = Some(annealed(root, rounded, &run.budget)?);
+            log!(
+                level,
+                "annealed the devices' states: {}",
+                Standing { objective: objective_of(&start), bound: bound + offset }
+            );
+        }
+    }
     let is_near = |found: &Solution| relative_gap(found.objective + offset, bound + offset) <= NEAR_GAP.max(run.gap);
-    if let Some(rounded) = start.take_if(|rounded| !is_near(rounded) && root.holons.len() >= LEAST_HOLONS_POLISHED) {
+    if let Some(rounded) = start.take_if(|rounded| {
+        !anneal::suits(root.master) && !is_near(rounded) && root.holons.len() >= LEAST_HOLONS_POLISHED
+    }) {
         start = Some(polished(root, rounded, relaxed, is_near, &run.budget)?);
         better_plans.hear(Standing { objective: objective_of(&start), bound: bound + offset });
     }
@@ -96,6 +112,20 @@ pub(super) fn branch_and_bound(
     Ok(outcome)
 }
 
+/// The best of `best` and two annealings, one on each core.
+fn annealed(root: &Piece, best: Solution, budget: &Budget) -> Result<Solution> {
+    let values = root.master.values_with(&root.scatter(&best));
+    let Piece { master, holons, .. } = root;
+    let with_seed = |seed: usize| anneal::improve(master, holons, &values, seed, budget);
+    let (first, second) = rayon::join(|| with_seed(0), || with_seed(1));
+    let changed = |changes: Vec<Assignment>| {
+        let mut values = values.clone();
+        assign(&mut values, &changes);
+        Some(root.gather(&values))
+    };
+    Ok(Solution::better(changed(first?), changed(second?)).unwrap_or(best))
+}
+
 /// Neighbourhood search, two rounds at a time, until the solution `is_near` the bound or stops gaining.
 fn polished(
     root: &Piece,
@@ -105,18 +135,13 @@ fn polished(
     budget: &Budget,
 ) -> Result<Solution> {
     let master = root.master;
-    let in_master = |assignments: &[Assignment]| {
-        let mut values = vec![0.0; master.matrix().columns()];
-        assign(&mut values, assignments);
-        values
-    };
-    let improver = Improver { master, holons: &root.holons, relaxed: &in_master(relaxed) };
+    let improver = Improver { master, holons: &root.holons, relaxed: &master.values_with(relaxed) };
     let mut idle_pairs = 0;
     for pair in 0..MOST_PAIRS_OF_ROUNDS {
         if is_near(&best) || idle_pairs == MOST_IDLE_PAIRS {
             break;
         }
-        let values = in_master(&root.scatter(&best));
+        let values = master.values_with(&root.scatter(&best));
         let after_round = |number: usize| -> Result<Vec<f64>> {
             let mut changed = values.clone();
             assign(&mut changed, &improver.round(number, &values, budget)?);

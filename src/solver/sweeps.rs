@@ -55,50 +55,56 @@ impl<'a> Sweeps<'a> {
         Self { matrix, duals: vec![0.0; matrix.rows()], values, statuses: None }
     }
 
-    /// `regions` has the rows of each. Says whether all of them were solved.
-    pub fn raise_bound(&mut self, regions: &[Vec<usize>], budget: &Budget) -> Result<bool> {
+    pub fn cost(&self) -> f64 {
+        self.matrix.objective(&self.values)
+    }
+
+    /// `regions` has the rows of each. One that the time does not reach keeps its duals.
+    pub fn raise_bound(&mut self, regions: &[Vec<usize>], budget: &Budget) -> Result<()> {
         let reduced_costs = self.matrix.reduced_costs(&self.duals);
-        let Some(duals) = self.sweep(regions, Border::Priced { reduced_costs: &reduced_costs }, budget)? else {
-            return Ok(false);
-        };
-        self.duals = duals;
-        Ok(true)
+        self.sweep(regions, Border::Priced { reduced_costs: &reduced_costs }, budget)?;
+        Ok(())
     }
 
-    /// Likewise.
+    /// Says whether all regions were solved.
     pub fn lower_cost(&mut self, regions: &[Vec<usize>], budget: &Budget) -> Result<bool> {
-        Ok(self.sweep(regions, Border::Held, budget)?.is_some())
+        self.sweep(regions, Border::Held, budget)
     }
 
-    /// Takes in the regions' values and statuses, and returns their duals. It changes nothing unless all are solved.
-    fn sweep(&mut self, rows: &[Vec<usize>], border: Border, budget: &Budget) -> Result<Option<Vec<f64>>> {
+    /// Takes in what the regions find, and says whether all of them were solved.
+    fn sweep(&mut self, rows: &[Vec<usize>], border: Border, budget: &Budget) -> Result<bool> {
         let regions: Vec<Region> = rows.par_iter().map(|rows| Region::new(self.matrix, rows)).collect();
         let mut sharers = vec![0.0; self.matrix.columns()];
         for &column in regions.iter().flat_map(|region| &region.columns) {
             sharers[column] += 1.0;
         }
         let solve = |region| self.solve(region, border, &sharers, budget);
-        let solved = regions.par_iter().with_max_len(1).map(solve).collect::<Result<Option<Vec<Solved>>>>()?;
-        let Some(solved) = solved else { return Ok(None) };
+        let solved: Vec<Option<Solved>> = regions.par_iter().with_max_len(1).map(solve).collect::<Result<_>>()?;
+        let is_whole = solved.iter().all(Option::is_some);
 
-        let mut duals = vec![0.0; self.matrix.rows()];
-        let statuses = self.statuses.get_or_insert_with(|| Basis::of_slacks(self.matrix));
         for (region, solved) in regions.iter().zip(solved) {
+            let Some(solved) = solved else { continue };
             // Regions disagree about a column that they trade, so it keeps the value that it had inside one.
             for (&column, value) in
                 region.columns.iter().zip(solved.values).filter(|&(&column, _)| sharers[column] == 1.0)
             {
                 self.values[column] = value;
             }
-            for (&row, dual) in region.rows.iter().zip(solved.duals) {
-                duals[row] = dual;
+            if let Border::Priced { .. } = border {
+                for (&row, dual) in region.rows.iter().zip(solved.duals) {
+                    self.duals[row] = dual;
+                }
             }
+            let statuses = self.statuses.get_or_insert_with(|| Basis::of_slacks(self.matrix));
             statuses.set_part(region.positions(self.matrix), &solved.basis);
         }
-        Ok(Some(duals))
+        Ok(is_whole)
     }
 
     fn solve(&self, region: &Region, border: Border, sharers: &[f64], budget: &Budget) -> Result<Option<Solved>> {
+        if budget.is_spent() {
+            return Ok(None);
+        }
         let part = self.program_of(region, border, sharers);
         let mut solver = Solver::lean(&part)?;
         let outcome = match &self.statuses {
@@ -177,7 +183,7 @@ mod tests {
         let partitions = [vec![vec![0, 1], vec![2, 3]], vec![vec![0], vec![1, 2, 3]], vec![vec![0, 1, 2], vec![3]]];
         let mut sweeps = Sweeps::new(&matrix);
         for regions in partitions.iter().cycle().take(30) {
-            assert!(sweeps.raise_bound(regions, &Budget::unlimited()).unwrap());
+            sweeps.raise_bound(regions, &Budget::unlimited()).unwrap();
             assert!(matrix.dual_bound(&sweeps.duals) <= OPTIMUM + 1e-9);
         }
         for regions in partitions.iter().cycle().take(6) {
