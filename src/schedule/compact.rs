@@ -71,10 +71,10 @@ impl Compact<'_> {
             search.adopt(start)?;
         }
 
-        // A large network's first solution is checked at once, so that no time goes into
-        // polishing the solution of a wrong master.
+        // A large model's first solution is checked at once, so that no time goes into polishing the solution of a
+        // wrong master, and the time that the last check needs is known.
         let mut checked_objective = f64::INFINITY;
-        if !search.is_small() {
+        if !search.is_brief() {
             self.record.raise_bound(search.bound());
             if let Some(first) = &search.best {
                 checked_objective = first.objective;

@@ -9,6 +9,7 @@ mod benders;
 mod check;
 mod compact;
 mod cuts;
+mod cutter;
 mod decisions;
 mod diagnose;
 mod dive;

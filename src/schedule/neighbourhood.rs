@@ -115,7 +115,7 @@ impl Round<'_> {
             return Ok(Vec::new());
         }
         if self.neighbourhood == Neighbourhood::Everything && anneal::suits(self.master) {
-            return anneal::improve(self.master, region, self.best, self.number, budget);
+            return anneal::improve(self.master, region, self.best, self.number, anneal::USUAL_MOVES, budget);
         }
         let core = self.core_of(region);
         let mut piece = Piece::new(self.master, region, self.best, |column| self.frees(column, &core))?;

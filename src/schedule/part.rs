@@ -19,9 +19,9 @@ use crate::solver::{Assignment, Budget, Column, Effort, Outcome, Patience, Solut
 /// The share of the time left that a relaxation may take, so that there is time to round it.
 const RELAXATION_SHARE: f64 = 0.6;
 /// The same for annealing, so that there is time for a bound.
-const ANNEALING_SHARE: f64 = 0.45;
+const ANNEALING_SHARE: f64 = 0.35;
 /// The same for our own search on a small part, so that there is time for HiGHS's.
-const OWN_SEARCH_SHARE: f64 = 0.6;
+const OWN_SEARCH_SHARE: f64 = 0.9;
 /// The share of a relaxation's time that the search for its needs may take.
 const NEEDS_SHARE: f64 = 0.5;
 

@@ -6,21 +6,17 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use good_lp::IntoAffineExpression;
 use log::{Level, log};
 use typed_index_collections::TiVec;
 
-use super::cuts;
+use super::cutter::Cutter;
 use super::logging::amount;
 use super::master::Master;
 use super::needs::needs;
 use crate::error::Result;
 use crate::model::Owner;
 use crate::network::HolonId;
-use crate::solver::{
-    Assignment, Budget, Column, Expression, Knapsack, Matrix, Outcome, Proof, Solution, Solver, Termination, Tree,
-    terms,
-};
+use crate::solver::{Assignment, Budget, Column, Matrix, Outcome, Proof, Solution, Solver, Termination, Tree};
 use crate::text::counted;
 
 /// Later rounds of cuts gain little, and each makes every LP slower.
@@ -42,9 +38,7 @@ pub(super) struct Piece<'a> {
     /// Those that are not held.
     pub binaries: Vec<Column>,
     pub lp: Solver,
-    /// For each of the master's columns: where it is held, or else its value when cuts were last sought.
-    master_values: Vec<f64>,
-    needs: Vec<Knapsack<'a>>,
+    cutter: Cutter<'a>,
 }
 
 impl<'a> Piece<'a> {
@@ -61,12 +55,11 @@ impl<'a> Piece<'a> {
         Ok(Self {
             master,
             holons: holons.to_vec(),
+            cutter: Cutter::new(master, holons, &master_columns, held),
             master_columns,
             binaries: matrix.integer_columns().collect(),
             lp: Solver::lean(&matrix)?,
             matrix,
-            master_values: held.to_vec(),
-            needs: Vec::new(),
         })
     }
 
@@ -98,7 +91,7 @@ impl<'a> Piece<'a> {
 
     /// Prepares the cuts that a choice of ties gives. No tie may leave the piece.
     pub fn find_needs(&mut self, budget: &Budget) -> Result<()> {
-        self.needs = needs(self.master, &self.holons, budget)?;
+        self.cutter.needs = needs(self.master, &self.holons, budget)?;
         Ok(())
     }
 
@@ -124,12 +117,12 @@ impl<'a> Piece<'a> {
                 break;
             }
             let started = Instant::now();
-            let cuts = self.find_cuts(relaxed);
+            let cuts = self.cutter.violated_by(&relaxed.values);
             if cuts.is_empty() {
                 break;
             }
             for cut in &cuts {
-                self.add_cut(cut)?;
+                self.lp.add_row(cut.least, f64::INFINITY, &cut.terms)?;
             }
             let mut next = self.lp.solve_lp(budget)?;
             if next.termination == Termination::Infeasible {
@@ -149,35 +142,6 @@ impl<'a> Piece<'a> {
             }
         }
         Ok(outcome)
-    }
-
-    /// Valid inequalities `expression ≥ 0`, over the master's columns, that `relaxed` violates.
-    fn find_cuts(&mut self, relaxed: &Solution) -> Vec<Expression> {
-        for (&column, &value) in self.master_columns.iter().zip(&relaxed.values) {
-            self.master_values[column] = value;
-        }
-        let mut found = Vec::new();
-        for capacity in self.master.cases.iter().flat_map(|case| &case.capacities) {
-            found.extend(cuts::violated(capacity, &self.holons, &self.master_values));
-        }
-        for need in &self.needs {
-            found.extend(need.violated(&self.master_values));
-            found.extend(need.cut(&self.master_values));
-        }
-        found
-    }
-
-    fn add_cut(&mut self, cut: &Expression) -> Result<()> {
-        let mut entries = Vec::new();
-        let mut least = -cut.constant();
-        for (master_column, coefficient) in terms(cut) {
-            match self.column_for(master_column) {
-                Some(column) => entries.push((column, coefficient)),
-                None => least -= coefficient * self.master_values[master_column],
-            }
-        }
-        self.lp.add_row(least, f64::INFINITY, &entries)?;
-        Ok(())
     }
 
     /// Fixes some of the master's binaries, until the piece is released.
@@ -221,7 +185,8 @@ impl<'a> Piece<'a> {
         budget: &Budget,
     ) -> Result<Outcome> {
         let kinds = self.master_columns.iter().map(|&column| self.master.decisions[column].subject as usize).collect();
-        let proof = Proof { twin: &mut self.lp.twin()?, kinds, observer: &observer };
+        let separator = |values: &[f64]| self.cutter.violated_by(values);
+        let proof = Proof { twin: &mut self.lp.twin()?, kinds, observer: &observer, separator: &separator };
         Tree::new(&mut self.lp, &self.binaries, best, &margin).for_proof(proof).search(max_solves, budget)
     }
 }

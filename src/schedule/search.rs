@@ -12,6 +12,7 @@ use super::master::Master;
 use super::neighbourhood::{CYCLE_LENGTH, Improver};
 use super::part::Part;
 use super::regions::{REGION_HOLONS, joined};
+use super::small;
 use crate::error::{Error, Result};
 use crate::network::HolonId;
 use crate::options::Run;
@@ -79,13 +80,13 @@ impl<'a> Search<'a> {
         joined(found).map_or(Ok(()), |changes| self.adopt(changes))
     }
 
-    /// Whether going on to a proof is likely to be quick.
-    pub fn is_small(&self) -> bool {
-        self.parts.iter().all(Part::is_small)
-    }
-
     pub fn bound(&self) -> f64 {
         self.master.matrix().offset + self.parts.iter().map(|part| part.bound).sum::<f64>()
+    }
+
+    /// Whether a search may leave the check of its outages, and so its first plan, to its end.
+    pub fn is_brief(&self) -> bool {
+        self.parts.iter().all(|part| part.is_small() && small::has_quick_lps(part.relaxed.len()))
     }
 
     fn objective(&self) -> f64 {

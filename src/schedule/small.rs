@@ -19,12 +19,14 @@ const MOST_HOLONS: usize = 8;
 const QUICK_LP_COLUMNS: usize = 3000;
 /// Past this many it takes over at once.
 const MOST_COLUMNS: usize = 2 * QUICK_LP_COLUMNS;
-/// The LPs that our search may solve before HiGHS's takes over.
+/// The LPs in which our search must make headway, or else HiGHS's takes over.
 const SOLVES: f64 = 1000.0;
 /// The LPs that it may spend first on the devices alone.
 const SOLVES_WITH_TIES_HELD: usize = 40;
-const CLOSE_GAP: f64 = 0.001;
-/// A solution further than this from the bound is first improved in its neighbourhood, for at most so many pairs of rounds.
+/// A solution further than this from the bound is first annealed, with this many moves for each binary.
+const CLOSE_GAP: f64 = 0.0015;
+const ANNEALING_MOVES: f64 = 500.0;
+/// Where annealing does not suit, one further than this is improved in its neighbourhood, for at most so many pairs of rounds.
 const NEAR_GAP: f64 = 0.003;
 const MOST_PAIRS_OF_ROUNDS: usize = 6;
 /// With fewer holons a neighbourhood is nearly the whole part, which the tree searches faster.
@@ -44,7 +46,11 @@ pub(super) fn is_small(holons: &[HolonId]) -> bool {
 
 /// Whether a part is small, and its LPs are quick enough for our own search.
 pub(super) fn our_search_applies(root: &Piece) -> bool {
-    is_small(&root.holons) && root.matrix.columns() <= MOST_COLUMNS
+    is_small(&root.holons) && has_quick_lps(root.matrix.columns())
+}
+
+pub(super) fn has_quick_lps(columns: usize) -> bool {
+    columns <= MOST_COLUMNS
 }
 
 /// Improves on a rounded `start` and on the relaxation's `bound`. `root` may hold its ties.
@@ -69,23 +75,16 @@ pub(super) fn branch_and_bound(
         root.release()?;
     }
 
-    if root.holons.len() >= LEAST_HOLONS_POLISHED && anneal::suits(root.master) {
-        let is_close =
-            |found: &Solution| relative_gap(found.objective + offset, bound + offset) <= CLOSE_GAP.max(run.gap);
-        if let Some(rounded) = start.take_if(|rounded| !is_close(rounded)) {
-            start = Some(annealed(root, rounded, &run.budget)?);
-            log!(
-                level,
-                "annealed the devices' states: {}",
-                Standing { objective: objective_of(&start), bound: bound + offset }
-            );
-        }
-    }
-    let is_near = |found: &Solution| relative_gap(found.objective + offset, bound + offset) <= NEAR_GAP.max(run.gap);
-    if let Some(rounded) = start.take_if(|rounded| {
-        !anneal::suits(root.master) && !is_near(rounded) && root.holons.len() >= LEAST_HOLONS_POLISHED
-    }) {
-        start = Some(polished(root, rounded, relaxed, is_near, &run.budget)?);
+    let anneals = anneal::suits(root.master);
+    let near_gap = run.gap.max(if anneals { CLOSE_GAP } else { NEAR_GAP });
+    let is_near = |found: &Solution| relative_gap(found.objective + offset, bound + offset) <= near_gap;
+    if let Some(rounded) = start.take_if(|rounded| !is_near(rounded) && root.holons.len() >= LEAST_HOLONS_POLISHED) {
+        let budget = &run.budget;
+        start = Some(if anneals {
+            annealed(root, rounded, budget)?
+        } else {
+            polished(root, rounded, relaxed, is_near, budget)?
+        });
         better_plans.hear(Standing { objective: objective_of(&start), bound: bound + offset });
     }
 
@@ -107,7 +106,7 @@ pub(super) fn branch_and_bound(
     } else if run.budget.is_spent() {
         log!(level, "branch and bound is out of time: {standing}");
     } else {
-        log!(level, "branch and bound has no proof within its {max_solves} LPs, and hands over: {standing}");
+        log!(level, "branch and bound makes too little headway in {max_solves} LPs, and hands over: {standing}");
     }
     Ok(outcome)
 }
@@ -116,7 +115,7 @@ pub(super) fn branch_and_bound(
 fn annealed(root: &Piece, best: Solution, budget: &Budget) -> Result<Solution> {
     let values = root.master.values_with(&root.scatter(&best));
     let Piece { master, holons, .. } = root;
-    let with_seed = |seed: usize| anneal::improve(master, holons, &values, seed, budget);
+    let with_seed = |seed: usize| anneal::improve(master, holons, &values, seed, ANNEALING_MOVES, budget);
     let (first, second) = rayon::join(|| with_seed(0), || with_seed(1));
     let changed = |changes: Vec<Assignment>| {
         let mut values = values.clone();

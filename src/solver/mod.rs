@@ -32,5 +32,5 @@ pub(crate) use program::Program;
 pub(crate) use reused::Reused;
 pub(crate) use rounding::{Choice, Knapsack};
 pub(crate) use sweeps::Sweeps;
-pub(crate) use tree::{Proof, Tree};
+pub(crate) use tree::{Cut, Proof, Tree};
 pub(crate) use write::ModelFormat;

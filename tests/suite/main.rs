@@ -1,5 +1,6 @@
 //! The integration tests, as one program so that HiGHS is linked once.
 
+mod annealing;
 mod answers;
 mod cli;
 mod combined;

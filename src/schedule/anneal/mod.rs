@@ -26,7 +26,7 @@ use crate::model::{Setting, estimate};
 use crate::network::{DeviceRef, Goal, Holon, HolonId, Network};
 use crate::solver::{Assignment, Budget};
 
-/// For each binary. Four times as many gain a fifth of what is left to gain.
+/// For each binary. Many more gain little.
 pub(super) const USUAL_MOVES: f64 = 1200.0;
 /// Each pass draws new regions of about this many holons, and takes them through some steps of the cooling.
 const REGION_HOLONS: usize = 20;
@@ -97,9 +97,10 @@ pub(super) fn improve(
     region: &[HolonId],
     best: &[f64],
     seed: usize,
+    moves: f64,
     budget: &Budget,
 ) -> Result<Vec<Assignment>> {
-    let cooling = Cooling { seed: seed + 1, moves: USUAL_MOVES, start: Some(best) };
+    let cooling = Cooling { seed: seed + 1, moves, start: Some(best) };
     let Some(states) = anneal(master, region, best, cooling, budget) else { return Ok(Vec::new()) };
     let Some(dispatched) = master.complete_within(&columns_within(master, region), best, &states)? else {
         return Ok(Vec::new());

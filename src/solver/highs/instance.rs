@@ -256,8 +256,9 @@ impl Instance {
     }
 
     pub fn set_basis(&mut self, basis: &Basis) -> Result<()> {
-        assert_eq!(basis.statuses.len(), self.columns() + self.rows());
-        let statuses: Vec<c_int> = basis.statuses.iter().map(|&status| status.into()).collect();
+        assert!((self.columns()..=self.columns() + self.rows()).contains(&basis.statuses.len()));
+        let mut statuses: Vec<c_int> = basis.statuses.iter().map(|&status| status.into()).collect();
+        statuses.resize(self.columns() + self.rows(), sys::kHighsBasisStatusBasic);
         let (columns, rows) = statuses.split_at(self.columns());
         // SAFETY: the slices have one entry a column and one a row.
         let status = unsafe { sys::Highs_setBasis(self.pointer(), columns.as_ptr(), rows.as_ptr()) };

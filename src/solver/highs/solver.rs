@@ -297,7 +297,7 @@ impl Solver {
         self.highs.basis()
     }
 
-    /// `basis` must be of a program with the same rows and columns.
+    /// `basis` must be of a program with the same columns. Rows that were added since are taken to be slack.
     pub(in crate::solver) fn set_basis(&mut self, basis: &Basis) -> Result<()> {
         self.highs.set_basis(basis)
     }

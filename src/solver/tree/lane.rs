@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::solver::budget::Budget;
-use crate::solver::column::{Assignment, Column, is_fractional};
+use crate::solver::column::{Assignment, Column, Term, is_fractional};
 use crate::solver::highs::{Basis, Solver};
 use crate::solver::outcome::{Outcome, Solution, Termination};
 
@@ -12,7 +12,15 @@ pub(super) struct Node {
     pub bound: f64,
     /// The binaries that are not whole.
     pub fractional: Vec<Assignment>,
+    /// The relaxation's solution.
+    pub values: Vec<f64>,
     basis: Basis,
+}
+
+/// `Σ terms ≥ least`, which every whole solution meets.
+pub(crate) struct Cut {
+    pub terms: Vec<Term>,
+    pub least: f64,
 }
 
 pub(super) enum Relaxation {
@@ -49,6 +57,13 @@ impl<'a> Lane<'a> {
         Ok(())
     }
 
+    pub fn add_cuts(&mut self, cuts: &[Cut]) -> Result<()> {
+        for cut in cuts {
+            self.solver.add_row(cut.least, f64::INFINITY, &cut.terms)?;
+        }
+        Ok(())
+    }
+
     pub fn relax_root(&mut self, limit: f64) -> Result<Relaxation> {
         let outcome = self.solver.solve_lp(&Budget::unlimited())?;
         Ok(self.classify(outcome, limit))
@@ -81,7 +96,8 @@ impl<'a> Lane<'a> {
             return Relaxation::Dropped;
         }
         let fixed = self.fixed_by_reduced_costs(&relaxed, limit);
-        Relaxation::Open(Node { fixed, bound: relaxed.objective, fractional, basis: self.solver.basis() })
+        let Solution { objective: bound, values } = relaxed;
+        Relaxation::Open(Node { fixed, bound, fractional, values, basis: self.solver.basis() })
     }
 
     /// The fixed binaries, and then each whole one that cannot leave its bound without alone passing `limit`.

@@ -9,6 +9,7 @@
 mod lane;
 mod pseudocost;
 
+pub(crate) use lane::Cut;
 use lane::{Lane, Node, Relaxation};
 use pseudocost::{Pseudocosts, Sides, score};
 
@@ -20,8 +21,12 @@ use crate::error::Result;
 
 /// The limit lies at this share of the margin, so that rounding cannot put a proven gap just outside it.
 const SHARE_OF_MARGIN: f64 = 0.999;
+/// Each cut makes every later LP slower.
+const MOST_CUTS: usize = 1000;
+/// A search with cuts gets its LPs again each time that they leave less than this share of the gap.
+const SHARE_OF_GAP_LEFT: f64 = 0.8;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Strategy {
     /// The most columns that are tried at a node before the best is branched on.
     trials: usize,
@@ -33,6 +38,8 @@ struct Strategy {
 const FOR_SOLUTIONS: Strategy = Strategy { trials: 1, plunge: 1.0 };
 /// Branches with care and returns to low nodes, which keeps the tree small.
 const FOR_PROOF: Strategy = Strategy { trials: 8, plunge: 0.5 };
+/// Where nodes yield cuts, more nodes gain more than more trials do.
+const FOR_PROOF_WITH_CUTS: Strategy = Strategy { trials: 4, ..FOR_PROOF };
 
 /// What a search that is meant to end in a proof needs besides.
 pub(crate) struct Proof<'a> {
@@ -42,6 +49,8 @@ pub(crate) struct Proof<'a> {
     pub kinds: Vec<usize>,
     /// Hears the best objective and the bound.
     pub observer: &'a dyn Fn(f64, f64),
+    /// Finds cuts that a relaxation's values violate. They stay in both solvers.
+    pub separator: &'a dyn Fn(&[f64]) -> Vec<Cut>,
 }
 
 pub(crate) struct Tree<'a> {
@@ -51,12 +60,20 @@ pub(crate) struct Tree<'a> {
     /// By how much a solution must beat one of this objective to be worth finding.
     margin: &'a dyn Fn(f64) -> f64,
     observer: &'a dyn Fn(f64, f64),
+    separator: &'a dyn Fn(&[f64]) -> Vec<Cut>,
+    cuts_left: usize,
     pseudocosts: Pseudocosts,
     strategy: Strategy,
     open: Vec<Node>,
     /// A bound on the parts of the tree that were dropped.
     dropped_bound: f64,
     best: Option<Solution>,
+}
+
+/// The LPs that a search has been granted last.
+struct Stint {
+    last_solve: usize,
+    first_gap: f64,
 }
 
 /// A fractional binary that may be branched on.
@@ -94,6 +111,8 @@ impl<'a> Tree<'a> {
             binaries,
             margin,
             observer: &|_, _| {},
+            separator: &|_| Vec::new(),
+            cuts_left: 0,
             pseudocosts: Pseudocosts::default(),
             strategy: FOR_SOLUTIONS,
             open: Vec::new(),
@@ -106,6 +125,8 @@ impl<'a> Tree<'a> {
         Self {
             second_lane: Some(Lane::new(proof.twin, self.binaries)),
             observer: proof.observer,
+            separator: proof.separator,
+            cuts_left: MOST_CUTS,
             pseudocosts: Pseudocosts::of_kinds(proof.kinds),
             strategy: FOR_PROOF,
             ..self
@@ -115,13 +136,20 @@ impl<'a> Tree<'a> {
     /// Searches until no node can beat the best by its margin, or a limit is reached.
     pub fn search(mut self, max_solves: usize, budget: &Budget) -> Result<Outcome> {
         let root = self.lane.relax_root(self.limit())?;
-        let mut next = self.take_in(root).node;
+        let root = self.take_in(root);
+        let mut stint = Stint { last_solve: max_solves, first_gap: self.objective() - root.objective };
+        let mut next = root.node;
         while let Some(node) = next.take().or_else(|| self.take_lowest()) {
             if node.bound > self.limit() {
                 self.dropped_bound = self.dropped_bound.min(node.bound);
                 continue;
             }
-            let branching = if self.solves() < max_solves { self.branch(&node, budget)? } else { None };
+            let gap = self.objective() - self.bound().min(node.bound);
+            let is_closing_in = self.strategy == FOR_PROOF_WITH_CUTS && gap < SHARE_OF_GAP_LEFT * stint.first_gap;
+            if self.solves() >= stint.last_solve && is_closing_in {
+                stint = Stint { last_solve: stint.last_solve + max_solves, first_gap: gap };
+            }
+            let branching = if self.solves() < stint.last_solve { self.branch(&node, budget)? } else { None };
             let Some(Branching { mut children, .. }) = branching else {
                 self.open.push(node);
                 break;
@@ -175,8 +203,26 @@ impl<'a> Tree<'a> {
         Some(self.open.swap_remove(lowest))
     }
 
+    /// Adds the cuts that the node's relaxation violates, so that its children and all later nodes have them.
+    fn cut_off(&mut self, node: &Node) -> Result<()> {
+        if self.cuts_left == 0 {
+            return Ok(());
+        }
+        let mut cuts = (self.separator)(&node.values);
+        cuts.truncate(self.cuts_left);
+        self.cuts_left -= cuts.len();
+        if !cuts.is_empty() {
+            self.strategy = FOR_PROOF_WITH_CUTS;
+        }
+        for lane in [&mut self.lane].into_iter().chain(&mut self.second_lane) {
+            lane.add_cuts(&cuts)?;
+        }
+        Ok(())
+    }
+
     /// The best of the branchings that are tried at `node`; `None` if the budget ran out.
     fn branch(&mut self, node: &Node, budget: &Budget) -> Result<Option<Branching>> {
+        self.cut_off(node)?;
         let mut best = Branching::default();
         for candidate in self.candidates(node) {
             if candidate.expected_score <= best.score {
@@ -299,7 +345,12 @@ mod tests {
         let margin = |_| trial.margin;
         let mut tree = Tree::new(&mut solver, &binaries, None, &margin);
         if trial.for_proof {
-            tree = tree.for_proof(Proof { twin: &mut twin, kinds: Vec::new(), observer: &|_, _| {} });
+            tree = tree.for_proof(Proof {
+                twin: &mut twin,
+                kinds: Vec::new(),
+                observer: &|_, _| {},
+                separator: &|_| Vec::new(),
+            });
         }
         tree.search(trial.max_solves, &Budget::unlimited()).unwrap()
     }
