@@ -189,3 +189,110 @@ fn check_and_the_report_say_what_was_understood_and_warn_of_a_wrong_scale() {
     folder.write("site.toml", folder.read("site.toml").replace("1e6", "2"));
     assert!(folder.run("check site.toml").stderr.contains("far out of scale"));
 }
+
+/// Two hours of a file whose rows hold 1 and 2 MW.
+fn reads_both(file: &str, keys: &str) {
+    reads(file, JUNE, keys, &[1.0, 2.0]);
+}
+
+#[test]
+fn times_are_read_however_a_program_spells_them() {
+    for [first, second] in [
+        ["13-JUN-24 12.00.00 AM", "13-JUN-24 01.00.00 AM"],
+        ["13JUN2024:00:00:00", "13JUN2024:01:00:00"],
+        ["2024年6月13日 0時00分", "2024年6月13日 1時00分"],
+        ["2024-06-13 오전 12:00:00", "2024-06-13 오전 1:00:00"],
+        ["Wed Jun 12 2024 18:00:00 GMT-0400 (Eastern Time)", "Wed Jun 12 2024 19:00:00 GMT-0400 (Eastern Time)"],
+    ] {
+        reads_both(&format!("when,MW\n{second},2\n{first},1\n"), "");
+    }
+    reads_both("Date,Time,MW\n2024-06-12,2300,9\n2024-06-13,0000,1\n2024-06-13,0100,2\n", "");
+    reads_both(&table("start,MW", (0..4).map(|hour| format!("{},{hour}", 1_718_226_000 + 3600 * hour))), "");
+    reads(
+        "Date,Hour Beginning,MW\n2024-06-13,1,1\n2024-06-13,2,2\n",
+        &from("2024-06-13T01:00", "UTC", 2),
+        "",
+        &[1.0, 2.0],
+    );
+}
+
+#[test]
+fn rows_whose_times_are_not_understood_are_not_placed_by_position() {
+    refuses("when,MW\n2024_06_14 #0,1\n2024_06_14 #1,2\n", JUNE, "", &["is not a date"]);
+    let yesterday = table("PRICES;", (1..=24).map(|hour| format!("2024;06;12;{hour};50.5;")));
+    refuses(&yesterday, &from("2024-06-13", "Europe/Madrid", 24), "column = 5", &["runs from 2024-06-12"]);
+}
+
+#[test]
+fn a_zone_counts_wherever_the_file_states_it() {
+    let in_utc = "2024-06-12 22:00,1\n2024-06-12 23:00,2\n";
+    reads_both(&format!("Time Zone,UTC\nTime,MW\n{in_utc}"), "");
+    reads_both(&format!("Dates: 06/12/2024 through 06/13/2024 in UTC\nTime,Load (MW)\n{in_utc}"), "");
+    reads_both("Time,Time Zone,MW\n2024-06-12 18:00,EDT,1\n2024-06-12 19:00,EDT,2\n", "");
+    reads_both("Local Standard Time,MW\n2024-06-12 23:00,1\n2024-06-13 00:00,2\n", "");
+    let autumn = "Time,Time Zone,MW\n2024-11-03 01:00,EDT,1\n2024-11-03 01:00,EST,2\n";
+    reads(autumn, &from("2024-11-03T05:00", "UTC", 2), "", &[1.0, 2.0]);
+}
+
+#[test]
+fn a_meters_multiplier_in_a_title_is_asked_about() {
+    for title in ["Multiplier: 40", "Meter Constant,40", "CT Ratio: 200:5"] {
+        let file = format!("{title}\nTime,kWh\n2024-06-13 00:00,25\n2024-06-13 01:00,50\n");
+        refuses(&file, JUNE, "", &["multiplier", "`scale`"]);
+        reads_both(&file, "scale = 40");
+    }
+}
+
+#[test]
+fn a_register_that_is_reset_is_asked_about_and_a_load_that_climbs_each_day_is_not() {
+    let file = |name: &str, kwh: fn(usize) -> usize| {
+        let row = |hour: usize| format!("2024-06-{} {:02}:00,{}", 13 + hour / 24, hour % 24, kwh(hour));
+        table(&format!("time,{name} (kWh)"), (0..48).map(row))
+    };
+    refuses(&file("Import", |hour| if hour == 30 { 0 } else { 90_000 + hour }), JUNE, "", &["`cumulative"]);
+    refuses(&file("Yield today", |hour| hour % 24), JUNE, "", &["`cumulative"]);
+    reads_both(&file("Load", |hour| 1000 * (1 + hour % 24)), "");
+}
+
+#[test]
+fn a_value_that_stands_for_none_is_a_gap() {
+    let hours = ["2024-06-13 00:00", "2024-06-13 01:00"];
+    refuses(&format!("time,MW,status\n{},1,OK\n{},0,Missing\n", hours[0], hours[1]), JUNE, "", &["gap", "`fill`"]);
+    refuses(&format!("# missing value: -999\ntime,MW\n{},1\n{},-999\n", hours[0], hours[1]), JUNE, "", &["gap"]);
+}
+
+#[test]
+fn days_may_stand_in_columns_in_lines_of_their_own_or_in_blocks() {
+    reads_both("Time,2024-06-12,2024-06-13,2024-06-14\n00:00,9,1,9\n01:00,9,2,9\n", "step_minutes = 60");
+    reads_both("Time;Power (MW)\n13/06/2024;\n01:00:00;2\n00:00:00;1\n12/06/2024;\n23:00:00;9\n", "");
+    let block =
+        |name: &str, first: usize| format!("{name},MW\n2024-06-13 00:00,{first}\n2024-06-13 01:00,{}\n", first + 1);
+    let both_ways = block("Delivered", 1) + &block("Received", 7);
+    refuses(&both_ways, JUNE, "", &["`where", "block"]);
+    reads_both(&both_ways, "where = { block = 'Delivered' }");
+}
+
+#[test]
+fn intervals_across_may_have_halves_of_the_day_a_repeated_hour_or_a_date_in_the_title() {
+    let values = |count: usize| (1..=count).map(|mw| format!(",{mw}")).collect::<String>();
+    let ends = (1..=24).map(|hour| format!(",{}:00 {} MW Usage", (hour + 11) % 12 + 1, ["AM", "PM"][hour / 12 % 2]));
+    reads_both(&format!("Date{}\n2024-06-13{}\n", ends.collect::<String>(), values(24)), "");
+
+    let hours =
+        |third: &str| (1..=24).map(|hour| format!(",Hour {hour}")).collect::<String>().replacen("Hour 3", third, 1);
+    let autumn = format!("Day{}\n2024-10-27{}\n", hours("Hour 3A,Hour 3B"), values(25));
+    reads(autumn, &from("2024-10-27", "Europe/Berlin", 5), "", &[1.0, 2.0, 3.0, 4.0, 5.0]);
+    let titled = format!("06/13/2024\nNode{}\nHUB{}\n", hours("Hour 3"), values(24));
+    reads(titled, &from("2024-06-13T05:00", "UTC", 2), "", &[6.0, 7.0]);
+}
+
+#[test]
+fn a_weather_file_keeps_its_places_standard_time() {
+    let row = |hour: usize| format!("2024,6,13,{hour},0,?9,20,9,70,99000,0,0,250,{}", 100 * hour);
+    let file = table(
+        "LOCATION,Berlin,,DEU,IWEC,103840,52.47,13.4,1.0,49\nDATA PERIODS,1,1,Data,Sunday,1/1,12/31",
+        (1..=24).map(row),
+    );
+    // The hour that ends at 01:00 in standard time begins then in summer.
+    reads(file, &from("2024-06-13T01:00", "Europe/Berlin", 2), "column = 'GHI', unit = 'kW'", &[0.1, 0.2]);
+}

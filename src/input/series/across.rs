@@ -9,6 +9,9 @@ use super::numbered::{interval_number, is_named_as_such, seconds_if_a_day};
 use super::row::Row;
 use super::sheet::{Contents, Sheet};
 use super::stamp::Stamp;
+use super::unit::Measure;
+use super::unit_words::{Said, in_text};
+use super::words::has_word;
 
 /// The fewest intervals that a day is given in: the hours of the shortest.
 const LEAST_INTERVALS: usize = 23;
@@ -20,6 +23,8 @@ struct Interval {
     column: usize,
     /// When it starts, or else its number.
     label: String,
+    /// Whether only the day on which the clock is put back has it.
+    is_repeat: bool,
 }
 
 /// `None` if the file has another layout.
@@ -39,19 +44,24 @@ pub(super) fn unpivoted(contents: &Contents) -> Option<Sheet> {
         return None;
     }
 
+    let title_date = date_in_title(&contents.rows[..header_at], days[0], &kept);
     let mut rows = Vec::with_capacity(days.len() * intervals.len());
     for day in days {
         // A file has room for its longest day, and the others leave their last cells blank.
         let filled = intervals.iter().rposition(|interval| !day.cell(interval.column).is_empty());
         for interval in &intervals[..filled.map_or(0, |last| last + 1)] {
+            if interval.is_repeat && day.cell(interval.column).is_empty() {
+                continue;
+            }
             let cells =
                 kept.iter().map(|&column| day.raw(column)).chain([interval.label.as_str(), day.raw(interval.column)]);
-            rows.push(Row { line: day.line, record: cells.collect() });
+            rows.push(Row { line: day.line, record: cells.chain(title_date).collect() });
         }
     }
     let kind = if intervals[0].label.contains(':') { "time" } else { "period" };
-    let value_name = format!("value {}", without_number(header.cell(first)));
-    let names: StringRecord = kept.iter().map(|&column| header.cell(column)).chain([kind, value_name.trim()]).collect();
+    let value_name = format!("value {}", stated_unit(header, first, &kept));
+    let added = [kind, value_name.trim()].into_iter().chain(title_date.map(|_| "date"));
+    let names: StringRecord = kept.iter().map(|&column| header.cell(column)).chain(added).collect();
     let beneath = contents.rows.get(header_at + 1).filter(|row| Kind::of(row.cell(first)) == Kind::Text);
     let units = beneath.map(|row| {
         let cells = std::iter::repeat_n("", kept.len() + 1).chain([row.cell(first)]);
@@ -67,6 +77,14 @@ pub(super) fn unpivoted(contents: &Contents) -> Option<Sheet> {
         value_column: Some(kept.len() + 1),
         ..Sheet::of(headings, rows)
     })
+}
+
+/// A file of one day may give its date in a line of its own, and not in its rows.
+fn date_in_title<'a>(titles: &'a [Row], day: &Row, kept: &[usize]) -> Option<&'a str> {
+    let is_date = |cell: &str| Stamp::parse(cell).is_some_and(|stamp| stamp.date.is_some() && stamp.seconds.is_none());
+    let title = titles.iter().find(|title| title.width() == 1 && is_date(title.cell(0)))?;
+    let has_own_date = kept.iter().any(|&column| Stamp::parse(day.cell(column)).is_some());
+    (!has_own_date).then(|| title.cell(0))
 }
 
 /// Columns that are merely numbered could as well be meters or buses, unless each row has a date and no time.
@@ -90,7 +108,11 @@ fn intervals_in(header: &Row) -> Option<Vec<Interval>> {
 
 /// Labels that run from one step to midnight are the intervals' ends.
 fn by_clock(header: &Row) -> Option<Vec<Interval>> {
-    let time_of = |cell: &str| Stamp::parse(cell).or_else(|| Stamp::parse(only_digits_on(cell)));
+    // A unit may follow `1:00 PM`.
+    let first_two_words = |cell: &str| Stamp::parse(cell.get(..cell.match_indices(' ').nth(1)?.0)?);
+    let time_of = |cell: &str| {
+        Stamp::parse(cell).or_else(|| first_two_words(cell)).or_else(|| Stamp::parse(only_digits_on(cell)))
+    };
     let mut times: Vec<(usize, i64)> = Vec::new();
     for (column, cell) in header.cells().enumerate() {
         let seconds = time_of(cell).filter(|stamp| stamp.date.is_none()).and_then(|stamp| stamp.seconds);
@@ -107,22 +129,51 @@ fn by_clock(header: &Row) -> Option<Vec<Interval>> {
     let lag = if first == step && last % DAY == 0 { step } else { 0 };
     let interval = |&(column, seconds): &(usize, i64)| {
         let start = (seconds - lag).rem_euclid(DAY);
-        Interval { column, label: format!("{:02}:{:02}", start / HOUR, start % HOUR / MINUTE) }
+        Interval { column, label: format!("{:02}:{:02}", start / HOUR, start % HOUR / MINUTE), is_repeat: false }
     };
     Some(times.iter().map(interval).collect())
 }
 
 /// Such as `1`, `HE 1` or `kWh_1`, counting on from 0 or 1 with the same words.
 fn by_number(header: &Row) -> Option<Vec<Interval>> {
-    let number_of = |column: usize| interval_number(header.cell(column));
-    (0..header.width()).filter(|&column| number_of(column).is_some_and(|number| number <= 1)).find_map(|first| {
-        let words = without_number(header.cell(first));
-        let alike = (first..header.width()).filter(|&column| without_number(header.cell(column)) == words);
-        let columns = alike.zip(number_of(first)?..).take_while(|&(column, number)| number_of(column) == Some(number));
-        let numbered = columns.zip(1..).map(|((column, _), number)| Interval { column, label: format!("{number}") });
-        let intervals: Vec<Interval> = numbered.collect();
-        seconds_if_a_day(intervals.len() as i64).map(|_| intervals)
-    })
+    let mut firsts =
+        (0..header.width()).filter(|&column| interval_number(header.cell(column)).is_some_and(|it| it <= 1));
+    firsts.find_map(|first| numbered_from(header, first))
+}
+
+/// The hour that the clock repeats may have two columns, as `3A` and `3B`.
+fn numbered_from(header: &Row, first: usize) -> Option<Vec<Interval>> {
+    let words = without_number(header.cell(first));
+    let first_number = interval_number(header.cell(first))?;
+    let mut intervals = Vec::new();
+    let mut count = 0;
+    for column in first..header.width() {
+        let cell = header.cell(column);
+        let unmarked =
+            cell.strip_suffix(['A', 'B', 'a', 'b']).filter(|rest| rest.ends_with(|c: char| c.is_ascii_digit()));
+        if without_number(unmarked.unwrap_or(cell)) != words {
+            continue;
+        }
+        let is_repeat = unmarked.is_some() && cell.ends_with(['B', 'b']);
+        let next_count = count + i64::from(!is_repeat);
+        if interval_number(cell) != Some(first_number + next_count - 1) {
+            break;
+        }
+        count = next_count;
+        intervals.push(Interval { column, label: count.to_string(), is_repeat });
+    }
+    seconds_if_a_day(count).map(|_| intervals)
+}
+
+/// What the label of the `first` interval says of its unit, or else that of the day's total.
+fn stated_unit(header: &Row, first: usize, kept: &[usize]) -> String {
+    let label = without_number(header.cell(first));
+    let totals = kept.iter().map(|&column| header.cell(column)).filter(|name| has_word(name, "total summe gesamt"));
+    let of_total = totals.map(in_text).find_map(|said| match said {
+        Said::Unit(mention) if mention.unit.measure == Measure::Energy => Some(mention.word),
+        _ => None,
+    });
+    of_total.filter(|_| matches!(in_text(&label), Said::Nothing)).unwrap_or(label)
 }
 
 fn only_digits_on(label: &str) -> &str {

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::civil::{self, DAY, MINUTE};
+use super::civil::{self, DAY, HOUR, MINUTE};
 use super::found::{Found, at_line};
 use super::numbered::Numbering;
 use super::row::Row;
 use super::sheet::Sheet;
 use super::stamp::{Date, Stamp};
 use super::words::has_word;
+use crate::error::Problem;
 use crate::input::data_file::Stamps;
 
 /// A number is a time if it counts a spreadsheet's days, or Unix seconds or milliseconds, to a year from about 1970
@@ -21,9 +22,10 @@ const SPREADSHEET_EPOCH: f64 = 25_569.0;
 /// No year, and no other part of a date, has more than four digits.
 const DATE_PARTS: Range<f64> = 0.0..1e4;
 
-const START_WORDS: &str =
-    "start starts starting begin beginning from von ab van début debut inicio inizio od alkuaika 開始";
-const END_WORDS: &str = "end ends ending he to until till bis ende tot fin hasta slut loppuaika 終了";
+const START_WORDS: &str = "start starts starting begin beginning hourbeginning from von ab van beginn début debut inicio \
+    início inizio od początek starttid alkuaika 開始";
+const END_WORDS: &str = "end ends ending hourending he to until till bis ende einde tot fin fine fim hasta koniec konec \
+    slut sluttid loppuaika 終了";
 /// A header of one of these flags the second of two hours with the same time.
 const REPEAT_WORDS: &str = "repeated repeat dst dstflag";
 
@@ -41,7 +43,20 @@ pub(super) enum DateSource {
 #[derive(Clone, Copy)]
 pub(super) enum TimeSource {
     Column(usize),
+    /// Hours and minutes with no colon.
+    Digits(usize),
     Numbered(Numbering),
+}
+
+impl TimeSource {
+    pub fn columns(self) -> Vec<usize> {
+        match self {
+            Self::Column(column) | Self::Digits(column) => vec![column],
+            Self::Numbered(numbering) => {
+                [numbering.column].into_iter().chain(numbering.within.map(|within| within.column)).collect()
+            }
+        }
+    }
 }
 
 /// It has at least one of the two.
@@ -67,14 +82,7 @@ impl Clock {
             Some(DateSource::Parts { year, month, day }) => year.into_iter().chain([month, day]).collect(),
             None => Vec::new(),
         };
-        match self.time {
-            Some(TimeSource::Column(column)) => columns.push(column),
-            Some(TimeSource::Numbered(numbering)) => {
-                columns.push(numbering.column);
-                columns.extend(numbering.within.map(|within| within.column));
-            }
-            None => {}
-        }
+        columns.extend(self.time.into_iter().flat_map(TimeSource::columns));
         columns
     }
 
@@ -142,6 +150,10 @@ impl Clock {
         };
         Ok(match self.time {
             Some(TimeSource::Column(column)) => Stamp { date: dated.date, ..stamp_in(row, column)? },
+            Some(TimeSource::Digits(column)) => {
+                let seconds = seconds_in_digits(row.cell(column)).ok_or_else(|| not_a_time(row, column))?;
+                Stamp { seconds: Some(seconds), ..dated }
+            }
             Some(TimeSource::Numbered(numbering)) => Stamp { seconds: Some(numbering.start_of(sheet, row)?), ..dated },
             None => dated,
         })
@@ -154,9 +166,18 @@ pub(super) fn repeat_flag_column(sheet: &Sheet) -> Option<usize> {
 }
 
 fn stamp_in(row: &Row, column: usize) -> Found<Stamp> {
-    let cell = row.cell(column);
-    let fix = "mend or remove the row, or set `time_column`";
-    read_cell(cell).ok_or_else(|| at_line(row.line, format!("{cell:?} is not a time"), fix))
+    read_cell(row.cell(column)).ok_or_else(|| not_a_time(row, column))
+}
+
+fn not_a_time(row: &Row, column: usize) -> Problem {
+    at_line(row.line, format!("{:?} is not a time", row.cell(column)), "mend or remove the row, or set `time_column`")
+}
+
+/// After midnight, from `930` or `0930`.
+pub(super) fn seconds_in_digits(cell: &str) -> Option<i64> {
+    let digits = i64::from(cell.parse::<u16>().ok()?);
+    let minutes = Some(digits % 100).filter(|&minutes| minutes < 60)?;
+    Some(digits / 100 * HOUR + minutes * MINUTE).filter(|&seconds| seconds <= DAY)
 }
 
 fn date_part(sheet: &Sheet, row: &Row, column: usize) -> Found<i16> {

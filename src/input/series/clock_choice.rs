@@ -23,6 +23,7 @@ const NEARLY_AS_EVEN: f64 = 0.9;
 /// Times with these in their names are about the file, and not about the power.
 const BOOKKEEPING_WORDS: &str = "revision revised created updated modified published publish issued exported received";
 const DATE_WORDS: &str = "date datum data fecha day timestamp datetime 日付 日期";
+const NUMBERS_IN_A_DATE: usize = 3;
 
 pub(super) struct Chosen {
     /// `None` if the rows are merely in order.
@@ -42,6 +43,7 @@ pub(super) fn choose(sheet: &Sheet, rows: &[&Row], request: &Request, calendar: 
     }
     let (clocks, obstacle) = found.clocks(sheet, rows, request);
     let candidates: Vec<Candidate> = clocks.into_iter().map(|clock| Candidate::new(sheet, sample, clock)).collect();
+    refuse_register_between_clocks(sheet, &candidates, request)?;
     let best = best_of(sheet, candidates, calendar)?;
 
     if let Some(problem) = obstacle.filter(|_| best.as_ref().is_none_or(|best| best.distinct < sample.len())) {
@@ -154,11 +156,25 @@ fn best_of(sheet: &Sheet, mut candidates: Vec<Candidate>, calendar: &Calendar) -
     Ok(Some(candidates.swap_remove(position)))
 }
 
+/// A register that is given for an interval may have been read at either end of it.
+fn refuse_register_between_clocks(sheet: &Sheet, candidates: &[Candidate], request: &Request) -> Found<()> {
+    let mut timed = candidates.iter().filter(|candidate| candidate.even_steps > 0);
+    let has_starts = timed.clone().any(|candidate| candidate.clock.named_end(sheet) == Some(Stamps::Start));
+    if request.is_cumulative == Some(true) && has_starts && timed.any(|candidate| !candidate.rank.marks_starts) {
+        let fix = "set `time_column` to the times at which the register was read";
+        return Err(Problem::new("each row has a start and an end", fix));
+    }
+    Ok(())
+}
+
 /// Rows whose dates are not understood would be taken to begin with the horizon.
 fn refuse_unread_dates(sheet: &Sheet, sample: &[&Row]) -> Found<()> {
     let first = sample[0];
     let holds_dates = |&column: &usize| {
-        has_word(&sheet.header[column], DATE_WORDS) && first.cell(column).contains(|c: char| c.is_ascii_digit())
+        let cell = first.cell(column);
+        let numbers = cell.split(|c: char| !c.is_ascii_digit()).filter(|digits| !digits.is_empty()).count();
+        let changes = sample.get(1).is_some_and(|second| second.cell(column) != cell);
+        (has_word(&sheet.header[column], DATE_WORDS) && numbers > 0) || (numbers >= NUMBERS_IN_A_DATE && changes)
     };
     match sheet.columns_of(Kind::Text).find(holds_dates) {
         Some(column) => Err(at_line(

@@ -2,6 +2,7 @@
 
 use super::found::{Found, at_line};
 use super::kind::Kind;
+use super::notes::{Statement, statements};
 use super::number::{Notation, is_missing};
 use super::request::Request;
 use super::row::Row;
@@ -9,11 +10,17 @@ use super::sheet::Sheet;
 use super::unit::Unit;
 use super::unit_search::UnitSearch;
 use super::unit_words::Mention;
+use super::words::has_word;
 use crate::error::Problem;
+
+/// A zero beside one of these is no reading.
+const MISSING_FLAGS: [&str; 5] = ["missing", "no data", "geen gegevens", "fehlend", "manquant"];
 
 pub(super) struct ValueColumn {
     pub position: usize,
     notation: Notation,
+    /// The number that the file says stands for a missing value.
+    missing_mark: Option<f64>,
     /// `None` if neither the file nor its series names one.
     pub unit: Option<Mention>,
 }
@@ -31,7 +38,7 @@ impl ValueColumn {
                 Some(name) => Some(Mention { word: name.to_owned(), unit: Unit::stated(key, name)? }),
                 None => UnitSearch { sheet, rows, column, key, request }.find()?,
             };
-            columns.push(Self { position: column, notation, unit });
+            columns.push(Self { position: column, notation, missing_mark: missing_mark(sheet), unit });
         }
         Ok(columns)
     }
@@ -47,8 +54,17 @@ impl ValueColumn {
             let cause = format!("{cell:?} is not a number with the decimal mark {:?}", notation.decimal);
             return Err(at_line(row.line, cause, "mend the cell, or set `column` or `decimal`"));
         };
-        Ok(Some(number))
+        let is_flagged = || row.cells().any(|cell| MISSING_FLAGS.iter().any(|flag| flag.eq_ignore_ascii_case(cell)));
+        let stands_for_none = self.missing_mark == Some(number) || (number == 0.0 && is_flagged());
+        Ok((!stands_for_none).then_some(number))
     }
+}
+
+/// As in "missing value: -999". A count of missing rows is never negative.
+fn missing_mark(sheet: &Sheet) -> Option<f64> {
+    let statements = statements(sheet);
+    let about_missing = statements.iter().filter(|statement| has_word(statement.text, "missing"));
+    about_missing.flat_map(Statement::values).filter_map(|value| value.parse().ok()).find(|&mark| mark < 0.0)
 }
 
 fn positions(sheet: &Sheet, names: Option<&[String]>, times: &[usize]) -> Found<Vec<usize>> {

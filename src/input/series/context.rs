@@ -9,7 +9,7 @@ use super::found::Found;
 use super::request::Request;
 use super::sheet::{Contents, Sheet};
 use super::timeline::Anchor;
-use super::{across, nem12};
+use super::{across, dates_across, epw, nem12};
 use crate::error::{Error, Problem};
 use crate::input::calendar::Calendar;
 use crate::input::encoding::Encoding;
@@ -81,7 +81,11 @@ impl Context {
         let contents = Contents::read(&network_file.beside(file).map_err(unreadable)?, sheet, encoding)?;
         let sheet = Rc::new(if nem12::is_nem12(&contents) {
             nem12::sheet(&contents)?
-        } else if let Some(sheet) = across::unpivoted(&contents).filter(|_| unpivots) {
+        } else if let Some(sheet) = epw::sheet(&contents) {
+            sheet
+        } else if unpivots
+            && let Some(sheet) = across::unpivoted(&contents).or_else(|| dates_across::unpivoted(&contents))
+        {
             sheet
         } else {
             Sheet::find_in(contents)?

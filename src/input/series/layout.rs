@@ -97,6 +97,12 @@ impl Layout {
         Headings { names: above.pop(), units, titles: above }
     }
 
+    /// Above a row such as `Time,kWh`, what is taken for the names may as well be a title.
+    pub fn doubtful_names<'a>(&self, headings: &'a Headings) -> Option<&'a Row> {
+        let names_the_key = headings.units.as_ref().is_some_and(|units| !units.cell(self.key).is_empty());
+        headings.names.as_ref().filter(|_| names_the_key)
+    }
+
     fn gives_units(&self, row: &Row) -> bool {
         let is_any_unit = |cell: &str| is_unit(cell) || is_currency(cell);
         let mut over_numbers = row.cells().zip(&self.kinds).filter(|&(_, &kind)| kind == Kind::Number);

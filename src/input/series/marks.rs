@@ -10,6 +10,8 @@ use crate::input::data_file::Stamps;
 const DRIFT: i64 = 5;
 /// With a shorter step, a minute before its end is no sign of anything.
 const SHORTEST_INCLUSIVE_STEP: i64 = 5 * MINUTE;
+/// So many equal spacings are a step, and no gaps.
+const TELLING_STEPS: usize = 12;
 
 /// Also puts the times, which are oldest first, on the boundaries that they stand for. `known` is what a key or a name says.
 pub(super) fn settle(times: &mut [LocalTime], known: Option<Stamps>) -> Found<Stamps> {
@@ -63,7 +65,13 @@ fn by_extent(times: &[LocalTime], step: i64) -> Found<Stamps> {
     let earliest = times.iter().min_by_key(|time| time.on_clock());
     let latest = times.iter().map(LocalTime::on_clock).max();
     let (Some(earliest), Some(last)) = (earliest, latest) else { return Ok(Stamps::Start) };
-    let start_if_ends = earliest.on_clock() - step;
+    // A meter's step may have changed since the file began.
+    let first_steps: Vec<i64> =
+        times.array_windows().take(TELLING_STEPS).map(|[time, next]| next.on_clock() - time.on_clock()).collect();
+    let first_step = first_steps
+        .first()
+        .filter(|first| (step..=HOUR).contains(first) && first_steps.iter().all(|other| other == *first));
+    let start_if_ends = earliest.on_clock() - first_step.unwrap_or(&step);
     if step > HOUR || last - start_if_ends < DAY - HOUR {
         return Ok(Stamps::Start);
     }

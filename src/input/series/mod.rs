@@ -2,13 +2,14 @@
 //!
 //! `read` takes a file through these steps.
 //!
-//! 1. The table: `csv` or `workbook` gives the rows, and `sheet` finds the table among them. `across` and `nem12` make one
-//!    from other layouts.
+//! 1. The table: `csv` or `workbook` gives the rows, and `sheet` finds the table among them. `across`, `dates_across`,
+//!    `nem12` and `epw` make one from other layouts.
 //! 2. The columns: `clock_choice` picks the `clock` that tells the time, `column` the values, and `unit_search` their unit.
 //! 3. The times: `timeline` lays the rows against the horizon, through `dates`, `marks` and `placing`.
 //! 4. The values: `values` reads each row's, and `resample` takes each period's mean.
 
 mod across;
+mod blocks;
 mod civil;
 mod clock;
 mod clock_choice;
@@ -16,6 +17,8 @@ mod column;
 mod context;
 mod csv;
 mod dates;
+mod dates_across;
+mod epw;
 mod found;
 mod kind;
 mod layout;
@@ -33,6 +36,7 @@ mod resample;
 mod row;
 mod sheet;
 mod slot;
+mod spelling;
 mod stamp;
 mod stated_zone;
 mod time_columns;

@@ -18,6 +18,7 @@ const PERIOD_WORDS: &str = "period periodo période interval quarter sp isp sett
 const QUALIFIERS: &str = "delivery settlement trading opr operating market ending end beginning start of the day number no \
     local time";
 const ENDING_WORDS: &str = "he ending end hourending";
+const BEGINNING_WORDS: &str = "hb beginning start";
 /// No day has more periods: 25 hours of minutes.
 const MOST_PERIODS: i64 = 1500;
 /// How many parts an hour may be given in.
@@ -84,7 +85,9 @@ impl Numbering {
         let Some(seconds) = are_hours.then_some(HOUR).or(request.step_seconds).or(by_count) else {
             return Err(Problem::new(format!("its days have up to {highest} periods"), "set `step_minutes`"));
         };
-        let shows_ends = lowest == 1 || highest >= 24 || !are_hours || has_word(header, ENDING_WORDS);
+        let is_named_by_starts = has_word(header, BEGINNING_WORDS);
+        let shows_ends =
+            (lowest == 1 && !is_named_by_starts) || highest >= 24 || !are_hours || has_word(header, ENDING_WORDS);
         let counts_from_one = request.marks == Some(Stamps::End) || (lowest > 0 && shows_ends);
         let mut subdivisions = others.iter().filter_map(|&other| Subdivision::of(sheet, rows, other));
         let within = subdivisions.next().filter(|_| seconds == HOUR);

@@ -14,9 +14,14 @@ const TELLING_RISES: usize = 12;
 /// Fewer are telling too, where the column stands this many times higher than any rise, or is named as a register.
 const LEAST_RISES: usize = 2;
 const TELLING_HEIGHT: f64 = 20.0;
-const REGISTER_WORDS: &str = "cumulative cumulated accumulated register counter lifetime index zählerstand meterstand";
+/// A register that is reset, replaced or misread falls to below this share, and rises this often for each such fall.
+const RESET_SHARE: f64 = 0.25;
+const RISES_A_RESET: usize = 7;
+const HEIGHT_BEFORE_RESET: f64 = 5.0;
+const REGISTER_WORDS: &str =
+    "cumulative cumulated accumulated register counter lifetime index today zählerstand meterstand";
 
-/// Asks about a column of energy, or of no unit, that never falls.
+/// Asks about a column of energy, or of no unit, that falls only by being reset.
 pub(super) fn refuse_unless_stated<'a>(sheet: &Sheet, slots: &[Slot<'a>], values: &Values<'a>) -> Found<()> {
     if values.request.is_cumulative.is_some() || Quantity::of(values.key) != Quantity::Power {
         return Ok(());
@@ -29,25 +34,50 @@ pub(super) fn refuse_unless_stated<'a>(sheet: &Sheet, slots: &[Slot<'a>], values
 }
 
 fn looks_like_register<'a>(sheet: &Sheet, column: &ValueColumn, slots: &[Slot<'a>], values: &Values<'a>) -> bool {
-    let mut readings = slots.iter().filter_map(|slot| values.reading(column, slot.row).ok().flatten());
-    let Some(first) = readings.next() else { return false };
-    let mut last = first;
-    let mut rises = 0;
-    let mut largest_rise: f64 = 0.0;
-    for reading in readings {
-        if reading < last {
-            return false;
-        }
-        rises += usize::from(reading > last);
-        largest_rise = largest_rise.max(reading - last);
-        last = reading;
+    let readings = slots.iter().filter_map(|slot| values.reading(column, slot.row).ok().flatten());
+    let Some(Course { first, rises, largest_rise, resets }) = Course::of(readings) else { return false };
+    let is_named = has_word(&sheet.header[column.position], REGISTER_WORDS);
+    // A load that climbs through each day falls as a register does, but begins near where it falls to.
+    let begins_above_zero = first > HEIGHT_BEFORE_RESET * largest_rise;
+    if resets > 0 && !(rises >= RISES_A_RESET * resets && (begins_above_zero || is_named)) {
+        return false;
     }
     let stands_high = first > TELLING_HEIGHT * largest_rise;
-    let is_named = has_word(&sheet.header[column.position], REGISTER_WORDS);
     match column.unit.as_ref().map(|mention| mention.unit.measure) {
         Some(Measure::Energy) => rises >= TELLING_RISES || (rises >= LEAST_RISES && (stands_high || is_named)),
         None => (rises >= TELLING_RISES && stands_high) || (rises >= LEAST_RISES && is_named),
         Some(_) => false,
+    }
+}
+
+/// How a column moves.
+struct Course {
+    first: f64,
+    rises: usize,
+    largest_rise: f64,
+    resets: usize,
+}
+
+impl Course {
+    /// `None` if it falls by less than a reset does.
+    fn of(mut readings: impl Iterator<Item = f64>) -> Option<Self> {
+        let mut course = Self { first: readings.next()?, rises: 0, largest_rise: 0.0, resets: 0 };
+        let mut last = course.first;
+        let mut was_reset = false;
+        for reading in readings {
+            if reading < last && reading > RESET_SHARE * last {
+                return None;
+            }
+            // After a false zero it jumps back.
+            if reading > last && !was_reset {
+                course.rises += 1;
+                course.largest_rise = course.largest_rise.max(reading - last);
+            }
+            was_reset = reading < last;
+            course.resets += usize::from(was_reset);
+            last = reading;
+        }
+        Some(course)
     }
 }
 

@@ -9,7 +9,7 @@ use super::found::{Found, MAX_LISTED, at_line};
 use super::kind::{Kind, column_kinds};
 use super::layout::{Headings, Layout};
 use super::row::Row;
-use super::workbook;
+use super::{blocks, workbook};
 use crate::error::Problem;
 use crate::input::data_file::RowFilter;
 use crate::input::encoding::Encoding;
@@ -66,12 +66,14 @@ impl Contents {
 impl Sheet {
     pub fn find_in(contents: Contents) -> Found<Self> {
         let Contents { mut rows, comments: mut notes, separator } = contents;
+        blocks::hand_down_dates(&mut rows);
         let layout = Layout::of(&rows).ok_or_else(no_data)?;
         let extent = layout.data_extent(&rows).ok_or_else(no_data)?;
         let footers = rows.split_off(extent.end);
         let mut data = rows.split_off(extent.start);
-        let headings = layout.headings(rows);
-        notes.extend(headings.titles.iter().cloned().chain(footers));
+        let mut headings = layout.headings(rows);
+        notes.extend(headings.titles.iter().chain(layout.doubtful_names(&headings)).cloned().chain(footers));
+        blocks::label_by_header(&mut headings, &mut data);
 
         // Exports that were joined end to end have totals, captions and headings among their rows.
         let is_heading = |row: &Row| headings.rows().any(|heading| heading.record == row.record);

@@ -1,6 +1,7 @@
 //! One cell's date and time, as far as it can be told without the other rows.
 
 use super::civil::{DAY, HOUR, MINUTE};
+use super::spelling::respelt;
 
 /// How each month's name begins in English, German, French, Spanish, Italian, Portuguese and Dutch.
 const MONTHS: [&str; 12] = [
@@ -84,7 +85,7 @@ impl Stamp {
         if let Some(stamp) = Self::parse_plain(cell) {
             return Some(stamp);
         }
-        let text = cell.replace(['\u{a0}', '\u{202f}'], " ").to_lowercase();
+        let text = respelt(cell);
         let Some((start, end)) = split_range(&text) else { return Self::parse_one(text.trim()) };
         let stamp = Self::parse_one(start).or_else(|| Self::parse_hour_range(start, end))?;
         // A range of dates, or a date with a dash before its time, is no range of times.

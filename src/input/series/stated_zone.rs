@@ -1,14 +1,15 @@
-//! The zone that a file names for its clock, in a header or in a note.
+//! The zone that a file names for its clock, in a header, a column or a note.
 
 use jiff::tz::TimeZone;
 
 use super::civil::HOUR;
 use super::found::Found;
 use super::notes::{Statement, statements};
+use super::row::Row;
 use super::sheet::Sheet;
-use super::stamp::parse_offset;
+use super::stamp::{Stamp, parse_offset};
 use super::words::{has_word, is_among, mentions_name, words};
-use super::zone::fixed_zone;
+use super::zone::{fixed_zone, standard_time};
 use crate::error::Problem;
 use crate::input::calendar::Calendar;
 
@@ -31,7 +32,7 @@ pub(super) fn is_utc(header: &str) -> bool {
 }
 
 /// `header` is that of the clock's columns. `None` if the file says nothing, and so is on the horizon's clock.
-pub(super) fn find(sheet: &Sheet, header: &str, calendar: &Calendar) -> Found<Option<TimeZone>> {
+pub(super) fn find(sheet: &Sheet, rows: &[&Row], header: &str, calendar: &Calendar) -> Found<Option<TimeZone>> {
     if let Some(zone) = in_text(header, calendar)? {
         return Ok(Some(zone));
     }
@@ -39,16 +40,21 @@ pub(super) fn find(sheet: &Sheet, header: &str, calendar: &Calendar) -> Found<Op
     if calendar.zone.is_none() {
         return Ok(None);
     }
+    if let Some(column) = zone_column(sheet) {
+        let cell = rows[0].cell(column);
+        let by_abbreviation = || parse_offset(&cell.to_lowercase()).map(fixed_zone);
+        if let Some(zone) = in_text(cell, calendar)?.or_else(by_abbreviation).or_else(|| as_hours(cell)) {
+            return Ok(Some(zone));
+        }
+    }
     let statements = statements(sheet);
     let names_clock = |statement: &&Statement| {
         let subject = statement.text.rsplit(':').next().and_then(|clause| clause.split(" in ").next()).unwrap_or("");
         statement.text.contains(" in ") && words(subject) == words(header)
     };
     let names_zone = |statement: &&Statement| {
-        let is_of_times = has_word(statement.text, "times timestamps") && !statement.has_figure();
-        let is_label =
-            has_word(statement.label(), "timezone zeitzone") || mentions_name(statement.label(), "time zone");
-        is_of_times || (is_label && !has_word(statement.label(), "local"))
+        let is_of_times = has_word(statement.text, "times timestamps dates hours") && !statement.has_figure();
+        is_of_times || (is_zone_label(statement.label()) && !has_word(statement.label(), "local"))
     };
     let is_local = has_word(header, "local");
     let about_all = statements.iter().filter(names_zone).filter(|_| !is_local);
@@ -60,6 +66,23 @@ pub(super) fn find(sheet: &Sheet, header: &str, calendar: &Calendar) -> Found<Op
         }
     }
     Ok(None)
+}
+
+fn is_zone_label(text: &str) -> bool {
+    has_word(text, "timezone zeitzone tz") || ["time zone", "utc offset"].iter().any(|name| mentions_name(text, name))
+}
+
+fn zone_column(sheet: &Sheet) -> Option<usize> {
+    let holds_zones = |column: usize| Stamp::parse(sheet.rows[0].cell(column)).is_none_or(|stamp| stamp.date.is_none());
+    sheet.columns().find(|&column| is_zone_label(&sheet.header[column]) && holds_zones(column))
+}
+
+/// Each row's seconds ahead of UTC, where a column gives them and they change with the season.
+pub(super) fn changing_offsets(sheet: &Sheet, rows: &[&Row]) -> Option<Vec<i64>> {
+    let column = zone_column(sheet)?;
+    let offset_in = |row: &&Row| parse_offset(&row.cell(column).to_lowercase());
+    let offsets: Vec<i64> = rows.iter().map(offset_in).collect::<Option<_>>()?;
+    offsets.iter().any(|&offset| offset != offsets[0]).then_some(offsets)
 }
 
 fn in_text(text: &str, calendar: &Calendar) -> Found<Option<TimeZone>> {
@@ -74,6 +97,11 @@ fn in_text(text: &str, calendar: &Calendar) -> Found<Option<TimeZone>> {
     }
     let words = words(text);
     let is_named = |names: &str| words.iter().any(|word| is_among(word, names));
+    if let (Some(zone), Some(start)) = (&calendar.zone, &calendar.start)
+        && (is_named("lst") || mentions_name(text, "local standard time"))
+    {
+        return Ok(Some(standard_time(zone, start.timestamp().as_second())));
+    }
     // A horizon with no zone is on the file's clock, whichever that is.
     let is_placed = calendar.zone.is_some() || lower.contains('/');
     if let Some((_, name)) = SEASONAL_ZONES.iter().find(|(names, _)| is_placed && is_named(names)) {

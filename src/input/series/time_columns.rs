@@ -1,7 +1,7 @@
 //! The columns that may tell a row's time, and the clocks that can be made of them.
 
-use super::civil::midnight;
-use super::clock::{Clock, DateSource, TimeSource, read_cell};
+use super::civil::{HOUR, MINUTE, midnight};
+use super::clock::{Clock, DateSource, TimeSource, read_cell, seconds_in_digits};
 use super::found::{Found, at_line};
 use super::kind::Kind;
 use super::numbered::{Numbering, counts_through_a_day, interval_number, is_named_as_such};
@@ -18,6 +18,9 @@ pub(super) const SAMPLE_ROWS: usize = 600;
 const TIME_WORDS: &str = "time timestamp date datetime datum fecha epoch unix";
 /// The numbers of a year, a month and a day, when `time_column` lists them.
 const DATE_PARTS: usize = 3;
+/// Fewer large numbers could all be multiples of 60 by chance.
+const LEAST_UNIX_TIMES: usize = 4;
+const FIRST_LIKELY_YEAR: i16 = 1950;
 const LAST_LIKELY_YEAR: i16 = 2100;
 
 /// Every column that has to do with time, by what it gives.
@@ -26,6 +29,8 @@ pub(super) struct TimeColumns {
     date_and_time: Vec<usize>,
     dates: Vec<usize>,
     times_of_day: Vec<usize>,
+    /// Times of day with no colon, as in 0930.
+    digit_times: Vec<usize>,
     year: Option<usize>,
     month: Option<usize>,
     day: Option<usize>,
@@ -47,6 +52,9 @@ impl TimeColumns {
         for column in sheet.columns().filter(|&column| !is_value(column)) {
             found.add(sheet, sample, column);
         }
+        if found.certain().is_empty() {
+            found.add_unnamed_date(sheet, sample);
+        }
         found
     }
 
@@ -64,10 +72,24 @@ impl TimeColumns {
             self.day.get_or_insert(column);
         } else if is_number && is_among(&name, "minute minutes") {
             self.minute.get_or_insert(column);
+        } else if is_number && holds_digit_times(header, sample, column) {
+            self.digit_times.push(column);
         } else if is_named_as_such(header) && interval_number(sample[0].cell(column)).is_some() {
             self.numbers.push(column);
         } else if counts_through_a_day(sample, column) {
             self.unnamed_numbers.push(column);
+        }
+    }
+
+    /// A year, a month and a day side by side.
+    fn add_unnamed_date(&mut self, sheet: &Sheet, sample: &[&Row]) {
+        let is_date = |row: &Row, first: usize| {
+            let part = |offset: usize| row.cell(first + offset).parse::<i8>().ok();
+            let year = row.cell(first).parse().ok().filter(|year| (FIRST_LIKELY_YEAR..LAST_LIKELY_YEAR).contains(year));
+            midnight(year?, part(1)?, part(2)?)
+        };
+        if let Some(first) = sheet.columns().find(|&first| sample.iter().all(|row| is_date(row, first).is_some())) {
+            self.add_by_position(&[first, first + 1, first + 2]);
         }
     }
 
@@ -86,7 +108,7 @@ impl TimeColumns {
     /// Those that cannot be a series, whichever clock is read.
     pub fn certain(&self) -> Vec<usize> {
         let parts = [self.year, self.month, self.day, self.minute].into_iter().flatten();
-        let lists = [&self.date_and_time, &self.dates, &self.times_of_day, &self.numbers];
+        let lists = [&self.date_and_time, &self.dates, &self.times_of_day, &self.digit_times, &self.numbers];
         lists.into_iter().flatten().copied().chain(parts).collect()
     }
 
@@ -114,7 +136,8 @@ impl TimeColumns {
             (narrowed.dates, narrowed.year, narrowed.month, narrowed.day) =
                 (self.dates, self.year, self.month, self.day);
         }
-        if narrowed.times_of_day.is_empty() && narrowed.numbers.is_empty() {
+        if narrowed.times_of_day.is_empty() && narrowed.digit_times.is_empty() && narrowed.numbers.is_empty() {
+            narrowed.digit_times = self.digit_times;
             (narrowed.times_of_day, narrowed.numbers) = (self.times_of_day, self.numbers);
             narrowed.unnamed_numbers = self.unnamed_numbers;
         }
@@ -143,6 +166,7 @@ impl TimeColumns {
             self.date_and_time.iter().map(|&column| Clock { date: Some(DateSource::Column(column)), time: None });
         let mut clocks: Vec<Clock> = whole.collect();
         let mut times: Vec<TimeSource> = self.times_of_day.iter().copied().map(TimeSource::Column).collect();
+        times.extend(self.digit_times.iter().copied().map(TimeSource::Digits));
         let dates = self.date_sources();
         if dates.is_empty() && clocks.is_empty() {
             return (times.into_iter().map(|time| Clock { date: None, time: Some(time) }).collect(), None);
@@ -152,6 +176,11 @@ impl TimeColumns {
         // Beside a column that is plainly the time, numbers that happen to count through a day are values.
         let unnamed = self.unnamed_numbers.first().filter(|_| times.is_empty() && self.numbers.is_empty());
         for &column in self.numbers.iter().chain(unnamed).filter(|_| !dates.is_empty()) {
+            // The parts of an hour make no clock by themselves.
+            let is_part = |time: &TimeSource| time.columns().contains(&column);
+            if times.iter().any(is_part) {
+                continue;
+            }
             let others: Vec<usize> =
                 self.minute.iter().chain(&self.numbers).copied().filter(|&other| other != column).collect();
             match Numbering::of(sheet, rows, column, &others, request) {
@@ -173,9 +202,30 @@ fn holds_stamps(sheet: &Sheet, sample: &[&Row], column: usize) -> bool {
         Kind::Time => true,
         Kind::Number if has_word(&sheet.header[column], TIME_WORDS) => cells().any(|cell| read_cell(cell).is_some()),
         // Digits such as 20240613, which no register or meter's number stays for long.
-        Kind::Number => cells().all(|cell| Stamp::parse(cell).is_some_and(|stamp| stamp.date.is_some_and(exists))),
+        Kind::Number => {
+            cells().all(|cell| Stamp::parse(cell).is_some_and(|stamp| stamp.date.is_some_and(exists)))
+                || counts_unix_time(cells())
+        }
         Kind::Text | Kind::Missing => false,
     }
+}
+
+/// Seconds or milliseconds since 1970 that step by whole minutes, as no register does.
+fn counts_unix_time<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    let on_the_minute =
+        |cell| read_cell(cell).filter(|stamp| stamp.offset.is_some())?.seconds.filter(|at| at % MINUTE == 0);
+    let Some(times) = cells.map(on_the_minute).collect::<Option<Vec<i64>>>() else { return false };
+    times.len() >= LEAST_UNIX_TIMES && times.iter().any(|&time| time != times[0])
+}
+
+fn holds_digit_times(header: &str, sample: &[&Row], column: usize) -> bool {
+    let times = sample.iter().map(|row| seconds_in_digits(row.cell(column))).collect::<Option<Vec<i64>>>();
+    let is_named = is_named_as_such(header) || has_word(header, "time zeit uhrzeit hhmm");
+    // Periods that are merely numbered would be minutes of the first hour.
+    is_named
+        && times.is_some_and(|times| {
+            times.iter().any(|&time| time >= HOUR) && times.iter().all(|time| time % (5 * MINUTE) == 0)
+        })
 }
 
 fn exists(date: Date) -> bool {

@@ -61,12 +61,26 @@ pub(super) struct Selection<'a> {
 
 impl<'a> Selection<'a> {
     pub fn timeline(&self) -> Found<Timeline<'a>> {
-        let readings = match &self.clock {
+        let mut readings = match &self.clock {
             Some(clock) => clock.read(self.sheet, self.rows, self.request.filters.is_empty())?,
             None => untimed::readings(self.sheet, self.rows, self.request, self.calendar)?,
         };
+        self.add_stated_offsets(&mut readings);
         let has_dates = readings.stamps.iter().any(|stamp| stamp.date.is_some());
         if has_dates { self.dated(&readings) } else { self.undated(&readings) }
+    }
+
+    /// From a column of zones, for times that have none of their own.
+    fn add_stated_offsets(&self, readings: &mut Readings) {
+        let is_utc = self.clock.is_some_and(|clock| stated_zone::is_utc(&clock.header(self.sheet)));
+        // A numbered period may be counted from midnight, whatever the clock does.
+        if is_utc || readings.numbering.is_some() || self.request.zone.is_some() || self.calendar.zone.is_none() {
+            return;
+        }
+        let offsets = stated_zone::changing_offsets(self.sheet, self.rows).unwrap_or_default();
+        for (stamp, offset) in readings.stamps.iter_mut().zip(offsets) {
+            stamp.offset.get_or_insert(offset);
+        }
     }
 
     fn dated(&self, readings: &Readings) -> Found<Timeline<'a>> {
@@ -110,7 +124,7 @@ impl<'a> Selection<'a> {
         Ok(match &self.request.zone {
             Some(Zone::Named(zone)) => Some(zone.clone()),
             Some(Zone::Standard) => self.standard_zone(times),
-            None => match stated_zone::find(self.sheet, &header, self.calendar)? {
+            None => match stated_zone::find(self.sheet, self.rows, &header, self.calendar)? {
                 Some(zone) => Some(zone),
                 None if keeps_standard_time => self.standard_zone(times),
                 None => self.calendar.zone.clone(),

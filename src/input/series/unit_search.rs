@@ -10,12 +10,16 @@ use super::sheet::{MAX_HEADER_ROWS, Sheet};
 use super::unit::{Measure, Quantity, Unit, is_unit};
 use super::unit_words::{Mention, Said, in_text, in_unit_cell};
 use super::words::{has_word, is_among, mentions_name, words};
+use crate::error::Problem;
 
 const UNIT_WORDS: &str = "unit units uom einheit maßeinheit unité unite unidad unidade unità eenheid enhet enhed yksikkö \
     jednostka jednotka единица 単位 单位 단위";
 /// The words that may stand beside one of those in a label.
 const LABEL_WORDS: &str = "of measure measurement de mesure medida di misura type";
-const MULTIPLIER_WORDS: &str = "multiplier wandlerfaktor";
+const MULTIPLIER_WORDS: &str =
+    "multiplier multiplikator multiplicador multiplicateur wandlerfaktor zählerkonstante mnożna";
+const MULTIPLIER_NAMES: [&str; 6] =
+    ["meter constant", "billing constant", "ct ratio", "vt ratio", "pt ratio", "scale factor"];
 
 /// One column, and the rows of it that are read.
 pub(super) struct UnitSearch<'a> {
@@ -46,8 +50,13 @@ impl UnitSearch<'_> {
         unknown.map_or(Ok(None), |word| Err(self.ask(&format!("seems to be in {word:?}, which is no known unit"))))
     }
 
-    fn ask(&self, why: &str) -> crate::Problem {
-        Quantity::of(self.key).ask_for_unit(format!("column {:?} {why}", self.sheet.header[self.column]))
+    fn ask(&self, why: &str) -> Problem {
+        let name = &self.sheet.header[self.column];
+        let mut problem = Quantity::of(self.key).ask_for_unit(format!("column {name:?} {why}"));
+        if !name.is_ascii() && self.sheet.separator.is_some() && self.request.encoding.is_none() {
+            problem.fix = format!("if that name looks garbled, set `encoding`; otherwise {}", problem.fix);
+        }
+        problem
     }
 
     fn checked(&self, Mention { word, unit }: Mention) -> Found<Mention> {
@@ -70,15 +79,19 @@ impl UnitSearch<'_> {
 
     /// A meter's constant, which the values may or may not already hold.
     fn refuse_multiplier(&self) -> Found<()> {
-        let is_not_one = |cell: &str| Notation::POINT.parse(cell).is_some_and(|factor| factor != 1.0);
         let mut columns = self.sheet.columns().filter(|&column| column != self.column);
-        let in_column = columns.any(|column| {
-            has_word(&self.sheet.header[column], MULTIPLIER_WORDS) && is_not_one(self.rows[0].cell(column))
-        });
+        let in_column =
+            columns.any(|column| names_multiplier(&self.sheet.header[column]) && is_factor(self.rows[0].cell(column)));
         let in_notes = statements(self.sheet)
             .iter()
-            .any(|statement| has_word(statement.text, MULTIPLIER_WORDS) && statement.values().any(is_not_one));
-        if in_column || in_notes { Err(self.ask("may need the multiplier that the file gives")) } else { Ok(()) }
+            .any(|statement| names_multiplier(statement.text) && statement.values().any(is_factor));
+        if !(in_column || in_notes) || self.request.scale != 1.0 {
+            return Ok(());
+        }
+        Err(Problem::new(
+            format!("column {:?} may need the multiplier that the file gives", self.sheet.header[self.column]),
+            "set `scale` to it; or if the values hold it already, set `unit`",
+        ))
     }
 
     fn in_header(&self) -> Said {
@@ -139,7 +152,7 @@ impl UnitSearch<'_> {
             if !alike.contains(&cell) {
                 if unit_in(cell) != unit_in(first) {
                     let cause = format!("its unit changes from {first} to {cell}");
-                    return Err(at_line(row.line, cause, "keep the rows of one unit with `where`"));
+                    return Err(at_line(row.line, cause, "keep the rows of one meter or channel with `where`"));
                 }
                 alike.push(cell);
             }
@@ -178,6 +191,17 @@ impl UnitSearch<'_> {
         });
         agreed(titles.into_iter().map(|title| in_text(title.text))).or(doubt).unwrap_or(Said::Nothing)
     }
+}
+
+fn names_multiplier(text: &str) -> bool {
+    has_word(text, MULTIPLIER_WORDS) || MULTIPLIER_NAMES.iter().any(|name| mentions_name(text, name))
+}
+
+/// A number or a ratio, such as `200:5`, other than one.
+fn is_factor(cell: &str) -> bool {
+    let number = |text: &str| Notation::POINT.parse(text.trim()).or(Notation::COMMA.parse(text.trim()));
+    let (above, below) = cell.split_once([':', '/']).unwrap_or((cell, "1"));
+    number(above).zip(number(below)).is_some_and(|(above, below)| above != below)
 }
 
 fn is_unit_label(text: &str) -> bool {

@@ -145,7 +145,8 @@ fn multiplier<'a>(text: &'a str, bracketed: &'a str) -> Option<&'a str> {
         let is_times = word.strip_prefix(['x', '*']).or(word.strip_suffix('x')).is_some_and(is_power_of_ten);
         let has_sign = word.contains(MULTIPLIER_SIGNS) && word.contains(|c: char| c.is_ascii_digit() || c == 'w');
         let is_thousands = word.trim_start_matches(['\'', '’']).trim_end_matches('s') == "000";
-        (is_times || has_sign || is_thousands || is_among(word, MULTIPLIER_WORDS)) && Unit::parse(word).is_none()
+        (is_times || has_sign || is_thousands || is_among(word.trim_end_matches('.'), MULTIPLIER_WORDS))
+            && Unit::parse(word).is_none()
     };
     let before_unit = |words: &'a str| {
         let mut pairs = split(words).zip(split(words).skip(1));
