@@ -1,7 +1,7 @@
 //! A state of the feeder as an OpenDSS script that needs no other file.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
@@ -20,6 +20,8 @@ use crate::powerflow::{PhaseDetail, Setpoint};
 /// What stands in for no impedance, and for no rating.
 const LEAST_OHMS: f64 = 1e-6;
 const UNRATED_AMPS: f64 = 1e9;
+/// From each conductor of a dead line to ground.
+const GROUNDING_SIEMENS: f64 = 1e-6;
 
 pub(crate) fn to_opendss(state: &State) -> Result<String> {
     let feeder = match state.feeder.phases {
@@ -28,12 +30,14 @@ pub(crate) fn to_opendss(state: &State) -> Result<String> {
     };
     let phases = feeder.phases.as_ref().expect("it has just been given phases");
     let branches = feeder.branches.iter().zip(&state.point.closed).filter(|&(_, &is_closed)| !is_closed);
+    let voltages = state.flow.iter().flat_map(|flow| feeder.buses.iter().zip(&flow.voltages));
     let mut writer = Writer {
         state,
         feeder: &feeder,
         phases,
         detail: state.flow.and_then(|flow| flow.by_phase.as_ref()),
         open: branches.map(|(branch, _)| (branch.id.as_str(), branch)).collect(),
+        dead: voltages.filter(|(_, voltage)| voltage.is_none()).map(|(bus, _)| bus.id.as_str()).collect(),
         outlets: feeder.outlets(phases),
         script: Script::default(),
     };
@@ -48,6 +52,8 @@ struct Writer<'a> {
     detail: Option<&'a PhaseDetail>,
     /// The open branches, by id.
     open: HashMap<&'a str, &'a Branch>,
+    /// The buses that have no voltage, by id.
+    dead: HashSet<&'a str>,
     outlets: Outlets,
     script: Script,
 }
@@ -137,8 +143,14 @@ impl Writer<'_> {
                 ohms[(conductor, conductor)] += LEAST_OHMS;
             }
         }
-        let nanofarads =
-            line.shunt_siemens().triangle().map(|cell| 1e9 * cell.im / (TAU * self.phases.hertz)).collect::<Vec<_>>();
+        let mut siemens = line.shunt_siemens();
+        // OpenDSS finds no solution while a dead section has no path to ground.
+        if self.dead.contains(line.from.bus.as_str()) && self.dead.contains(line.to.bus.as_str()) {
+            for conductor in 0..count {
+                siemens[(conductor, conductor)].im += GROUNDING_SIEMENS;
+            }
+        }
+        let nanofarads = siemens.triangle().map(|cell| 1e9 * cell.im / (TAU * self.phases.hertz)).collect::<Vec<_>>();
         let text = format!(
             "New {title} phases={count} bus1={} bus2={} rmatrix={} xmatrix={} cmatrix={} length=1 normamps={}",
             self.script.terminal(&line.from.bus, &line.from.nodes),

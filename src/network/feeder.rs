@@ -342,6 +342,13 @@ impl Feeder {
         self.buses[branch.from].kv != self.buses[branch.to].kv || branch.tap != 1.0
     }
 
+    /// The other lines that are one branch with the line of its name, such as the switches of the other phases.
+    pub fn lines_beside<'a>(&'a self, branch: &'a str) -> impl Iterator<Item = &'a str> {
+        let lines = self.phases.iter().flat_map(|phases| &phases.lines);
+        let of_branch = lines.filter(move |line| line.branch.as_deref() == Some(branch));
+        of_branch.map(|line| line.id.as_str()).filter(move |&id| id != branch)
+    }
+
     /// Whether a branch ends at a bus that is out of service.
     pub fn is_dead_end(&self, branch: &Branch) -> bool {
         self.buses[branch.from].out_of_service || self.buses[branch.to].out_of_service

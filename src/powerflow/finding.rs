@@ -2,7 +2,7 @@
 
 use super::limits::{Limits, TOLERANCE};
 use super::operation::{FormingDevice, Moment};
-use super::result::Span;
+use super::result::ByPhase;
 use crate::network::{BranchId, BusId, HolonId, Network, Wiring};
 use crate::plan::{AcLimit, AcViolation};
 use crate::text::tidy;
@@ -21,8 +21,7 @@ pub(crate) enum Finding {
     Overload {
         branch: BranchId,
         loading: f64,
-        /// The voltages at its `to` end, on an unbalanced feeder.
-        span: Option<Span>,
+        by_phase: Option<ByPhase>,
     },
     /// A load or a unit lacks one of its phases.
     DeadPhase {
@@ -44,7 +43,7 @@ impl Moment {
         let loadings = flow.loadings(&wiring.feeder).map(|(branch, loading)| Finding::Overload {
             branch,
             loading,
-            span: flow.span(wiring.feeder.branches[branch].to),
+            by_phase: flow.branch_by_phase(&wiring.feeder, branch),
         });
         let slacks = self.slacks.iter().filter_map(|slack| {
             Some(Finding::SlackShort {
@@ -66,7 +65,7 @@ impl Finding {
             Self::DeadPhase { bus } => f64::from(!limits.stranded.contains(&bus)),
             Self::LowVoltage { bus, pu } => limits.floors_pu[bus] - pu,
             Self::HighVoltage { bus, pu } => pu - limits.ceilings_pu[bus],
-            Self::Overload { branch, loading, span } => loading - limits.most_loading(branch, span),
+            Self::Overload { branch, loading, by_phase } => loading - limits.most_loading(branch, by_phase),
             Self::SlackShort { device, losses_mw, .. } => device.planned_mw + losses_mw - device.max_mw,
         }
     }

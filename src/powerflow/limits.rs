@@ -6,7 +6,7 @@ use std::sync::Arc;
 use typed_index_collections::{TiVec, ti_vec};
 
 use super::operation::Grid;
-use super::result::{Flow, Span};
+use super::result::{ByPhase, Flow, Span, Strands};
 use crate::network::{BranchId, BusId, Wiring};
 
 /// A limit counts as kept to within this many pu, MW or shares of a rating.
@@ -23,8 +23,27 @@ pub(crate) struct Limits {
     /// The buses at which a load may lack a phase.
     pub stranded: BTreeSet<BusId>,
     play: Arc<Play>,
-    /// On an unbalanced feeder, the voltages at which each overload that is allowed was found.
-    overloaded_at: BTreeMap<BranchId, Span>,
+    /// On an unbalanced feeder, those that are allowed.
+    overloads: BTreeMap<BranchId, Overload>,
+}
+
+/// One phase's overload excuses no other's.
+#[derive(Clone, PartialEq)]
+struct Overload {
+    /// The loading that each strand may have.
+    most: Strands,
+    /// That of a strand which is not overloaded.
+    rated: f64,
+    /// The voltages at which it was found.
+    span: Span,
+}
+
+impl Overload {
+    /// The same load may draw more at a higher voltage, in proportion at most. That is no growth of an overload.
+    fn most_at(&self, span: Span) -> Strands {
+        let rise = (span.lowest_pu / self.span.lowest_pu).max(span.highest_pu / self.span.highest_pu).max(1.0);
+        Strands(self.most.0.map(|most| if most > self.rated { most * rise } else { most }))
+    }
 }
 
 /// Beyond a regulator, a state's voltages are fixed only to within its band, and its currents to within that share.
@@ -49,7 +68,7 @@ impl Limits {
             loadings: feeder.branches.keys().map(|branch| wiring.most_loading(branch)).collect(),
             stranded: BTreeSet::new(),
             play: Arc::new(Play { of_bus, of_branch }),
-            overloaded_at: BTreeMap::new(),
+            overloads: BTreeMap::new(),
         }
     }
 
@@ -60,7 +79,7 @@ impl Limits {
             self.allow_voltage(bus, pu);
         }
         for (branch, loading) in flow.loadings(&wiring.feeder) {
-            self.allow_loading(branch, loading, flow.span(wiring.feeder.branches[branch].to));
+            self.allow_loading(branch, loading, flow.branch_by_phase(&wiring.feeder, branch));
         }
         self.stranded.extend(flow.stranded());
         self
@@ -75,18 +94,32 @@ impl Limits {
         }
     }
 
-    /// The same load may draw more at a higher voltage, in proportion at most. That is no growth of an overload.
-    ///
-    /// `span` has the voltages at the branch's `to` end.
-    pub fn most_loading(&self, branch: BranchId, span: Option<Span>) -> f64 {
-        let rise = |(now, then): (Span, &Span)| (now.lowest_pu / then.lowest_pu).max(now.highest_pu / then.highest_pu);
-        self.loadings[branch] * span.zip(self.overloaded_at.get(&branch)).map_or(1.0, rise).max(1.0)
+    /// No loading up to this breaks the branch's limit, on whichever phase.
+    pub fn safe_loading(&self, branch: BranchId) -> f64 {
+        self.overloads.get(&branch).map_or(self.loadings[branch], |overload| overload.rated)
     }
 
-    pub fn allow_loading(&mut self, branch: BranchId, loading: f64, span: Option<Span>) {
-        if loading > self.most_loading(branch, span) + TOLERANCE {
-            self.overloaded_at.extend(span.map(|span| (branch, span)));
-            self.loadings[branch] = loading + (loading * self.play.of_branch[branch]).max(UNCHANGED);
+    /// The most that the worst phase may have, if all phases keep the proportions that they have `now`.
+    pub fn most_loading(&self, branch: BranchId, now: Option<ByPhase>) -> f64 {
+        let Some((overload, now)) = self.overloads.get(&branch).zip(now) else { return self.loadings[branch] };
+        let strands = overload.most_at(now.span).0.into_iter().zip(now.strands.0);
+        let room = strands.map(|(most, loading)| most / loading).fold(f64::INFINITY, f64::min);
+        if room.is_finite() { room * now.strands.worst() } else { self.loadings[branch] }
+    }
+
+    pub fn allow_loading(&mut self, branch: BranchId, loading: f64, now: Option<ByPhase>) {
+        if loading <= self.most_loading(branch, now) + TOLERANCE {
+            return;
         }
+        let with_play = |loading: f64| loading + (loading * self.play.of_branch[branch]).max(UNCHANGED);
+        if let Some(ByPhase { strands, span }) = now {
+            let rated = self.safe_loading(branch);
+            let mut most = self.overloads.get(&branch).map_or(Strands([rated; 4]), |overload| overload.most_at(span));
+            for (most, loading) in most.0.iter_mut().zip(strands.0).filter(|(most, loading)| *loading > **most) {
+                *most = with_play(loading);
+            }
+            self.overloads.insert(branch, Overload { most, rated, span });
+        }
+        self.loadings[branch] = self.loadings[branch].max(with_play(loading));
     }
 }

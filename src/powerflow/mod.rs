@@ -23,5 +23,5 @@ pub(crate) use operation::{Grid, Moment};
 pub(crate) use phases::Solver;
 pub(crate) use point::{Point, Setpoint};
 pub(crate) use reading::{BranchReading, BusReading};
-pub(crate) use result::{Flow, PhaseDetail, Positions, Span};
+pub(crate) use result::{ByPhase, Flow, PhaseDetail, Positions};
 pub(crate) use sweep::Sweep;

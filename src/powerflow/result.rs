@@ -24,8 +24,8 @@ pub(crate) struct PhaseDetail {
     /// Bus by bus.
     pub nodes: Vec<NodeVoltage>,
     pub spans: TiVec<BusId, Option<Span>>,
-    /// The worst phase's.
-    pub loadings: TiVec<BranchId, Option<f64>>,
+    /// `None` for a branch with no rating.
+    pub loadings: TiVec<BranchId, Option<Strands>>,
     /// The buses where a load or a unit lacks one of its phases.
     pub stranded: Vec<BusId>,
     pub positions: Positions,
@@ -43,6 +43,24 @@ pub(crate) struct NodeVoltage {
 pub(crate) struct Span {
     pub lowest_pu: f64,
     pub highest_pu: f64,
+}
+
+/// The loading of each of a branch's conductors, or of each unit of a bank. Any beyond the last count with it.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Strands(pub [f64; 4]);
+
+impl Strands {
+    pub fn worst(self) -> f64 {
+        self.0.into_iter().fold(0.0, f64::max)
+    }
+}
+
+/// A rated branch of an unbalanced feeder.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct ByPhase {
+    pub strands: Strands,
+    /// The voltages at its `to` end.
+    pub span: Span,
 }
 
 /// Where the controls stand.
@@ -67,9 +85,10 @@ impl Flow {
         balanced.filter_map(|(bus, voltage)| Some((bus, voltage.as_ref()?.norm()))).chain(extremes.flatten())
     }
 
-    /// `None` on a balanced feeder, and where the bus is dead.
-    pub fn span(&self, bus: BusId) -> Option<Span> {
-        self.by_phase.as_ref()?.spans[bus]
+    /// `None` on a balanced feeder, and for a branch that is dead or has no rating.
+    pub fn branch_by_phase(&self, feeder: &Feeder, id: BranchId) -> Option<ByPhase> {
+        let detail = self.by_phase.as_ref()?;
+        Some(ByPhase { strands: detail.loadings[id]?, span: detail.spans[feeder.branches[id].to]? })
     }
 
     pub fn stranded(&self) -> &[BusId] {
@@ -79,7 +98,7 @@ impl Flow {
     /// The larger of a branch's two currents, as a share of its rating.
     pub fn loading(&self, feeder: &Feeder, id: BranchId) -> Option<f64> {
         if let Some(detail) = &self.by_phase {
-            return detail.loadings[id];
+            return detail.loadings[id].map(Strands::worst);
         }
         let branch = &feeder.branches[id];
         let current =

@@ -7,7 +7,7 @@ use super::powerflow::BALANCED_CAVEAT;
 use super::restoration::ranked;
 use super::table::{Cell, MOST_TERMINAL_ROWS, Push, Table};
 use crate::network::Network;
-use crate::plan::{AcCheck, Plan, ScenarioPlan, Status, SwitchingStep};
+use crate::plan::{AcCheck, Action, Plan, ScenarioPlan, Status, SwitchingStep};
 use crate::text::{abridged, counted, grouped};
 
 const BOUND_CAVEAT: &str =
@@ -56,7 +56,7 @@ pub(super) fn ac_table(network: &Network, plan: &Plan, push: Push) {
 }
 
 pub(super) fn switching_table(network: &Network, plan: &Plan, push: Push) {
-    push(header(network, &["outage", "step", "after_hours", "action", "id", "tap"]));
+    push(header(network, &["outage", "step", "after_hours", "action", "id", "tap", "with"]));
     for outage in &plan.outages {
         for (index, step) in outage.switching.iter().enumerate() {
             push(vec![
@@ -66,6 +66,7 @@ pub(super) fn switching_table(network: &Network, plan: &Plan, push: Push) {
                 Cell::from(step.action.to_string()),
                 Cell::from(&step.id),
                 Cell::optional(step.tap, |tap| Cell::number(tap, 5)),
+                Cell::from(moved_with(network, step).join(" ")),
             ]);
         }
     }
@@ -126,30 +127,45 @@ fn verdict(schedule_passes: bool, failed_outages: usize) -> String {
     }
 }
 
+/// The switches of the other phases, which a step moves too.
+fn moved_with<'a>(network: &'a Network, step: &'a SwitchingStep) -> Vec<&'a str> {
+    let wiring = network.wiring.iter().filter(|_| matches!(step.action, Action::Open | Action::Close));
+    wiring.flat_map(|wiring| wiring.feeder.lines_beside(&step.id)).collect()
+}
+
+/// What a step acts on.
+pub(super) fn step_object(network: &Network, step: &SwitchingStep) -> String {
+    let others = moved_with(network, step);
+    match step.tap {
+        Some(tap) => format!("{} at tap {tap}", step.id),
+        None if others.is_empty() => step.id.clone(),
+        None => format!("{} (with {})", step.id, others.join(" and ")),
+    }
+}
+
 /// The steps as a sentence, in which those of one action at one time are named together.
-fn steps_text(steps: &[SwitchingStep]) -> String {
+fn steps_text(network: &Network, steps: &[SwitchingStep]) -> String {
     if steps.is_empty() {
         return "none".into();
     }
     let runs = steps.chunk_by(|a, b| a.action == b.action && a.after_hours == b.after_hours);
-    runs.map(run_text).collect::<Vec<_>>().join("; then ")
+    runs.map(|run| run_text(network, run)).collect::<Vec<_>>().join("; then ")
 }
 
-fn run_text(run: &[SwitchingStep]) -> String {
+fn run_text(network: &Network, run: &[SwitchingStep]) -> String {
     let SwitchingStep { action, after_hours, .. } = &run[0];
-    let named = |step: &SwitchingStep| step.tap.map_or(step.id.clone(), |tap| format!("{} at tap {tap}", step.id));
-    let ids = abridged(run.iter().map(named), MOST_SWITCHES);
+    let ids = abridged(run.iter().map(|step| step_object(network, step)), MOST_SWITCHES);
     if *after_hours > 0.0 { format!("after {after_hours} h, {action} {ids}") } else { format!("{action} {ids}") }
 }
 
-pub(super) fn ac_summary(plan: &Plan) -> Option<String> {
+pub(super) fn ac_summary(network: &Network, plan: &Plan) -> Option<String> {
     let mut text = ac_verdict(plan)?;
     let violations = worst_violations(plan);
     if !violations.rows.is_empty() {
         text += &violations.into_short_text("ac.csv");
     }
     if !plan.outages.is_empty() {
-        text += &switching_summary(plan);
+        text += &switching_summary(network, plan);
     }
     Some(text)
 }
@@ -171,10 +187,10 @@ fn worst_violations(plan: &Plan) -> Table {
 }
 
 /// Those that shed most come first, and those with the same steps are listed together.
-fn switching_summary(plan: &Plan) -> String {
+fn switching_summary(network: &Network, plan: &Plan) -> String {
     let mut outages_by_steps: IndexMap<String, Vec<&str>> = IndexMap::new();
     for outage in ranked(plan) {
-        outages_by_steps.entry(steps_text(&outage.switching)).or_default().push(&outage.id);
+        outages_by_steps.entry(steps_text(network, &outage.switching)).or_default().push(&outage.id);
     }
     let mut text = String::from("\nSwitching steps, in order; --out writes them all to switching.csv\n");
     for (steps, outages) in outages_by_steps.iter().take(MOST_TERMINAL_ROWS) {
@@ -190,7 +206,6 @@ fn switching_summary(plan: &Plan) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::plan::Action;
 
     #[test]
     fn steps_of_one_action_and_time_are_named_together() {
@@ -201,8 +216,9 @@ mod tests {
             step(0.0, Action::Close, "c"),
             step(1.5, Action::Close, "a"),
         ];
-        assert_eq!(steps_text(&steps), "open a, b; then close c; then after 1.5 h, close a");
-        assert_eq!(steps_text(&[]), "none");
+        let network = Network::example("coupled-pair").unwrap();
+        assert_eq!(steps_text(&network, &steps), "open a, b; then close c; then after 1.5 h, close a");
+        assert_eq!(steps_text(&network, &[]), "none");
     }
 
     #[test]

@@ -40,7 +40,7 @@ pub(crate) fn summary(network: &Network, plan: &Plan) -> String {
         shedding(network, plan),
         reasons(network, plan),
         critical_verdict(network, plan, Scale::Mega),
-        ac_summary(plan),
+        ac_summary(network, plan),
     ];
     paragraphs.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }

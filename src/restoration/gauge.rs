@@ -104,7 +104,7 @@ impl<'a> Gauge<'a> {
             self.meter.branches(&trial.conditions.limits).filter(|reading| chosen(Limit::Rating(reading.branch)))
         {
             let loading = reading.squared_current.sqrt() / self.zone.ratings_mva[reading.branch];
-            limits.allow_loading(reading.branch, loading, self.meter.span(reading.branch));
+            limits.allow_loading(reading.branch, loading, self.meter.by_phase(reading.branch));
         }
         limits
     }
@@ -160,11 +160,11 @@ impl<'a> Gauge<'a> {
             return;
         }
         for BranchReading { branch, squared_current, far_end, delivered_mw } in self.meter.branches(limits) {
-            let most_mva = (limits.loadings[branch] + MARGIN) * ratings_mva[branch];
+            let most_mva = (limits.safe_loading(branch) + MARGIN) * ratings_mva[branch];
             if squared_current <= most_mva * most_mva {
                 continue;
             }
-            let most_mva = (limits.most_loading(branch, self.meter.span(branch)) + MARGIN) * ratings_mva[branch];
+            let most_mva = (limits.most_loading(branch, self.meter.by_phase(branch)) + MARGIN) * ratings_mva[branch];
             if squared_current > most_mva * most_mva {
                 let holon = Some(wiring.holon_of[wiring.feeder.branches[branch].bus_at(far_end)]);
                 let mw = squared_current.sqrt() - most_mva;

@@ -7,7 +7,7 @@ use typed_index_collections::{TiSlice, TiVec};
 use super::zone::Zone;
 use crate::network::feeder::Infeed;
 use crate::network::{BranchId, BusId, OutletId, TieId};
-use crate::powerflow::{BranchReading, BusReading, Limits, Point, Solver, Span, Sweep, sweep_of};
+use crate::powerflow::{BranchReading, BusReading, ByPhase, Limits, Point, Solver, Sweep, sweep_of};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Precision {
@@ -93,7 +93,7 @@ impl<'a> Meter<'a> {
     pub fn branches(&self, limits: &Limits) -> impl Iterator<Item = BranchReading> {
         match &self.method {
             Method::Balanced(sweep) => Either::Left(sweep.branches()),
-            Method::ByPhase(solver) => Either::Right(solver.branches_above(|branch| limits.loadings[branch])),
+            Method::ByPhase(solver) => Either::Right(solver.branches_above(|branch| limits.safe_loading(branch))),
         }
     }
 
@@ -104,11 +104,11 @@ impl<'a> Meter<'a> {
         }
     }
 
-    /// The voltages at a branch's `to` end, on an unbalanced feeder.
-    pub fn span(&self, branch: BranchId) -> Option<Span> {
+    /// `None` on a balanced feeder.
+    pub fn by_phase(&self, branch: BranchId) -> Option<ByPhase> {
         match &self.method {
             Method::Balanced(_) => None,
-            Method::ByPhase(solver) => solver.span(self.zone.wiring.feeder.branches[branch].to),
+            Method::ByPhase(solver) => solver.branch_by_phase(branch),
         }
     }
 

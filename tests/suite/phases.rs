@@ -131,6 +131,43 @@ fn a_rating_holds_on_the_worst_phase() {
     assert_eq!((outage.limited_by[0].cause, &*outage.limited_by[0].at), (Cause::Line, "tie"));
 }
 
+#[test]
+fn one_phases_overload_excuses_no_others() {
+    // The way round has 120 A of its 100 on the first phase, and the tie would add 110 A on the second.
+    let commands = |kw: u32| {
+        format!(
+            "New Line.round bus1=s bus2=d {IDEAL} normamps=100\nNew Load.d bus1=d.1 kw=120 {RESISTOR}
+            New Line.tie bus1=d bus2=b switch=y {IDEAL} enabled=no\nNew Load.b bus1=b.2 kw={kw} {RESISTOR}"
+        )
+    };
+    assert_eq!(restored(&commands(90)).shed_mwh, 0.0);
+    close(restored(&commands(110)).shed_mwh, 0.11, 1e-9);
+}
+
+#[test]
+fn a_phase_that_only_a_transformer_feeds_back_serves_no_load() {
+    let outage = restored(&format!(
+        "New Line.tie phases=2 bus1=s.1.2 bus2=b.1.2 switch=y {IDEAL} enabled=no\nNew Load.b bus1=b.3 kw=30 {RESISTOR}
+        New Transformer.t buses=[b low] conns=[wye delta] kvs=[(3 sqrt) 0.48] kvas=[9000 9000] xhl=1"
+    ));
+    assert_eq!((outage.limited_by[0].cause, &*outage.limited_by[0].at), (Cause::Phase, "b"));
+}
+
+#[test]
+fn a_step_names_the_switch_of_each_phase() {
+    let switch =
+        |phase| format!("New Line.t{phase} phases=1 bus1=s.{phase} bus2=b.{phase} switch=y {IDEAL} enabled=no\n");
+    let commands = (1..=3).map(switch).collect::<String>() + &format!("New Load.b bus1=b.3 kw=30 {RESISTOR}");
+    let summary = study(&commands, |text| text).0.ok("optimize n.json");
+    assert!(summary.contains("close t1 (with t2 and t3)"), "{summary}");
+}
+
+#[test]
+fn a_regulators_tap_number_sets_its_tap() {
+    let flow = flow(&format!("New Transformer.r buses=[s c] {REGULATOR}~ tapnum=8\nSet controlmode=off"));
+    close(node_kv(&flow, "c", 1), 1.0 + 8.0 * 0.2 / 32.0, 1e-5);
+}
+
 const REGULATOR: &str = "kvs=[(3 sqrt) (3 sqrt)] kvas=[9000 9000] xhl=0.001 %loadloss=0.001
 New RegControl.r transformer=r winding=2 vreg=105 band=1 ptratio=10\n";
 

@@ -19,6 +19,16 @@ pub(super) struct Reach {
     pub distance_pu: TiVec<BusId, f64>,
     /// By position, whether conductors and coils lead to a phase. A load that feeds back into an open one does not.
     pub is_live: Vec<bool>,
+    /// The live ones that only a transformer further out keeps so, from its other phases. Sorted.
+    fed_back: Vec<usize>,
+}
+
+/// The nodes that are yet to be followed.
+#[derive(Default)]
+struct Frontier {
+    onward: Vec<usize>,
+    /// Those that a transformer reaches on the side of its source.
+    backward: Vec<usize>,
 }
 
 impl Reach {
@@ -28,6 +38,7 @@ impl Reach {
             hops: ti_vec![UNREACHED; buses],
             distance_pu: ti_vec![0.0; buses],
             is_live: vec![false; solver.voltages.len()],
+            fed_back: Vec::new(),
         };
         reach.follow_branches(solver);
         reach.follow_conductors(solver);
@@ -36,6 +47,11 @@ impl Reach {
 
     pub fn has(&self, bus: BusId) -> bool {
         self.hops[bus] != UNREACHED
+    }
+
+    /// Whether a phase can carry a load.
+    pub fn is_fed(&self, node: usize) -> bool {
+        self.is_live[node] && self.fed_back.binary_search(&node).is_err()
     }
 
     fn follow_branches(&mut self, solver: &Solver) {
@@ -63,9 +79,23 @@ impl Reach {
     }
 
     fn follow_conductors(&mut self, solver: &Solver) {
+        let mut frontier =
+            Frontier { onward: solver.drives.iter().map(|drive| drive.node).collect(), ..Frontier::default() };
+        self.follow_onward(solver, &mut frontier);
+        if frontier.backward.is_empty() {
+            return;
+        }
+        let is_fed = self.is_live.clone();
+        while !frontier.backward.is_empty() {
+            frontier.onward = std::mem::take(&mut frontier.backward);
+            self.follow_onward(solver, &mut frontier);
+        }
+        self.fed_back = (0..is_fed.len()).filter(|&node| self.is_live[node] && !is_fed[node]).collect();
+    }
+
+    fn follow_onward(&mut self, solver: &Solver, frontier: &mut Frontier) {
         let model = &solver.model;
-        let mut pending: Vec<usize> = solver.drives.iter().map(|drive| drive.node).collect();
-        while let Some(node) = pending.pop() {
+        while let Some(node) = frontier.onward.pop() {
             let is_phase = node != model.layout.ground() && !solver.normal.is_neutral[node];
             if !is_phase || std::mem::replace(&mut self.is_live[node], true) {
                 continue;
@@ -76,11 +106,11 @@ impl Reach {
                     Kind::Line(_) => {
                         let position = (conductor.position + nodes.len() / 2) % nodes.len();
                         if !solver.is_open(Conductor { position, ..conductor }) {
-                            pending.push(nodes[position]);
+                            frontier.onward.push(nodes[position]);
                         }
                     }
                     Kind::Transformer(at) => {
-                        self.follow_coils(solver, &model.phases.transformers[at], conductor, &mut pending);
+                        self.follow_coils(solver, &model.phases.transformers[at], conductor, frontier);
                     }
                     _ => {}
                 }
@@ -89,14 +119,13 @@ impl Reach {
     }
 
     /// A coil that has a voltage at both ends gives one to the other coils of its phase.
-    fn follow_coils(&self, solver: &Solver, transformer: &Transformer, from: Conductor, pending: &mut Vec<usize>) {
+    fn follow_coils(&self, solver: &Solver, transformer: &Transformer, from: Conductor, frontier: &mut Frontier) {
         let nodes = &solver.model.elements[from.element].nodes;
         let is_joined = |position| !solver.is_open(Conductor { position, ..from });
-        let is_fixed = |position: usize| {
-            let node = nodes[position];
-            is_joined(position)
-                && (self.is_live[node] || solver.normal.is_neutral[node] || node == solver.model.layout.ground())
-        };
+        let layout = &solver.model.layout;
+        let is_settled = |node: usize| self.is_live[node] || solver.normal.is_neutral[node] || node == layout.ground();
+        let is_fixed = |position: usize| is_joined(position) && is_settled(nodes[position]);
+        let hops_to = |node: usize| self.hops[layout.places[node].bus];
         let driving = from.position / (transformer.phases() + 1);
         for phase in 0..transformer.phases() {
             let Leg { from: start, to: end } = transformer.coil(driving, phase);
@@ -105,8 +134,12 @@ impl Reach {
             }
             for winding in (0..transformer.windings.len()).filter(|&winding| winding != driving) {
                 let coil = transformer.coil(winding, phase);
-                if is_joined(coil.from) && is_joined(coil.to) {
-                    pending.extend([nodes[coil.from], nodes[coil.to]]);
+                if !is_joined(coil.from) || !is_joined(coil.to) {
+                    continue;
+                }
+                for node in [nodes[coil.from], nodes[coil.to]].into_iter().filter(|&node| !is_settled(node)) {
+                    let is_backward = hops_to(node) < hops_to(nodes[from.position]);
+                    if is_backward { frontier.backward.push(node) } else { frontier.onward.push(node) }
                 }
             }
         }

@@ -9,7 +9,7 @@ use crate::network::feeder::{End, Ends};
 use crate::network::{BranchId, BusId};
 use crate::powerflow::point::Point;
 use crate::powerflow::reading::{BranchReading, BusReading};
-use crate::powerflow::result::{Flow, NodeVoltage, PhaseDetail, Span};
+use crate::powerflow::result::{ByPhase, Flow, NodeVoltage, PhaseDetail, Span, Strands};
 
 /// An outlet with less than this many siemens draws nothing.
 const IDLE_SIEMENS: f64 = 1e-12;
@@ -39,7 +39,7 @@ impl Solver<'_> {
         let detail = PhaseDetail {
             nodes,
             spans,
-            loadings: feeder.branches.keys().map(|branch| self.loading(branch)).collect(),
+            loadings: feeder.branches.keys().map(|branch| self.strands(branch)).collect(),
             stranded: self.stranded().collect(),
             positions: self.positions.clone(),
         };
@@ -94,19 +94,37 @@ impl Solver<'_> {
 
     /// The worst conductor's. `None` if it has no rating.
     fn loading(&self, branch: BranchId) -> Option<f64> {
+        self.strands(branch).map(Strands::worst)
+    }
+
+    /// Each at the end at which it carries more. `None` if the branch has no rating.
+    fn strands(&self, branch: BranchId) -> Option<Strands> {
         self.model.feeder.branches[branch].rating_mva?;
-        let mut worst_squared = None;
+        let mut squares = None;
+        let mut first_strand = 0;
         for Part { element, conductors, amps, .. } in &self.model.parts[branch] {
             let nodes = &self.model.elements[*element].nodes;
             for end in [End::From, End::To].into_iter().filter(|&end| amps.at(end).is_finite()) {
-                let phases =
-                    conductors.as_ref().at(end).iter().filter(|&&position| self.reach.is_live[nodes[position]]);
-                let squares = phases.map(|&position| self.amps(Conductor { element: *element, position }).norm_sqr());
-                let squared = squares.fold(0.0, f64::max) / amps.at(end).powi(2);
-                worst_squared = Some(squared.max(worst_squared.unwrap_or(0.0)));
+                let Strands(squares) = squares.get_or_insert_default();
+                let phases = conductors.as_ref().at(end).iter().filter(|&&it| !self.normal.is_neutral[nodes[it]]);
+                for (strand, &position) in (first_strand..).zip(phases) {
+                    if self.reach.is_live[nodes[position]] {
+                        let squared =
+                            self.amps(Conductor { element: *element, position }).norm_sqr() / amps.at(end).powi(2);
+                        let strand = strand.min(squares.len() - 1);
+                        squares[strand] = squared.max(squares[strand]);
+                    }
+                }
             }
+            first_strand +=
+                conductors.from.iter().filter(|&&position| !self.normal.is_neutral[nodes[position]]).count();
         }
-        worst_squared.map(f64::sqrt)
+        squares.map(|Strands(squares)| Strands(squares.map(f64::sqrt)))
+    }
+
+    /// `None` for a branch that is dead or has no rating.
+    pub fn branch_by_phase(&self, id: BranchId) -> Option<ByPhase> {
+        Some(ByPhase { strands: self.strands(id)?, span: self.span(self.model.feeder.branches[id].to)? })
     }
 
     /// In MVA. A transformer's loss counts in its first branch.
@@ -160,7 +178,7 @@ impl Solver<'_> {
 
     /// The buses that are reached, and have a load or a unit at work on a phase that is not.
     pub fn stranded(&self) -> impl Iterator<Item = BusId> {
-        let is_dead = |node: usize| !self.reach.is_live[node] && !self.normal.is_neutral[node];
+        let is_dead = |node: usize| !self.reach.is_fed(node) && !self.normal.is_neutral[node];
         let working = self.draws.iter().filter(|draw| draw.siemens.l1_norm() > IDLE_SIEMENS);
         let outlets = working.map(|draw| &self.model.outlets[draw.outlet]);
         outlets

@@ -5,6 +5,7 @@ use typed_index_collections::TiVec;
 use super::briefing::Briefing;
 use crate::network::TieId;
 use crate::plan::{Action, SwitchingStep};
+use crate::render::ac_check::step_object;
 use crate::text::abridged;
 
 /// In one sentence; switching.csv and ties.csv have them all.
@@ -28,8 +29,7 @@ impl Briefing<'_> {
         let SwitchingStep { action, after_hours, .. } = run[0];
         let periods_after = (after_hours / self.network.horizon.step_hours()).round() as usize;
         let time = self.network.clock(self.outage.periods.start.saturating_add(periods_after));
-        let named = |step: &SwitchingStep| step.tap.map_or(step.id.clone(), |tap| format!("{} at tap {tap}", step.id));
-        let ids = abridged(run.iter().map(named), MOST_SWITCHES);
+        let ids = abridged(run.iter().map(|step| step_object(self.network, step)), MOST_SWITCHES);
         match action {
             Action::Disconnect => format!("At {time}, disconnect {ids} from the grid."),
             Action::Lock => format!("At {time}, lock regulator {ids}."),

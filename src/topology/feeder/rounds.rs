@@ -174,7 +174,7 @@ fn tighten(
                     .ceilings
                     .insert(bus, allowed.ceilings_pu[bus].powi(2) + squared_error(bus, pu).min(0.0) - margin);
             }
-            Finding::Overload { branch, loading, .. } => {
+            Finding::Overload { branch, loading, by_phase } => {
                 // The flow that the linear model would show at a loading of one.
                 let full_mva = match (
                     probe(Probe::ActiveFlow { branch, period }),
@@ -183,7 +183,7 @@ fn tighten(
                     (Some(mw), Some(mvar)) => mw.hypot(mvar) / loading,
                     _ => wiring.feeder.branches[branch].rating_mva.unwrap_or(0.0),
                 };
-                limits.most_mva.insert(branch, full_mva * allowed.loadings[branch] * (1.0 - margin));
+                limits.most_mva.insert(branch, full_mva * allowed.most_loading(branch, by_phase) * (1.0 - margin));
             }
             Finding::Diverged | Finding::DeadPhase { .. } => {}
         }

@@ -1,9 +1,11 @@
 //! The controls of regulators and capacitors.
 
+use powerio_dist::dss::Value;
+
 use super::circuit::Circuit;
-use super::script::{Object, Script};
+use super::script::{Object, RecordId, Script};
 use super::shunts;
-use super::transformers::Nameplate;
+use super::transformers::{Nameplate, SOLVED_TAP};
 use crate::network::phases::{
     CapacitorControl, Quantity, Regulator, Reverse, ReverseMode, Sensed, Target, VoltageBand,
 };
@@ -24,12 +26,30 @@ pub(super) fn read(script: &Script, circuit: &mut Circuit) {
     }
 }
 
+/// After an edit: a regulator's `tapnum` sets its transformer's tap at once, in steps from the middle of its range.
+pub(super) fn take_stated_tap(script: &mut Script, id: RecordId) -> Option<()> {
+    let control = Some(script.object(id)).filter(|control| control.class() == "regcontrol")?;
+    let steps = control.get("tapnum").filter(|stated| stated.command == script.command())?.number();
+    let transformer = script.find("transformer", &control.text("transformer"))?;
+    let winding = tap_winding(&control);
+    let coils = Nameplate::of(&transformer).coils;
+    let coil = coils.get(winding).filter(|coil| coil.tap_count > 0.0)?;
+    let tap = (coil.min_tap + coil.max_tap) / 2.0 + steps * (coil.max_tap - coil.min_tap) / coil.tap_count;
+    let value = Value::new(format!("{winding} {}", tap.min(coil.max_tap).max(coil.min_tap)));
+    script.assign(transformer.id, SOLVED_TAP, value);
+    Some(())
+}
+
+fn tap_winding(control: &Object) -> usize {
+    control.last_of(&["winding", "tapwinding"]).map_or(0, |last| last.count() - 1)
+}
+
 /// `None` too for one that may not move its tap.
 fn regulator(control: &Object, circuit: &Circuit) -> Option<Regulator> {
     let object = control.required("transformer")?.referred("transformer")?;
     let phases = circuit.phases.transformer(object.name())?.phases();
     let winding = control.position("winding").unwrap_or(0);
-    let tap_winding = control.last_of(&["winding", "tapwinding"]).map_or(0, |last| last.count() - 1);
+    let tap_winding = tap_winding(control);
     let coils = Nameplate::of(&object).coils;
     if winding.max(tap_winding) >= coils.len() {
         control.report("its transformer has no such winding", "mend `winding`");

@@ -8,7 +8,7 @@ use regex_automata::meta::Regex;
 
 use super::files::{as_on_disk, read_file, with_unix_line_ends};
 use super::script::{Class, Operation, Place, RecordId, Script, completed};
-use super::{allocation, settle, switches, unread};
+use super::{allocation, controls, settle, switches, unread};
 use crate::error::Result;
 use crate::input::import::notes::Notes;
 use crate::input::source::Source;
@@ -226,6 +226,7 @@ impl Runner {
             self.script.assign(id, property, value.clone());
         }
         switches::take_stated_position(&mut self.script, id);
+        controls::take_stated_tap(&mut self.script, id);
     }
 
     fn number(&self, value: &Value) -> f64 {

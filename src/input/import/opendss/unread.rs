@@ -35,10 +35,14 @@ pub(super) fn note_option(option: &str, value: &Value, notes: &mut Notes) {
 
 /// The properties that are set and not used.
 pub(super) fn note(script: &Script, notes: &mut Notes) {
+    for unit in script.objects("generator").filter(|unit| unit.is_enabled() && unit.text("model") == "7") {
+        notes.ignore("the limit on the current of a generator of model 7", unit.name());
+    }
     for class in CLASSES {
         for object in script.objects(class.name).filter(|object| object.is_enabled()) {
             for setting in class.unused.split_whitespace().filter_map(|property| object.get(property)) {
-                let is_own_frequency = setting.name == "frequency" && setting.number() == script.hertz();
+                let is_own_frequency =
+                    ["frequency", "basefreq"].contains(&setting.name) && setting.number() == script.hertz();
                 if !is_listed(USUAL_VALUES, &setting.value.text) && !is_own_frequency {
                     notes.ignore(format!("`{}` of a {}", setting.name, class.name), object.name());
                 }

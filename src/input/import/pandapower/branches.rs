@@ -123,7 +123,12 @@ fn add_switches(net: &Net, feeder: &mut Feeder) {
         }
         let is_at_bus = |&id: &BranchId| [feeder.branches[id].from, feeder.branches[id].to].contains(&terminal.bus);
         match element_branches(&row).iter().filter_map(|id| by_id.get(id).copied()).find(is_at_bus) {
-            Some(id) => put_switch_on(&mut feeder.branches[id], terminal.bus, is_closed(&row)),
+            Some(id) => {
+                let branch = &mut feeder.branches[id];
+                put_switch_on(branch, terminal.bus, is_closed(&row));
+                let switch_mva = rating_mva(feeder.buses[terminal.bus].kv, row.optional("in_ka"));
+                branch.rating_mva = branch.rating_mva.into_iter().chain(switch_mva).reduce(f64::min);
+            }
             None => row.report("its element is not at its bus", "mend `et`, `element` or `bus`"),
         }
     }

@@ -109,7 +109,15 @@ impl Reader<'_> {
             Element::StaticGenerator => self.add_unit(UnitKind::Renewable, row, bus),
             Element::Generator if row.flag("slack") == Some(true) => self.add_slack_unit(row, bus),
             Element::Generator => self.add_unit(UnitKind::Generator, row, bus),
-            Element::Storage => self.add_unit(UnitKind::Storage, row, bus),
+            Element::Storage => {
+                let limits = row.optional("max_p_mw").zip(row.optional("min_p_mw"));
+                if limits.is_some_and(|(charge_mw, least_mw)| charge_mw != -least_mw) {
+                    self.draft
+                        .notes
+                        .assume("a storage charges and discharges up to the larger of its limits", &row.id());
+                }
+                self.add_unit(UnitKind::Storage, row, bus);
+            }
         }
     }
 

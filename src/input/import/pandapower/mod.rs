@@ -18,6 +18,9 @@ use net::Net;
 const KNOWN_TABLES: &str = "bus line trafo trafo3w impedance switch ext_grid load asymmetric_load motor ward xward \
     shunt sgen asymmetric_sgen gen storage poly_cost trafo_characteristic_table shunt_characteristic_table \
     bus_geodata line_geodata";
+/// The options that change a flow's result, and not only the way to it.
+const MODEL_OPTIONS: &str = "trafo_model trafo_loading enforce_q_lims voltage_depend_loads consider_line_temperature \
+    distributed_slack switch_rx_ratio trafo3w_losses tdpf neglect_open_switch_branches";
 
 pub(super) fn read(source: &Source) -> Result<Draft> {
     let mut net = Net::parse(source)?;
@@ -30,6 +33,9 @@ pub(super) fn read(source: &Source) -> Result<Draft> {
     }
     for cost in net.rows("poly_cost").filter(|cost| ["load", "storage"].contains(&cost.text("et"))) {
         draft.notes.ignore("the cost of a load or a storage", &cost.id());
+    }
+    for option in net.flow_options.iter().filter(|option| MODEL_OPTIONS.split_whitespace().any(|it| it == *option)) {
+        draft.notes.ignore("these `user_pf_options` are not applied", option);
     }
     for table in net.filled_tables() {
         if !KNOWN_TABLES.split_whitespace().any(|known| known == table) {

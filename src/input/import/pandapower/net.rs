@@ -21,6 +21,8 @@ pub(super) struct Net {
     /// SimBench's tables of time series.
     profile_tables: IndexMap<String, Frame>,
     pub hertz: f64,
+    /// The names of the options that it sets for pandapower's own flow.
+    pub flow_options: Vec<String>,
     /// By index.
     buses: HashMap<String, Terminal>,
     pub problems: Problems,
@@ -51,6 +53,7 @@ impl Net {
             tables: frames(&root)?,
             profile_tables: frames(&root["profiles"])?,
             hertz: hertz.as_f64().or(hertz["_object"].as_f64()).unwrap_or(DEFAULT_HERTZ),
+            flow_options: root["user_pf_options"].as_object().into_iter().flat_map(|set| set.keys().cloned()).collect(),
             buses: HashMap::new(),
             problems: Problems::default(),
         })

@@ -102,6 +102,20 @@ pub(super) fn note_unrated_units(draft: &mut Draft) {
     }
 }
 
+/// A holon has one series for its load, which its loads share in fixed proportions.
+pub(super) fn note_merged_shapes(draft: &mut Draft) {
+    let mut first_shapes = IndexMap::new();
+    for (position, load) in draft.feeder.loads.iter().enumerate().filter(|(_, load)| load.p_mw != 0.0) {
+        let holon = &draft.feeder.buses[load.bus].holon;
+        let shape = draft.profiles.loads.get(&position).map(|profile| profile.shape);
+        if *first_shapes.entry(holon).or_insert(shape) != shape {
+            let remark = "loads of different shapes are summed, and the flow shares the sum out by their sizes, \
+                which hides how it moves between their buses and phases, in holon";
+            draft.notes.assume(remark, holon);
+        }
+    }
+}
+
 pub(super) fn blocks(draft: &Draft) -> Blocks<'_> {
     let Draft { feeder, profiles, devices, .. } = draft;
     let holon_of = |bus: BusId| feeder.buses[bus].holon.as_str();

@@ -12,7 +12,7 @@ const RANGE_B: SharedLimits = SharedLimits { vmin_pu: 0.917, vmax_pu: 1.058, ..D
 pub(super) struct SharedLimits {
     vmin_pu: f64,
     vmax_pu: f64,
-    max_loading: f64,
+    pub max_loading: f64,
 }
 
 impl SharedLimits {

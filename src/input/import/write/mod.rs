@@ -41,6 +41,7 @@ impl Imported {
 pub(super) fn files(mut draft: Draft, origin: &str, file_name: &str) -> Imported {
     block::turn_negative_loads_into_renewables(&mut draft);
     block::note_unrated_units(&mut draft);
+    block::note_merged_shapes(&mut draft);
     let mut notes = std::mem::take(&mut draft.notes);
     let limits = SharedLimits::take_from(&mut draft.feeder, &mut notes);
     let blocks = block::blocks(&draft);
@@ -53,7 +54,7 @@ pub(super) fn files(mut draft: Draft, origin: &str, file_name: &str) -> Imported
     let holons = holons::write(&draft.feeder, &blocks, ample_mw, &mut table, &mut notes);
     let feeder_table = format!("\n[feeder]\nfile = {}\n{}", quote::quoted(&feeder_file), limits.to_toml());
     let settings = settings::write(&draft, &blocks, table.rows(), ample_mw, &feeder_table, &mut notes);
-    let ties = ties::write(&draft.feeder, ample_mw, &mut notes);
+    let ties = ties::write(&draft.feeder, limits.max_loading, ample_mw, &mut notes);
     let network = format!("{}format = 1\n{settings}{holons}{ties}", heading(origin, &notes));
 
     let mut files = vec![ImportedFile { name: feeder_file, text: feeder::to_json(&draft.feeder) }];

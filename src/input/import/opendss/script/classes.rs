@@ -100,20 +100,20 @@ pub(in super::super) const CLASSES: &[Class] = &[
         name: "reactor",
         properties: "bus1 bus2 phases kvar kv conn rmatrix xmatrix parallel r x rp z1 z2 z0 z rcurve lcurve lmh \
             normamps emergamps faultrate pctperm repair basefreq enabled like",
-        unused: "z2",
+        unused: "z2 basefreq",
     },
     Class {
         name: "capacitor",
         properties: "bus1 bus2 phases kvar kv conn cmatrix cuf r xl harm numsteps states normamps emergamps \
             faultrate pctperm repair basefreq enabled like",
-        unused: "",
+        unused: "basefreq",
     },
     Class {
         name: "load",
         properties: "phases bus1 kv kw pf model yearly daily duty growth conn kvar rneut xneut status class vminpu \
             vmaxpu vminnorm vminemerg xfkva allocationfactor kva %mean %stddev cvrwatts cvrvars kwh kwhdays cfactor \
             cvrcurve numcust zipv %seriesrl relweight vlowpu puxharm xrharm spectrum basefreq enabled like",
-        unused: "growth cvrcurve",
+        unused: "growth cvrcurve duty",
     },
     Class {
         name: "generator",
