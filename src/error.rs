@@ -207,7 +207,9 @@ impl fmt::Display for Shortfall {
         if let Some(outage) = &self.outage {
             write!(f, ", outage {outage:?}")?;
         }
-        write!(f, ": {:.3} {} {}", self.amount, self.unit, self.cause)
+        // A home's amounts would all read as zero.
+        let decimals = if self.amount < 0.01 { 6 } else { 3 };
+        write!(f, ": {:.decimals$} {} {}", self.amount, self.unit, self.cause)
     }
 }
 

@@ -29,7 +29,10 @@ impl Arguments {
     pub fn run(self) -> Result<Exit> {
         let Planned { network, plan } = Planned::load(&Source::open(&self.network)?, &self.plan)?;
         let violations = crate::verify(&network, &plan).map_err(blame(&self.plan))?;
-        let weakenings = plan.options.weakenings(&network);
+        let mut weakenings = plan.options.weakenings(&network);
+        if plan.coordination.is_some() {
+            weakenings.push("it is coordinated, so a microgrid forms its grid whether or not a unit runs".to_owned());
+        }
         let verdict = match self.json {
             true => json_verdict(&plan, &violations, &weakenings),
             false => text_verdict(&plan, &violations) + &caveat(&weakenings),

@@ -8,7 +8,7 @@ use super::merge::merge;
 use super::settings::Coordination;
 use super::support::check_supported;
 use crate::error::Result;
-use crate::network::Network;
+use crate::network::{Network, Units};
 use crate::optimize::verified;
 use crate::options::Options;
 use crate::plan::Plan;
@@ -33,14 +33,23 @@ pub(crate) fn in_process(
 ) -> Result<Plan> {
     let studied = options.settings.apply(network)?;
     check_supported(&studied)?;
+    let units = Units::of(&studied);
+    let scaled = units.express(network);
+    let scaled_study = units.express(&studied);
     options.run(|run| {
+        let run = &run.in_units(units);
         // Each agent applies the settings itself, as it would in a process of its own.
-        let mut local_agents: Vec<Agent> = network.holon_keys().map(|holon| Agent::new(network, holon, run)).collect();
+        let mut local_agents: Vec<Agent> = network.holon_keys().map(|holon| Agent::new(&scaled, holon, run)).collect();
         let links = local_agents.iter_mut().map(|agent| Box::new(agent) as Box<dyn Link>).collect();
-        let agents = Agents::new(&studied, links, transcript);
-        let agreement = agree(&studied, &options.settings, coordination, agents, run)?;
+        let agents = Agents::new(&scaled_study, links, transcript);
+        let agreed = agree(&scaled_study, &options.settings, coordination, agents, run);
+        let mut agreement = agreed.map_err(|error| units.restore_error(error))?;
+        units.restore_agreement(&mut agreement);
 
-        let schedules = local_agents.iter_mut().filter_map(Agent::take_schedule).collect();
+        let mut schedules: Vec<_> = local_agents.iter_mut().filter_map(Agent::take_schedule).collect();
+        for schedule in &mut schedules {
+            units.restore_operation(&mut schedule.operation);
+        }
         verified(&studied, merge(&studied, agreement, schedules)?)
     })
 }

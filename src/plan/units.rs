@@ -1,5 +1,6 @@
 //! Brings results that were found in other units back into the file's.
 
+use super::coordination::{Agreement, Gain, Offer};
 use super::dispatch::{Dispatch, Values};
 use super::holon::HolonPlan;
 use super::outage::{OutageDispatch, OutagePlan};
@@ -79,6 +80,21 @@ impl Units {
                 self.restore_powers(values);
             }
         }
+    }
+
+    pub(crate) fn restore_agreement(self, agreement: &mut Agreement) {
+        self.restore_money([&mut agreement.objective, &mut agreement.bound]);
+        for Gain { alone, total, settlement, gain } in agreement.coordination.gains.values_mut() {
+            self.restore_money([alone, total, settlement, gain]);
+        }
+        for Offer { mw, price_per_mwh } in agreement.coordination.offers.values_mut() {
+            self.restore_powers(mw);
+            self.restore_prices(price_per_mwh);
+        }
+        for iteration in &mut agreement.iterations {
+            self.restore_iteration(iteration);
+        }
+        self.restore_powers(agreement.outages.iter_mut().flat_map(|outage| outage.flow_mw.values_mut().flatten()));
     }
 
     pub(crate) fn restore_iteration(self, iteration: &mut Iteration) {

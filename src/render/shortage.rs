@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use crate::network::{Device, DeviceId, Generator, HolonId, Network, Outage, Storage, Units};
+use crate::network::{Device, DeviceId, Fuel, Generator, Holon, HolonId, Network, Outage, Role, Storage, Tank, Units};
 use crate::plan::{Dispatch, Mode, OutagePlan, Plan};
 use crate::text::abridged;
 
@@ -61,12 +61,7 @@ impl Shortage<'_> {
             return vec![format!("nothing forms a grid for {id} (a tie, `grid_forming` or `coupling`)")];
         }
         if self.planned.dark_holons.contains(id) {
-            let keys = if self.network.islanding.max_switches.is_some() {
-                "`shedding` or `max_switches`"
-            } else {
-                "`shedding`"
-            };
-            return vec![format!("{id} cannot be served as a whole, throughout the outage ({keys})")];
+            return vec![self.why_dark(short)];
         }
         let mut reasons = Vec::new();
         for holon in self.within_reach(short, &mut reasons) {
@@ -81,6 +76,17 @@ impl Shortage<'_> {
         }
         reasons.sort();
         reasons.into_iter().map(|(Reason::Setting(text) | Reason::Tie(text) | Reason::Equipment(text))| text).collect()
+    }
+
+    fn why_dark(&self, holon: HolonId) -> String {
+        let id = &self.network.holon(holon).id;
+        let has_cap = self.network.islanding.max_switches.is_some();
+        if has_cap && !self.network.has_blocks() {
+            return format!("no switching is left to join {id} to a grid (`max_switches`)");
+        }
+        let of_ties = if self.network.ties_at(holon).is_empty() { "" } else { ", its ties' `limit_mw`" };
+        let of_cap = if has_cap { ", `max_switches`" } else { "" };
+        format!("{id} cannot be served as a whole, throughout the outage (`shedding`{of_ties}{of_cap})")
     }
 
     /// The holons from which more power could flow to the short one. The ties that hold back the others are reasons.
@@ -127,33 +133,63 @@ impl Shortage<'_> {
         if found.mw[position] > device.max_mw() - self.margin {
             return None;
         }
+        if device.role() == Role::Source && found.mw[position].abs() < self.margin && device.min_mw() > self.load_mw() {
+            return Some(Reason::Equipment(format!("{name} cannot give as little as the load takes (`min_mw`)")));
+        }
         match device {
-            Device::Generator(unit) => Some(self.of_unit(unit, &name, schedule)),
-            Device::Storage(storage) => Some(self.of_storage(storage, &name, schedule, found.stored_mwh?[position])),
+            Device::Generator(unit) => Some(self.of_unit(holon, unit, &name, schedule)),
+            Device::Storage(storage) => {
+                Some(self.of_storage(storage, &name, schedule, &found.stored_mwh?[..=position]))
+            }
             Device::FlexibleLoad(_) => None,
         }
     }
 
-    fn of_unit(&self, unit: &Generator, name: &str, schedule: &Dispatch) -> Reason {
+    /// Of all holons together.
+    fn load_mw(&self) -> f64 {
+        self.network.holons().map(|holon| holon.load_mw[self.period()] + holon.most_flexible_mw()).sum()
+    }
+
+    fn of_unit(&self, holon: &Holon, unit: &Generator, name: &str, schedule: &Dispatch) -> Reason {
         if !unit.quick_start && !schedule.generators[&unit.id].on[self.period()] {
             return Reason::Setting(format!("{name} is off and may not start (`quick_start`)"));
         }
+        let began_low =
+            |tank: &Tank| tank.initial < tank.capacity && (self.outage.periods.start == 0 || !tank.is_refilled);
         let limit = match unit.fuel {
+            Some(Fuel { tank: Some(tank), .. }) if began_low(&holon.tanks[tank]) => {
+                "is short of fuel (its tank's `initial`)"
+            }
             Some(fuel) if fuel.tank.is_some() => "is short of fuel (its tank's `capacity`)",
             Some(_) => "is short of fuel (`fuel_limit`)",
             None if unit.ramp_mw(&self.network.horizon) < unit.max_mw => "cannot rise faster (`ramp_mw_per_hour`)",
             None if unit.most_mwh.is_some() => "is at its emission cap (`emissions_limit_t`)",
+            None if unit.cost_per_mwh < self.network.lowest_voll() && unit.min_mw > 0.0 => {
+                "cannot give as little as the load takes (`min_mw`)"
+            }
             None => "costs more than the load is worth (`voll_per_mwh`)",
         };
         Reason::Equipment(format!("{name} {limit}"))
     }
 
-    fn of_storage(&self, storage: &Storage, name: &str, schedule: &Dispatch, level_mwh: f64) -> Reason {
+    /// `levels_mwh` run up to this period's end.
+    fn of_storage(&self, storage: &Storage, name: &str, schedule: &Dispatch, levels_mwh: &[f64]) -> Reason {
+        let level_mwh = levels_mwh[levels_mwh.len() - 1];
         let is_held = !storage.free_in_outage && schedule.storage[&storage.id].mode[self.period()] != Mode::Discharge;
         if is_held && level_mwh > storage.min_mwh + self.margin {
             return Reason::Setting(format!("{name} is held in its mode (`free_in_outage`)"));
         }
-        Reason::Equipment(format!("{name} is short of energy (`capacity_mwh`)"))
+        let before_mwh = levels_mwh.len().checked_sub(self.offset + 2).map(|period| levels_mwh[period]);
+        let limit = match before_mwh {
+            None if self.outage.periods.start == 0 && storage.initial_mwh < storage.capacity_mwh - self.margin => {
+                "is not full when the outage begins (`initial_mwh`)"
+            }
+            Some(mwh) if mwh < storage.capacity_mwh - self.margin => {
+                "is not full when the outage begins (`initial_mwh`, or the `max_mw` and `grid_limit_mw` that charge it)"
+            }
+            _ => "is short of energy (`capacity_mwh`)",
+        };
+        Reason::Equipment(format!("{name} {limit}"))
     }
 
     fn period(&self) -> usize {

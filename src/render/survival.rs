@@ -156,6 +156,9 @@ pub(super) fn assumptions(network: &Network, endurance: &Endurance) -> Vec<Strin
             failures.samples.map_or("every combination is solved".to_owned(), |count| format!("{count} are sampled"));
         lines.push(format!("{} may fail to start; {method}.", abridged(&failures.units, MOST_UNITS_NAMED)));
     }
+    if endurance.independent || endurance.sharing.is_some() {
+        lines.push("A holon by itself is taken to form its own grid, even with solar alone.".to_owned());
+    }
     if network.wiring.is_some() {
         lines.push("The feeder's voltages, ratings and losses are not checked.".to_owned());
     }

@@ -3,7 +3,7 @@
 use log::info;
 
 use super::master::{Master, without_outages};
-use crate::error::{Error, Result, Shortfall};
+use crate::error::{Error, MONEY_UNIT, Result, Shortfall};
 use crate::model::{Model, Slack};
 use crate::network::Study;
 use crate::options::Run;
@@ -15,6 +15,8 @@ const GAP: f64 = 1e-3;
 const MAX_NODES: i32 = 1000;
 /// A missing MWh of power weighs one. Other slacks weigh more, so that a storage's final level gives way last.
 const OTHER_SLACK_WEIGHT: f64 = 2.0;
+/// But a limit on money gives way first, since power that came from nowhere would meet it too.
+const MONEY_SLACK_WEIGHT: f64 = 1e-4;
 /// A slack this small is within the solver's tolerance.
 const NEGLIGIBLE_SLACK: f64 = 1e-6;
 
@@ -44,7 +46,11 @@ fn least_slack(study: &Study, run: &Run) -> Result<Vec<Shortfall>> {
     program.matrix.cost.fill(0.0);
     program.matrix.offset = 0.0;
     for Slack { variable, shortfall } in &slacks {
-        let weight = if shortfall.unit == "MW" { network.horizon.step_hours() } else { OTHER_SLACK_WEIGHT };
+        let weight = match shortfall.unit {
+            "MW" => network.horizon.step_hours(),
+            MONEY_UNIT => MONEY_SLACK_WEIGHT,
+            _ => OTHER_SLACK_WEIGHT,
+        };
         program.minimise(weight, variable);
     }
     let effort = Effort { relative_gap: GAP, max_nodes: Some(MAX_NODES), ..Effort::default() };

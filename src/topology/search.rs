@@ -19,6 +19,8 @@ use crate::solver::{Budget, Lexicographic, Program};
 pub(super) const FEW_TIES: usize = 16;
 /// The search over many ties ends after this many nodes a criterion.
 const MAX_NODES: i32 = 300;
+/// Any other ends after this many. Units that share a tank over a long outage can take millions.
+const MAX_NODES_WITH_FEW_TIES: i32 = 1000;
 /// On a feeder with more ties than this, blocks that break a limit are pruned and not searched.
 const MOST_TIES_AMONG_BLOCKS: usize = 40;
 /// Pruning would undo most of what a longer search gained.
@@ -210,9 +212,12 @@ impl TieSearch<'_> {
         };
         let has_many_choices = given.is_none() && area.ties.len() > FEW_TIES;
         let matrix = &model.program.matrix;
-        let most_nodes = if self.has_many_blocks(area) { MAX_NODES_BEFORE_PRUNING } else { MAX_NODES };
-        let search =
-            Lexicographic::new(matrix, has_many_choices.then_some(most_nodes))?.led_by(ties.choices(matrix), matrix);
+        let most_nodes = match (has_many_choices, self.has_many_blocks(area)) {
+            (true, true) => MAX_NODES_BEFORE_PRUNING,
+            (true, false) => MAX_NODES,
+            (false, _) => MAX_NODES_WITH_FEW_TIES,
+        };
+        let search = Lexicographic::new(matrix, Some(most_nodes))?.led_by(ties.choices(matrix), matrix);
         Ok(OutageModel { network, search, ties, scenario, criteria })
     }
 }

@@ -77,7 +77,7 @@ pub(crate) fn violations(network: &Network, plan: &Plan) -> Vec<Violation> {
     })
 }
 
-/// Agents solve in the file's own units, since none knows the size of the others.
+/// Agents that are processes solve in the file's own units, since none knows the size of the others.
 fn units_of(network: &Network, plan: &Plan) -> Units {
     let units = Units::of(network);
     if plan.coordination.is_some() { Units { mw: units.mw.max(1.0), price: units.price.max(1.0) } } else { units }

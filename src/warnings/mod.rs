@@ -1,6 +1,7 @@
 //! What a valid network has that its user may not mean.
 
 mod dark_holons;
+mod site;
 mod values;
 
 use crate::network::Network;
@@ -18,6 +19,7 @@ impl Network {
         let mut warnings: Vec<String> = of_network.into_iter().flatten().collect();
         for (id, holon) in self.holons_enumerated() {
             warnings.extend(values::cheap_critical_load(holon));
+            warnings.extend(site::useless_parts(holon, &self.horizon));
             warnings.extend(values::series_out_of_scale(self, id));
         }
         warnings

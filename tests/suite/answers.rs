@@ -109,6 +109,7 @@ fn the_summary_names_the_key_that_would_spare_the_load() {
         ),
         ("storage = [{ id = 'B', capacity_mwh = 1, max_mw = 2, free_in_outage = true }]", "(`capacity_mwh`)"),
         ("generator = [{ id = 'G', max_mw = 0.5, cost_per_mwh = 300, quick_start = true }]", "(`max_mw`)"),
+        ("generator = [{ id = 'G', min_mw = 5, max_mw = 9, cost_per_mwh = 300, quick_start = true }]", "(`min_mw`)"),
         (neighbour, "tie N-M is full (`limit_mw`)"),
     ] {
         let summary = said(&site(rare, &format!("load_mw = 1\n{equipment}")), "optimize site.toml --gap 0");
@@ -122,10 +123,24 @@ fn values_that_are_surely_mistakes_get_a_warning() {
     assert!(!said(&plain, "check site.toml").contains("warning"));
     assert!(said(&patched(&plain, "= 300", "= 45000"), "check site.toml").contains("`voll_per_mwh`"));
     assert!(said(&patched(&plain, "= 50", "= 0.12"), "check site.toml").contains("price of a kWh"));
+    let tank = "300, tank = 'T', fuel_per_mwh = 290, fuel_per_hour = 10 }]\ntank = [{ id = 'T', capacity = 1 }]";
+    assert!(said(&patched(&plain, "300 }]", tank), "check site.toml").contains("burns idle"));
 }
 
 #[test]
 fn a_year_in_one_piece_is_refused_at_once() {
     let year = network(&patched(&site("", "load_mw = 1"), "periods = 6", "periods = 8760"));
     assert!(problems(holonic::optimize(&year, &Options::new()))[0].fix.contains("--days"));
+}
+
+#[test]
+fn a_risk_limit_that_cannot_be_kept_is_blamed_itself() {
+    let tables = "islanding.hours = 0\nrisk = { alpha = 0.5, beta = 1.1 }\n\
+        scenario = [{ id = 'a', probability = 0.5, load_factor = 0.5 }, { id = 'b', probability = 0.5, load_factor = 1.5 }]";
+    let Err(Error::Infeasible(shortfalls)) = holonic::optimize(&network(&site(tables, "load_mw = 1")), &exact()) else {
+        panic!("it is feasible");
+    };
+    // The worse scenario costs 450, and the limit is 1.1 times 300.
+    close(shortfalls[0].amount, 120.0, 1e-6);
+    assert!(shortfalls.len() == 1 && shortfalls[0].cause.contains("beta"));
 }

@@ -1,9 +1,9 @@
 //! Tanks, and outages and flexible loads that cross midnight, against hand calculation.
 
 use holonic::plan::Scheme;
-use holonic::{Coordination, Error, Network, Rule};
+use holonic::{Coordination, Error, Network, Options, Rule};
 
-use crate::common::{Folder, close, exact, expect, network, over_days, patched, problems, rolled, verified};
+use crate::common::{Folder, close, exact, expect, network, over_days, patched, problems, rolled, solve, verified};
 
 /// A load of 1 MW, whose loss costs 100 a MWh, and an outage of 10 hours. The grid is free.
 fn site(devices: &str) -> String {
@@ -159,4 +159,25 @@ fn fuel_that_cannot_keep_a_running_unit_on_is_named() {
         tank = 'T', fuel_per_mwh = 60, initial_on = true, initial_hours = 0, min_up_hours = 6 }]";
     let error = holonic::optimize(&network(&site(devices)), &exact()).unwrap_err();
     assert!(matches!(error, Error::Infeasible(_)) && error.to_string().contains("tank \"T\""), "{error}");
+}
+
+#[test]
+fn a_day_prepares_for_all_of_an_outage_that_begins_in_its_look_ahead() {
+    // The battery needs 20 hours to charge, and the second day gives it two.
+    let battery = "storage = [{ id = 'B', capacity_mwh = 20, initial_mwh = 0, max_mw = 1, free_in_outage = true }]";
+    let text = patched(&site(battery), "start_hour = 2, hours = 10", "start_hour = 26, hours = 20");
+    let text = patched(&patched(&text, "periods = 12", "periods = 24"), "price_per_mwh = 0", "price_per_mwh = 1");
+    for plan in rolled(&text, 2) {
+        close(plan.shed_mwh, 0.0, 1e-6);
+    }
+}
+
+#[test]
+fn a_plan_is_delivered_where_the_hours_for_a_unit_to_run_are_all_alike() {
+    let unit = "tank = [{ id = 'T', capacity = 1000, delivery_per_day = 240 }]\ngenerator = [{ id = 'G', max_mw = 2, \
+        cost_per_mwh = 1, tank = 'T', fuel_per_mwh = 60, fuel_per_hour = 10, quick_start = true }]";
+    let text = patched(&site(unit), "start_hour = 2, hours = 10", "start_hour = 0, hours = 24");
+    let network = network(&patched(&text, "periods = 12", "periods = 24"));
+    // Of 1,240 units of fuel, 18 hours idle take 180, and the rest gives 17⅔ MWh.
+    close(solve(&network, &Options::new().gap(0.02)).shed_mwh, 24.0 - 1060.0 / 60.0, 1e-6);
 }

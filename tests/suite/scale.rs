@@ -1,12 +1,13 @@
 //! The optimum does not depend on the size of the power or of the currency.
 
-use holonic::{Error, Options, Status};
+use holonic::plan::Scheme;
+use holonic::{Coordination, Error, Options, Status};
 use proptest::bool::weighted;
 use proptest::prelude::*;
 use proptest::sample::select;
 use serde_json::{Value, json};
 
-use crate::common::{METHODS, close, exact, over_days, verified};
+use crate::common::{METHODS, close, exact, network, over_days, verified};
 use crate::properties::optimum;
 use crate::random::{self, Cases, each_mut, networks_of};
 
@@ -127,4 +128,24 @@ fn what_falls_short_is_given_in_the_files_units() {
     });
     let Err(Error::Infeasible(shortfalls)) = holonic::optimize(&random::read(&home), &exact()) else { panic!() };
     close(shortfalls[0].amount, 0.003, 1e-12);
+}
+
+#[test]
+fn a_coordination_serves_a_home_as_it_does_a_town() {
+    let file = json!({
+        "horizon": { "periods": 2 },
+        "market": { "price_per_mwh": 50 },
+        "holon": [
+            { "id": "M", "kind": "microgrid", "grid_limit_mw": 5, "load_mw": 1, "voll_per_mwh": 9000,
+              "generator": [{ "id": "G", "min_mw": 0.5, "max_mw": 3, "cost_per_mwh": 60 }] },
+            { "id": "P", "kind": "provisional", "grid_limit_mw": 5, "load_mw": 1, "voll_per_mwh": 9000 },
+        ],
+        "tie": [{ "from": "M", "to": "P", "limit_mw": 2 }],
+    });
+    for (power, money) in [(1.0, 1.0), (1e-3, 1.0), (1.0, 1e4)] {
+        let network = network(&scaled(&file, "", power, money).to_string());
+        let plan = holonic::coordinate(&network, &Coordination::new(Scheme::Proximal), &Options::new()).unwrap();
+        // 4 MWh at 50, and 10 more for the one that the unit must give.
+        close(verified(&network, &plan).objective / (power * money), 210.0, 1e-3);
+    }
 }

@@ -74,9 +74,10 @@ impl Days {
         let first_day = (0..day).find(|&earlier| self.needed_to_finish(earlier) > day).unwrap_or(day);
         let first_period = self.periods(first_day).start;
         // A day that saw only the start of a long outage would not save its fuel and storage for the rest.
-        let outages = self.worlds[0].network.outages_in(&(first_period..today.end));
-        let ends = outages.iter().map(|outage| outage.periods.end.next_multiple_of(self.horizon.commitment_periods));
-        let periods = self.horizon.clip(&(first_period..ends.fold(today.end + self.look_ahead_periods, usize::max)));
+        let seen = first_period..today.end + self.look_ahead_periods;
+        let outages = self.worlds[0].network.outages_in(&seen).iter().filter(|outage| outage.periods.start < seen.end);
+        let ends = outages.map(|outage| outage.periods.end.next_multiple_of(self.horizon.commitment_periods));
+        let periods = self.horizon.clip(&(first_period..ends.fold(seen.end, usize::max)));
         let windows = self.planning_worlds.iter().zip(decided).map(|(world, decided)| World {
             probability: world.probability,
             network: Arc::new(world.network.resumed_and_held(decided, &periods, &periods)),

@@ -39,9 +39,7 @@ fn outages(network: &Network) -> String {
         false => ", without warning",
     };
     // The T-τ criterion always runs into the horizon's end.
-    let cut_short = network.outages.iter().filter(|outage| outage.listed && outage.is_cut_short()).count();
-    let cut = if cut_short > 0 { format!(", and the horizon's end cuts {cut_short} short") } else { String::new() };
-    format!("outages come one at a time{warning}{cut}")
+    format!("outages come one at a time{warning}")
 }
 
 fn lost_load(network: &Network) -> String {

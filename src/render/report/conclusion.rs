@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::assumptions::assumptions;
 use super::cause::cause_sentence;
-use crate::network::{Network, Units};
+use crate::network::{Network, Outage, Units};
 use crate::plan::{Cause, OutagePlan, Plan, Status};
 use crate::render::bills::critical_verdict;
 use crate::render::numbers::percent;
@@ -13,7 +13,7 @@ use crate::render::restoration::restoration_verdict;
 use crate::render::scale::Scale;
 
 use crate::render::tidy::unserved_mwh;
-use crate::text::{abridged, counted, grouped};
+use crate::text::{abridged, counted, grouped, in_hours, tidy};
 
 const MOST_NAMED: usize = 3;
 /// A holon with less of the shed than this is not singled out.
@@ -33,7 +33,7 @@ pub(super) fn conclusion(network: &Network, plan: &Plan, is_verified: bool) -> V
     let unverified = (!is_verified).then(|| "This plan breaks the network's rules. Do not act on it.".to_owned());
     let paragraphs = [
         vec![unverified, of.failed_checks()],
-        vec![Some(of.ridden_through()), of.restored(), critical, of.other_scenarios(), of.unserved()],
+        vec![Some(of.ridden_through()), of.cut_short(), of.restored(), critical, of.other_scenarios(), of.unserved()],
         vec![of.worst()],
         vec![of.tie_gain(), of.proof()],
         vec![Some(assumptions(network, plan))],
@@ -74,6 +74,9 @@ impl Conclusion<'_> {
         let subject = if self.plan.scenarios.is_empty() { "All" } else { "In the most probable scenario, all" };
         let served = match (outages.len(), shedding) {
             (0, _) => return "No outage is studied.".to_owned(),
+            (1, 0) if self.network.outages.iter().any(Outage::is_cut_short) => {
+                return format!("{subject} load is served in the part of the outage that is studied.");
+            }
             (1, 0) => return format!("{subject} load is served throughout the outage."),
             (all, 0) => return format!("{subject} load is served in each of the {all} outages."),
             (1, _) => "The outage is not ridden through: it sheds".to_owned(),
@@ -85,6 +88,21 @@ impl Conclusion<'_> {
         };
         let total_mwh = outages.iter().map(|outage| outage.shed_mwh).sum();
         format!("{served} {}{}.", self.scale.energy(total_mwh), self.hardest_hit())
+    }
+
+    fn cut_short(&self) -> Option<String> {
+        let describe = |outage: &Outage| {
+            let studied_hours = self.network.horizon.hour(outage.periods.len());
+            format!(
+                "{} after {} of its {}",
+                outage.id,
+                tidy(studied_hours),
+                in_hours(studied_hours + outage.missing_hours)
+            )
+        };
+        let cut = self.network.outages.iter().filter(|outage| outage.listed && outage.is_cut_short());
+        let named = abridged(cut.map(describe), MOST_NAMED);
+        (!named.is_empty()).then(|| format!("The study ends during {named}, and says nothing of the rest."))
     }
 
     /// Where most of the shed is, as the end of a sentence.
