@@ -17,6 +17,8 @@ const LEAST_HOLONS: usize = 80;
 /// The same with the auxiliary rows, which slow it down far more.
 const LEAST_HOLONS_FOR_BOUND: usize = 26;
 const REGION_HOLONS: usize = 12;
+/// Lost load is priced only once a region holds all of the holons that lack power together. From a basis, that is quick.
+const WIDE_REGION_HOLONS: usize = 48;
 /// Each kind of sweep ends at the first that gains less than this share, or after this many.
 const LEAST_GAIN: f64 = 1e-4;
 const MOST_PRICED_SWEEPS: usize = 8;
@@ -69,11 +71,11 @@ pub(super) fn relax(
     let plain_rows: RowsByHolon = rows.iter().map(|rows| rows.iter().copied().filter(is_plain).collect()).collect();
     if wanted == Wanted::Bound {
         let budget = budget.share(BOUND_ALONE_SHARE);
-        sweeper.raise_bound(&plain_rows, &budget.share(BOUND_SHARE))?;
-        sweeper.raise_bound(&rows, &budget)?;
+        sweeper.raise_bound(&plain_rows, WIDE_REGION_HOLONS, &budget.share(BOUND_SHARE))?;
+        sweeper.raise_bound(&rows, REGION_HOLONS, &budget)?;
     } else {
         let budget = budget.share(SOLUTION_SHARE);
-        sweeper.raise_bound(&plain_rows, &budget.share(BOUND_SHARE))?;
+        sweeper.raise_bound(&plain_rows, WIDE_REGION_HOLONS, &budget.share(BOUND_SHARE))?;
         if !sweeper.lower_cost(&plain_rows, &budget)? && !budget.is_spent() {
             return Ok(None);
         }
@@ -104,15 +106,16 @@ struct Sweeper<'a> {
 
 impl Sweeper<'_> {
     /// The rows of each region, with other borders than before.
-    fn next_regions(&mut self, rows: &RowsByHolon) -> Vec<Vec<usize>> {
-        let regions = self.network.regions(&shuffled(self.holons, self.count), REGION_HOLONS);
+    fn next_regions(&mut self, rows: &RowsByHolon, holons: usize) -> Vec<Vec<usize>> {
+        let regions = self.network.regions(&shuffled(self.holons, self.count), holons);
         self.count += 1;
         regions.iter().map(|region| region.iter().flat_map(|&holon| &rows[holon]).copied().collect()).collect()
     }
 
-    fn raise_bound(&mut self, rows: &RowsByHolon, budget: &Budget) -> Result<()> {
-        for _ in 0..MOST_PRICED_SWEEPS {
-            let regions = self.next_regions(rows);
+    /// The regions double from sweep to sweep, up to `most_holons`.
+    fn raise_bound(&mut self, rows: &RowsByHolon, most_holons: usize, budget: &Budget) -> Result<()> {
+        for sweep in 0..MOST_PRICED_SWEEPS {
+            let regions = self.next_regions(rows, most_holons.min(REGION_HOLONS << sweep));
             self.sweeps.raise_bound(&regions, budget)?;
             let before = self.bound;
             self.bound = before.max(self.matrix.dual_bound(&self.sweeps.duals));
@@ -128,7 +131,7 @@ impl Sweeper<'_> {
     fn lower_cost(&mut self, rows: &RowsByHolon, budget: &Budget) -> Result<bool> {
         let mut cost = f64::INFINITY;
         for _ in 0..MOST_HELD_SWEEPS {
-            let regions = self.next_regions(rows);
+            let regions = self.next_regions(rows, REGION_HOLONS);
             if !self.sweeps.lower_cost(&regions, budget)? {
                 break;
             }
