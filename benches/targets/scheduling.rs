@@ -131,7 +131,6 @@ fn limited(bench: &Bench, size: &str, seconds: f64, gap: f64) {
     row(&case, measured, &target, proven <= gap && run.megabytes <= MOST_MEGABYTES);
 }
 
-/// No setting was chosen on these seeds.
 pub fn districts(bench: &Bench) {
     for seed in 101..104 {
         limited(bench, &format!("--holons 20 --seed {seed}"), 5.0, 0.25);

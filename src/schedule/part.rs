@@ -24,6 +24,8 @@ const ANNEALING_SHARE: f64 = 0.35;
 const OWN_SEARCH_SHARE: f64 = 0.9;
 /// The share of a relaxation's time that the search for its needs may take.
 const NEEDS_SHARE: f64 = 0.5;
+/// With more columns than this, as over a week, even a few holons take seconds to round.
+const MOST_ROUNDED_COLUMNS: f64 = 12_000.0;
 
 pub(super) struct Part<'a> {
     master: &'a Master<'a>,
@@ -53,7 +55,9 @@ impl<'a> Part<'a> {
 
     /// Whether its first solution comes from annealing, and not from rounding.
     pub fn is_annealed(&self) -> bool {
-        !self.is_small() && anneal::suits(self.master)
+        let share_of_holons = self.holons.len() as f64 / self.master.network().holon_count() as f64;
+        let is_long = share_of_holons * self.master.matrix().columns() as f64 > MOST_ROUNDED_COLUMNS;
+        (is_long || !self.is_small()) && anneal::suits(self.master)
     }
 
     /// Finds a bound, and returns an integral solution if it finds one. A small part is usually proven too.

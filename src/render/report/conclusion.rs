@@ -94,7 +94,7 @@ impl Conclusion<'_> {
         let describe = |outage: &Outage| {
             let studied_hours = self.network.horizon.hour(outage.periods.len());
             format!(
-                "{} after {} of its {}",
+                "outage {}, after {} of its {}",
                 outage.id,
                 tidy(studied_hours),
                 in_hours(studied_hours + outage.missing_hours)
