@@ -178,6 +178,16 @@ impl Outage {
         self.missing_hours > 0.0
     }
 
+    /// How long it lasts within the horizon.
+    pub fn studied_hours(&self, horizon: &Horizon) -> f64 {
+        horizon.hour(self.periods.len())
+    }
+
+    /// How long it lasts, within the horizon and after it.
+    pub fn whole_hours(&self, horizon: &Horizon) -> f64 {
+        self.studied_hours(horizon) + self.missing_hours
+    }
+
     /// A robust study's outage: it spans the horizon, and strikes in the `islanded` periods.
     pub fn worst_case(horizon: &Horizon, islanded: &[usize]) -> Self {
         Self {

@@ -114,6 +114,9 @@ impl<'a> Part<'a> {
     /// Whole values for the part's own ties.
     fn rounded_ties(&self) -> Vec<Assignment> {
         let mut ties = forests(self.master, &self.master.values_with(&self.relaxed));
+        if ties.is_empty() {
+            return ties;
+        }
         let columns = columns_within(self.master, &self.holons);
         ties.retain(|tie| columns.binary_search(&tie.column).is_ok());
         ties

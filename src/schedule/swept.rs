@@ -17,7 +17,7 @@ const LEAST_HOLONS: usize = 80;
 /// The same with the auxiliary rows, which slow it down far more.
 const LEAST_HOLONS_FOR_BOUND: usize = 26;
 const REGION_HOLONS: usize = 12;
-/// Lost load is priced only once a region holds all of the holons that lack power together. From a basis, that is quick.
+/// Lost load is priced only once a region holds all of the holons that lack power together.
 const WIDE_REGION_HOLONS: usize = 48;
 /// Each kind of sweep ends at the first that gains less than this share, or after this many.
 const LEAST_GAIN: f64 = 1e-4;

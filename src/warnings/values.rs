@@ -15,13 +15,9 @@ const NO_LIMIT_MW: f64 = 1e4;
 
 pub(super) fn outages_cut_short(network: &Network) -> Option<String> {
     let describe = |outage: &Outage| {
-        let studied_hours = network.horizon.hour(outage.periods.len());
-        format!(
-            "{:?} to {} of its {} hours",
-            outage.id,
-            tidy(studied_hours),
-            tidy(studied_hours + outage.missing_hours)
-        )
+        let studied = tidy(outage.studied_hours(&network.horizon));
+        let whole = tidy(outage.whole_hours(&network.horizon));
+        format!("{:?} to {studied} of its {whole} hours", outage.id)
     };
     // The listed ones come first, so that the T-τ criterion's do not crowd them out.
     let mut cut_short: Vec<&Outage> = network.outages.iter().filter(|outage| outage.is_cut_short()).collect();

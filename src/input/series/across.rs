@@ -16,7 +16,7 @@ use super::words::has_word;
 /// The fewest intervals that a day is given in: the hours of the shortest.
 const LEAST_INTERVALS: usize = 23;
 /// The rows among which the header is looked for.
-const HEADER_ROWS: usize = 60;
+pub(super) const HEADER_ROWS: usize = 60;
 
 /// A column that holds one interval of each day.
 struct Interval {

@@ -2,6 +2,7 @@
 
 use csv::StringRecord;
 
+use super::across::HEADER_ROWS;
 use super::kind::Kind;
 use super::layout::Headings;
 use super::row::Row;
@@ -10,8 +11,6 @@ use super::stamp::Stamp;
 
 /// A title may have two dates, for the range that it covers.
 const LEAST_DATES: usize = 3;
-/// The rows among which the header is looked for.
-const HEADER_ROWS: usize = 60;
 
 /// `None` if the file has another layout.
 pub(super) fn unpivoted(contents: &Contents) -> Option<Sheet> {

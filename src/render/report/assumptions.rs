@@ -38,7 +38,6 @@ fn outages(network: &Network) -> String {
         true => ", each foreseen in time to prepare for it",
         false => ", without warning",
     };
-    // The T-τ criterion always runs into the horizon's end.
     format!("outages come one at a time{warning}")
 }
 

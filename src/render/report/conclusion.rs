@@ -92,14 +92,11 @@ impl Conclusion<'_> {
 
     fn cut_short(&self) -> Option<String> {
         let describe = |outage: &Outage| {
-            let studied_hours = self.network.horizon.hour(outage.periods.len());
-            format!(
-                "outage {}, after {} of its {}",
-                outage.id,
-                tidy(studied_hours),
-                in_hours(studied_hours + outage.missing_hours)
-            )
+            let studied = tidy(outage.studied_hours(&self.network.horizon));
+            let whole = in_hours(outage.whole_hours(&self.network.horizon));
+            format!("outage {}, after {studied} of its {whole}", outage.id)
         };
+        // The T-τ criterion always runs into the horizon's end.
         let cut = self.network.outages.iter().filter(|outage| outage.listed && outage.is_cut_short());
         let named = abridged(cut.map(describe), MOST_NAMED);
         (!named.is_empty()).then(|| format!("The study ends during {named}, and says nothing of the rest."))
